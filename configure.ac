@@ -1,0 +1,32 @@
+AC_PREREQ([2.69])
+AC_INIT([lightpathd], [0.1.0])
+AC_CONFIG_SRCDIR([solver/solver.h])
+AC_CONFIG_AUX_DIR([.build-aux])
+AM_INIT_AUTOMAKE([foreign subdir-objects tar-ustar -Wall])
+AM_SILENT_RULES([yes])
+
+AC_PROG_CC
+AC_PROG_RANLIB
+AM_PROG_AR
+PKG_PROG_PKG_CONFIG
+
+PKG_CHECK_MODULES([EVENT], [libevent >= 2.1.12 libevent_openssl])
+PKG_CHECK_MODULES([JANSSON], [jansson >= 2.14])
+PKG_CHECK_MODULES([OPENSSL], [openssl >= 3.0])
+PKG_CHECK_MODULES([SQLITE], [sqlite3 >= 3.40])
+PKG_CHECK_MODULES([SYSTEMD], [libsystemd])
+PKG_CHECK_MODULES([INIH], [inih])
+PKG_CHECK_MODULES([EXPAT], [expat >= 2.4])
+PKG_CHECK_MODULES([CMOCKA], [cmocka], [],
+    [AC_MSG_WARN([cmocka is missing: 'make check' needs libcmocka-dev])])
+AC_CHECK_LIB([csv], [csv_init], [AC_SUBST([CSV_LIBS], [-lcsv])],
+    [AC_MSG_ERROR([libcsv is missing: install libcsv-dev])])
+AC_CHECK_HEADER([bsd/sys/tree.h], [],
+    [AC_MSG_ERROR([bsd/sys/tree.h is missing: install libbsd-dev])])
+
+AC_ARG_ENABLE([werror],
+    [AS_HELP_STRING([--enable-werror], [treat compiler warnings as errors])])
+AS_IF([test "x$enable_werror" = xyes], [AC_SUBST([WERROR], [-Werror])])
+
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT

@@ -1,0 +1,47 @@
+/* A record: one small change, with its own revision.
+ *
+ * The same records feed the ledger, the store, the events and a standby.  A
+ * record never changes and is shared by counted references, from any thread. */
+#ifndef DAEMON_RECORD_H
+#define DAEMON_RECORD_H
+
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* The state is three tables of key and value.  Stores keep these numbers. */
+enum record_table {
+    TABLE_NETWORK = 0,   /* One row, with an empty key. */
+    TABLE_LINK = 1,      /* By name: those that are not up. */
+    TABLE_LIGHTPATH = 2, /* By name. */
+};
+
+struct record {
+    atomic_uint refs;
+    enum record_table table;
+    uint64_t revision;
+    const char *type;  /* Of its event, such as "lightpath.released". */
+    const char *by;    /* The client that asked, or "" for the daemon. */
+    const char *key;   /* UTF-8. */
+    const char *value; /* JSON on one line, or NULL to delete the row. */
+    size_t value_length;
+};
+
+/* Returns a record that holds copies of the strings of 'model', whose 'value'
+ * need not end in a NUL; the copy does. */
+struct record *record_create(const struct record *model);
+struct record *record_ref(struct record *);
+void record_unref(struct record *);
+
+/* A list that owns a reference to each record.  Start from {0}. */
+struct records {
+    struct record **items;
+    size_t n, allocated;
+};
+
+/* Takes the caller's reference. */
+void records_add(struct records *, struct record *);
+void records_clear(struct records *);
+
+#endif

@@ -1,0 +1,79 @@
+/* The store: where records become durable, in SQLite or in etcd.
+ *
+ * The daemon applies a change in memory, submits it, and holds back whatever
+ * could show it until 'committed'.  A store keeps the latest record of every
+ * row, and the last 'limits.history' records for events to resume from.  It
+ * reads no value.  Every call and callback is on the event loop's thread, and
+ * no callback comes from inside a call. */
+#ifndef DAEMON_STORE_STORE_H
+#define DAEMON_STORE_STORE_H
+
+#include "daemon/record.h"
+#include "proto/config.h"
+
+struct event_base;
+struct store;
+
+struct store_image {
+    uint64_t revision;      /* 0 for a new store. */
+    struct records rows;    /* In any order. */
+    struct records history; /* Rising, and ending at 'revision'.  Network
+                             * records may come without their value. */
+};
+
+/* Arguments are borrowed.  An error from 'loaded' or 'followed' says that the
+ * records make no sense; the store passes it on to 'broken'. */
+struct store_callbacks {
+    /* The whole state: first, and again whenever a follower has lost track.
+     * Nothing submitted is outstanding. */
+    struct error *(*loaded)(void *aux, const struct store_image *);
+
+    /* Whole, durable changes that the daemon does not have in memory: a
+     * leader's, or its own that 'failed' and yet landed.  Nothing submitted is
+     * outstanding. */
+    struct error *(*followed)(void *aux, const struct records *);
+
+    /* All up to 'revision' is durable; the commit took 'elapsed_ns'. */
+    void (*committed)(void *aux, uint64_t revision, int64_t elapsed_ns);
+
+    /* All that was submitted and not 'committed' is dropped, and the daemon
+     * must undo it.  Its revisions will be used again. */
+    void (*failed)(void *aux, const struct error *);
+
+    /* store_leads() or store_refusal() has a new answer.  Also called once
+     * after the first 'loaded', as soon as the role is known. */
+    void (*role_changed)(void *aux);
+
+    /* The store cannot go on, and the daemon must exit. */
+    void (*broken)(void *aux, const struct error *);
+};
+
+/* Opens the store that 'config', only borrowed, names.  'address' is what other
+ * daemons tell clients while this one leads.  Refuses, touching nothing, a
+ * local store that is in use, damaged or of a newer format. */
+struct error *store_open(const struct config *config, const char *address,
+                         struct event_base *, const struct store_callbacks *,
+                         void *aux, struct store **) MUST_CHECK;
+
+/* Gives up the leadership, within a bounded time.  What is outstanding may or
+ * may not land.  No callback follows. */
+void store_close(struct store *);
+
+/* "sqlite" or "etcd". */
+const char *store_kind(const struct store *);
+
+bool store_leads(const struct store *);
+
+/* Returns the address of the daemon that leads, or NULL if it is not known. */
+const char *store_leader(const struct store *);
+
+/* Returns NULL if store_submit() may be called, else the not_leader or storage
+ * error to give the client. */
+struct error *store_refusal(const struct store *) MUST_CHECK;
+
+/* Queues one change of any size, which lands whole or not at all, and after
+ * those before it.  Takes its own references.  Revisions rise, by one except
+ * where a backup is restored. */
+void store_submit(struct store *, const struct records *change);
+
+#endif

@@ -1,0 +1,149 @@
+#include "proto/buffer.h"
+
+#include <stdlib.h>
+
+#include "proto/utf8.h"
+#include "proto/xalloc.h"
+
+void
+buffer_free(struct buffer *buffer)
+{
+    free(buffer->data);
+    *buffer = (struct buffer){0};
+}
+
+char *
+buffer_steal(struct buffer *buffer)
+{
+    buffer_add(buffer, "", 0);
+    char *data = buffer->data;
+    *buffer = (struct buffer){0};
+    return data;
+}
+
+void
+buffer_add(struct buffer *buffer, const void *data, size_t length)
+{
+    size_t needed = buffer->length + length + 1;
+    if (!buffer->data || needed > buffer->allocated) {
+        buffer->allocated = needed < 128 ? 256 : needed + needed / 2;
+        buffer->data = xreallocarray(buffer->data, buffer->allocated, 1);
+    }
+    if (length) {
+        memcpy(buffer->data + buffer->length, data, length);
+    }
+    buffer->length += length;
+    buffer->data[buffer->length] = '\0';
+}
+
+void
+buffer_printf(struct buffer *buffer, const char *format, ...)
+{
+    va_list args;
+    va_start(args, format);
+    char *s = xvasprintf(format, args);
+    va_end(args);
+    buffer_puts(buffer, s);
+    free(s);
+}
+
+void
+buffer_comma(struct buffer *buffer)
+{
+    if (buffer->length && buffer->data[buffer->length - 1] != '['
+        && buffer->data[buffer->length - 1] != '{') {
+        buffer_add(buffer, ",", 1);
+    }
+}
+
+void
+buffer_key(struct buffer *buffer, const char *key)
+{
+    buffer_comma(buffer);
+    buffer_add(buffer, "\"", 1);
+    buffer_puts(buffer, key);
+    buffer_add(buffer, "\":", 2);
+}
+
+void
+buffer_string(struct buffer *buffer, const char *s)
+{
+    if (!s) {
+        buffer_puts(buffer, "null");
+        return;
+    }
+
+    const char *run = s;
+    buffer_add(buffer, "\"", 1);
+    while (*s) {
+        uint32_t c = (unsigned char) *s;
+        size_t n = c < 0x80 ? 1 : utf8_decode(s, &c);
+        if (n && c >= 0x20 && c != '"' && c != '\\') {
+            s += n;
+            continue;
+        }
+
+        buffer_add(buffer, run, (size_t) (s - run));
+        if (n && c >= 0x20) {
+            buffer_add(buffer, c == '"' ? "\\\"" : "\\\\", 2);
+        } else {
+            buffer_printf(buffer, "\\u%04x", n ? c : 0xfffd);
+        }
+        run = ++s;
+    }
+    buffer_add(buffer, run, (size_t) (s - run));
+    buffer_add(buffer, "\"", 1);
+}
+
+void
+buffer_fixed(struct buffer *buffer, int64_t value, unsigned decimals)
+{
+    char digits[24];
+    char *end = digits + sizeof digits;
+    char *p = end;
+    uint64_t rest = value < 0 ? -(uint64_t) value : (uint64_t) value;
+
+    for (unsigned i = 0; i < decimals; i++, rest /= 10) {
+        if (p < end || rest % 10) {
+            *--p = (char) ('0' + rest % 10);
+        }
+    }
+    if (p < end) {
+        *--p = '.';
+    }
+    do {
+        *--p = (char) ('0' + rest % 10);
+        rest /= 10;
+    } while (rest);
+    if (value < 0) {
+        *--p = '-';
+    }
+    buffer_add(buffer, p, (size_t) (end - p));
+}
+
+void
+buffer_integer(struct buffer *buffer, int64_t value)
+{
+    buffer_fixed(buffer, value, 0);
+}
+
+void
+buffer_boolean(struct buffer *buffer, bool value)
+{
+    buffer_puts(buffer, value ? "true" : "false");
+}
+
+static int
+add_piece(const char *data, size_t length, void *buffer)
+{
+    buffer_add(buffer, data, length);
+    return 0;
+}
+
+void
+buffer_json(struct buffer *buffer, const json_t *json)
+{
+    json_dump_callback(json, add_piece, buffer,
+                       JSON_COMPACT | JSON_ENCODE_ANY
+                           | JSON_REAL_PRECISION(15));
+}

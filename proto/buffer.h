@@ -1,0 +1,56 @@
+/* A growing string, with the pieces that JSON output is made of.
+ *
+ * Replies and records are written straight into one of these: building and
+ * dumping a jansson tree costs more than the solve that it reports. */
+#ifndef PROTO_BUFFER_H
+#define PROTO_BUFFER_H
+
+#include <jansson.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <string.h>
+
+#include "solver/compiler.h"
+
+/* Start from {0}.  After any addition 'data' ends in a NUL. */
+struct buffer {
+    char *data;
+    size_t length, allocated;
+};
+
+/* Frees the contents, leaving the buffer empty and usable. */
+void buffer_free(struct buffer *);
+
+/* Returns the contents, which the caller frees, and empties the buffer. */
+char *buffer_steal(struct buffer *) RETURNS_NONNULL;
+
+void buffer_add(struct buffer *, const void *data, size_t length);
+void buffer_printf(struct buffer *, const char *format, ...)
+    PRINTF_FORMAT(2, 3);
+
+static inline void
+buffer_puts(struct buffer *buffer, const char *s)
+{
+    buffer_add(buffer, s, strlen(s));
+}
+
+/* Adds a comma unless a JSON array or object has just been opened. */
+void buffer_comma(struct buffer *);
+
+/* Adds a comma as above, then "key": with 'key' unescaped. */
+void buffer_key(struct buffer *, const char *key);
+
+/* Adds 's' as a JSON string, with U+FFFD for bytes that are not UTF-8, or null
+ * if it is NULL. */
+void buffer_string(struct buffer *, const char *s);
+
+void buffer_integer(struct buffer *, int64_t);
+void buffer_boolean(struct buffer *, bool);
+
+/* Adds value / 10^decimals without trailing zeros; 'decimals' is at most 18. */
+void buffer_fixed(struct buffer *, int64_t value, unsigned decimals);
+
+/* Adds 'json', compact. */
+void buffer_json(struct buffer *, const json_t *json);
+
+#endif

@@ -1,0 +1,31 @@
+/* Reads a network in any known format, told by its content. */
+#ifndef PROTO_IMPORT_IMPORT_H
+#define PROTO_IMPORT_IMPORT_H
+
+#include "proto/network.h"
+
+/* The command-line flags that settle what a file leaves open, --colours among
+ * them.  Every program that imports offers them all, from this table. */
+struct import_flag {
+    const char *name;     /* Without the dashes. */
+    const char *argument; /* For help, or NULL if it takes none. */
+    const char *help;
+};
+extern const struct import_flag import_flags[];
+extern const size_t n_import_flags;
+
+struct import_options;
+
+struct import_options *import_options_create(void);
+void import_options_destroy(struct import_options *);
+
+/* Applies one of import_flags; 'value' is NULL if it takes no argument. */
+struct error *import_options_set(struct import_options *, const char *name,
+                                 const char *value) MUST_CHECK;
+
+/* Reads 'path'.  Adds to 'report' printable lines, for stderr, that say what
+ * was read and what was assumed. */
+struct error *import_file(const char *path, const struct import_options *,
+                          struct buffer *report, struct network **) MUST_CHECK;
+
+#endif

@@ -1,0 +1,65 @@
+/* A request for paths: the table of its fields, and JSON -> struct problem. */
+#ifndef PROTO_REQUEST_H
+#define PROTO_REQUEST_H
+
+#include "proto/network.h"
+#include "solver/algorithm.h"
+
+#define REQUEST_MAX_NAME_BYTES 128
+#define REQUEST_MAX_TTL_S 315360000 /* Ten years. */
+
+enum field_type {
+    FIELD_BOOLEAN,
+    FIELD_INTEGER,
+    FIELD_NUMBER,
+    FIELD_STRING,
+    FIELD_STRINGS, /* A list; "disjoint" also takes a lone string. */
+    FIELD_COLOURS, /* As in proto/colour_list.h. */
+    FIELD_AVOID,   /* {"nodes":[],"links":[],"srlgs":[]} */
+};
+
+struct request_decoder;
+
+struct request_field {
+    const char *name;
+    enum field_type type;
+    bool reserve_only;
+    const char *help;
+    struct error *(*decode)(struct request_decoder *, const char *name,
+                            const json_t *);
+};
+extern const struct request_field request_fields[];
+extern const size_t n_request_fields;
+
+struct request_rules {
+    bool reserve;             /* Allows the fields that are reserve_only. */
+    bool lenient;             /* Skips names to avoid that no longer exist. */
+    enum objective objective; /* The default. */
+    int64_t time_limit_ms;    /* The default. */
+    int64_t max_time_limit_ms;
+};
+
+struct request {
+    struct problem problem; /* Without what 'diverse_from' adds. */
+    const struct algorithm *algorithm;
+    int64_t time_limit_ms;
+
+    json_t *json;               /* The params, which own the next two. */
+    const char *name;           /* Or NULL. */
+    const json_t *diverse_from; /* A list of names, or NULL. */
+    int64_t ttl_ms;             /* 0 for good. */
+    bool restore;
+};
+
+/* Checks 'params' and fills 'request', which keeps a reference to them and must
+ * be cleared after success.  An error names the field to blame. */
+struct error *request_decode(json_t *params, const struct network *,
+                             const struct request_rules *,
+                             struct request *request) MUST_CHECK;
+void request_clear(struct request *);
+
+const char *objective_name(enum objective);
+bool objective_from_name(const char *name, enum objective *) MUST_CHECK;
+const char *cause_name(enum cause);
+
+#endif

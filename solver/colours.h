@@ -1,0 +1,123 @@
+/* Colour sets: bit maps of 'n_words' words, a width that the graph fixes.
+ *
+ * Colours count from 0 in memory and from 1 in files and messages.  Bits past
+ * the graph's last colour are always clear. */
+#ifndef SOLVER_COLOURS_H
+#define SOLVER_COLOURS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define COLOURS_MAX 2048
+#define COLOURS_MAX_WORDS (COLOURS_MAX / 64)
+
+static inline size_t
+colours_words(size_t n_colours)
+{
+    return (n_colours + 63) / 64;
+}
+
+static inline bool
+colours_has(const uint64_t *set, size_t colour)
+{
+    return set[colour / 64] >> (colour % 64) & 1;
+}
+
+static inline void
+colours_add(uint64_t *set, size_t colour)
+{
+    set[colour / 64] |= UINT64_C(1) << (colour % 64);
+}
+
+static inline void
+colours_remove(uint64_t *set, size_t colour)
+{
+    set[colour / 64] &= ~(UINT64_C(1) << (colour % 64));
+}
+
+/* Makes 'set' hold the colours below 'n_colours'. */
+static inline void
+colours_fill(uint64_t *set, size_t n_colours)
+{
+    for (size_t i = 0; i < n_colours / 64; i++) {
+        set[i] = UINT64_MAX;
+    }
+    if (n_colours % 64) {
+        set[n_colours / 64] = (UINT64_C(1) << (n_colours % 64)) - 1;
+    }
+}
+
+static inline unsigned
+colours_count(const uint64_t *set, size_t n_words)
+{
+    unsigned n = 0;
+    for (size_t i = 0; i < n_words; i++) {
+        n += (unsigned) __builtin_popcountll(set[i]);
+    }
+    return n;
+}
+
+static inline void
+colours_and(uint64_t *to, const uint64_t *a, const uint64_t *b, size_t n_words)
+{
+    for (size_t i = 0; i < n_words; i++) {
+        to[i] = a[i] & b[i];
+    }
+}
+
+static inline void
+colours_or(uint64_t *to, const uint64_t *a, const uint64_t *b, size_t n_words)
+{
+    for (size_t i = 0; i < n_words; i++) {
+        to[i] = a[i] | b[i];
+    }
+}
+
+static inline void
+colours_minus(uint64_t *to, const uint64_t *a, const uint64_t *b,
+              size_t n_words)
+{
+    for (size_t i = 0; i < n_words; i++) {
+        to[i] = a[i] & ~b[i];
+    }
+}
+
+static inline bool
+colours_subset(const uint64_t *part, const uint64_t *whole, size_t n_words)
+{
+    uint64_t extra = 0;
+    for (size_t i = 0; i < n_words; i++) {
+        extra |= part[i] & ~whole[i];
+    }
+    return !extra;
+}
+
+static inline bool
+colours_overlap(const uint64_t *a, const uint64_t *b, size_t n_words)
+{
+    uint64_t common = 0;
+    for (size_t i = 0; i < n_words; i++) {
+        common |= a[i] & b[i];
+    }
+    return common;
+}
+
+/* Returns the lowest colour of 'set' that is at least 'from', or -1. */
+static inline int
+colours_next(const uint64_t *set, size_t n_words, size_t from)
+{
+    uint64_t mask = UINT64_MAX << (from % 64);
+    for (size_t i = from / 64; i < n_words; i++, mask = UINT64_MAX) {
+        if (set[i] & mask) {
+            return (int) (i * 64) + __builtin_ctzll(set[i] & mask);
+        }
+    }
+    return -1;
+}
+
+#define COLOURS_FOR_EACH(colour, set, n_words)                                 \
+    for (int colour = colours_next(set, n_words, 0); (colour) >= 0;            \
+         (colour) = colours_next(set, n_words, (size_t) (colour) + 1))
+
+#endif

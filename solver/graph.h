@@ -1,0 +1,76 @@
+/* The fixed part of a network: nodes, links and arcs as dense ids.
+ *
+ * A link is one arc or a pair of opposite arcs.  Links may be parallel; none
+ * joins a node to itself.  Nodes, links and SRLGs keep the numbers that the
+ * caller gave them, and the graph numbers the arcs.  A graph never changes, so
+ * threads may share it. */
+#ifndef SOLVER_GRAPH_H
+#define SOLVER_GRAPH_H
+
+#include "solver/colours.h"
+
+#define NO_ID UINT32_MAX
+
+/* Weights are kept in thousandths and lengths in metres. */
+#define WEIGHT_SCALE 1000
+#define WEIGHT_MAX INT64_C(1000000000000)
+#define LENGTH_MAX_M INT64_C(1000000000)
+
+struct graph {
+    uint32_t n_nodes, n_links, n_arcs, n_srlgs;
+    uint32_t n_colours, n_words;
+
+    /* Arcs first_out[v] to first_out[v + 1] - 1 leave node v.  The same range
+     * of first_in indexes in_arcs, the arcs that enter it. */
+    uint32_t *first_out, *first_in, *in_arcs;
+
+    /* By arc. */
+    uint32_t *tail, *head, *link;
+    uint32_t *reverse; /* The link's other arc, or NO_ID. */
+    int64_t *weight;
+    int64_t *length_m; /* 0 where it is not known. */
+    uint64_t *usable;  /* n_words each: the colours that the arc can carry. */
+
+    /* By link. */
+    uint32_t *forward; /* Its from-to arc. */
+
+    /* Link l is in srlgs[first_srlg[l]] to srlgs[first_srlg[l + 1] - 1]. */
+    uint32_t *first_srlg, *srlgs;
+};
+
+struct arc_spec {
+    int64_t weight;          /* 0 to WEIGHT_MAX. */
+    int64_t length_m;        /* 0 to LENGTH_MAX_M. */
+    const uint64_t *colours; /* NULL for all. */
+};
+
+struct link_spec {
+    uint32_t from, to;
+    bool directed;
+    struct arc_spec forward, reverse;
+    const uint32_t *srlgs;
+    uint32_t n_srlgs;
+};
+
+struct graph_builder;
+
+/* Returns NULL if memory runs out. */
+struct graph_builder *graph_builder_create(uint32_t n_nodes,
+                                           uint32_t n_colours);
+
+/* Copies in the next link.  Running out of memory is reported by
+ * graph_builder_finish(). */
+void graph_builder_add(struct graph_builder *, const struct link_spec *);
+
+/* Frees the builder and returns the graph, or NULL if memory ran out. */
+struct graph *graph_builder_finish(struct graph_builder *);
+
+void graph_destroy(struct graph *);
+
+static inline const uint64_t *
+graph_usable(const struct graph *graph, uint32_t arc)
+{
+    return graph->usable + (size_t) arc * graph->n_words;
+}
+
+#endif

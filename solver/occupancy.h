@@ -1,0 +1,47 @@
+/* The changing part of a network: which colours are free on which arc, and
+ * which links take nothing new.  Others read the fields and change them only
+ * through these functions. */
+#ifndef SOLVER_OCCUPANCY_H
+#define SOLVER_OCCUPANCY_H
+
+#include "solver/graph.h"
+
+struct occupancy {
+    const struct graph *graph; /* Borrowed. */
+
+    /* By arc, n_words each. */
+    uint64_t *held; /* Taken colours. */
+    uint64_t *free; /* Usable and not held; none if the link is closed. */
+
+    bool *closed; /* By link. */
+};
+
+/* Both return NULL if memory runs out.  A new one is open and empty. */
+struct occupancy *occupancy_create(const struct graph *);
+struct occupancy *occupancy_clone(const struct occupancy *);
+void occupancy_destroy(struct occupancy *);
+
+/* Marks 'colours' as held, or no longer held, on 'arc'.  They need not be
+ * usable there, and the link may be closed. */
+void occupancy_take(struct occupancy *, uint32_t arc, const uint64_t *colours);
+void occupancy_give(struct occupancy *, uint32_t arc, const uint64_t *colours);
+
+void occupancy_close(struct occupancy *, uint32_t link, bool closed);
+
+/* Tells the congestion prices that a lightpath of 'n_colours' was admitted.
+ * Call it once for each, after taking its colours.  Amortised O(1). */
+void occupancy_admitted(struct occupancy *, unsigned n_colours);
+
+static inline const uint64_t *
+occupancy_free(const struct occupancy *o, uint32_t arc)
+{
+    return o->free + (size_t) arc * o->graph->n_words;
+}
+
+static inline const uint64_t *
+occupancy_held(const struct occupancy *o, uint32_t arc)
+{
+    return o->held + (size_t) arc * o->graph->n_words;
+}
+
+#endif
