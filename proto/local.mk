@@ -3,5 +3,9 @@ libproto_a_SOURCES += \
 	proto/buffer.c proto/buffer.h \
 	proto/error.c proto/error.h \
 	proto/method.c proto/method.h \
+	proto/params.c proto/params.h \
+	proto/request.c proto/request.h proto/request_decoder.h \
+	proto/request_fields.c \
+	proto/request_flags.c proto/request_flags.h \
 	proto/utf8.c proto/utf8.h \
 	proto/xalloc.c proto/xalloc.h

@@ -5,7 +5,8 @@
 #include "proto/network.h"
 #include "solver/algorithm.h"
 
-#define REQUEST_MAX_NAME_BYTES 128
+#define REQUEST_MAX_COLOURS ((int64_t) COLOURS_MAX * PATHS_MAX)
+#define REQUEST_MAX_DIVERSE 64
 #define REQUEST_MAX_TTL_S 315360000 /* Ten years. */
 
 enum field_type {
@@ -47,6 +48,7 @@ struct request {
     json_t *json;               /* The params, which own the next two. */
     const char *name;           /* Or NULL. */
     const json_t *diverse_from; /* A list of names, or NULL. */
+    unsigned diversity;         /* What may not be shared with those. */
     int64_t ttl_ms;             /* 0 for good. */
     bool restore;
 };
@@ -57,6 +59,9 @@ struct error *request_decode(json_t *params, const struct network *,
                              const struct request_rules *,
                              struct request *request) MUST_CHECK;
 void request_clear(struct request *);
+
+/* Reads a lease: NULL and null give 0, for good. */
+struct error *request_ttl(const json_t *value, int64_t *ttl_ms) MUST_CHECK;
 
 const char *objective_name(enum objective);
 bool objective_from_name(const char *name, enum objective *) MUST_CHECK;

@@ -1,0 +1,32 @@
+/* A request's fields as command-line flags: max_km is --max-km, and avoid is
+ * --avoid-nodes, --avoid-links and --avoid-srlgs.  Source and target, which
+ * programs take in their own ways, have none.
+ *
+ * A list is given by repeating its flag or with commas.  A name that holds a
+ * comma goes in a JSON list: --via '["Washington, DC"]'. */
+#ifndef PROTO_REQUEST_FLAGS_H
+#define PROTO_REQUEST_FLAGS_H
+
+#include "proto/request.h"
+
+#define REQUEST_FLAGS_MAX 48
+
+struct request_flag {
+    char name[24];        /* Without the dashes. */
+    const char *argument; /* For help, or NULL if it takes none. */
+    const char *member;   /* Of the field's object, or NULL. */
+    const struct request_field *field;
+};
+
+/* Fills in 'flags', with those for a reservation if 'reserve', and returns how
+ * many there are. */
+size_t request_flags_list(bool reserve,
+                          struct request_flag flags[REQUEST_FLAGS_MAX]);
+
+/* Sets the flag's field in 'params' from 'text', which is NULL, "true" or
+ * "false" for a flag without an argument.  Checks only the form; the rest is
+ * for request_decode(). */
+struct error *request_flag_apply(const struct request_flag *, const char *text,
+                                 json_t *params) MUST_CHECK;
+
+#endif
