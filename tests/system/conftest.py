@@ -1,0 +1,54 @@
+"""Fixtures for the system tests.  See harness/__init__.py."""
+import contextlib
+import itertools
+
+import pytest
+
+pytest.register_assert_rewrite("harness")
+
+import harness  # noqa: E402
+
+
+def pytest_runtest_setup(item):
+    if harness.SANITIZED and item.get_closest_marker("plain"):
+        pytest.skip("runs in the plain build only")
+
+
+@contextlib.contextmanager
+def site_maker(directory):
+    numbers = itertools.count(1)
+    with contextlib.ExitStack() as stack:
+        yield lambda *args, **more: stack.enter_context(
+            harness.Site(directory / f"site{next(numbers)}", *args, **more))
+
+
+@pytest.fixture
+def make_site(tmp_path):
+    """make_site(network, config, init) gives a Site that is not started.
+
+    At the end of the test its daemons are stopped; one that crashed, leaked
+    or raced fails the test.
+    """
+    with site_maker(tmp_path) as make:
+        yield make
+
+
+@pytest.fixture(scope="module")
+def make_module_site(tmp_path_factory):
+    """As make_site, for a fixture that the tests of one file share."""
+    with site_maker(tmp_path_factory.mktemp("module")) as make:
+        yield make
+
+
+@pytest.fixture
+def site(make_site):
+    """A running site on etc/networks/europe.json."""
+    site = make_site()
+    site.start()
+    return site
+
+
+@pytest.fixture
+def client(site):
+    """The admin's connection to `site`."""
+    return site.client()
