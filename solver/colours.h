@@ -116,6 +116,46 @@ colours_next(const uint64_t *set, size_t n_words, size_t from)
     return -1;
 }
 
+/* Drops all but the 'k' lowest colours of 'set'. */
+static inline void
+colours_keep_lowest(uint64_t *set, size_t n_words, unsigned k)
+{
+    for (size_t i = 0; i < n_words; i++) {
+        uint64_t rest = set[i];
+        for (; rest && k; k--) {
+            rest &= rest - 1;
+        }
+        set[i] &= ~rest;
+    }
+}
+
+/* Keeps the colours of 'set' that start a run of 'k' adjacent ones. */
+static inline void
+colours_keep_run_starts(uint64_t *set, size_t n_words, unsigned k)
+{
+    for (unsigned run = 1; run < k;) {
+        unsigned shift = run < k - run ? run : k - run;
+        shift = shift < 63 ? shift : 63;
+        for (size_t i = 0; i < n_words; i++) {
+            uint64_t above = i + 1 < n_words ? set[i + 1] : 0;
+            set[i] &= set[i] >> shift | above << (64 - shift);
+        }
+        run += shift;
+    }
+}
+
+/* Makes 'set' hold just the 'k' colours from 'first' on. */
+static inline void
+colours_set_run(uint64_t *set, size_t n_words, size_t first, unsigned k)
+{
+    for (size_t i = 0; i < n_words; i++) {
+        set[i] = 0;
+    }
+    for (size_t colour = first; colour < first + k; colour++) {
+        colours_add(set, colour);
+    }
+}
+
 #define COLOURS_FOR_EACH(colour, set, n_words)                                 \
     for (int colour = colours_next(set, n_words, 0); (colour) >= 0;            \
          (colour) = colours_next(set, n_words, (size_t) (colour) + 1))

@@ -4,6 +4,7 @@
 
 #define MUST_CHECK __attribute__((warn_unused_result))
 #define UNUSED __attribute__((unused))
+#define ALWAYS_INLINE inline __attribute__((always_inline))
 #define RETURNS_NONNULL __attribute__((returns_nonnull))
 #define PRINTF_FORMAT(format_, args_)                                          \
     __attribute__((format(printf, format_, args_)))

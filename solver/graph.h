@@ -19,9 +19,11 @@
 struct graph {
     uint32_t n_nodes, n_links, n_arcs, n_srlgs;
     uint32_t n_colours, n_words;
+    int64_t max_weight; /* Of any arc. */
 
     /* Arcs first_out[v] to first_out[v + 1] - 1 leave node v.  The same range
-     * of first_in indexes in_arcs, the arcs that enter it. */
+     * of first_in indexes in_arcs, the arcs that enter it.  Both are in order
+     * of weight, and then of link. */
     uint32_t *first_out, *first_in, *in_arcs;
 
     /* By arc. */

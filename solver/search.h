@@ -2,9 +2,8 @@
 #ifndef SOLVER_SEARCH_H
 #define SOLVER_SEARCH_H
 
+#include "solver/arena.h"
 #include "solver/solver.h"
-
-struct arena;
 
 struct search {
     const struct graph *graph;
@@ -17,7 +16,7 @@ struct search {
      * unproved refusal that hit a limit into OUTCOME_LIMIT. */
     struct answer *answer;
 
-    /* Private to search.c. */
+    /* Others may read these; only search.c and search_spend() write them. */
     struct arena *arena;
     const struct solve_limits *limits;
     int64_t deadline_ns;
@@ -25,9 +24,27 @@ struct search {
     enum limit limit;
 };
 
+/* Starts the clock and empties the arena.  The caller has set 'graph',
+ * 'occupancy', 'problem' and 'answer'. */
+void search_start(struct search *, struct arena *, const struct solve_limits *);
+
+/* Stops the search for 'limit', unless it has stopped already. */
+void search_stop(struct search *, enum limit limit);
+
+/* Returns the microseconds to the time limit, or INT64_MAX if there is none. */
+int64_t search_time_left_us(const struct search *);
+
 /* Returns uninitialised room for 'n' items that lasts until the next solve, or
  * NULL, having stopped the search, at the memory limit. */
 void *search_alloc(struct search *, size_t n, size_t size);
+
+/* The same, with every byte set to 'byte'.  NULL at any limit. */
+void *search_alloc_filled(struct search *, size_t n, size_t size, int byte);
+
+/* Returns a copy of the '*capacity' items at 'items' that has room for more,
+ * and updates '*capacity'.  Returns NULL, changing nothing, at the limit. */
+void *search_grow(struct search *, const void *items, uint32_t *capacity,
+                  size_t size);
 
 /* Looks at every limit now.  Returns false if the search must stop. */
 bool search_poll(struct search *);
@@ -43,7 +60,7 @@ search_spend(struct search *search, uint64_t work)
 /* Returns the arcs' colours that this problem may take, n_words for each arc:
  * free, allowed, free on the reverse arc too if bidirectional, and none on an
  * arc that is avoided or off the fixed route.  It is the occupancy's own array
- * when the problem restricts nothing.  NULL at the memory limit. */
+ * when the problem restricts nothing.  NULL at a limit. */
 const uint64_t *search_colours(struct search *);
 
 #endif

@@ -1,0 +1,355 @@
+/* The answer checker.
+ *
+ * It walks each path and notes, in a hash table, which paths use each node,
+ * arc, link and SRLG.  Loops, sharing and avoidance are then look-ups. */
+#include "solver/check.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define STACK_SLOTS 1024
+
+enum kind {
+    KIND_NODE = 1,
+    KIND_ARC,
+    KIND_LINK,
+    KIND_SRLG,
+};
+
+struct slot {
+    uint32_t id;
+    uint8_t kind;  /* 0 if the slot is empty. */
+    uint8_t users; /* A bit for each path. */
+};
+
+struct checker {
+    const struct graph *graph;
+    const struct occupancy *occupancy;
+    const struct problem *problem;
+    const struct path *paths;
+    bool nodes_only; /* Nothing asks about arcs, links or SRLGs. */
+    struct slot *slots;
+    size_t n_slots; /* A power of 2. */
+};
+
+static struct slot *
+find_slot(const struct checker *c, enum kind kind, uint32_t id)
+{
+    uint64_t hash = ((uint64_t) id * 8 + kind) * UINT64_C(0x9e3779b97f4a7c15);
+    for (size_t i = hash >> 32;; i++) {
+        struct slot *slot = &c->slots[i & (c->n_slots - 1)];
+        if (!slot->kind || (slot->kind == kind && slot->id == id)) {
+            return slot;
+        }
+    }
+}
+
+/* Notes that path 'user' uses a thing.  Returns those that used it before. */
+static unsigned
+note_use(struct checker *c, enum kind kind, uint32_t id, unsigned user)
+{
+    struct slot *slot = find_slot(c, kind, id);
+    unsigned before = slot->users;
+    *slot = (struct slot){id, (uint8_t) kind, (uint8_t) (before | 1U << user)};
+    return before;
+}
+
+static bool
+any_used(const struct checker *c, enum kind kind, const struct ids *list)
+{
+    for (size_t i = 0; i < list->n; i++) {
+        if (find_slot(c, kind, list->ids[i])->users) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static const char *
+check_walk(const struct checker *c, const struct path *path)
+{
+    const struct graph *graph = c->graph;
+    const struct problem *problem = c->problem;
+    const struct ids *via = &problem->via, *route = &problem->route;
+    uint32_t node = problem->source;
+    size_t passed = via->n && via->ids[0] == node;
+    int64_t length_m = 0;
+
+    for (uint32_t i = 0; i < path->n_arcs; i++) {
+        uint32_t arc = path->arcs[i];
+        if (arc >= graph->n_arcs || graph->tail[arc] != node) {
+            return "a path is not connected";
+        }
+        node = graph->head[arc];
+        length_m += graph->length_m[arc];
+        passed += passed < via->n && via->ids[passed] == node;
+    }
+
+    if (!path->n_arcs || node != problem->target) {
+        return "a path does not end at the target";
+    }
+    if (problem->max_hops && path->n_arcs > problem->max_hops) {
+        return "a path has too many hops";
+    }
+    if (problem->max_length_m && length_m > problem->max_length_m) {
+        return "a path is too long";
+    }
+    if (passed < via->n) {
+        return "a path misses a node that it must pass";
+    }
+    if (route->n
+        && (route->n != path->n_arcs
+            || memcmp(route->ids, path->arcs, route->n * sizeof *route->ids)
+                   != 0)) {
+        return "a path leaves the given route";
+    }
+    return NULL;
+}
+
+static bool
+is_one_run(const uint64_t *colours, size_t n_words)
+{
+    unsigned n_runs = 0;
+    uint64_t carry = 0;
+    for (size_t i = 0; i < n_words; i++) {
+        uint64_t starts = colours[i] & ~(colours[i] << 1 | carry);
+        n_runs += (starts != 0) + ((starts & (starts - 1)) != 0);
+        carry = colours[i] >> 63;
+    }
+    return n_runs == 1;
+}
+
+static const char *
+check_colours(const struct checker *c, const struct path *path)
+{
+    const struct problem *problem = c->problem;
+    size_t n_words = c->graph->n_words;
+
+    if (problem->contiguous && !is_one_run(path->colours, n_words)) {
+        return "a path's colours are not adjacent";
+    }
+    if (problem->allowed_colours
+        && !colours_subset(path->colours, problem->allowed_colours, n_words)) {
+        return "a path has a colour that is not allowed";
+    }
+    for (uint32_t i = 0; i < path->n_arcs; i++) {
+        uint32_t arc = path->arcs[i];
+        uint32_t other = problem->bidirectional ? c->graph->reverse[arc] : arc;
+        if (other == NO_ID) {
+            return "a bidirectional path uses a one-way link";
+        }
+        if (!colours_subset(path->colours, occupancy_free(c->occupancy, arc),
+                            n_words)
+            || !colours_subset(path->colours,
+                               occupancy_free(c->occupancy, other), n_words)) {
+            return "a path has a colour that is not free";
+        }
+    }
+    return NULL;
+}
+
+static const char *
+check_counts(const struct checker *c, unsigned n_paths)
+{
+    const struct problem *problem = c->problem;
+    unsigned total = 0;
+
+    for (unsigned i = 0; i < n_paths; i++) {
+        unsigned n = colours_count(c->paths[i].colours, c->graph->n_words);
+        if (!n) {
+            return "a path has no colour";
+        }
+        if (problem->protect && n != problem->colours) {
+            return "a protected path has the wrong number of colours";
+        }
+        total += n;
+    }
+    return problem->protect || total == problem->colours
+               ? NULL
+               : "the paths have the wrong number of colours";
+}
+
+/* Checks the use of 'arc' by path 'user' against the paths before it. */
+static const char *
+check_sharing(struct checker *c, unsigned user, uint32_t arc)
+{
+    const struct graph *graph = c->graph;
+    unsigned disjoint = c->problem->disjoint;
+    unsigned earlier = (1U << user) - 1;
+    uint32_t link = graph->link[arc];
+    unsigned on_arc = note_use(c, KIND_ARC, arc, user) & earlier;
+    unsigned on_link = note_use(c, KIND_LINK, link, user) & earlier;
+
+    if (on_arc && disjoint & DISJOINT_ARC) {
+        return "two paths share an arc";
+    }
+    if (on_link && disjoint & DISJOINT_LINK) {
+        return "two paths share a link";
+    }
+    for (uint32_t i = graph->first_srlg[link]; i < graph->first_srlg[link + 1];
+         i++) {
+        if (note_use(c, KIND_SRLG, graph->srlgs[i], user) & earlier
+            && disjoint & DISJOINT_SRLG) {
+            return "two paths share an SRLG";
+        }
+    }
+
+    unsigned rivals = c->problem->bidirectional ? on_link : on_arc;
+    for (unsigned other = 0; other < user; other++) {
+        if (rivals >> other & 1
+            && colours_overlap(c->paths[user].colours, c->paths[other].colours,
+                               graph->n_words)) {
+            return "two paths use one colour on one arc";
+        }
+    }
+    return NULL;
+}
+
+static const char *
+check_uses(struct checker *c, unsigned user)
+{
+    const struct path *path = &c->paths[user];
+
+    note_use(c, KIND_NODE, c->problem->source, user);
+    for (uint32_t i = 0; i < path->n_arcs; i++) {
+        uint32_t node = c->graph->head[path->arcs[i]];
+        unsigned before = note_use(c, KIND_NODE, node, user);
+        if (before >> user & 1) {
+            return "a path has a loop";
+        }
+        if (before && node != c->problem->target
+            && c->problem->disjoint & DISJOINT_NODE) {
+            return "two paths share a node";
+        }
+        const char *fault =
+            c->nodes_only ? NULL : check_sharing(c, user, path->arcs[i]);
+        if (fault) {
+            return fault;
+        }
+    }
+    return NULL;
+}
+
+static const char *
+check_avoided(const struct checker *c)
+{
+    const struct problem *problem = c->problem;
+
+    if (any_used(c, KIND_NODE, &problem->avoid_nodes)) {
+        return "a path passes an avoided node";
+    }
+    if (any_used(c, KIND_LINK, &problem->avoid_links)) {
+        return "a path uses an avoided link";
+    }
+    if (any_used(c, KIND_SRLG, &problem->avoid_srlgs)) {
+        return "a path uses an avoided SRLG";
+    }
+    for (size_t i = 0; i < problem->avoid_arcs.n; i++) {
+        uint32_t arc = problem->avoid_arcs.ids[i];
+        const struct slot *slot =
+            problem->bidirectional
+                ? find_slot(c, KIND_LINK, c->graph->link[arc])
+                : find_slot(c, KIND_ARC, arc);
+        if (slot->users) {
+            return "a path uses an avoided arc";
+        }
+    }
+    return NULL;
+}
+
+/* Returns a size for the table that leaves it at least half empty. */
+static size_t
+count_slots(const struct checker *c, unsigned n_paths)
+{
+    size_t n_uses = 1;
+    for (unsigned i = 0; i < n_paths; i++) {
+        const struct path *path = &c->paths[i];
+        n_uses += path->n_arcs;
+        for (uint32_t j = 0; !c->nodes_only && j < path->n_arcs; j++) {
+            const uint32_t *first =
+                &c->graph->first_srlg[c->graph->link[path->arcs[j]]];
+            n_uses += 2 + first[1] - first[0];
+        }
+    }
+
+    size_t n_slots = 32;
+    while (n_slots < 2 * n_uses) {
+        n_slots *= 2;
+    }
+    return n_slots;
+}
+
+static const char *
+check_together(struct checker *c, unsigned n_paths)
+{
+    struct slot stack_slots[STACK_SLOTS];
+
+    c->n_slots = count_slots(c, n_paths);
+    c->slots = c->n_slots <= STACK_SLOTS
+                   ? memset(stack_slots, 0, c->n_slots * sizeof *c->slots)
+                   : calloc(c->n_slots, sizeof *c->slots);
+    if (!c->slots) {
+        return "there is no memory to check the paths";
+    }
+
+    const char *fault = NULL;
+    for (unsigned i = 0; !fault && i < n_paths; i++) {
+        fault = check_uses(c, i);
+    }
+    fault = fault ? fault : check_avoided(c);
+    if (c->slots != stack_slots) {
+        free(c->slots);
+    }
+    c->slots = NULL;
+    return fault;
+}
+
+const char *
+check_paths(const struct occupancy *occupancy, const struct problem *problem,
+            const struct path *paths, unsigned n_paths)
+{
+    struct checker c = {
+        .graph = occupancy->graph,
+        .occupancy = occupancy,
+        .problem = problem,
+        .paths = paths,
+        .nodes_only = n_paths == 1 && !problem->avoid_links.n
+                      && !problem->avoid_srlgs.n && !problem->avoid_arcs.n,
+    };
+
+    if (!n_paths || n_paths > PATHS_MAX || n_paths < problem->min_paths
+        || n_paths > problem->max_paths) {
+        return "the number of paths is wrong";
+    }
+    const char *fault = check_counts(&c, n_paths);
+    for (unsigned i = 0; !fault && i < n_paths; i++) {
+        fault = check_walk(&c, &paths[i]);
+        fault = fault ? fault : check_colours(&c, &paths[i]);
+    }
+    return fault ? fault : check_together(&c, n_paths);
+}
+
+int64_t
+check_cost(const struct occupancy *occupancy, const struct problem *problem,
+           const struct path *paths, unsigned n_paths)
+{
+    const struct graph *graph = occupancy->graph;
+    bool by_weight = problem->objective == OBJECTIVE_WEIGHT
+                     || problem->objective == OBJECTIVE_SPECTRUM;
+    int64_t total = 0;
+
+    for (unsigned i = 0; i < n_paths; i++) {
+        int64_t cost = 0;
+        for (uint32_t j = 0; j < paths[i].n_arcs; j++) {
+            cost += by_weight ? graph->weight[paths[i].arcs[j]] : WEIGHT_SCALE;
+        }
+        int64_t times = problem->objective == OBJECTIVE_SPECTRUM
+                            ? colours_count(paths[i].colours, graph->n_words)
+                            : 1;
+        if (__builtin_mul_overflow(cost, times, &cost)
+            || __builtin_add_overflow(total, cost, &total)) {
+            return INT64_MAX;
+        }
+    }
+    return total;
+}

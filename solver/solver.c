@@ -1,0 +1,84 @@
+#include "solver/solver.h"
+
+#include <stdlib.h>
+
+#include "solver/check.h"
+#include "solver/explain.h"
+
+/* What solver_trim() leaves for the next ordinary solve. */
+#define KEEP_BYTES ((size_t) 4 * 1024 * 1024)
+
+struct solver {
+    struct arena arena;
+};
+
+struct solver *
+solver_create(void)
+{
+    return calloc(1, sizeof(struct solver));
+}
+
+void
+solver_destroy(struct solver *solver)
+{
+    if (solver) {
+        arena_trim(&solver->arena, 0);
+        free(solver);
+    }
+}
+
+void
+solver_trim(struct solver *solver)
+{
+    arena_trim(&solver->arena, KEEP_BYTES);
+}
+
+static void
+finish_found(const struct search *search)
+{
+    struct answer *answer = search->answer;
+
+    answer->failure = check_paths(search->occupancy, search->problem,
+                                  answer->paths, answer->n_paths);
+    if (answer->failure) {
+        answer->outcome = OUTCOME_FAILED;
+        answer->proved = false;
+        return;
+    }
+    answer->cost = check_cost(search->occupancy, search->problem, answer->paths,
+                              answer->n_paths);
+    if (answer->proved) {
+        answer->lower_bound = answer->cost;
+    }
+}
+
+void
+solver_solve(struct solver *solver, const struct algorithm *algorithm,
+             const struct occupancy *occupancy, const struct problem *problem,
+             const struct solve_limits *limits, struct answer *answer)
+{
+    static const struct solve_limits no_limits;
+    struct search search = {
+        .graph = occupancy->graph,
+        .occupancy = occupancy,
+        .problem = problem,
+        .answer = answer,
+    };
+
+    *answer = (struct answer){.outcome = OUTCOME_BLOCKED, .lower_bound = -1};
+    search_start(&search, &solver->arena, limits ? limits : &no_limits);
+    algorithm->solve(&search);
+
+    if (answer->outcome == OUTCOME_FOUND) {
+        finish_found(&search);
+    } else if (answer->outcome == OUTCOME_BLOCKED) {
+        if (search.limit && !answer->proved) {
+            answer->outcome = OUTCOME_LIMIT;
+        } else {
+            /* A refusal points at nothing that the algorithm allocated. */
+            arena_release(&solver->arena, (struct arena_mark){0});
+            explain_refusal(&search);
+        }
+    }
+    answer->limit = search.limit;
+}
