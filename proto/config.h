@@ -1,11 +1,14 @@
 /* lightpathd.conf, which the daemon and lightpathctl both read.
- * docs/lightpathd.conf.5 describes each key. */
+ * docs/man/lightpathd.conf.5 describes each key. */
 #ifndef PROTO_CONFIG_H
 #define PROTO_CONFIG_H
 
 #include "proto/error.h"
 #include "proto/method.h"
 #include "solver/problem.h"
+
+#define CONFIG_MAX_BYTES 1048576
+#define CONFIG_MAX_NAME_BYTES 64 /* X.509's limit on a common name. */
 
 struct config_client {
     char *name; /* A certificate's common name. */
@@ -57,11 +60,43 @@ struct config {
     char *etcd_prefix;                           /* "/lightpathd" */
     char *etcd_ca, *etcd_certificate, *etcd_key; /* Or NULL. */
     int64_t etcd_lease_s;                        /* 3 */
+
+    /* [ctl]: where lightpathctl looks for the leader; if nowhere, 'listen'. */
+    char **daemons;
+    size_t n_daemons;
 };
+
+enum config_type {
+    CONFIG_ADDRESS,
+    CONFIG_ADDRESS_OR_OFF,
+    CONFIG_ADDRESSES,
+    CONFIG_BYTES,
+    CONFIG_INTEGER,
+    CONFIG_OBJECTIVE,
+    CONFIG_PATH,
+    CONFIG_TEXT,
+    CONFIG_URLS,
+};
+
+/* Every key but those of [clients], which are names. */
+struct config_key {
+    const char *section, *name;
+    const char *fallback; /* The default, as it would be written, or NULL. */
+    enum config_type type;
+    size_t offset;    /* Of the value in struct config. */
+    int64_t min, max; /* Of a number. */
+    size_t n_offset;  /* Of the length of a list. */
+};
+extern const struct config_key config_keys[];
+extern const size_t n_config_keys;
 
 /* Reads and checks the file, but not those that it names.  An error names the
  * file, the line and the key. */
 struct error *config_load(const char *path, struct config **) MUST_CHECK;
+
+/* The same for UTF-8 'text' with LF line ends, as if it were in 'path'. */
+struct error *config_parse(const char *text, const char *path, struct config **)
+    MUST_CHECK;
 void config_destroy(struct config *);
 
 /* Returns the role of a common name; ROLE_NONE if it is not listed. */

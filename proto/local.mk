@@ -1,6 +1,8 @@
 libproto_a_SOURCES += \
 	proto/address.c proto/address.h \
 	proto/buffer.c proto/buffer.h \
+	proto/config.c proto/config.h \
+	proto/config_value.c proto/config_value.h \
 	proto/error.c proto/error.h \
 	proto/method.c proto/method.h \
 	proto/params.c proto/params.h \
