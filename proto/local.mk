@@ -11,3 +11,4 @@ libproto_a_SOURCES += \
 	proto/request_flags.c proto/request_flags.h \
 	proto/utf8.c proto/utf8.h \
 	proto/xalloc.c proto/xalloc.h
+include proto/network.mk

@@ -10,6 +10,14 @@
 
 #define NETWORK_MAX_NODES 100000
 #define NETWORK_MAX_LINKS 1000000
+#define NETWORK_MAX_LINK_SRLGS 256
+#define NETWORK_MAX_BYTES ((size_t) 256 << 20)
+
+/* In bytes.  A link's derived name holds those of two nodes. */
+#define NETWORK_MAX_NAME 255
+#define NETWORK_MAX_LINK_NAME 600
+
+#define NETWORK_DEFAULT_COLOURS 96
 
 struct network_node {
     char *name;
@@ -33,12 +41,21 @@ struct network {
     int64_t first_mhz; /* The centre of the first colour. */
     int64_t spacing_mhz;
     int64_t mbps_per_colour;
+
+    char *warning; /* What reading the file had to assume, or NULL. */
+    struct network_index *index;
 };
 
 /* Reads the network file at 'path'.  An error names the file and the line. */
 struct error *network_load(const char *path, struct network **) MUST_CHECK;
 
-/* The same for UTF-8 'text', which errors call 'origin'. */
+/* The same, to replace 'previous', which may be NULL.  Parallel links that the
+ * file does not name keep the names that they have in 'previous', even if some
+ * were added, removed or reordered. */
+struct error *network_reload(const char *path, const struct network *previous,
+                             struct network **) MUST_CHECK;
+
+/* Reads a network file from UTF-8 'text'; errors call it 'origin'. */
 struct error *network_parse(const char *text, size_t length, const char *origin,
                             struct network **) MUST_CHECK;
 
