@@ -1,0 +1,74 @@
+#include "tools/ctl/command.h"
+
+#include "proto/import/import.h"
+#include "proto/xalloc.h"
+#include "tools/ctl/invocation.h"
+
+const struct command *const commands[] = {
+    &init_command,
+    &cert_command,
+    &convert_command,
+    NULL,
+};
+
+static const struct {
+    enum flag_group group;
+    struct flag flag;
+} common_flags[] = {
+    {FLAGS_SITE,
+     {"dir", "DIR",
+      "the site (default: $LIGHTPATH_DIR, else the installed one)", 'd'}},
+    {FLAGS_SITE,
+     {"config", "FILE", "its configuration, if not DIR/lightpathd.conf", 'c'}},
+    {FLAGS_CLIENT,
+     {"as", "NAME",
+      "use pki/NAME.key (default: the most able one you can read)", 0}},
+    {FLAGS_CLIENT,
+     {"server", "HOST:PORT,...", "the daemons, if not the configured ones",
+      's'}},
+    {FLAGS_CLIENT,
+     {"timeout", "SECONDS", "how long to look for the leader (default: 15)",
+      0}},
+    {FLAGS_JSON, {"json", NULL, "print JSON", 'j'}},
+    {0, {"help", NULL, "show this help", 'h'}},
+};
+
+struct flag *
+command_flags(const struct command *command)
+{
+    size_t n_own = 0;
+    while (command && command->flags && command->flags[n_own].name) {
+        n_own++;
+    }
+
+    struct flag *flags = xcalloc(n_own + n_import_flags + REQUEST_FLAGS_MAX
+                                     + ARRAY_SIZE(common_flags) + 2,
+                                 sizeof *flags);
+    struct flag *next = flags;
+    for (size_t i = 0; i < n_own; i++) {
+        *next++ = command->flags[i];
+    }
+
+    unsigned groups = command ? command->groups : FLAGS_CALL;
+    for (size_t i = 0; groups & FLAGS_IMPORT && i < n_import_flags; i++) {
+        const struct import_flag *flag = &import_flags[i];
+        *next++ = (struct flag){flag->name, flag->argument, flag->help, 0};
+    }
+    for (const struct request_flag *flag = invocation_request_flags();
+         flag->field; flag++) {
+        if (groups
+            & (flag->field->reserve_only ? FLAGS_RESERVE : FLAGS_REQUEST)) {
+            *next++ =
+                (struct flag){flag->name, flag->argument, flag->field->help, 0};
+        }
+    }
+    for (size_t i = 0; i < ARRAY_SIZE(common_flags); i++) {
+        if (!common_flags[i].group || groups & common_flags[i].group) {
+            *next++ = common_flags[i].flag;
+        }
+    }
+    if (!command) {
+        *next = (struct flag){"version", NULL, "show the version", 'V'};
+    }
+    return flags;
+}

@@ -1,0 +1,56 @@
+/* The commands of lightpathctl, and a command line once it is parsed.
+ *
+ * Parsing, help and completion all read the same tables, so a new command is a
+ * struct command beside its code and a row in commands[]. */
+#ifndef TOOLS_CTL_COMMAND_H
+#define TOOLS_CTL_COMMAND_H
+
+#include "proto/error.h"
+
+struct invocation;
+
+struct flag {
+    const char *name;     /* Without the dashes. */
+    const char *argument; /* For help, or NULL if it takes none. */
+    const char *help;
+    char letter; /* Its short form, or 0. */
+};
+
+/* Flags that several commands take. */
+enum flag_group {
+    FLAGS_SITE = 1 << 0,    /* Which site. */
+    FLAGS_CLIENT = 1 << 1,  /* How to reach its daemon. */
+    FLAGS_JSON = 1 << 2,    /* --json */
+    FLAGS_IMPORT = 1 << 3,  /* import_flags */
+    FLAGS_REQUEST = 1 << 4, /* request_fields, */
+    FLAGS_RESERVE = 1 << 5, /* with those that are reserve_only. */
+
+    FLAGS_CALL = FLAGS_SITE | FLAGS_CLIENT | FLAGS_JSON,
+};
+
+struct command {
+    const char *name;     /* One word, or two with a space. */
+    const char *operands; /* For help and completion; optional ones in []. */
+    const char *summary;
+    const char *examples;     /* Lines, without the program's name. */
+    const struct flag *flags; /* Ended by a row of zeros, or NULL. */
+    unsigned groups;
+    struct error *(*run)(const struct invocation *);
+};
+
+/* Ended by NULL. */
+extern const struct command *const commands[];
+
+extern const struct command init_command, convert_command, cert_command;
+
+/* Returns every flag that 'command' takes, or if it is NULL those that may come
+ * before any command.  A row of zeros ends the list, which the caller frees. */
+struct flag *command_flags(const struct command *) RETURNS_NONNULL;
+
+/* An error in how the program was called. */
+#define misuse(...) error_new(REASON_INVALID_PARAMS, __VA_ARGS__)
+
+/* An error of this machine, such as a file that cannot be written. */
+#define failure(...) error_new(REASON_INTERNAL, __VA_ARGS__)
+
+#endif

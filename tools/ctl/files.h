@@ -1,0 +1,57 @@
+/* Making several files, all or none, and replacing one in a single step. */
+#ifndef TOOLS_CTL_FILES_H
+#define TOOLS_CTL_FILES_H
+
+#include <signal.h>
+#include <sys/types.h>
+
+#include "proto/error.h"
+
+#define ACCESS_SAME_USER ((uid_t) -1)
+#define ACCESS_SAME_GROUP ((gid_t) -1)
+
+/* The umask applies to 'mode'. */
+struct access {
+    mode_t mode;
+    uid_t user;
+    gid_t group;
+};
+
+/* For a file that stays the caller's. */
+#define ACCESS_MODE(mode)                                                      \
+    ((struct access){mode, ACCESS_SAME_USER, ACCESS_SAME_GROUP})
+
+/* After the first failure the other steps do nothing, so only files_finish()
+ * needs checking.  Signals wait until then. */
+struct files {
+    char **made;
+    size_t n_made, allocated;
+    struct error *error;
+    sigset_t old_signals;
+};
+
+void files_begin(struct files *);
+
+/* Makes a directory and those above it, unless they exist. */
+void files_add_directory(struct files *, const char *path, struct access);
+
+/* Makes a file, which must not exist, and syncs it. */
+void files_add(struct files *, const char *path, const struct buffer *content,
+               struct access);
+
+/* Gives an existing file new content, keeping its owner and mode.  This is not
+ * undone, so it must be the last step. */
+void files_replace(struct files *, const char *path,
+                   const struct buffer *content);
+
+/* If a step failed, removes what was made and returns why. */
+struct error *files_finish(struct files *) MUST_CHECK;
+
+/* True if 'path' is anything at all, even a dangling symbolic link. */
+bool files_exists(const char *path);
+
+/* Adds the bytes of 'path', or of stdin if it is "-", to 'content'. */
+struct error *files_read(const char *path, size_t max_bytes,
+                         struct buffer *content) MUST_CHECK;
+
+#endif

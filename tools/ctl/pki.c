@@ -1,0 +1,254 @@
+#include "tools/ctl/pki.h"
+
+#include <openssl/err.h>
+#include <openssl/pem.h>
+#include <openssl/rand.h>
+#include <openssl/x509v3.h>
+#include <stdlib.h>
+
+#include "proto/address.h"
+#include "proto/xalloc.h"
+#include "tools/ctl/command.h"
+
+#define AUTHORITY_DAYS 10950
+
+/* So that a machine whose clock is behind takes a new certificate. */
+#define BACKDATE_DAYS 1
+
+struct credential {
+    EVP_PKEY *key;
+    X509 *certificate;
+};
+
+const char *
+pki_last_failure(void)
+{
+    unsigned long code = ERR_get_error();
+    ERR_clear_error();
+    const char *reason = ERR_SYSTEM_ERROR(code) ? strerror(ERR_GET_REASON(code))
+                                                : ERR_reason_error_string(code);
+    return reason ? reason : "no cause given";
+}
+
+void
+pki_destroy(struct credential *credential)
+{
+    if (credential) {
+        EVP_PKEY_free(credential->key);
+        X509_free(credential->certificate);
+        free(credential);
+    }
+}
+
+static bool
+add_extension(X509 *certificate, X509 *issuer, int nid, const char *value)
+{
+    X509V3_CTX context;
+    X509V3_set_ctx(&context, issuer, certificate, NULL, NULL, 0);
+    X509_EXTENSION *extension = X509V3_EXT_conf_nid(NULL, &context, nid, value);
+    bool added = extension && X509_add_ext(certificate, extension, -1);
+    X509_EXTENSION_free(extension);
+    return added;
+}
+
+static bool
+is_ip_address(const char *host)
+{
+    ASN1_OCTET_STRING *number = a2i_IPADDRESS(host);
+    bool valid = number != NULL;
+    ASN1_OCTET_STRING_free(number);
+    return valid;
+}
+
+struct error *
+pki_check_host(const char *host)
+{
+    if (is_ip_address(host)) {
+        return NULL;
+    }
+
+    struct address address;
+    char *text = xasprintf("%s:1", host);
+    struct error *error = address_parse(text, &address);
+    bool valid = !error && !strchr(host, ':');
+    error_destroy(error);
+    free(text);
+    return valid ? NULL
+                 : misuse("\"%s\" is neither a host's name nor an IP address",
+                          host);
+}
+
+static bool
+add_hosts(X509 *certificate, const struct pki_subject *subject)
+{
+    struct buffer names = {0};
+    for (size_t i = 0; i < subject->n_hosts; i++) {
+        const char *host = subject->hosts[i];
+        bool repeated = false;
+        for (size_t j = 0; j < i; j++) {
+            repeated |= strcmp(host, subject->hosts[j]) == 0;
+        }
+        if (!repeated) {
+            buffer_printf(&names, "%s%s:%s", i ? "," : "",
+                          is_ip_address(host) ? "IP" : "DNS", host);
+        }
+    }
+    bool added =
+        add_extension(certificate, NULL, NID_subject_alt_name, names.data);
+    buffer_free(&names);
+    return added;
+}
+
+/* Gives 'credential' a new key and a certificate that is still unsigned. */
+static bool
+start(struct credential *credential, const char *name)
+{
+    credential->key = EVP_EC_gen("P-256");
+    X509 *certificate = credential->certificate = xcheck(X509_new());
+    return credential->key && X509_set_version(certificate, X509_VERSION_3)
+           && X509_set_pubkey(certificate, credential->key)
+           && X509_NAME_add_entry_by_txt(
+               X509_get_subject_name(certificate), "CN", MBSTRING_UTF8,
+               (const unsigned char *) name, -1, -1, 0)
+           && add_extension(certificate, NULL, NID_subject_key_identifier,
+                            "hash");
+}
+
+static bool
+sign(const struct credential *authority, X509 *certificate, int days)
+{
+    BIGNUM *serial = xcheck(BN_new());
+    bool done =
+        BN_rand(serial, 127, BN_RAND_TOP_ONE, BN_RAND_BOTTOM_ANY)
+        && BN_to_ASN1_INTEGER(serial, X509_get_serialNumber(certificate))
+        && X509_time_adj_ex(X509_getm_notBefore(certificate), -BACKDATE_DAYS, 0,
+                            NULL)
+        && X509_time_adj_ex(X509_getm_notAfter(certificate), days, 0, NULL)
+        && X509_set_issuer_name(certificate,
+                                X509_get_subject_name(authority->certificate))
+        && X509_sign(certificate, authority->key, EVP_sha256());
+    BN_free(serial);
+    return done;
+}
+
+static struct error *
+conclude(bool done, struct credential **credential)
+{
+    if (done) {
+        return NULL;
+    }
+    pki_destroy(*credential);
+    *credential = NULL;
+    return failure("cannot make a certificate: %s", pki_last_failure());
+}
+
+struct error *
+pki_create_authority(struct credential **out)
+{
+    /* With a name of its own, another site's certificate is refused as from an
+     * unknown authority, which says more than "bad signature". */
+    uint32_t tag = 0;
+    bool done = RAND_bytes((unsigned char *) &tag, sizeof tag) == 1;
+    char name[32];
+    snprintf(name, sizeof name, "lightpathd CA %08x", tag);
+
+    struct credential *ca = *out = xcalloc(1, sizeof *ca);
+    done = done && start(ca, name)
+           && add_extension(ca->certificate, NULL, NID_basic_constraints,
+                            "critical,CA:TRUE,pathlen:0")
+           && add_extension(ca->certificate, NULL, NID_key_usage,
+                            "critical,keyCertSign,cRLSign")
+           && sign(ca, ca->certificate, AUTHORITY_DAYS);
+    return conclude(done, out);
+}
+
+struct error *
+pki_issue(const struct credential *authority, const struct pki_subject *subject,
+          struct credential **out)
+{
+    struct credential *leaf = *out = xcalloc(1, sizeof *leaf);
+    bool done = start(leaf, subject->name)
+                && add_extension(leaf->certificate, NULL, NID_basic_constraints,
+                                 "critical,CA:FALSE")
+                && add_extension(leaf->certificate, NULL, NID_key_usage,
+                                 "critical,digitalSignature")
+                && add_extension(leaf->certificate, NULL, NID_ext_key_usage,
+                                 subject->n_hosts ? "serverAuth" : "clientAuth")
+                && add_extension(leaf->certificate, authority->certificate,
+                                 NID_authority_key_identifier, "keyid")
+                && (!subject->n_hosts || add_hosts(leaf->certificate, subject))
+                && sign(authority, leaf->certificate, subject->days);
+    return conclude(done, out);
+}
+
+struct error *
+pki_renew(const struct credential *authority, struct credential *credential,
+          int days)
+{
+    if (X509_verify(credential->certificate, authority->key) != 1) {
+        ERR_clear_error();
+        return misuse("this site's authority did not issue it");
+    }
+    if (!sign(authority, credential->certificate, days)) {
+        return failure("cannot sign it: %s", pki_last_failure());
+    }
+    return NULL;
+}
+
+struct error *
+pki_load(const char *stem, struct credential **out)
+{
+    struct credential *credential = xcalloc(1, sizeof *credential);
+    char *certificate_path = xasprintf("%s.crt", stem);
+    char *key_path = xasprintf("%s.key", stem);
+
+    BIO *file = BIO_new_file(certificate_path, "r");
+    credential->certificate =
+        file ? PEM_read_bio_X509(file, NULL, NULL, NULL) : NULL;
+    BIO_free(file);
+    file = credential->certificate ? BIO_new_file(key_path, "r") : NULL;
+    credential->key =
+        file ? PEM_read_bio_PrivateKey(file, NULL, NULL, NULL) : NULL;
+    BIO_free(file);
+
+    struct error *error = NULL;
+    if (!credential->key) {
+        error = misuse("cannot read %s: %s",
+                       credential->certificate ? key_path : certificate_path,
+                       pki_last_failure());
+    } else if (!X509_check_private_key(credential->certificate,
+                                       credential->key)) {
+        error = misuse("%s is not the key of %s", key_path, certificate_path);
+    }
+    if (error) {
+        pki_destroy(credential);
+    }
+    *out = error ? NULL : credential;
+    free(certificate_path);
+    free(key_path);
+    return error;
+}
+
+static void
+drain(BIO *memory, struct buffer *out)
+{
+    char *data;
+    long length = BIO_get_mem_data(memory, &data);
+    buffer_add(out, data, (size_t) length);
+    BIO_free(memory);
+}
+
+void
+pki_format(const struct credential *credential, struct buffer *certificate,
+           struct buffer *key)
+{
+    BIO *certificate_text = xcheck(BIO_new(BIO_s_mem()));
+    BIO *key_text = xcheck(BIO_new(BIO_s_mem()));
+    if (!PEM_write_bio_X509(certificate_text, credential->certificate)
+        || !PEM_write_bio_PrivateKey(key_text, credential->key, NULL, NULL, 0,
+                                     NULL, NULL)) {
+        abort(); /* Out of memory. */
+    }
+    drain(certificate_text, certificate);
+    drain(key_text, key);
+}

@@ -1,0 +1,47 @@
+/* A site's private certificate authority, with EC P-256 keys. */
+#ifndef TOOLS_CTL_PKI_H
+#define TOOLS_CTL_PKI_H
+
+#include "proto/error.h"
+
+#define PKI_DEFAULT_DAYS 3650
+
+/* A key and its certificate. */
+struct credential;
+
+struct pki_subject {
+    const char *name; /* The common name. */
+    int days;
+
+    /* With hosts (names or IP addresses) the certificate can serve only as a
+     * daemon's, and without them only as a client's. */
+    const char *const *hosts;
+    size_t n_hosts;
+};
+
+/* Each function that makes a credential sets it to NULL on failure. */
+struct error *pki_create_authority(struct credential **) MUST_CHECK;
+struct error *pki_issue(const struct credential *authority,
+                        const struct pki_subject *, struct credential **)
+    MUST_CHECK;
+
+/* Reads STEM.crt and STEM.key. */
+struct error *pki_load(const char *stem, struct credential **) MUST_CHECK;
+
+/* Signs the certificate anew, for 'days' from now. */
+struct error *pki_renew(const struct credential *authority, struct credential *,
+                        int days) MUST_CHECK;
+
+/* Adds the certificate and the key, as PEM. */
+void pki_format(const struct credential *, struct buffer *certificate,
+                struct buffer *key);
+
+void pki_destroy(struct credential *);
+
+/* Checks that 'host' can stand in a certificate. */
+struct error *pki_check_host(const char *host) MUST_CHECK;
+
+/* Returns the cause of OpenSSL's latest failure, and forgets it. */
+const char *pki_last_failure(void);
+
+#endif

@@ -1,0 +1,96 @@
+#include "tools/ctl/terminal.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+
+#include "proto/utf8.h"
+#include "proto/xalloc.h"
+
+static void PRINTF_FORMAT(3, 0)
+    print_line(FILE *out, const char *prefix, const char *format, va_list args)
+{
+    char *text = xvasprintf(format, args);
+    struct buffer line = {0};
+    buffer_puts(&line, prefix);
+    utf8_add_printable(&line, text);
+    buffer_puts(&line, "\n");
+    fputs(line.data, out);
+    buffer_free(&line);
+    free(text);
+}
+
+void
+terminal_say(const char *format, ...)
+{
+    va_list args;
+    va_start(args, format);
+    print_line(stdout, "", format, args);
+    va_end(args);
+}
+
+void
+terminal_warn(const char *format, ...)
+{
+    fflush(stdout);
+    va_list args;
+    va_start(args, format);
+    print_line(stderr, "lightpathctl: ", format, args);
+    va_end(args);
+}
+
+static bool
+is_printable(const char *character, size_t length)
+{
+    char copy[5] = {0};
+    memcpy(copy, character, length);
+    struct buffer shown = {0};
+    utf8_add_printable(&shown, copy);
+    bool same = strcmp(shown.data, copy) == 0;
+    buffer_free(&shown);
+    return same;
+}
+
+void
+terminal_json(const json_t *json)
+{
+    struct buffer text = {0};
+    buffer_json(&text, json);
+
+    /* jansson's text is UTF-8, and has C0 controls escaped already. */
+    for (const char *s = text.data; *s;) {
+        uint32_t code;
+        size_t length = utf8_decode(s, &code);
+        if (code < 0x7f || code > 0xffff || is_printable(s, length)) {
+            fwrite(s, 1, length, stdout);
+        } else {
+            printf("\\u%04x", code);
+        }
+        s += length;
+    }
+    putchar('\n');
+    buffer_free(&text);
+}
+
+char *
+terminal_quote(const char *word)
+{
+    const char *s = word;
+    while (isalnum((unsigned char) *s) || (*s && strchr("/._-+:,@", *s))) {
+        s++;
+    }
+    if (*word && !*s) {
+        return xstrdup(word);
+    }
+
+    struct buffer quoted = {0};
+    buffer_puts(&quoted, "'");
+    for (s = word; *s; s++) {
+        if (*s == '\'') {
+            buffer_puts(&quoted, "'\\''");
+        } else {
+            buffer_add(&quoted, s, 1);
+        }
+    }
+    buffer_puts(&quoted, "'");
+    return buffer_steal(&quoted);
+}

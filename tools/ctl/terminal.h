@@ -1,0 +1,21 @@
+/* Output for people.  Names come from files and from other clients, so all of
+ * it is escaped: none can move the cursor or pass for a line of ours. */
+#ifndef TOOLS_CTL_TERMINAL_H
+#define TOOLS_CTL_TERMINAL_H
+
+#include "proto/buffer.h"
+
+/* Prints one line on stdout. */
+void terminal_say(const char *format, ...) PRINTF_FORMAT(1, 2);
+
+/* Prints one line on stderr, after the program's name. */
+void terminal_warn(const char *format, ...) PRINTF_FORMAT(1, 2);
+
+/* Prints 'json' on one line of stdout, with \u escapes for what a terminal
+ * would act on. */
+void terminal_json(const json_t *json);
+
+/* Returns 'word' as it would be typed to a shell, for the caller to free. */
+char *terminal_quote(const char *word) RETURNS_NONNULL;
+
+#endif
