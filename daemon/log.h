@@ -1,6 +1,6 @@
 /* The log: a line for each message on stderr, with the journal's priority
- * prefixes when stderr is the journal.  Users' text is escaped.  Event-loop
- * thread only. */
+ * prefixes when stderr is the journal.  Users' text is escaped.  Any thread
+ * may log, but a log_limit belongs to one. */
 #ifndef DAEMON_LOG_H
 #define DAEMON_LOG_H
 
@@ -24,7 +24,14 @@ void log_stop(void);
 
 void log_line(enum log_level, const char *format, ...) PRINTF_FORMAT(2, 3);
 
-/* For lines that a peer can trigger.  Give each place a static one of {0}. */
+/* The same without the cost of formatting, and never cut short. */
+void log_text(enum log_level, const char *text);
+
+/* Returns how many lines were dropped because stderr did not take them. */
+uint64_t log_lost(void);
+
+/* For lines that a peer can trigger: lets ten through, and then one in five
+ * seconds.  Give each place a static one of {0}. */
 struct log_limit {
     int64_t refilled_ms;
     unsigned spent, dropped;

@@ -1,0 +1,13 @@
+libdaemon_a_SOURCES += \
+	daemon/log.c daemon/log.h \
+	daemon/net/connection.c daemon/net/connection.h \
+	daemon/net/framer.c daemon/net/framer.h \
+	daemon/net/gate.c daemon/net/gate.h \
+	daemon/net/https.c daemon/net/https.h \
+	daemon/net/listener.c daemon/net/listener.h \
+	daemon/net/metrics.c daemon/net/metrics.h \
+	daemon/net/server.c daemon/net/server.h \
+	daemon/net/socket.c daemon/net/socket.h \
+	daemon/net/stream.c daemon/net/stream.h \
+	daemon/net/tls.c daemon/net/tls.h \
+	daemon/net/visit.c daemon/net/visit.h

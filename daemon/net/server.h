@@ -21,6 +21,8 @@ void server_start(struct server *, struct service *);
 /* Stops accepting and reading, answers what was accepted, closes each
  * connection and then calls 'done'; a deadline bounds the wait. */
 void server_stop(struct server *, void (*done)(void *aux), void *aux);
+
+/* Closes whatever is still open, so the service must outlive it. */
 void server_destroy(struct server *);
 
 /* The bound HOST:PORT of the line protocol. */

@@ -1,0 +1,12 @@
+/* The HTTPS port: POST /rpc, GET /healthz and GET /metrics. */
+#ifndef DAEMON_NET_HTTPS_H
+#define DAEMON_NET_HTTPS_H
+
+struct evhttp;
+struct gate;
+
+/* Returns a server that has no socket yet.  The gate owns its connections, and
+ * must drop them before evhttp_free(). */
+struct evhttp *https_create(struct gate *);
+
+#endif

@@ -1,0 +1,241 @@
+#include "daemon/net/listener.h"
+
+#include <errno.h>
+#include <event2/http.h>
+#include <netdb.h>
+#include <stdlib.h>
+#include <systemd/sd-daemon.h>
+#include <unistd.h>
+
+#include "daemon/clock.h"
+#include "daemon/log.h"
+#include "proto/address.h"
+#include "proto/xalloc.h"
+
+#define PAUSE_MS 100
+
+/* One socket, at the head of a chain of them. */
+struct listener {
+    struct listener *next;
+    LIST_ENTRY(listener) node;
+    struct evconnlistener *acceptor;
+    struct event *resume;
+    struct evhttp *http;
+    struct evhttp_bound_socket *bound; /* Owns 'acceptor' if it is set. */
+    char address[SOCKET_ADDRESS_SIZE];
+};
+
+/* evhttp takes an acceptor's user data for itself, so the error callback finds
+ * its listener here. */
+static LIST_HEAD(, listener) all = LIST_HEAD_INITIALIZER(all);
+
+/* Out of descriptors, the socket stays readable and the loop would spin. */
+static void
+accept_failed(struct evconnlistener *acceptor, void *aux UNUSED)
+{
+    static struct log_limit limit;
+    int error = errno;
+    struct listener *listener;
+    LIST_FOREACH (listener, &all, node) {
+        if (listener->acceptor == acceptor) {
+            struct timeval delay = clock_delay(PAUSE_MS);
+            evconnlistener_disable(acceptor);
+            evtimer_add(listener->resume, &delay);
+            log_limited(&limit, LEVEL_ERROR, "cannot accept on %s: %s",
+                        listener->address, strerror(error));
+        }
+    }
+}
+
+static void
+resume_accepting(evutil_socket_t fd UNUSED, short what UNUSED, void *aux)
+{
+    struct listener *listener = aux;
+    evconnlistener_enable(listener->acceptor);
+}
+
+/* Takes 'fd', which listens, onto the end of 'chain'. */
+static void
+append(struct listener **chain, struct event_base *base, int fd)
+{
+    evutil_make_socket_nonblocking(fd);
+
+    struct listener *listener = xcalloc(1, sizeof *listener);
+    listener->acceptor = xcheck(evconnlistener_new(
+        base, NULL, NULL, LEV_OPT_CLOSE_ON_FREE | LEV_OPT_CLOSE_ON_EXEC, 0,
+        fd));
+    evconnlistener_set_error_cb(listener->acceptor, accept_failed);
+    listener->resume = xcheck(evtimer_new(base, resume_accepting, listener));
+    socket_address(fd, false, listener->address);
+    LIST_INSERT_HEAD(&all, listener, node);
+
+    while (*chain) {
+        chain = &(*chain)->next;
+    }
+    *chain = listener;
+}
+
+/* Returns a listening socket, or a negative errno. */
+static int
+open_socket(const struct addrinfo *info)
+{
+    int fd = socket(info->ai_family, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    if (fd < 0) {
+        return -errno;
+    }
+    if (evutil_make_listen_socket_reuseable(fd)
+        || bind(fd, info->ai_addr, info->ai_addrlen) || listen(fd, SOMAXCONN)) {
+        int error = errno;
+        close(fd);
+        return -error;
+    }
+    return fd;
+}
+
+static bool
+is_repeat(const struct addrinfo *list, const struct addrinfo *info)
+{
+    while (list->ai_addrlen != info->ai_addrlen
+           || memcmp(list->ai_addr, info->ai_addr, info->ai_addrlen) != 0) {
+        list = list->ai_next;
+    }
+    return list != info;
+}
+
+struct error *
+listener_bind(const char *text, struct event_base *base,
+              struct listener **listener)
+{
+    struct address address;
+    struct addrinfo *list = NULL;
+    struct error *error = address_parse(text, &address);
+    error = error ? error : address_resolve(&address, &list);
+    *listener = NULL;
+    if (error) {
+        return error;
+    }
+
+    /* A name such as localhost may stand for a family that is switched off. */
+    int failure = EADDRNOTAVAIL;
+    bool fatal = false;
+    for (const struct addrinfo *i = list; i && !fatal; i = i->ai_next) {
+        if (!is_repeat(list, i)) {
+            int fd = open_socket(i);
+            if (fd >= 0) {
+                append(listener, base, fd);
+            } else {
+                failure = -fd;
+                fatal = failure != EADDRNOTAVAIL && failure != EAFNOSUPPORT;
+            }
+        }
+    }
+    freeaddrinfo(list);
+
+    if (fatal || !*listener) {
+        listener_destroy(*listener);
+        *listener = NULL;
+        return error_new(REASON_INVALID_PARAMS, "cannot listen on %s: %s", text,
+                         strerror(failure));
+    }
+    return NULL;
+}
+
+static enum port
+port_named(const char *name)
+{
+    enum port port = 0;
+    while (port < N_PORTS && strcmp(name, port_names[port]) != 0) {
+        port++;
+    }
+    return port;
+}
+
+static struct error *
+inherit_socket(int fd, const char *name, struct event_base *base,
+               struct listener *listeners[N_PORTS])
+{
+    if (sd_is_socket_inet(fd, AF_UNSPEC, SOCK_STREAM, true, 0) <= 0) {
+        return error_new(REASON_INVALID_PARAMS,
+                         "the socket \"%s\" is not a listening TCP socket",
+                         name);
+    }
+
+    enum port port = port_named(name);
+    if (port == N_PORTS) {
+        port = listeners[PORT_RPC] ? PORT_HTTPS : PORT_RPC;
+        if (listeners[port]) {
+            return error_new(REASON_INVALID_PARAMS,
+                             "no port is left for the socket \"%s\": set "
+                             "FileDescriptorName= to rpc or https",
+                             name);
+        }
+    }
+    append(&listeners[port], base, fd);
+    return NULL;
+}
+
+struct error *
+listener_inherit(struct event_base *base, struct listener *listeners[N_PORTS])
+{
+    /* Threads may be running, so the environment is left alone.  LISTEN_PID
+     * keeps children from heeding it. */
+    char **names = NULL;
+    int n = sd_listen_fds_with_names(false, &names);
+    struct error *error =
+        n < 0 ? error_new(REASON_INVALID_PARAMS, "%s", strerror(-n)) : NULL;
+
+    for (int named = 1; named >= 0; named--) {
+        for (int i = 0; i < n && !error; i++) {
+            if ((port_named(names[i]) != N_PORTS) == named) {
+                error = inherit_socket(SD_LISTEN_FDS_START + i, names[i], base,
+                                       listeners);
+            }
+        }
+    }
+    for (int i = 0; i < n; i++) {
+        free(names[i]);
+    }
+    free((void *) names);
+    return error_wrap(error, "socket activation");
+}
+
+void
+listener_destroy(struct listener *listener)
+{
+    while (listener) {
+        struct listener *next = listener->next;
+        LIST_REMOVE(listener, node);
+        event_free(listener->resume);
+        if (listener->bound) {
+            evhttp_del_accept_socket(listener->http, listener->bound);
+        } else {
+            evconnlistener_free(listener->acceptor);
+        }
+        free(listener);
+        listener = next;
+    }
+}
+
+const char *
+listener_address(const struct listener *listener)
+{
+    return listener->address;
+}
+
+void
+listener_serve(struct listener *listener, evconnlistener_cb accepted, void *aux)
+{
+    for (; listener; listener = listener->next) {
+        evconnlistener_set_cb(listener->acceptor, accepted, aux);
+    }
+}
+
+void
+listener_serve_http(struct listener *listener, struct evhttp *http)
+{
+    for (; listener; listener = listener->next) {
+        listener->http = http;
+        listener->bound =
+            xcheck(evhttp_bind_listener(http, listener->acceptor));
+    }
+}

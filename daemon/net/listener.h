@@ -1,0 +1,30 @@
+/* The listening sockets of one port, bound here or passed in by systemd. */
+#ifndef DAEMON_NET_LISTENER_H
+#define DAEMON_NET_LISTENER_H
+
+#include <event2/listener.h>
+
+#include "daemon/net/gate.h"
+
+struct evhttp;
+struct listener;
+
+/* Listens on every address that HOST:PORT stands for. */
+struct error *listener_bind(const char *address, struct event_base *,
+                            struct listener **) MUST_CHECK;
+
+/* Takes the sockets named "rpc" and "https" from systemd.  Those with any other
+ * name fill, in order, the ports that have none.  Ports left over get NULL. */
+struct error *listener_inherit(struct event_base *,
+                               struct listener *listeners[N_PORTS]) MUST_CHECK;
+
+void listener_destroy(struct listener *);
+
+/* The HOST:PORT of the first socket. */
+const char *listener_address(const struct listener *);
+
+/* Each starts accepting.  'http' must outlive the listener. */
+void listener_serve(struct listener *, evconnlistener_cb, void *aux);
+void listener_serve_http(struct listener *, struct evhttp *http);
+
+#endif
