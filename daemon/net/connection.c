@@ -14,8 +14,8 @@
 #include <stdlib.h>
 
 #include "daemon/clock.h"
+#include "daemon/net/door.h"
 #include "daemon/net/framer.h"
-#include "daemon/net/gate.h"
 #include "daemon/net/stream.h"
 #include "daemon/session.h"
 #include "proto/xalloc.h"
@@ -55,7 +55,7 @@ struct connection {
     enum wait wait;
     bool ended;    /* The peer sends no more. */
     bool mid_line; /* What was queued last does not end a message. */
-    size_t queued; /* Our part of the gate's 'queued_bytes'. */
+    size_t queued; /* Our part of the door's 'queued_bytes'. */
 };
 
 static void
@@ -66,7 +66,7 @@ connection_drop(struct peer *peer)
     if (c->session) {
         session_destroy(c->session);
     }
-    peer->gate->queued_bytes -= c->queued;
+    peer->door->queued_bytes -= c->queued;
     peer_leave(peer);
     event_free(c->turn);
     event_free(c->timer);
@@ -150,8 +150,8 @@ shake_hands(struct connection *c)
         c->farewell = peer_admit(&c->peer, c->stream.ssl);
         c->phase = c->farewell ? PHASE_FLUSHING : PHASE_OPEN;
         if (!c->farewell) {
-            c->session = session_create(c->peer.gate->service,
-                                        c->peer.caller->name, &transport, c);
+            c->session = session_create(c->peer.door->service,
+                                        c->peer.account->name, &transport, c);
         }
     } else if (result != STREAM_WAIT) {
         peer_blame(&c->peer, REFUSAL_HANDSHAKE,
@@ -174,7 +174,7 @@ static bool
 wants_messages(const struct connection *c)
 {
     return c->phase == PHASE_OPEN && session_wants_input(c->session)
-           && !(c->stream.full && gate_is_congested(c->peer.gate));
+           && !(c->stream.full && door_is_congested(c->peer.door));
 }
 
 /* Returns false if the connection is broken. */
@@ -267,10 +267,10 @@ write_bytes(struct connection *c)
         }
     }
 
-    struct gate *gate = c->peer.gate;
-    gate->queued_bytes -= c->queued;
+    struct door *door = c->peer.door;
+    door->queued_bytes -= c->queued;
     c->queued = stream_backlog(&c->stream);
-    gate->queued_bytes += c->queued;
+    door->queued_bytes += c->queued;
     return true;
 }
 
@@ -279,7 +279,7 @@ static bool
 linger(struct connection *c)
 {
     struct stream *stream = &c->stream;
-    bool done = c->peer.gate->emptied && socket_has_delivered(stream->fd);
+    bool done = c->peer.door->emptied && socket_has_delivered(stream->fd);
     if (c->phase == PHASE_FLUSHING) {
         stream_shut_down(stream);
         peer_retire(&c->peer);
@@ -292,7 +292,7 @@ static enum wait
 choose_wait(const struct connection *c)
 {
     if (c->phase == PHASE_LINGERING) {
-        return c->peer.gate->emptied ? WAIT_DELIVERY : WAIT_NONE;
+        return c->peer.door->emptied ? WAIT_DELIVERY : WAIT_NONE;
     }
     if (stream_backlog(&c->stream)) {
         return WAIT_OUTPUT;
@@ -319,7 +319,7 @@ set_timer(struct connection *c)
     struct timeval delay =
         clock_delay(wait == WAIT_PROBE      ? PROBE_MS
                     : wait == WAIT_DELIVERY ? DELIVERY_POLL_MS
-                                            : gate_patience_ms(c->peer.gate));
+                                            : door_patience_ms(c->peer.door));
     evtimer_add(c->timer, &delay);
 }
 
@@ -399,7 +399,7 @@ timer_expired(evutil_socket_t fd UNUSED, short what UNUSED, void *aux)
         struct error *why = error_new(
             REASON_INVALID_REQUEST,
             "a message was begun but not ended by a line feed within %jd ms",
-            (intmax_t) gate_patience_ms(c->peer.gate));
+            (intmax_t) door_patience_ms(c->peer.door));
         peer_blame(&c->peer, REFUSAL_DEADLINE, why->message);
         connection_dismiss(&c->peer, why);
     } else if (wait == WAIT_PROBE && !c->mid_line
@@ -410,16 +410,16 @@ timer_expired(evutil_socket_t fd UNUSED, short what UNUSED, void *aux)
 }
 
 void
-connection_open(struct gate *gate, int fd)
+connection_open(struct door *door, int fd)
 {
     static const struct peer_class class = {PORT_RPC, connection_dismiss,
                                             connection_drop};
 
     struct connection *c = xcalloc(1, sizeof *c);
-    peer_arrive(&c->peer, &class, gate, fd);
-    c->turn = xcheck(evtimer_new(gate->base, take_turn, c));
-    c->timer = xcheck(evtimer_new(gate->base, timer_expired, c));
-    stream_open(&c->stream, gate->base, fd, xcheck(SSL_new(gate->tls.context)),
+    peer_arrive(&c->peer, &class, door, fd);
+    c->turn = xcheck(evtimer_new(door->base, take_turn, c));
+    c->timer = xcheck(evtimer_new(door->base, timer_expired, c));
+    stream_open(&c->stream, door->base, fd, xcheck(SSL_new(door->tls.context)),
                 socket_ready, c);
     stream_watch(&c->stream, true);
 }

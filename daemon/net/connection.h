@@ -2,9 +2,9 @@
 #ifndef DAEMON_NET_CONNECTION_H
 #define DAEMON_NET_CONNECTION_H
 
-struct gate;
+struct door;
 
-/* Takes 'fd', just accepted.  The gate owns the connection. */
-void connection_open(struct gate *, int fd);
+/* Takes 'fd', just accepted.  The door owns the connection. */
+void connection_open(struct door *, int fd);
 
 #endif

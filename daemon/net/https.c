@@ -74,7 +74,7 @@ serve_health(struct visit *v, struct evhttp_request *request)
     }
 
     struct overview overview;
-    service_overview(v->peer.gate->service, &overview);
+    service_overview(v->peer.door->service, &overview);
 
     struct buffer body = {0};
     buffer_puts(&body, "{\"status\":");
@@ -100,7 +100,7 @@ static void
 serve_metrics(struct visit *v, struct evhttp_request *request)
 {
     struct buffer body = {0};
-    metrics_format(v->peer.gate, &body);
+    metrics_format(v->peer.door, &body);
     visit_reply(v, request, HTTP_OK, "text/plain; version=0.0.4; charset=utf-8",
                 &body);
 }
@@ -156,10 +156,10 @@ serve(struct evhttp_request *request, void *aux UNUSED)
 }
 
 struct evhttp *
-https_create(struct gate *gate)
+https_create(struct door *door)
 {
-    struct evhttp *http = xcheck(evhttp_new(gate->base));
-    evhttp_set_bevcb(http, visit_accept, gate);
+    struct evhttp *http = xcheck(evhttp_new(door->base));
+    evhttp_set_bevcb(http, visit_accept, door);
     evhttp_set_gencb(http, serve, NULL);
     evhttp_set_max_headers_size(http, HEADERS_MAX_BYTES);
     evhttp_set_max_body_size(http, VISIT_BODY_MAX_BYTES);

@@ -3,10 +3,10 @@
 #define DAEMON_NET_HTTPS_H
 
 struct evhttp;
-struct gate;
+struct door;
 
-/* Returns a server that has no socket yet.  The gate owns its connections, and
+/* Returns a server that has no socket yet.  The door owns its connections, and
  * must drop them before evhttp_free(). */
-struct evhttp *https_create(struct gate *);
+struct evhttp *https_create(struct door *);
 
 #endif

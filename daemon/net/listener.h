@@ -4,7 +4,7 @@
 
 #include <event2/listener.h>
 
-#include "daemon/net/gate.h"
+#include "daemon/net/door.h"
 
 struct evhttp;
 struct listener;

@@ -2,7 +2,7 @@ libdaemon_a_SOURCES += \
 	daemon/log.c daemon/log.h \
 	daemon/net/connection.c daemon/net/connection.h \
 	daemon/net/framer.c daemon/net/framer.h \
-	daemon/net/gate.c daemon/net/gate.h \
+	daemon/net/door.c daemon/net/door.h \
 	daemon/net/https.c daemon/net/https.h \
 	daemon/net/listener.c daemon/net/listener.h \
 	daemon/net/metrics.c daemon/net/metrics.h \

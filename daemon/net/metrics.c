@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "daemon/log.h"
-#include "daemon/net/gate.h"
+#include "daemon/net/door.h"
 #include "daemon/stats.h"
 #include "proto/request.h"
 
@@ -262,55 +262,55 @@ add_links(struct page *page, const struct overview *overview)
 }
 
 static void
-add_connections(struct page *page, const struct gate *gate)
+add_connections(struct page *page, const struct door *door)
 {
     family(page, "lightpathd_connections", "gauge",
            "Open connections of admitted clients, by port.");
     for (size_t p = 0; p < N_PORTS; p++) {
-        sample(page, LABELS("port", port_names[p]), gate->n_guests[p]);
+        sample(page, LABELS("port", port_names[p]), door->n_guests[p]);
     }
     single(page, "lightpathd_connections_limit", "gauge",
-           "The most connections that are admitted.", gate_max_guests(gate));
+           "The most connections that are admitted.", door_max_guests(door));
     single(page, "lightpathd_connections_pending", "gauge",
            "Connections that are in their handshake or being closed.",
-           gate->n_strangers);
+           door->n_strangers);
     family(page, "lightpathd_connections_admitted_total", "counter",
            "Connections admitted, by port.");
     for (size_t p = 0; p < N_PORTS; p++) {
-        sample(page, LABELS("port", port_names[p]), gate->admitted[p]);
+        sample(page, LABELS("port", port_names[p]), door->admitted[p]);
     }
     family(page, "lightpathd_connections_refused_total", "counter",
            "Connections that the daemon refused or ended, by reason.");
     for (size_t r = 0; r < N_REFUSALS; r++) {
-        sample(page, LABELS("reason", refusal_names[r]), gate->refused[r]);
+        sample(page, LABELS("reason", refusal_names[r]), door->refused[r]);
     }
     single(page, "lightpathd_output_queued_bytes", "gauge",
-           "Output that peers have not taken yet.", gate->queued_bytes);
+           "Output that peers have not taken yet.", door->queued_bytes);
 
-    const struct caller *caller;
+    const struct account *account;
     family(page, "lightpathd_client_connections", "gauge",
            "Open connections, by client.");
-    LIST_FOREACH (caller, &gate->callers, node) {
-        sample(page, LABELS("client", caller->name), caller->connections);
+    LIST_FOREACH (account, &door->accounts, node) {
+        sample(page, LABELS("client", account->name), account->connections);
     }
 
     family(page, "lightpathd_certificate_expiry_timestamp_seconds", "gauge",
            "When a certificate expires; for a client, the one last shown.");
-    sample(page, LABELS("certificate", "server"), gate->tls.server_expires_s);
-    sample(page, LABELS("certificate", "ca"), gate->tls.ca_expires_s);
-    LIST_FOREACH (caller, &gate->callers, node) {
-        sample(page, LABELS("certificate", "client", "client", caller->name),
-               caller->expires_s);
+    sample(page, LABELS("certificate", "server"), door->tls.server_expires_s);
+    sample(page, LABELS("certificate", "ca"), door->tls.ca_expires_s);
+    LIST_FOREACH (account, &door->accounts, node) {
+        sample(page, LABELS("certificate", "client", "client", account->name),
+               account->expires_s);
     }
 }
 
 static void
-add_process(struct page *page, const struct gate *gate)
+add_process(struct page *page, const struct door *door)
 {
     single(page, "lightpathd_log_lines_lost_total", "counter",
            "Lines of the log that stderr did not take.", log_lost());
     single(page, "process_start_time_seconds", "gauge",
-           "When the daemon started, in Unix time.", gate->started_s);
+           "When the daemon started, in Unix time.", door->started_s);
 
     struct timespec cpu;
     if (!clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &cpu)) {
@@ -336,15 +336,15 @@ add_process(struct page *page, const struct gate *gate)
 }
 
 void
-metrics_format(const struct gate *gate, struct buffer *out)
+metrics_format(const struct door *door, struct buffer *out)
 {
     struct overview overview;
-    service_overview(gate->service, &overview);
+    service_overview(door->service, &overview);
 
     struct page page = {.out = out};
     add_state(&page, &overview);
     add_requests(&page, overview.stats);
-    add_connections(&page, gate);
-    add_process(&page, gate);
+    add_connections(&page, door);
+    add_process(&page, door);
     add_links(&page, &overview);
 }

@@ -3,10 +3,10 @@
 #define DAEMON_NET_METRICS_H
 
 struct buffer;
-struct gate;
+struct door;
 
 /* Adds the page, in the text format 0.0.4.  Only a bounded number of links get
  * series of their own, so its cost does not grow with the network. */
-void metrics_format(const struct gate *, struct buffer *);
+void metrics_format(const struct door *, struct buffer *);
 
 #endif

@@ -1,4 +1,4 @@
-/* The server owns the listeners and the gate, and the gate owns every
+/* The server owns the listeners and the door, and the door owns every
  * connection.  A port that systemd passed in stays where it is, whatever the
  * configuration says. */
 #include "daemon/net/server.h"
@@ -17,7 +17,7 @@
 #define STOP_MS 30000
 
 struct server {
-    struct gate gate;
+    struct door door;
     struct evhttp *http;
     struct listener *listeners[N_PORTS]; /* NULL if closed. */
     bool inherited[N_PORTS];
@@ -64,11 +64,11 @@ server_prepare(struct server *server, const struct config *config,
     struct error *error = tls_load(config, &setup->tls);
     for (enum port p = 0; p < N_PORTS && !error && !server->stopped; p++) {
         const char *address = configured_address(config, p);
-        const char *before = configured_address(server->gate.config, p);
+        const char *before = configured_address(server->door.config, p);
         setup->moves[p] = !server->inherited[p] && strcmp(address, before) != 0;
         if (setup->moves[p] && *address) {
             error =
-                listener_bind(address, server->gate.base, &setup->listeners[p]);
+                listener_bind(address, server->door.base, &setup->listeners[p]);
         }
     }
 
@@ -94,9 +94,9 @@ server_setup_destroy(struct server_setup *setup)
 
 static void
 accepted(struct evconnlistener *acceptor UNUSED, evutil_socket_t fd,
-         struct sockaddr *address UNUSED, int length UNUSED, void *gate)
+         struct sockaddr *address UNUSED, int length UNUSED, void *door)
 {
-    connection_open(gate, fd);
+    connection_open(door, fd);
 }
 
 static void
@@ -108,7 +108,7 @@ open_port(struct server *server, enum port port)
     }
 
     if (port == PORT_RPC) {
-        listener_serve(listener, accepted, &server->gate);
+        listener_serve(listener, accepted, &server->door);
     } else {
         listener_serve_http(listener, server->http);
     }
@@ -127,13 +127,13 @@ close_port(struct server *server, enum port port)
 void
 server_switch(struct server *server, struct server_setup *setup)
 {
-    gate_configure(&server->gate, setup->config, &setup->tls);
+    door_configure(&server->door, setup->config, &setup->tls);
     for (enum port p = 0; p < N_PORTS && !server->stopped; p++) {
         if (setup->moves[p]) {
             close_port(server, p);
             server->listeners[p] = setup->listeners[p];
             setup->listeners[p] = NULL;
-            if (server->gate.service) {
+            if (server->door.service) {
                 open_port(server, p);
             }
         }
@@ -150,8 +150,8 @@ server_create(const struct config *config, struct event_base *base,
               struct server **result)
 {
     struct server *server = xcalloc(1, sizeof *server);
-    gate_init(&server->gate, base);
-    server->http = https_create(&server->gate);
+    door_init(&server->door, base);
+    server->http = https_create(&server->door);
 
     struct error *error = listener_inherit(base, server->listeners);
     for (enum port p = 0; p < N_PORTS; p++) {
@@ -176,7 +176,7 @@ server_create(const struct config *config, struct event_base *base,
 void
 server_start(struct server *server, struct service *service)
 {
-    server->gate.service = service;
+    server->door.service = service;
     for (enum port p = 0; p < N_PORTS; p++) {
         open_port(server, p);
     }
@@ -186,7 +186,7 @@ static void
 finish_stopping(evutil_socket_t fd UNUSED, short what UNUSED, void *aux)
 {
     struct server *server = aux;
-    gate_drop_all(&server->gate);
+    door_drop_all(&server->door);
     event_del(server->stopped);
     server->done(server->aux);
 }
@@ -202,12 +202,12 @@ server_stop(struct server *server, void (*done)(void *aux), void *aux)
     server->done = done;
     server->aux = aux;
     server->stopped =
-        xcheck(evtimer_new(server->gate.base, finish_stopping, server));
+        xcheck(evtimer_new(server->door.base, finish_stopping, server));
     evtimer_add(server->stopped, &delay);
     for (enum port p = 0; p < N_PORTS; p++) {
         close_port(server, p);
     }
-    gate_dismiss_all(&server->gate, server->stopped);
+    door_dismiss_all(&server->door, server->stopped);
 }
 
 void
@@ -217,7 +217,7 @@ server_destroy(struct server *server)
         for (enum port p = 0; p < N_PORTS; p++) {
             close_port(server, p);
         }
-        gate_free(&server->gate);
+        door_free(&server->door);
         evhttp_free(server->http);
         if (server->stopped) {
             event_free(server->stopped);

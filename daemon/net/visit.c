@@ -19,7 +19,7 @@ enter(struct visit *v, enum stage stage)
     struct timeval delay =
         clock_delay(stage == STAGE_IDLE      ? IDLE_MS
                     : stage == STAGE_RUNNING ? PROBE_MS
-                                             : gate_patience_ms(v->peer.gate));
+                                             : door_patience_ms(v->peer.door));
     v->stage = stage;
     evtimer_add(v->timer, &delay);
 }
@@ -76,9 +76,9 @@ output_changed(struct evbuffer *output, const struct evbuffer_cb_info *change,
                void *aux)
 {
     struct visit *v = aux;
-    v->peer.gate->queued_bytes -= v->queued;
+    v->peer.door->queued_bytes -= v->queued;
     v->queued = evbuffer_get_length(output);
-    v->peer.gate->queued_bytes += v->queued;
+    v->peer.door->queued_bytes += v->queued;
 
     if (change->n_deleted && v->stage == STAGE_WRITING) {
         enter(v, v->request && !v->queued ? STAGE_RUNNING : STAGE_WRITING);
@@ -221,8 +221,8 @@ visit_run(struct visit *v, struct evhttp_request *request, struct frame message)
     };
 
     if (!v->session) {
-        v->session = session_create(v->peer.gate->service, v->peer.caller->name,
-                                    &transport, v);
+        v->session = session_create(v->peer.door->service,
+                                    v->peer.account->name, &transport, v);
     }
     v->request = request;
     v->message = message;
@@ -317,7 +317,7 @@ connection_closed(struct evhttp_connection *connection UNUSED, void *aux)
     }
     evbuffer_remove_cb(bufferevent_get_input(v->bev), input_changed, v);
     evbuffer_remove_cb(bufferevent_get_output(v->bev), output_changed, v);
-    v->peer.gate->queued_bytes -= v->queued;
+    v->peer.door->queued_bytes -= v->queued;
     peer_leave(&v->peer);
     event_free(v->turn);
     event_free(v->timer);
@@ -337,7 +337,7 @@ tls_progressed(const SSL *ssl, int where, int result UNUSED)
 }
 
 static void
-visit_open(struct gate *gate, struct evhttp_connection *connection)
+visit_open(struct door *door, struct evhttp_connection *connection)
 {
     static const struct peer_class class = {PORT_HTTPS, visit_dismiss,
                                             visit_drop};
@@ -345,8 +345,8 @@ visit_open(struct gate *gate, struct evhttp_connection *connection)
     struct visit *v = xcalloc(1, sizeof *v);
     v->connection = connection;
     v->bev = evhttp_connection_get_bufferevent(connection);
-    v->turn = xcheck(evtimer_new(gate->base, take_turn, v));
-    v->timer = xcheck(evtimer_new(gate->base, timer_expired, v));
+    v->turn = xcheck(evtimer_new(door->base, take_turn, v));
+    v->timer = xcheck(evtimer_new(door->base, timer_expired, v));
     v->answer = xcheck(evbuffer_new());
     xcheck(evbuffer_add_cb(bufferevent_get_input(v->bev), input_changed, v));
     xcheck(evbuffer_add_cb(bufferevent_get_output(v->bev), output_changed, v));
@@ -355,7 +355,7 @@ visit_open(struct gate *gate, struct evhttp_connection *connection)
     SSL *ssl = bufferevent_openssl_get_ssl(v->bev);
     SSL_set_app_data(ssl, v);
     SSL_set_info_callback(ssl, tls_progressed);
-    peer_arrive(&v->peer, &class, gate, bufferevent_getfd(v->bev));
+    peer_arrive(&v->peer, &class, door, bufferevent_getfd(v->bev));
 }
 
 /* libevent 2.1 announces a connection only with its first request, too late for
@@ -366,14 +366,14 @@ static void
 adopt(evutil_socket_t fd UNUSED, short what UNUSED, void *bev)
 {
     SSL *ssl = bufferevent_openssl_get_ssl(bev);
-    struct gate *gate = SSL_get_app_data(ssl);
+    struct door *door = SSL_get_app_data(ssl);
     void *connection = NULL;
     bufferevent_getcb(bev, NULL, NULL, NULL, &connection);
     SSL_set_app_data(ssl, NULL);
-    if (connection && gate->emptied) {
+    if (connection && door->emptied) {
         evhttp_connection_free(connection);
     } else if (connection) {
-        visit_open(gate, connection);
+        visit_open(door, connection);
     }
     bufferevent_decref(bev);
 }
@@ -381,11 +381,11 @@ adopt(evutil_socket_t fd UNUSED, short what UNUSED, void *bev)
 struct bufferevent *
 visit_accept(struct event_base *base, void *aux)
 {
-    struct gate *gate = aux;
-    SSL *ssl = xcheck(SSL_new(gate->tls.context));
+    struct door *door = aux;
+    SSL *ssl = xcheck(SSL_new(door->tls.context));
     struct bufferevent *bev = xcheck(bufferevent_openssl_socket_new(
         base, -1, ssl, BUFFEREVENT_SSL_ACCEPTING, BEV_OPT_CLOSE_ON_FREE));
-    SSL_set_app_data(ssl, gate);
+    SSL_set_app_data(ssl, door);
     bufferevent_incref(bev);
     if (event_base_once(base, -1, EV_TIMEOUT, adopt, bev, NULL)) {
         xcheck(NULL);
@@ -400,5 +400,5 @@ visit_of(struct evhttp_request *request)
         bufferevent_openssl_get_ssl(evhttp_connection_get_bufferevent(
             evhttp_request_get_connection(request)));
     struct visit *v = ssl ? SSL_get_app_data(ssl) : NULL;
-    return v && (v->peer.caller || v->refusal) ? v : NULL;
+    return v && (v->peer.account || v->refusal) ? v : NULL;
 }

@@ -9,8 +9,8 @@
 
 #include <event2/http.h>
 
+#include "daemon/net/door.h"
 #include "daemon/net/framer.h"
-#include "daemon/net/gate.h"
 
 /* Bodies up to here are read, so that 'too_large' can be said in JSON. */
 #define VISIT_BODY_MAX_BYTES ((size_t) 4 * MESSAGE_MAX_BYTES)
@@ -28,7 +28,7 @@ struct visit {
     struct evhttp_connection *connection;
     struct event *turn, *timer;
     enum stage stage;
-    size_t queued; /* Our part of the gate's 'queued_bytes'. */
+    size_t queued; /* Our part of the door's 'queued_bytes'. */
 
     bool closing;          /* No further request is run. */
     bool overrun;          /* Close without another word. */
@@ -43,11 +43,11 @@ struct visit {
     bool chunked;         /* Part of the answer has been sent. */
 };
 
-/* For evhttp_set_bevcb(), with the gate.  Never returns NULL, which would make
+/* For evhttp_set_bevcb(), with the door.  Never returns NULL, which would make
  * evhttp speak plaintext. */
-struct bufferevent *visit_accept(struct event_base *, void *gate);
+struct bufferevent *visit_accept(struct event_base *, void *door);
 
-/* Returns NULL if 'request' did not come over TLS through the gate. */
+/* Returns NULL if 'request' did not come over TLS through the door. */
 struct visit *visit_of(struct evhttp_request *request);
 
 /* Answers 'request' with 'body', which is freed. */

@@ -5,8 +5,8 @@
  * while it is being closed.  Strangers have places and a deadline of their own,
  * and the oldest makes way for the newest, so peers that never prove who they
  * are can neither use up the guests' places nor keep a client out for long. */
-#ifndef DAEMON_NET_GATE_H
-#define DAEMON_NET_GATE_H
+#ifndef DAEMON_NET_DOOR_H
+#define DAEMON_NET_DOOR_H
 
 #include <event2/event.h>
 #include <sys/queue.h>
@@ -32,8 +32,8 @@ enum refusal {
 extern const char *const refusal_names[N_REFUSALS];
 
 /* A listed name that has been seen. */
-struct caller {
-    LIST_ENTRY(caller) node;
+struct account {
+    LIST_ENTRY(account) node;
     char *name;
     int64_t connections;
     int64_t expires_s; /* Of the certificate that it showed last. */
@@ -56,15 +56,15 @@ struct peer_class {
 struct peer {
     TAILQ_ENTRY(peer) node;
     const struct peer_class *class;
-    struct gate *gate;
-    struct caller *caller; /* NULL for a stranger. */
-    bool identified;       /* Its handshake is over, for good or ill. */
+    struct door *door;
+    struct account *account; /* NULL for a stranger. */
+    bool identified;         /* Its handshake is over, for good or ill. */
     struct event *deadline;
     char address[SOCKET_ADDRESS_SIZE];
 };
 TAILQ_HEAD(peer_list, peer);
 
-struct gate {
+struct door {
     struct event_base *base;
     const struct config *config;
     struct service *service;
@@ -72,7 +72,7 @@ struct gate {
     int64_t started_s;
 
     struct peer_list strangers, guests; /* Oldest first. */
-    LIST_HEAD(, caller) callers;
+    LIST_HEAD(, account) accounts;
     int64_t n_strangers, n_guests[N_PORTS];
     int64_t descriptors; /* How many all connections may use. */
 
@@ -83,29 +83,29 @@ struct gate {
     struct event *emptied;
 };
 
-void gate_init(struct gate *, struct event_base *);
-void gate_free(struct gate *);
+void door_init(struct door *, struct event_base *);
+void door_free(struct door *);
 
 /* Switches to a borrowed 'config' and takes 'tls'.  Dismisses the guests that
  * it does not list. */
-void gate_configure(struct gate *, const struct config *config,
+void door_configure(struct door *, const struct config *config,
                     struct tls *tls);
 
-void gate_dismiss_all(struct gate *, struct event *emptied);
-void gate_drop_all(struct gate *);
+void door_dismiss_all(struct door *, struct event *emptied);
+void door_drop_all(struct door *);
 
 /* The configured limit, or less if descriptors are short. */
-int64_t gate_max_guests(const struct gate *);
+int64_t door_max_guests(const struct door *);
 
 /* True if so much output waits, in all, that a peer which has not taken its own
  * should not be given more. */
-bool gate_is_congested(const struct gate *);
+bool door_is_congested(const struct door *);
 
 /* How long a guest may take over a message, or leave its output untouched. */
-int64_t gate_patience_ms(const struct gate *);
+int64_t door_patience_ms(const struct door *);
 
 /* Registers the connection on 'fd' as a stranger.  May drop another. */
-void peer_arrive(struct peer *, const struct peer_class *, struct gate *,
+void peer_arrive(struct peer *, const struct peer_class *, struct door *,
                  int fd);
 
 /* Makes 'peer' a guest after its handshake, or logs and returns why not. */
