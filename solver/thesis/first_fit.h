@@ -1,0 +1,25 @@
+/* First fit: the lowest colours that will do. */
+#ifndef SOLVER_THESIS_FIRST_FIT_H
+#define SOLVER_THESIS_FIRST_FIT_H
+
+#include "solver/colours.h"
+
+/* Cuts 'set' down to its lowest 'k' colours, or its lowest run of 'k'.  Returns
+ * false, leaving it of no use, if it has none. */
+static inline bool
+first_fit(uint64_t *set, size_t n_words, unsigned k, bool contiguous)
+{
+    if (!contiguous) {
+        colours_keep_lowest(set, n_words, k);
+        return colours_count(set, n_words) == k;
+    }
+
+    colours_keep_run_starts(set, n_words, k);
+    int first = colours_next(set, n_words, 0);
+    if (first >= 0) {
+        colours_set_run(set, n_words, (size_t) first, k);
+    }
+    return first >= 0;
+}
+
+#endif

@@ -1,0 +1,17 @@
+/* The integer linear programs of section 5.2, for another solver. */
+#ifndef SOLVER_THESIS_ILP_H
+#define SOLVER_THESIS_ILP_H
+
+#include <stdio.h>
+
+#include "solver/algorithm.h"
+#include "solver/compiler.h"
+#include "solver/occupancy.h"
+
+/* Writes, in the CPLEX LP format, the model that 'algorithm' would give to cbc.
+ * That is "ilp" or "ilp-original", and must not refuse 'problem'.  Returns
+ * false, with errno set, if memory runs out or the stream fails. */
+bool ilp_write(FILE *, const struct algorithm *, const struct occupancy *,
+               const struct problem *) MUST_CHECK;
+
+#endif

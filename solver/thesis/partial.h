@@ -1,0 +1,48 @@
+/* A partial path: a way from the source, with the colours common to its arcs.
+ * It never changes, so longer ones point to it. */
+#ifndef SOLVER_THESIS_PARTIAL_H
+#define SOLVER_THESIS_PARTIAL_H
+
+#include "solver/thesis/instance.h"
+
+struct partial {
+    const struct partial *parent; /* NULL at the source. */
+    int64_t cost, length_m;
+    uint32_t arc, node; /* Its last. */
+    uint32_t hops;
+    unsigned room; /* The instance_room() of its colours. */
+    uint64_t colours[];
+};
+
+/* Both return NULL at a limit.  'colours' is NULL for all, and 'room' is what
+ * partial_room_after() returned. */
+const struct partial *partial_start(const struct instance *,
+                                    const uint64_t *colours);
+const struct partial *partial_extend(const struct instance *,
+                                     const struct partial *, uint32_t arc,
+                                     unsigned room);
+
+/* Sets the arcs of 'path'.  Returns false at a limit. */
+bool partial_arcs(const struct instance *, const struct partial *,
+                  struct path *path);
+
+/* Returns the room that is left after 'arc', or 0 if the path may not take it
+ * for want of colours, length or hops. */
+static ALWAYS_INLINE unsigned
+partial_room_after(const struct instance *in, const struct partial *from,
+                   uint32_t arc)
+{
+    const struct problem *problem = in->problem;
+    unsigned room = instance_room(in, from->colours, instance_colours(in, arc));
+
+    if (room < in->need || !instance_keeps(in, arc)
+        || (problem->max_hops && from->hops >= problem->max_hops)
+        || (problem->max_length_m
+            && from->length_m + in->graph->length_m[arc]
+                   > problem->max_length_m)) {
+        return 0;
+    }
+    return room;
+}
+
+#endif
