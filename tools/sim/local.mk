@@ -1,0 +1,20 @@
+noinst_LIBRARIES += libsim.a
+libsim_a_SOURCES = \
+	tools/sim/blocking.c \
+	tools/sim/command.h \
+	tools/sim/options.c tools/sim/options.h \
+	tools/sim/output.c tools/sim/output.h \
+	tools/sim/plot.c tools/sim/plot.h \
+	tools/sim/policy.c tools/sim/policy.h \
+	tools/sim/progress.c tools/sim/progress.h \
+	tools/sim/runner.c tools/sim/runner.h \
+	tools/sim/sample.c tools/sim/sample.h \
+	tools/sim/simulation.c tools/sim/simulation.h \
+	tools/sim/sweep.c tools/sim/sweep.h \
+	tools/sim/sweep_report.c tools/sim/sweep_report.h \
+	tools/sim/table.c tools/sim/table.h \
+	tools/sim/traffic.c tools/sim/traffic.h
+
+bin_PROGRAMS += lightpath-sim
+lightpath_sim_SOURCES = tools/sim/main.c
+lightpath_sim_LDADD = libsim.a $(IMPORT_LINK)

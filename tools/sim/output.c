@@ -1,0 +1,126 @@
+#include "tools/sim/output.h"
+
+#include <errno.h>
+#include <libgen.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "proto/utf8.h"
+#include "proto/xalloc.h"
+
+static void PRINTF_FORMAT(3, 0)
+    print_line(FILE *to, const char *prefix, const char *format, va_list args)
+{
+    char *text = xvasprintf(format, args);
+    struct buffer line = {0};
+
+    buffer_puts(&line, prefix);
+    utf8_add_printable(&line, text);
+    fprintf(to, "%s\n", line.data);
+    buffer_free(&line);
+    free(text);
+}
+
+void
+output_say(const char *format, ...)
+{
+    va_list args;
+    va_start(args, format);
+    print_line(stdout, "", format, args);
+    va_end(args);
+}
+
+void
+output_warn(const char *format, ...)
+{
+    va_list args;
+    fflush(stdout);
+    va_start(args, format);
+    print_line(stderr, "lightpath-sim: ", format, args);
+    va_end(args);
+}
+
+/* Returns the directory that holds 'path', for the caller to free. */
+static char *
+directory_of(const char *path)
+{
+    char *copy = xstrdup(path);
+    char *directory = xstrdup(dirname(copy));
+    free(copy);
+    return directory;
+}
+
+/* Returns 0, or the errno that writing 'path' would meet. */
+static int
+why_unwritable(const char *path)
+{
+    struct stat status;
+    if (!stat(path, &status)) {
+        if (S_ISDIR(status.st_mode)) {
+            return EISDIR;
+        }
+        return access(path, W_OK) ? errno : 0;
+    }
+    if (errno != ENOENT || !path[0] || path[strlen(path) - 1] == '/') {
+        return errno;
+    }
+
+    char *directory = directory_of(path);
+    int why = access(directory, W_OK | X_OK) ? errno : 0;
+    free(directory);
+    return why;
+}
+
+struct error *
+output_check(const char *flag, const char *path)
+{
+    int why = strcmp(path, "-") ? why_unwritable(path) : 0;
+    return why ? error_field(flag, "--%s: cannot write %s: %s", flag, path,
+                             strerror(why))
+               : NULL;
+}
+
+static bool
+same_inode(const char *a, const char *b)
+{
+    struct stat sa, sb;
+    return !stat(a, &sa) && !stat(b, &sb) && sa.st_dev == sb.st_dev
+           && sa.st_ino == sb.st_ino;
+}
+
+static const char *
+last_component(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
+bool
+output_same_file(const char *a, const char *b)
+{
+    char *in_a = directory_of(a), *in_b = directory_of(b);
+    bool same = same_inode(a, b)
+                || (!strcmp(last_component(a), last_component(b))
+                    && same_inode(in_a, in_b));
+    free(in_a);
+    free(in_b);
+    return same;
+}
+
+struct error *
+output_write(const char *path, const struct buffer *contents)
+{
+    FILE *file = strcmp(path, "-") ? fopen(path, "we") : stdout;
+    bool good = false;
+
+    if (file) {
+        good = fwrite(contents->data, 1, contents->length, file)
+               == contents->length;
+        good &= !(file == stdout ? fflush(file) : fclose(file));
+    }
+    return good ? NULL
+                : error_new(REASON_STORAGE, "cannot write %s: %s", path,
+                            strerror(errno));
+}

@@ -1,0 +1,21 @@
+/* Where results and messages go.  The path "-" is standard output. */
+#ifndef TOOLS_SIM_OUTPUT_H
+#define TOOLS_SIM_OUTPUT_H
+
+#include "proto/error.h"
+
+/* Print a line, with control characters escaped: on stdout, and on stderr
+ * after the program's name. */
+void output_say(const char *format, ...) PRINTF_FORMAT(1, 2);
+void output_warn(const char *format, ...) PRINTF_FORMAT(1, 2);
+
+/* Finds out, before the work and changing nothing, whether 'path' can be
+ * written.  The error is invalid_params and names 'flag'. */
+struct error *output_check(const char *flag, const char *path) MUST_CHECK;
+
+/* Returns true if the two paths, which need not exist, name one file. */
+bool output_same_file(const char *a, const char *b);
+
+struct error *output_write(const char *path, const struct buffer *) MUST_CHECK;
+
+#endif

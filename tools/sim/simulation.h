@@ -1,0 +1,36 @@
+/* A network in simulated time: requests arrive, and those that are admitted
+ * hold their colours until they leave.  It starts empty. */
+#ifndef TOOLS_SIM_SIMULATION_H
+#define TOOLS_SIM_SIMULATION_H
+
+#include "solver/occupancy.h"
+#include "solver/problem.h"
+#include "tools/sim/traffic.h"
+
+struct departure;
+
+/* Others may read the fields. */
+struct simulation {
+    struct occupancy *occupancy;
+    uint64_t n_held;        /* Colours, summed over the arcs. */
+    struct arrival arrival; /* The latest. */
+
+    const struct traffic *traffic; /* Borrowed. */
+    double load_erlang, now;
+    struct random random;
+    struct departure *departures; /* A heap, the next first. */
+    size_t n_departures, allocated;
+};
+
+void simulation_init(struct simulation *, const struct graph *,
+                     const struct traffic *, double load_erlang, uint64_t seed);
+void simulation_clear(struct simulation *);
+
+/* Moves on to the next arrival, releasing all that leaves before it. */
+void simulation_advance(struct simulation *);
+
+/* Admits the latest arrival on the paths of 'answer'. */
+void simulation_admit(struct simulation *, const struct problem *,
+                      const struct answer *answer);
+
+#endif

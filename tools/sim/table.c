@@ -1,0 +1,182 @@
+#include "tools/sim/table.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "proto/utf8.h"
+#include "proto/xalloc.h"
+#include "tools/sim/output.h"
+
+struct cell {
+    char *shown; /* Printable. */
+    bool is_text;
+    double value;
+};
+
+struct table {
+    const struct column *columns;
+    size_t n_columns;
+    struct cell *cells;
+    size_t n_cells, allocated;
+};
+
+struct table *
+table_create(const struct column *columns, size_t n_columns)
+{
+    struct table table = {.columns = columns, .n_columns = n_columns};
+    return xmemdup(&table, sizeof table);
+}
+
+void
+table_destroy(struct table *table)
+{
+    if (table) {
+        for (size_t i = 0; i < table->n_cells; i++) {
+            free(table->cells[i].shown);
+        }
+        free(table->cells);
+        free(table);
+    }
+}
+
+static void
+add_cell(struct table *table, struct cell cell)
+{
+    table->cells =
+        xgrow(table->cells, table->n_cells, &table->allocated, sizeof cell);
+    table->cells[table->n_cells++] = cell;
+}
+
+void
+table_text(struct table *table, const char *text)
+{
+    struct buffer shown = {0};
+    utf8_add_printable(&shown, text);
+    add_cell(table, (struct cell){buffer_steal(&shown), true, NAN});
+}
+
+void
+table_number(struct table *table, double value, int decimals)
+{
+    if (isnan(value)) {
+        table_unknown(table, "-");
+        return;
+    }
+    char *shown = decimals < 0 ? xasprintf("%.10g", value)
+                               : xasprintf("%.*f", decimals, value);
+    add_cell(table, (struct cell){shown, false, value});
+}
+
+void
+table_unknown(struct table *table, const char *format, ...)
+{
+    va_list args;
+    va_start(args, format);
+    add_cell(table, (struct cell){xvasprintf(format, args), false, NAN});
+    va_end(args);
+}
+
+static int
+count_characters(const char *s)
+{
+    int n = 0;
+    for (; *s; s++) {
+        n += (*s & 0xc0) != 0x80;
+    }
+    return n;
+}
+
+/* Row 0 is the headings. */
+static const char *
+shown_at(const struct table *table, size_t row, size_t column)
+{
+    return row ? table->cells[(row - 1) * table->n_columns + column].shown
+               : table->columns[column].heading;
+}
+
+static void
+print_row(const struct table *table, size_t row, const int *widths)
+{
+    int pad = 0;
+    for (size_t i = 0; i < table->n_columns; i++) {
+        if (table->columns[i].heading) {
+            const char *shown = shown_at(table, row, i);
+            int spare = widths[i] - count_characters(shown);
+            bool left = table->n_cells && table->cells[i].is_text;
+
+            printf("%*s%s", pad + (left ? 0 : spare), "", shown);
+            pad = 2 + (left ? spare : 0);
+        }
+    }
+    putchar('\n');
+}
+
+void
+table_print(const struct table *table)
+{
+    size_t n_rows = table->n_cells / table->n_columns + 1;
+    int *widths = xcalloc(table->n_columns, sizeof *widths);
+
+    for (size_t i = 0; i < table->n_columns; i++) {
+        for (size_t row = 0; table->columns[i].heading && row < n_rows; row++) {
+            int width = count_characters(shown_at(table, row, i));
+            widths[i] = width > widths[i] ? width : widths[i];
+        }
+    }
+    for (size_t row = 0; row < n_rows; row++) {
+        print_row(table, row, widths);
+    }
+    free(widths);
+}
+
+/* An apostrophe keeps a spreadsheet from taking the text for a formula. */
+static void
+add_csv_text(struct buffer *csv, const char *text)
+{
+    const char *quote = strpbrk(text, "\",;") ? "\"" : "";
+
+    buffer_puts(csv, quote);
+    if (strspn(text + strspn(text, " "), "=+-@")) {
+        buffer_puts(csv, "'");
+    }
+    for (const char *p = text; *p; p++) {
+        buffer_add(csv, *p == '"' ? "\"\"" : p, *p == '"' ? 2 : 1);
+    }
+    buffer_puts(csv, quote);
+}
+
+/* 'cells' is NULL for the row of keys. */
+static void
+add_csv_row(const struct table *table, const struct cell *cells,
+            struct buffer *csv)
+{
+    const char *comma = "";
+    for (size_t i = 0; i < table->n_columns; i++) {
+        if (!table->columns[i].key) {
+            continue;
+        }
+        buffer_puts(csv, comma);
+        comma = ",";
+        if (!cells || cells[i].is_text) {
+            add_csv_text(csv, cells ? cells[i].shown : table->columns[i].key);
+        } else if (!isnan(cells[i].value)) {
+            buffer_printf(csv, "%.10g", cells[i].value);
+        }
+    }
+    buffer_puts(csv, "\n");
+}
+
+struct error *
+table_write_csv(const struct table *table, const char *path)
+{
+    struct buffer csv = {0};
+
+    add_csv_row(table, NULL, &csv);
+    for (size_t i = 0; i < table->n_cells; i += table->n_columns) {
+        add_csv_row(table, &table->cells[i], &csv);
+    }
+    struct error *error = output_write(path, &csv);
+    buffer_free(&csv);
+    return error;
+}
