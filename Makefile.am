@@ -48,4 +48,5 @@ include tools/sim/local.mk
 include etc/local.mk
 include systemd/local.mk
 include docs/local.mk
+include debian/local.mk
 include tests/local.mk

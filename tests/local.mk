@@ -4,7 +4,7 @@ LDADD = libdaemon.a $(IMPORT_LINK) $(TLS_LINK) $(SQLITE_LIBS) \
 	$(SYSTEMD_LIBS) $(CMOCKA_LIBS)
 
 EXTRA_DIST += dev .ci .clang-format .clang-tidy \
-	tests/lint tests/pytest.ini tests/system
+	tests/lint tests/package tests/pytest.ini tests/system
 CLEANFILES += $(EXTRA_PROGRAMS)
 
 # What ./dev asks of the Makefile.
