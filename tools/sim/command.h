@@ -24,5 +24,6 @@ struct command {
 };
 
 extern const struct command blocking_command;
+extern const struct command compare_command;
 
 #endif

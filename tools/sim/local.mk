@@ -2,6 +2,9 @@ noinst_LIBRARIES += libsim.a
 libsim_a_SOURCES = \
 	tools/sim/blocking.c \
 	tools/sim/command.h \
+	tools/sim/compare.c \
+	tools/sim/contest.c tools/sim/contest.h \
+	tools/sim/contest_report.c tools/sim/contest_report.h \
 	tools/sim/options.c tools/sim/options.h \
 	tools/sim/output.c tools/sim/output.h \
 	tools/sim/plot.c tools/sim/plot.h \

@@ -11,6 +11,7 @@
 
 static const struct command *const commands[] = {
     &blocking_command,
+    &compare_command,
 };
 
 static const struct flag common_flags[] = {

@@ -110,6 +110,39 @@ output_same_file(const char *a, const char *b)
 }
 
 struct error *
+output_check_all(const struct options *options, const char *const *flags,
+                 const char *input)
+{
+    for (size_t i = 0; flags[i]; i++) {
+        const char *path = options_text(options, flags[i], NULL);
+        if (!path) {
+            continue;
+        }
+        if (input && output_same_file(path, input)) {
+            return error_field(flags[i], "--%s would overwrite the network",
+                               flags[i]);
+        }
+        for (size_t j = 0; j < i; j++) {
+            if (output_same_file(path, options_text(options, flags[j], ""))) {
+                return error_field(flags[i], "--%s and --%s name one file",
+                                   flags[j], flags[i]);
+            }
+        }
+        struct error *error = output_check(flags[i], path);
+        if (error) {
+            return error;
+        }
+    }
+    return NULL;
+}
+
+bool
+output_is_stdout(const char *path)
+{
+    return path && !strcmp(path, "-");
+}
+
+struct error *
 output_write(const char *path, const struct buffer *contents)
 {
     FILE *file = strcmp(path, "-") ? fopen(path, "we") : stdout;

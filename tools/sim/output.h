@@ -2,7 +2,7 @@
 #ifndef TOOLS_SIM_OUTPUT_H
 #define TOOLS_SIM_OUTPUT_H
 
-#include "proto/error.h"
+#include "tools/sim/options.h"
 
 /* Print a line, with control characters escaped: on stdout, and on stderr
  * after the program's name. */
@@ -15,6 +15,14 @@ struct error *output_check(const char *flag, const char *path) MUST_CHECK;
 
 /* Returns true if the two paths, which need not exist, name one file. */
 bool output_same_file(const char *a, const char *b);
+
+/* Checks the file of each of 'flags', which a NULL ends, and that no two are
+ * one file or are 'input', which may be NULL. */
+struct error *output_check_all(const struct options *, const char *const *flags,
+                               const char *input) MUST_CHECK;
+
+/* 'path' may be NULL. */
+bool output_is_stdout(const char *path);
 
 struct error *output_write(const char *path, const struct buffer *) MUST_CHECK;
 

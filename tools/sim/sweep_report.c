@@ -11,38 +11,11 @@
 /* By enum measure. */
 static const char *const blocking_names[] = {"bandwidth", "requests", NULL};
 
-static struct error *
-check_files(const struct options *options, const char *input)
-{
-    static const char *const flags[] = {"csv", "levels-csv", "svg"};
-
-    for (size_t i = 0; i < ARRAY_SIZE(flags); i++) {
-        const char *path = options_text(options, flags[i], NULL);
-        if (!path) {
-            continue;
-        }
-        if (output_same_file(path, input)) {
-            return error_field(flags[i], "--%s would overwrite the network",
-                               flags[i]);
-        }
-        for (size_t j = 0; j < i; j++) {
-            if (output_same_file(path, options_text(options, flags[j], ""))) {
-                return error_field(flags[i], "--%s and --%s name one file",
-                                   flags[j], flags[i]);
-            }
-        }
-        struct error *error = output_check(flags[i], path);
-        if (error) {
-            return error;
-        }
-    }
-    return NULL;
-}
-
 struct error *
 sweep_report_read(struct sweep_report *report, const struct options *options,
                   const char *input)
 {
+    static const char *const files[] = {"csv", "levels-csv", "svg", NULL};
     size_t plotted = MEASURE_BANDWIDTH;
     struct error *error =
         options_choice(options, "plot", blocking_names, &plotted);
@@ -55,7 +28,7 @@ sweep_report_read(struct sweep_report *report, const struct options *options,
     error = error ? error
                   : options_numbers(options, "levels", "0.1,1", 1e-6, 99,
                                     &report->levels);
-    error = error ? error : check_files(options, input);
+    error = error ? error : output_check_all(options, files, input);
     return error || !report->svg ? error : plot_check("svg");
 }
 
@@ -196,12 +169,6 @@ warn_of_limits(const struct sweep *sweep)
     }
 }
 
-static bool
-is_stdout(const char *path)
-{
-    return path && !strcmp(path, "-");
-}
-
 struct error *
 sweep_report_write(const struct sweep_report *report, const struct sweep *sweep)
 {
@@ -209,8 +176,8 @@ sweep_report_write(const struct sweep_report *report, const struct sweep *sweep)
     struct table *levels = tabulate_levels(sweep, &report->levels);
     struct error *error = NULL;
 
-    if (!is_stdout(report->csv) && !is_stdout(report->levels_csv)
-        && !is_stdout(report->svg)) {
+    if (!output_is_stdout(report->csv) && !output_is_stdout(report->levels_csv)
+        && !output_is_stdout(report->svg)) {
         output_say("Blocking over %" PRId64 " x %" PRId64
                    " requests, with 95%% confidence intervals",
                    sweep->n_runs, sweep->n_requests);
