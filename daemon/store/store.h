@@ -69,7 +69,7 @@ const char *store_leader(const struct store *);
 
 /* Returns NULL if store_submit() may be called, else the not_leader or storage
  * error to give the client. */
-struct error *store_refusal(const struct store *) MUST_CHECK;
+struct error *store_refusal(struct store *) MUST_CHECK;
 
 /* Queues one change of any size, which lands whole or not at all, and after
  * those before it.  Takes its own references.  Revisions rise, by one except
