@@ -18,7 +18,8 @@ struct store_image {
     uint64_t revision;      /* 0 for a new store. */
     struct records rows;    /* In any order. */
     struct records history; /* Rising, and ending at 'revision'.  Network
-                             * records may come without their value. */
+                             * records may come without their value, and those
+                             * before a jump in revision may be missing. */
 };
 
 /* Arguments are borrowed.  An error from 'loaded' or 'followed' says that the

@@ -50,8 +50,12 @@ class Model:
         self._remember(records)
 
     def _remember(self, records):
-        self.history += [(r[0], r[1], r[2], r[3] if r[1] != NETWORK else None)
-                         for r in records[-HISTORY:]]
+        """Nobody can resume across a jump, so what precedes one is moot."""
+        for revision, table, key, value, *_ in records[-HISTORY:]:
+            if self.history and self.history[-1][0] != revision - 1:
+                self.history.clear()
+            self.history.append(
+                (revision, table, key, None if table == NETWORK else value))
         del self.history[:-HISTORY]
 
 
