@@ -82,8 +82,8 @@ files_add_directory(struct files *files, const char *path, struct access access)
     make_directory(files, path, access);
 }
 
-static bool
-write_all(int fd, const struct buffer *content)
+bool
+files_write(int fd, const struct buffer *content)
 {
     for (size_t done = 0; done < content->length;) {
         ssize_t n = write(fd, content->data + done, content->length - done);
@@ -102,7 +102,7 @@ fill(struct files *files, int fd, const char *path,
      const struct buffer *content, struct access access)
 {
     if (fchown(fd, access.user, access.group) != 0
-        || fchmod(fd, access.mode) != 0 || !write_all(fd, content)
+        || fchmod(fd, access.mode) != 0 || !files_write(fd, content)
         || fsync(fd) != 0) {
         fail(files, path);
     }
@@ -139,6 +139,12 @@ files_replace(struct files *files, const char *path,
     char *target = files->error ? NULL : realpath(path, NULL);
     if (!target || stat(target, &old) != 0) {
         fail(files, path);
+        free(target);
+        return;
+    }
+
+    if (!S_ISREG(old.st_mode)) {
+        files->error = misuse("%s is not a regular file", path);
         free(target);
         return;
     }

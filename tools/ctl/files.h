@@ -47,6 +47,9 @@ void files_replace(struct files *, const char *path,
 /* If a step failed, removes what was made and returns why. */
 struct error *files_finish(struct files *) MUST_CHECK;
 
+/* Writes all of 'content'; on failure sets errno. */
+bool files_write(int fd, const struct buffer *content) MUST_CHECK;
+
 /* True if 'path' is anything at all, even a dangling symbolic link. */
 bool files_exists(const char *path);
 

@@ -6,6 +6,7 @@
 
 #include "proto/import/import.h"
 #include "proto/xalloc.h"
+#include "tools/ctl/rpc.h"
 
 struct parser {
     char *const *next, *const *end;
@@ -241,6 +242,15 @@ invocation_request(const struct invocation *invocation, json_t *params)
         }
     }
     return error;
+}
+
+struct error *
+invocation_path_request(const struct invocation *invocation, json_t *params)
+{
+    const char *const *operands = invocation->operands;
+    struct error *error = rpc_set_text(params, "source", operands[0]);
+    error = error ? error : rpc_set_text(params, "target", operands[1]);
+    return error ? error : invocation_request(invocation, params);
 }
 
 struct error *

@@ -46,6 +46,10 @@ const struct request_flag *invocation_request_flags(void);
 struct error *invocation_request(const struct invocation *, json_t *params)
     MUST_CHECK;
 
+/* The same, and the operands SOURCE and TARGET. */
+struct error *invocation_path_request(const struct invocation *, json_t *params)
+    MUST_CHECK;
+
 /* Reads the network at 'path' as the import flags say, and reports on stderr
  * what was read. */
 struct error *invocation_import(const struct invocation *, const char *path,

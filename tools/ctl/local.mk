@@ -1,17 +1,33 @@
 bin_PROGRAMS += lightpathctl
 lightpathctl_SOURCES = \
+	tools/ctl/ask.c tools/ctl/ask.h \
 	tools/ctl/assets.c tools/ctl/assets.h \
+	tools/ctl/client.c tools/ctl/client.h \
+	tools/ctl/cmd_backup.c \
 	tools/ctl/cmd_cert.c \
 	tools/ctl/cmd_convert.c \
+	tools/ctl/cmd_daemon.c \
 	tools/ctl/cmd_init.c \
+	tools/ctl/cmd_lightpath.c \
+	tools/ctl/cmd_link.c \
+	tools/ctl/cmd_restore.c \
+	tools/ctl/cmd_watch.c \
 	tools/ctl/command.c tools/ctl/command.h \
+	tools/ctl/connection.c tools/ctl/connection.h \
 	tools/ctl/files.c tools/ctl/files.h \
 	tools/ctl/help.c tools/ctl/help.h \
 	tools/ctl/invocation.c tools/ctl/invocation.h \
 	tools/ctl/keys.c tools/ctl/keys.h \
+	tools/ctl/listing.h \
 	tools/ctl/main.c \
 	tools/ctl/pki.c tools/ctl/pki.h \
+	tools/ctl/print.c tools/ctl/print.h \
+	tools/ctl/print_lightpath.c \
+	tools/ctl/print_link.c \
+	tools/ctl/print_text.c \
+	tools/ctl/rpc.c tools/ctl/rpc.h \
 	tools/ctl/site.c tools/ctl/site.h \
+	tools/ctl/table.c tools/ctl/table.h \
 	tools/ctl/terminal.c tools/ctl/terminal.h
 nodist_lightpathctl_SOURCES = tools/ctl/embedded.c
 lightpathctl_LDADD = $(IMPORT_LINK) $(TLS_LINK)

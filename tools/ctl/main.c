@@ -3,9 +3,10 @@
 #include <signal.h>
 #include <stdlib.h>
 
+#include "tools/ctl/client.h"
 #include "tools/ctl/help.h"
 #include "tools/ctl/invocation.h"
-#include "tools/ctl/terminal.h"
+#include "tools/ctl/print.h"
 
 /* Scripts rely on these; lightpathctl.1 lists them. */
 enum exit_status {
@@ -30,7 +31,7 @@ exit_status(const struct error *error)
         return EXIT_MISUSE;
     case REASON_BLOCKED:
         return EXIT_BLOCKED;
-    case REASON_NOT_LEADER:
+    case CLIENT_UNREACHABLE:
         return EXIT_UNREACHABLE;
     case REASON_FORBIDDEN:
         return EXIT_FORBIDDEN;
@@ -81,7 +82,7 @@ main(int argc, char **argv)
 
     enum exit_status status = error ? exit_status(error) : EXIT_DONE;
     if (error) {
-        terminal_warn("%s", error->message);
+        print_error(error);
     }
     error_destroy(error);
     invocation_clear(&invocation);

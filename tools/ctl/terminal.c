@@ -51,13 +51,10 @@ is_printable(const char *character, size_t length)
 }
 
 void
-terminal_json(const json_t *json)
+terminal_json_text(const char *text)
 {
-    struct buffer text = {0};
-    buffer_json(&text, json);
-
-    /* jansson's text is UTF-8, and has C0 controls escaped already. */
-    for (const char *s = text.data; *s;) {
+    /* JSON has its C0 controls escaped already. */
+    for (const char *s = text; *s;) {
         uint32_t code;
         size_t length = utf8_decode(s, &code);
         if (code < 0x7f || code > 0xffff || is_printable(s, length)) {
@@ -68,6 +65,14 @@ terminal_json(const json_t *json)
         s += length;
     }
     putchar('\n');
+}
+
+void
+terminal_json(const json_t *json)
+{
+    struct buffer text = {0};
+    buffer_json(&text, json);
+    terminal_json_text(text.data);
     buffer_free(&text);
 }
 

@@ -15,6 +15,9 @@ void terminal_warn(const char *format, ...) PRINTF_FORMAT(1, 2);
  * would act on. */
 void terminal_json(const json_t *json);
 
+/* The same for JSON that is text already: compact, and valid UTF-8. */
+void terminal_json_text(const char *text);
+
 /* Returns 'word' as it would be typed to a shell, for the caller to free. */
 char *terminal_quote(const char *word) RETURNS_NONNULL;
 
