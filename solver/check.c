@@ -7,6 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "solver/capacity/capacity.h"
+
 #define STACK_SLOTS 1024
 
 enum kind {
@@ -333,6 +335,10 @@ int64_t
 check_cost(const struct occupancy *occupancy, const struct problem *problem,
            const struct path *paths, unsigned n_paths)
 {
+    if (problem->objective == OBJECTIVE_CAPACITY) {
+        return capacity_cost(occupancy, problem, paths, n_paths);
+    }
+
     const struct graph *graph = occupancy->graph;
     bool by_weight = problem->objective == OBJECTIVE_WEIGHT
                      || problem->objective == OBJECTIVE_SPECTRUM;

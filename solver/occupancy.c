@@ -3,41 +3,61 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "solver/compiler.h"
+#include "solver/capacity/congestion.h"
+
+/* Admissions for which one wide lightpath marks the traffic as flex-grid. */
+#define WIDE_MEMORY 256
 
 static size_t
-set_bytes(const struct graph *graph)
+set_words(const struct graph *graph)
 {
-    return (size_t) graph->n_arcs * graph->n_words * sizeof(uint64_t);
+    return (size_t) graph->n_arcs * graph->n_words;
+}
+
+/* The arrays follow the struct in one block, so a clone is one copy. */
+static size_t
+block_bytes(const struct graph *graph)
+{
+    return sizeof(struct occupancy) + 2 * set_words(graph) * sizeof(uint64_t)
+           + graph->n_arcs * (sizeof(int64_t) + sizeof(struct arc_load))
+           + graph->n_links * sizeof(bool);
+}
+
+static void
+place_arrays(struct occupancy *o)
+{
+    o->held = (uint64_t *) (o + 1);
+    o->free = o->held + set_words(o->graph);
+    o->price = (int64_t *) (o->free + set_words(o->graph));
+    o->load = (struct arc_load *) (o->price + o->graph->n_arcs);
+    o->closed = (bool *) (o->load + o->graph->n_arcs);
 }
 
 struct occupancy *
 occupancy_create(const struct graph *graph)
 {
-    struct occupancy *o = calloc(1, sizeof *o);
+    struct occupancy *o = calloc(1, block_bytes(graph));
     if (!o) {
         return NULL;
     }
+
     o->graph = graph;
-    o->held = calloc(1, set_bytes(graph) + sizeof *o->held);
-    o->free = malloc(set_bytes(graph) + sizeof *o->free);
-    o->closed = calloc((size_t) graph->n_links + 1, sizeof *o->closed);
-    if (!o->held || !o->free || !o->closed) {
-        occupancy_destroy(o);
-        return NULL;
+    place_arrays(o);
+    memcpy(o->free, graph->usable, set_words(graph) * sizeof *o->free);
+    for (uint32_t arc = 0; arc < graph->n_arcs; arc++) {
+        o->load[arc] = congestion_idle(graph, arc);
+        o->price[arc] = o->load[arc].idle_price;
     }
-    memcpy(o->free, graph->usable, set_bytes(graph));
     return o;
 }
 
 struct occupancy *
 occupancy_clone(const struct occupancy *from)
 {
-    struct occupancy *o = occupancy_create(from->graph);
+    struct occupancy *o = malloc(block_bytes(from->graph));
     if (o) {
-        memcpy(o->held, from->held, set_bytes(o->graph));
-        memcpy(o->free, from->free, set_bytes(o->graph));
-        memcpy(o->closed, from->closed, o->graph->n_links * sizeof *o->closed);
+        memcpy(o, from, block_bytes(from->graph));
+        place_arrays(o);
     }
     return o;
 }
@@ -45,12 +65,7 @@ occupancy_clone(const struct occupancy *from)
 void
 occupancy_destroy(struct occupancy *o)
 {
-    if (o) {
-        free(o->held);
-        free(o->free);
-        free(o->closed);
-        free(o);
-    }
+    free(o);
 }
 
 static void
@@ -67,20 +82,35 @@ update_free(struct occupancy *o, uint32_t arc)
     }
 }
 
+/* Visits only the bits that change, which are usually few. */
+static inline void
+set_held(struct occupancy *o, uint32_t arc, const uint64_t *colours, bool take)
+{
+    uint64_t *held = o->held + (size_t) arc * o->graph->n_words;
+    const uint64_t *usable = graph_usable(o->graph, arc);
+    struct arc_load *load = &o->load[arc];
+
+    for (size_t i = 0; i < o->graph->n_words; i++) {
+        uint64_t changed = colours[i] & (take ? ~held[i] : held[i]);
+        held[i] ^= changed;
+        for (changed &= usable[i]; changed; changed &= changed - 1) {
+            load->n_held += take ? 1 : -1;
+        }
+    }
+    update_free(o, arc);
+    o->price[arc] = congestion_price(load);
+}
+
 void
 occupancy_take(struct occupancy *o, uint32_t arc, const uint64_t *colours)
 {
-    uint64_t *held = o->held + (size_t) arc * o->graph->n_words;
-    colours_or(held, held, colours, o->graph->n_words);
-    update_free(o, arc);
+    set_held(o, arc, colours, true);
 }
 
 void
 occupancy_give(struct occupancy *o, uint32_t arc, const uint64_t *colours)
 {
-    uint64_t *held = o->held + (size_t) arc * o->graph->n_words;
-    colours_minus(held, held, colours, o->graph->n_words);
-    update_free(o, arc);
+    set_held(o, arc, colours, false);
 }
 
 void
@@ -95,7 +125,25 @@ occupancy_close(struct occupancy *o, uint32_t link, bool closed)
     }
 }
 
+/* The links take turns to be sampled, one for each admission. */
 void
-occupancy_admitted(struct occupancy *o UNUSED, unsigned n_colours UNUSED)
+occupancy_admitted(struct occupancy *o, unsigned n_adjacent)
 {
+    const struct graph *graph = o->graph;
+    if (!graph->n_links) {
+        return;
+    }
+
+    uint64_t round = o->n_admitted / graph->n_links;
+    uint32_t forward = graph->forward[o->n_admitted % graph->n_links];
+    const uint32_t arcs[] = {forward, graph->reverse[forward]};
+    for (size_t i = 0; i < 2 && arcs[i] != NO_ID; i++) {
+        congestion_sample(&o->load[arcs[i]], graph->n_colours, round);
+        o->price[arcs[i]] = congestion_price(&o->load[arcs[i]]);
+    }
+
+    o->n_admitted++;
+    if (n_adjacent > 1) {
+        o->wide_until = o->n_admitted + WIDE_MEMORY;
+    }
 }

@@ -6,6 +6,15 @@
 
 #include "solver/graph.h"
 
+/* What the congestion price of an arc is made from. */
+struct arc_load {
+    uint32_t average; /* Of the share held, in units of 1 / LOAD_FULL. */
+    uint16_t n_usable, n_held; /* Held colours count only if usable. */
+    uint16_t idle_price;
+};
+
+#define LOAD_FULL (UINT32_C(1) << 24)
+
 struct occupancy {
     const struct graph *graph; /* Borrowed. */
 
@@ -14,6 +23,12 @@ struct occupancy {
     uint64_t *free; /* Usable and not held; none if the link is closed. */
 
     bool *closed; /* By link. */
+
+    /* For the capacity objective; see solver/capacity/congestion.h. */
+    int64_t *price;        /* By arc. */
+    struct arc_load *load; /* By arc. */
+    uint64_t n_admitted;
+    uint64_t wide_until; /* Traffic is flex-grid while 'n_admitted' is less. */
 };
 
 /* Both return NULL if memory runs out.  A new one is open and empty. */
@@ -28,9 +43,10 @@ void occupancy_give(struct occupancy *, uint32_t arc, const uint64_t *colours);
 
 void occupancy_close(struct occupancy *, uint32_t link, bool closed);
 
-/* Tells the congestion prices that a lightpath of 'n_colours' was admitted.
- * Call it once for each, after taking its colours.  Amortised O(1). */
-void occupancy_admitted(struct occupancy *, unsigned n_colours);
+/* Tells the prices that a lightpath was admitted that needed 'n_adjacent'
+ * colours side by side (1 unless it is contiguous).  Call it once for each,
+ * after taking its colours.  O(1). */
+void occupancy_admitted(struct occupancy *, unsigned n_adjacent);
 
 static inline const uint64_t *
 occupancy_free(const struct occupancy *o, uint32_t arc)

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "solver/capacity/capacity.h"
 #include "solver/heap.h"
 
 struct label {
@@ -129,6 +130,10 @@ exact_solve(struct search *search)
     enum objective objective = search->problem->objective;
     struct prices prices = {.per_colour = objective == OBJECTIVE_SPECTRUM};
 
+    if (objective == OBJECTIVE_CAPACITY) {
+        capacity_solve(search);
+        return;
+    }
     if (objective == OBJECTIVE_WEIGHT || objective == OBJECTIVE_SPECTRUM) {
         prices.arc_cost = search->graph->weight;
     }

@@ -21,3 +21,6 @@ libsim_a_SOURCES = \
 bin_PROGRAMS += lightpath-sim
 lightpath_sim_SOURCES = tools/sim/main.c
 lightpath_sim_LDADD = libsim.a $(IMPORT_LINK)
+
+EXTRA_PROGRAMS += tests/bench/capacity_time
+tests_bench_capacity_time_LDADD = libsim.a $(IMPORT_LINK)
