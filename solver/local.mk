@@ -6,6 +6,8 @@ libsolver_a_SOURCES += \
 	solver/compiler.h \
 	solver/dijkstra.c solver/dijkstra.h \
 	solver/explain.c solver/explain.h \
+	solver/detour.c solver/detour.h \
+	solver/refit.c solver/refit.h \
 	solver/graph.c solver/graph.h \
 	solver/heap.h \
 	solver/mask.c solver/mask.h \
