@@ -370,7 +370,8 @@ visit_object(void *context, const char *key UNUSED,
         error = parse_with_nan(item, &json);
     }
     if (!error) {
-        error = objects->visit(objects->context, json, item);
+        error = json_walk_blame(
+            item, objects->visit(objects->context, json, item->line));
     }
     json_decref(json);
     return error;

@@ -1,5 +1,6 @@
 libproto_a_SOURCES += \
 	proto/address.c proto/address.h \
+	proto/answer.c proto/answer.h \
 	proto/buffer.c proto/buffer.h \
 	proto/config.c proto/config.h \
 	proto/config_value.c proto/config_value.h \
@@ -9,6 +10,7 @@ libproto_a_SOURCES += \
 	proto/request.c proto/request.h proto/request_decoder.h \
 	proto/request_fields.c \
 	proto/request_flags.c proto/request_flags.h \
+	proto/rpc.c proto/rpc.h \
 	proto/utf8.c proto/utf8.h \
 	proto/xalloc.c proto/xalloc.h
 include proto/network.mk

@@ -19,13 +19,8 @@ read_fields(struct request_decoder *d, json_t *params)
     const char *key;
     json_t *value;
     json_object_foreach (params, key, value) {
-        const struct request_field *field = request_fields;
-        const struct request_field *end = field + n_request_fields;
-        while (field < end
-               && (key[0] != field->name[0] || strcmp(key, field->name) != 0)) {
-            field++;
-        }
-        if (field == end) {
+        const struct request_field *field = request_field_find(key);
+        if (!field) {
             return param_unknown(key);
         }
         if (field->reserve_only && !d->rules->reserve) {

@@ -32,6 +32,9 @@ struct request_field {
 extern const struct request_field request_fields[];
 extern const size_t n_request_fields;
 
+/* Returns NULL if there is none of that name. */
+const struct request_field *request_field_find(const char *name);
+
 struct request_rules {
     bool reserve;             /* Allows the fields that are reserve_only. */
     bool lenient;             /* Skips names to avoid that no longer exist. */

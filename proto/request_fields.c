@@ -372,3 +372,15 @@ const struct request_field request_fields[] = {
      read_restore},
 };
 const size_t n_request_fields = ARRAY_SIZE(request_fields);
+
+const struct request_field *
+request_field_find(const char *name)
+{
+    for (size_t i = 0; i < n_request_fields; i++) {
+        const struct request_field *field = &request_fields[i];
+        if (name[0] == field->name[0] && !strcmp(name, field->name)) {
+            return field;
+        }
+    }
+    return NULL;
+}

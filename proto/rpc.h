@@ -1,0 +1,29 @@
+/* JSON-RPC 2.0: bytes -> checked requests, and the envelope of a reply. */
+#ifndef PROTO_RPC_H
+#define PROTO_RPC_H
+
+#include "proto/error.h"
+
+/* Parses a message, which may be a batch.  The caller owns '*message', which
+ * even on failure may be set, so that the error can carry its id. */
+struct error *rpc_parse(const char *text, size_t length, json_t **message)
+    MUST_CHECK;
+
+/* Borrowed from the message. */
+struct rpc_request {
+    json_t *id; /* NULL for a notification. */
+    const char *method;
+    json_t *params; /* An object, or NULL for none. */
+};
+
+/* Checks one request of a message.  Sets the id, on failure too. */
+struct error *rpc_decode(json_t *json, struct rpc_request *) MUST_CHECK;
+
+/* Returns the id under which to refuse 'json', which may be anything. */
+json_t *rpc_id(const json_t *json);
+
+/* Adds a reply up to its value, which "}" must follow.  'member' is "result" or
+ * "error". */
+void rpc_open_reply(struct buffer *, const json_t *id, const char *member);
+
+#endif
