@@ -54,4 +54,15 @@ void session_refuse(struct session *, struct error *error);
 /* Tells the session that the backlog has shrunk. */
 void session_drained(struct session *);
 
+/* For the service. */
+
+/* Sends the replies and events that have become durable. */
+void sessions_advance(struct service *);
+
+/* Drops the subscribers whose next event has left the history. */
+void sessions_drop_laggards(struct service *);
+
+/* Mends the replies that showed changes which failed with 'error'. */
+void sessions_fail(struct service *, const struct error *error);
+
 #endif

@@ -19,7 +19,6 @@ static const struct flag experiment_flags[] = {
      true},
     {"nodes", "LIST", "the sizes of the graphs (" DEFAULT_NODES ")", true},
     {"densities", "LIST", "ARCS/COLOURS in %, as in 10/40 (table 7.1)", true},
-    {"unit-weights", NULL, "every arc weighs 1, not 1 to 100", false},
     {"instances", "N", "for each size and density (30)", false},
     {"time-limit-ms", "N", "for each solve (120000)", false},
 };
@@ -41,7 +40,6 @@ read_problem(struct contest *contest, const struct options *options)
     struct error *error = options_choice(options, "problem", choices, &choice);
 
     contest->name = names[choice];
-    contest->unit_weights = options_has(options, "unit-weights");
     contest->paths = choice ? 2 : 1;
     contest->disjoint = choice == 2 ? DISJOINT_ARC : 0;
     return error;

@@ -1,0 +1,232 @@
+#include "daemon/restoration.h"
+
+#include <stdlib.h>
+
+#include "proto/xalloc.h"
+
+/* How many searches one change may make on the event loop. */
+#define MAX_LIVE_SOLVES 128
+
+/* Decodes the request of 'lp' for the network as it is now. */
+static bool
+revive_request(const struct service *service, const struct lightpath *lp,
+               struct request *request)
+{
+    struct request_rules rules = service_rules(service, true);
+    json_t *params = xcheck(json_loads(lp->booking.request, 0, NULL));
+
+    /* The algorithm is no constraint, and this is no time for a slow one. */
+    static const char *const dropped[] = {"algorithm", "seed", "ksp_k",
+                                          "ksp_order", "explain"};
+    for (size_t i = 0; i < ARRAY_SIZE(dropped); i++) {
+        json_object_del(params, dropped[i]);
+    }
+
+    rules.lenient = true;
+    struct error *error = request_decode(
+        params, service->journal.ledger->terrain.network, &rules, request);
+    bool good = !error;
+    error_destroy(error);
+    json_decref(params);
+
+    if (good && request->time_limit_ms > RESTORATION_STEP_MS) {
+        request->time_limit_ms = RESTORATION_STEP_MS;
+    }
+    return good;
+}
+
+/* Has a new step keep the paths that are not 'broken', a mask that its 'index'
+ * then holds. */
+static void
+keep_working(struct step *step, const struct ledger *ledger, unsigned broken)
+{
+    const struct graph *graph = ledger->terrain.network->graph;
+    const struct problem *problem = &step->request.problem;
+    const struct booking *b = &step->old->booking;
+    struct path working[PATHS_MAX];
+    unsigned n = 0, n_colours = 0;
+
+    for (unsigned i = 0; i < b->n_paths; i++) {
+        if (!(broken >> i & 1)) {
+            working[n++] = b->paths[i];
+            n_colours += colours_count(b->paths[i].colours, graph->n_words);
+        }
+    }
+
+    /* A reload can change what a rate comes to in colours. */
+    bool adds_up = problem->protect
+                       ? n_colours == n * problem->colours
+                       : n_colours + b->n_paths - n <= problem->colours;
+    if (n && adds_up) {
+        step_keep(step, graph, working, n);
+    }
+    step->index = broken;
+    step_find_rivals(step, ledger, 0);
+}
+
+struct plan *
+restoration_plan(struct service *service, const struct selection *lightpaths,
+                 uint32_t link, enum link_state state)
+{
+    const struct ledger *ledger = service->journal.ledger;
+    struct terrain terrain = ledger->terrain;
+    struct plan *plan =
+        plan_create(&service->journal, service->config, lightpaths->n);
+
+    plan->time_limit_ms = RESTORATION_PLAN_MS;
+    terrain.link_states =
+        xmemdup(terrain.link_states, terrain.network->graph->n_links);
+    if (link != NO_ID) {
+        terrain.link_states[link] = (uint8_t) state;
+    }
+
+    for (size_t i = 0; i < lightpaths->n; i++) {
+        struct lightpath *lp = lightpaths->items[i];
+        unsigned broken =
+            lp->booking.restore ? booking_broken(&lp->booking, &terrain) : 0;
+        struct request request;
+        if (broken && revive_request(service, lp, &request)) {
+            keep_working(plan_add(plan, &request, lp), ledger, broken);
+        }
+    }
+    if (link != NO_ID && plan->n_steps) {
+        occupancy_close(plan_snapshot(plan, ledger), link, state != LINK_UP);
+    }
+    free(terrain.link_states);
+    return plan;
+}
+
+/* Returns the plan's step for 'lp' as it is now, or NULL.  Both the steps and
+ * the calls to this are in the order of names. */
+static struct step *
+find_step(struct restoration *r, const struct lightpath *lp, unsigned broken)
+{
+    for (; r->plan && r->next_step < r->plan->n_steps; r->next_step++) {
+        struct step *step = &r->plan->steps[r->next_step];
+        if (strcmp(step->old->booking.name, lp->booking.name) >= 0) {
+            return step->old == lp && step->index == broken ? step : NULL;
+        }
+    }
+    return NULL;
+}
+
+static bool
+book(struct restoration *r, const struct step *step)
+{
+    struct journal *journal = &r->service->journal;
+    struct booking booking = step->old->booking;
+
+    if (step->answer.outcome != OUTCOME_FOUND) {
+        return false;
+    }
+    step_book(step, journal->ledger->terrain.network, &booking);
+    return journal_put(journal, &booking, "lightpath.restored", r->by);
+}
+
+static bool
+reroute_live(struct restoration *r, struct lightpath *lp, unsigned broken)
+{
+    const struct ledger *ledger = r->service->journal.ledger;
+    struct request request;
+    struct step step;
+
+    if (r->n_live_solves == MAX_LIVE_SOLVES) {
+        r->unfinished = true;
+        return false;
+    }
+    if (!revive_request(r->service, lp, &request)) {
+        return false;
+    }
+
+    r->n_live_solves++;
+    step_init(&step, &request, lp);
+    keep_working(&step, ledger, broken);
+    bool solved = step_solve_live(&step, ledger, r->service->solver);
+    bool booked = solved && book(r, &step);
+    r->unfinished |= !solved;
+    step_clear(&step);
+    return booked;
+}
+
+static bool
+reroute(struct restoration *r, struct lightpath *lp, unsigned broken)
+{
+    struct step *step = find_step(r, lp, broken);
+
+    if (step && step->answer.outcome != OUTCOME_FOUND) {
+        return false;
+    }
+    if (step && step_confirm(step, r->service->journal.ledger)) {
+        return book(r, step);
+    }
+    return reroute_live(r, lp, broken);
+}
+
+static bool
+crosses(const struct lightpath *lp, const struct graph *graph, uint32_t link)
+{
+    for (size_t i = 0; i < lp->n_claims; i++) {
+        if (graph->link[lp->claims[i].arc] == link) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void
+note(struct restoration *r, enum lightpath_state state, const char *name)
+{
+    buffer_comma(&r->names[state]);
+    buffer_string(&r->names[state], name);
+}
+
+void
+restoration_apply(struct restoration *r, const struct selection *lightpaths,
+                  uint32_t link)
+{
+    struct journal *journal = &r->service->journal;
+    const struct terrain *terrain = &journal->ledger->terrain;
+
+    for (size_t i = 0; i < lightpaths->n; i++) {
+        struct lightpath *lp = lightpaths->items[i];
+        const struct lightpath *now = lp;
+        unsigned broken = booking_broken(&lp->booking, terrain);
+
+        if (broken && lp->booking.restore && reroute(r, lp, broken)) {
+            note(r, LIGHTPATH_UP, lp->booking.name);
+            continue;
+        }
+        if (broken != lp->broken
+            || (link == NO_ID && !lightpath_is_current(lp, terrain))) {
+            struct booking booking = lp->booking;
+            booking.revision = 0;
+            now = journal_put(journal, &booking, "lightpath.changed", r->by);
+        }
+
+        if (broken ? link == NO_ID || crosses(lp, terrain->network->graph, link)
+                   : lp->broken != 0) {
+            note(r, now->state, lp->booking.name);
+        }
+    }
+}
+
+void
+restoration_report(const struct restoration *r, struct buffer *out)
+{
+    static const char *const keys[] = {"restored", "degraded", "failed"};
+
+    for (int state = 0; state < N_LIGHTPATH_STATES; state++) {
+        buffer_key(out, keys[state]);
+        buffer_puts(out, "[");
+        buffer_add(out, r->names[state].data, r->names[state].length);
+        buffer_puts(out, "]");
+    }
+}
+
+void
+restoration_clear(struct restoration *r)
+{
+    for (int state = 0; state < N_LIGHTPATH_STATES; state++) {
+        buffer_free(&r->names[state]);
+    }
+}
