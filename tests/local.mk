@@ -7,6 +7,9 @@ EXTRA_DIST += dev .ci .clang-format .clang-tidy \
 	tests/lint tests/package tests/pytest.ini tests/system
 CLEANFILES += $(EXTRA_PROGRAMS)
 
+check_PROGRAMS += tests/unit/test_openrpc
+TESTS += tests/unit/test_openrpc
+
 # What ./dev asks of the Makefile.
 .PHONY: built-sources helpers benchmarks print-lint-flags
 built-sources: $(BUILT_SOURCES)

@@ -4,7 +4,11 @@ import itertools
 import json
 import socket
 
+from . import contract
 from .env import TIMEOUT
+
+# Checking is slow, so a connection checks this many messages of each kind.
+CHECKED_OF_A_KIND = 12
 
 
 class RpcError(Exception):
@@ -44,6 +48,8 @@ class Client:
         self._lines = self.socket.makefile("rb")
         self._ids = itertools.count(1)
         self._events = collections.deque()
+        self._asked = {}
+        self._seen = collections.Counter()
 
     def __enter__(self):
         return self
@@ -130,7 +136,24 @@ class Client:
             return replies
 
     def _request(self, method, params=None):
-        return request(method, params, next(self._ids))
+        message = request(method, params, next(self._ids))
+        if self.validate:
+            self._asked[message["id"]] = message
+        return message
+
+    def _is_due(self, *kind):
+        self._seen[kind] += 1
+        return self._seen[kind] <= CHECKED_OF_A_KIND
+
+    def _check(self, message):
+        if message.get("method") == "event":
+            if self._is_due(message["params"]["type"]):
+                contract.check(message["params"], "Event")
+            return
+        asked = self._asked.pop(message["id"], None)
+        if self._is_due(asked and asked["method"],
+                        message.get("error", {}).get("code")):
+            contract.check_reply(asked, message)
 
     def _read(self):
         """Reads one message; queues an event and returns None for it."""
@@ -138,6 +161,9 @@ class Client:
         if not line.endswith(b"\n"):
             raise ConnectionResetError("the daemon closed the connection")
         message = json.loads(line)
+        if self.validate:
+            for item in message if isinstance(message, list) else [message]:
+                self._check(item)
         if isinstance(message, dict) and message.get("method") == "event":
             self._events.append(message["params"])
             return None
