@@ -22,7 +22,7 @@ struct client {
     SSL_CTX *context;
     int64_t timeout_ms;
     json_t *addresses;
-    bool pinned;
+    bool pinned, try_once;
 
     struct connection *connection; /* Or NULL. */
     char *peer;
@@ -198,6 +198,12 @@ client_pin(struct client *client, const char *address)
     error_destroy(
         add_addresses(client, address ? address : client->site.config->listen));
     json_decref(old);
+}
+
+void
+client_try_once(struct client *client)
+{
+    client->try_once = true;
 }
 
 static bool
@@ -411,7 +417,7 @@ client_call(struct client *client, const char *method, json_t *params,
     struct error *error = rpc_format(method, params, &call.line);
     for (int pause_ms = 0; !error && !*result; pause_ms = RETRY_PAUSE_MS) {
         error = attempt(client, &call, result);
-        if (error && call.again && call.hopeful
+        if (error && call.again && call.hopeful && !client->try_once
             && connection_now_ms() + pause_ms < deadline_ms) {
             error_destroy(error);
             error = NULL;

@@ -31,6 +31,9 @@ const char *client_peer(const struct client *);
  * files, whether or not it leads. */
 void client_pin(struct client *, const char *address);
 
+/* From now on a call that fails is not tried again. */
+void client_try_once(struct client *);
+
 /* Takes 'params', which may be NULL.  The caller releases '*result', which is
  * NULL on failure. */
 struct error *client_call(struct client *, const char *method, json_t *params,

@@ -10,6 +10,7 @@ lightpathctl_SOURCES = \
 	tools/ctl/cmd_init.c \
 	tools/ctl/cmd_lightpath.c \
 	tools/ctl/cmd_link.c \
+	tools/ctl/cmd_map.c \
 	tools/ctl/cmd_restore.c \
 	tools/ctl/cmd_watch.c \
 	tools/ctl/command.c tools/ctl/command.h \
@@ -20,6 +21,8 @@ lightpathctl_SOURCES = \
 	tools/ctl/keys.c tools/ctl/keys.h \
 	tools/ctl/listing.h \
 	tools/ctl/main.c \
+	tools/ctl/map_feed.c tools/ctl/map_feed.h \
+	tools/ctl/map_job.c tools/ctl/map_job.h \
 	tools/ctl/pki.c tools/ctl/pki.h \
 	tools/ctl/print.c tools/ctl/print.h \
 	tools/ctl/print_lightpath.c \
@@ -32,7 +35,26 @@ lightpathctl_SOURCES = \
 nodist_lightpathctl_SOURCES = tools/ctl/embedded.c
 lightpathctl_LDADD = $(IMPORT_LINK) $(TLS_LINK)
 
-ctl_assets = etc/lightpathd.conf
+ctl_assets = \
+	etc/lightpathd.conf \
+	tools/ctl/map/camera.js \
+	tools/ctl/map/details.js \
+	tools/ctl/map/dom.js \
+	tools/ctl/map/drawing.js \
+	tools/ctl/map/feed.js \
+	tools/ctl/map/icon.svg \
+	tools/ctl/map/index.html \
+	tools/ctl/map/layout.js \
+	tools/ctl/map/list.js \
+	tools/ctl/map/main.js \
+	tools/ctl/map/model.js \
+	tools/ctl/map/network.js \
+	tools/ctl/map/preview.js \
+	tools/ctl/map/spectrum.js \
+	tools/ctl/map/state.js \
+	tools/ctl/map/stress.js \
+	tools/ctl/map/style.css \
+	tools/ctl/map/theme.js
 
 tools/ctl/embedded.c: tools/ctl/embed.sh $(ctl_assets)
 	$(AM_V_GEN)$(MKDIR_P) tools/ctl \

@@ -1,0 +1,208 @@
+// All that is known of the chosen lightpath, link, node or preview.
+
+import {badge, button, byId, count, dot, fill, make, number, percent, ranges}
+  from "./dom.js";
+import {holdersOf, loadOf} from "./model.js";
+import {reserveCommand} from "./preview.js";
+import {addView, state} from "./state.js";
+import {lightpathColour, pathColour, readTheme} from "./theme.js";
+
+/**
+ * @typedef {import("./dom.js").Child} Child
+ * @typedef {import("./model.js").Model} Model
+ * @typedef {import("./model.js").Answer} Answer
+ */
+
+const MAX_ROWS = 200;
+
+const CAUSES = new Map([
+  ["unreachable", "No route joins these nodes."],
+  ["no_colours", "There are routes, but none has enough free colours."],
+  ["not_disjoint", "There are not enough disjoint routes."],
+  ["constraints", "No route meets the constraints."],
+]);
+
+/**
+ * @param {string} kind
+ * @param {string} name
+ */
+function jump(kind, name) {
+  return button("button.jump", kind, name, name);
+}
+
+/**
+ * @param {Child[]} items
+ * @param {string} separator
+ */
+function joined(items, separator) {
+  return make("span",
+    ...items.flatMap((item, i) => (i ? [separator, item] : [item])));
+}
+
+/**
+ * @param {string} title
+ * @param {string} [status]
+ */
+function heading(title, status) {
+  const close = button("button.close", "clear", "", "×");
+  close.setAttribute("aria-label", "Clear the choice");
+  return make("div.bar", make("h2", title), status ? badge(status) : null,
+    close);
+}
+
+/** @param {[string, Child][]} rows Those with no value are left out. */
+function facts(rows) {
+  return make("dl", ...rows.filter(([, value]) => value).flatMap(
+    ([label, value]) => [make("dt", label), make("dd", value)]));
+}
+
+/** @param {Answer} answer */
+function describePaths({paths}) {
+  const theme = readTheme();
+  return paths.map((path, i) => {
+    const km = path.km === null ? "" : `${number(path.km)} km, `;
+    const block = make("div.path",
+      make("div.bar",
+        make("h3", paths.length > 1 ? `Path ${i + 1}` : "Path"),
+        make("span.muted", km + count(path.links.length, "hop")),
+        path.broken ? badge("broken") : null),
+      joined(path.nodes.map((name) => jump("node", name)), " → "),
+      facts([
+        ["Colours", ranges(path.colours)],
+        ["THz", path.spectrum.map(
+          (run) => `${run.from_thz}–${run.to_thz}`).join(", ")],
+      ]));
+    block.style.borderColor = pathColour(i, theme);
+    return block;
+  });
+}
+
+/** @param {Answer} answer */
+function cost(answer) {
+  return `${number(answer.cost, 3)}, ` +
+    (answer.optimal ? "optimal" : "not proved optimal");
+}
+
+/** @param {import("./model.js").Lightpath} lightpath */
+function describeLightpath(lightpath) {
+  const asked = Object.entries(lightpath.request)
+    .filter(([key]) => !["name", "source", "target"].includes(key))
+    .map(([key, value]) => (value === true ? key :
+      `${key} ${typeof value === "object" ? JSON.stringify(value) : value}`));
+  const expires = lightpath.expires_ms;
+  return [
+    heading(lightpath.name, lightpath.state),
+    facts([
+      ["Owner", lightpath.owner],
+      ["Request", asked.join(", ")],
+      ["Cost", cost(lightpath)],
+      ["Lease ends", expires ? new Date(expires).toLocaleString() : null],
+    ]),
+    ...describePaths(lightpath),
+  ];
+}
+
+/** @param {import("./model.js").Link} link */
+function describeLink(link) {
+  const {km, srlgs} = link.spec;
+  const ends = [link.from.name, link.to.name];
+  const holders = [...holdersOf(link)]
+    .map(([name, set]) => ({name, colours: [...set].sort((a, b) => a - b)}))
+    .sort((a, b) => a.colours[0] - b.colours[0]);
+  return [
+    heading(link.name, link.state),
+    facts([
+      ["Joins", joined(ends.map((name) => jump("node", name)),
+        link.arcs.length > 1 ? " ↔ " : " → ")],
+      ["Length", km === undefined ? null : `${number(km, 1)} km`],
+      ["Risk groups", (srlgs || []).join(", ")],
+      ["In use", make("span", ...link.arcs.map((arc, i) => make("div",
+        `${arc.held.size} of ${arc.size} towards ${ends[1 - i]}`)))],
+    ]),
+    make("h3", count(holders.length, "lightpath")),
+    make("div", ...holders.slice(0, MAX_ROWS).map(({name, colours}) =>
+      make("div", dot(lightpathColour(name)), jump("lightpath", name),
+        make("span.muted", ` on ${ranges(colours)}`)))),
+  ];
+}
+
+/** @param {import("./model.js").Place} node */
+function describeNode({name, spec, links}) {
+  return [
+    heading(name),
+    make("div.bar", button("button", "source", name, "Preview from here"),
+      button("button", "target", name, "…to here")),
+    facts([
+      ["Also called", (spec.aliases || []).join(", ")],
+      ["Position", spec.lat === undefined ? null : `${spec.lat}, ${spec.lon}`],
+    ]),
+    make("h3", count(links.length, "link")),
+    make("div", ...links.slice(0, MAX_ROWS).map((link) => make("div",
+      jump("link", link.name), " ", link.state === "up" ?
+        make("span.muted", percent(loadOf(link))) : badge(link.state)))),
+  ];
+}
+
+/** @param {import("./state.js").Refusal} refusal */
+function describeRefusal({message, data}) {
+  if (data.reason !== "blocked") {
+    return [heading("No preview"), make("p", message)];
+  }
+  const links = (data.bottlenecks || []).slice(0, MAX_ROWS);
+  const fits = data.max_colours;
+  return [
+    heading("Preview", "blocked"),
+    make("p", make("b", CAUSES.get(data.cause || "") || "")),
+    make("p.muted", message),
+    facts([
+      ["Would fit", fits ? count(fits, "colour") : null],
+      ["In the way", links.length ?
+        joined(links.map((name) => jump("link", name)), ", ") : null],
+      ["Proof", data.proved ? null : "none: a path may yet exist"],
+    ]),
+  ];
+}
+
+/**
+ * @param {Model} model
+ * @param {import("./state.js").Preview} preview
+ */
+function describePreview(model, {request, result, error}) {
+  if (!result) {
+    return error ? describeRefusal(error) : [];
+  }
+  return [
+    heading("Preview", "found"),
+    model.revision > result.revision ?
+      make("p.muted", "The network has changed since; preview again.") : null,
+    facts([["Cost", cost(result)]]),
+    ...describePaths(result),
+    make("p.muted", "To reserve it:"),
+    make("code", reserveCommand(request)),
+  ];
+}
+
+/**
+ * @param {Model} model
+ * @returns {Child[]}
+ */
+function describe(model) {
+  if (!state.choice) {
+    return [make("p.muted", "Choose a link, a node or a lightpath to see it " +
+      "here and have it highlighted everywhere. Drag to pan; scroll to zoom.")];
+  }
+  const {kind, name} = state.choice;
+  const lightpath = kind === "lightpath" && model.lightpaths.get(name);
+  const link = kind === "link" && model.links.get(name);
+  const node = kind === "node" && model.nodes.get(name);
+  const preview = kind === "preview" && state.preview;
+  return (lightpath && describeLightpath(lightpath)) ||
+    (link && describeLink(link)) ||
+    (node && describeNode(node)) ||
+    (preview && describePreview(model, preview)) ||
+    [heading(name), make("p.muted", `This ${kind} no longer exists.`)];
+}
+
+export function startDetails() {
+  addView((model) => fill(byId("details"), describe(model)));
+}

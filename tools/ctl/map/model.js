@@ -1,0 +1,266 @@
+// The daemon's state as the page knows it: the network, its lightpaths, and
+// from those, who holds which colour on which arc.
+
+/**
+ * @typedef {(string | number)[]} ColourList
+ * @typedef {{name: string, lat?: number, lon?: number, aliases?: string[]}}
+ *   NodeSpec
+ * @typedef {object} LinkSpec
+ * @property {string} name
+ * @property {string} from
+ * @property {string} to
+ * @property {number} [km]
+ * @property {boolean} [directed]
+ * @property {string[]} [srlgs]
+ * @property {ColourList} [colours]
+ * @property {{colours?: ColourList}} [reverse]
+ *
+ * @typedef {object} NetworkFile
+ * @property {number} colours
+ * @property {{first_thz: number, spacing_ghz: number}} grid
+ * @property {NodeSpec[]} nodes
+ * @property {LinkSpec[]} links
+ */
+
+/**
+ * @typedef {object} Path
+ * @property {string[]} nodes
+ * @property {string[]} links
+ * @property {number[]} colours
+ * @property {number | null} km
+ * @property {{from_thz: number, to_thz: number}[]} spectrum
+ * @property {boolean} [broken]
+ */
+
+/**
+ * @typedef {object} Answer
+ * @property {string} source
+ * @property {string} target
+ * @property {number} cost
+ * @property {boolean} optimal
+ * @property {number} revision
+ * @property {Path[]} paths
+ *
+ * @typedef {Record<string, string | number | boolean>} Request
+ * @typedef {Answer & {name: string, owner: string, state: string,
+ *   request: Request, expires_ms?: number}} Lightpath
+ */
+
+/**
+ * @typedef {object} Place A node, and where it is drawn.
+ * @property {NodeSpec} spec
+ * @property {string} name
+ * @property {Link[]} links
+ * @property {number} x
+ * @property {number} y
+ */
+
+/**
+ * @typedef {object} Arc
+ * @property {number[][]} usable Runs of colours, as [first, last].
+ * @property {number} size How many colours that is.
+ * @property {Map<number, string>} held The lightpath on each used colour.
+ */
+
+/**
+ * @typedef {object} Link
+ * @property {LinkSpec} spec
+ * @property {string} name
+ * @property {Place} from
+ * @property {Place} to
+ * @property {string} state
+ * @property {Arc[]} arcs From-to, then to-from unless it is one-way.
+ * @property {number} lane Its offset among parallel links; 0 is straight.
+ */
+
+export const byName = new Intl.Collator("en", {numeric: true}).compare;
+
+/**
+ * @param {ColourList} list
+ * @returns {Arc}
+ */
+function makeArc(list) {
+  const usable = list.map((item) => {
+    const [first, last = first] = String(item).split("-").map(Number);
+    return [first, last];
+  });
+  const size = usable.reduce((sum, [first, last]) => sum + last - first + 1, 0);
+  return {usable, size, held: new Map()};
+}
+
+/**
+ * The share in use of the link's fuller direction.
+ * @param {Link} link
+ */
+export function loadOf(link) {
+  return Math.max(...link.arcs.map(
+    ({held, size}) => held.size / Math.max(size, held.size, 1)));
+}
+
+/**
+ * The colours of each lightpath on the link, in either direction.
+ * @param {Link} link
+ */
+export function holdersOf(link) {
+  /** @type {Map<string, Set<number>>} */
+  const holders = new Map();
+  for (const arc of link.arcs) {
+    for (const [colour, name] of arc.held) {
+      holders.set(name, (holders.get(name) || new Set()).add(colour));
+    }
+  }
+  return holders;
+}
+
+export class Model {
+  /** @param {NetworkFile} file */
+  constructor(file) {
+    this.file = file;
+    this.revision = 0;
+    /** @type {Map<string, Place>} */
+    this.nodes = new Map(file.nodes.map(
+      (spec) => [spec.name, {spec, name: spec.name, links: [], x: 0, y: 0}]));
+    /** @type {Map<string, Link>} */
+    this.links = new Map(
+      file.links.map((spec) => [spec.name, this.makeLink(spec)]));
+    /** @type {Map<string, Lightpath>} */
+    this.lightpaths = new Map();
+    this.linksByName = [...this.links.values()].sort(
+      (a, b) => byName(a.name, b.name));
+    this.assignLanes();
+  }
+
+  /**
+   * @private
+   * @param {LinkSpec} spec
+   * @returns {Link}
+   */
+  makeLink(spec) {
+    const forward = spec.colours || [`1-${this.file.colours}`];
+    const back = (spec.reverse && spec.reverse.colours) || forward;
+    const link = {
+      spec, name: spec.name, state: "up", lane: 0,
+      from: /** @type {Place} */ (this.nodes.get(spec.from)),
+      to: /** @type {Place} */ (this.nodes.get(spec.to)),
+      arcs: (spec.directed ? [forward] : [forward, back]).map(makeArc),
+    };
+    link.from.links.push(link);
+    link.to.links.push(link);
+    return link;
+  }
+
+  /** @private */
+  assignLanes() {
+    /** @type {Map<string, Link[]>} */
+    const bundles = new Map();
+    for (const link of this.links.values()) {
+      const ends = JSON.stringify([link.from.name, link.to.name].sort());
+      const bundle = bundles.get(ends) || [];
+      bundle.push(link);
+      bundles.set(ends, bundle);
+    }
+    for (const bundle of bundles.values()) {
+      bundle.forEach((link, i) => {
+        const side = link.from === bundle[0].from ? 1 : -1;
+        link.lane = side * (i - (bundle.length - 1) / 2);
+      });
+    }
+  }
+
+  /**
+   * The arcs that a path takes, leaving out those that a reload has removed.
+   * @param {Path} path
+   * @param {boolean} bothWays
+   * @returns {Arc[]}
+   */
+  arcsOf(path, bothWays) {
+    return path.links.flatMap((name, i) => {
+      const link = this.links.get(name);
+      if (!link) {
+        return [];
+      }
+      const ends = [link.from.name, link.to.name];
+      const side = ends.indexOf(path.nodes[i]);
+      if (side < 0 || ends[1 - side] !== path.nodes[i + 1]) {
+        return [];
+      }
+      return link.arcs.filter((_, k) => bothWays || k === side);
+    });
+  }
+
+  /**
+   * @private
+   * @param {Lightpath} lightpath
+   * @param {(arc: Arc, colour: number) => void} visit
+   */
+  eachColour(lightpath, visit) {
+    const bothWays = Boolean(lightpath.request.bidirectional);
+    for (const path of lightpath.paths) {
+      for (const arc of this.arcsOf(path, bothWays)) {
+        path.colours.forEach((colour) => visit(arc, colour));
+      }
+    }
+  }
+
+  /** @param {string} name */
+  remove(name) {
+    const old = this.lightpaths.get(name);
+    if (old) {
+      // While events catch up with a snapshot, another may hold the colour.
+      this.eachColour(old, (arc, colour) => {
+        if (arc.held.get(colour) === name) {
+          arc.held.delete(colour);
+        }
+      });
+      this.lightpaths.delete(name);
+    }
+  }
+
+  /** @param {Lightpath} lightpath */
+  put(lightpath) {
+    this.remove(lightpath.name);
+    this.lightpaths.set(lightpath.name, lightpath);
+    this.eachColour(
+      lightpath, (arc, colour) => arc.held.set(colour, lightpath.name));
+  }
+
+  /** Works out the holders afresh, once events have caught up. */
+  recount() {
+    for (const lightpath of this.lightpaths.values()) {
+      this.eachColour(
+        lightpath, (arc, colour) => arc.held.set(colour, lightpath.name));
+    }
+  }
+
+  /**
+   * @param {string} name
+   * @param {string} state
+   */
+  setLinkState(name, state) {
+    const link = this.links.get(name);
+    if (link) {
+      link.state = state;
+    }
+  }
+
+  utilisation() {
+    let used = 0;
+    let size = 0;
+    for (const link of this.links.values()) {
+      for (const arc of link.arcs) {
+        used += arc.held.size;
+        size += arc.size;
+      }
+    }
+    return used / Math.max(size, used, 1);
+  }
+
+  /**
+   * The centre frequency.
+   * @param {number} colour
+   */
+  thz(colour) {
+    const grid = this.file.grid;
+    return grid.first_thz + (colour - 1) * grid.spacing_ghz / 1000;
+  }
+}

@@ -1,0 +1,104 @@
+// The form that tries a request with path.compute.
+
+import {byId, field, fill} from "./dom.js";
+import {byName} from "./model.js";
+import {revealFocus} from "./network.js";
+import {choose, state} from "./state.js";
+
+/** @typedef {import("./model.js").Request} Request */
+
+const form = /** @type {HTMLFormElement} */ (byId("preview"));
+
+/**
+ * Each control's id is a field of the request; an empty one is left out.
+ * @returns {Request}
+ */
+function readForm() {
+  /** @type {Request} */
+  const request = {};
+  for (const {id} of form.querySelectorAll("input, select")) {
+    const {type, value, checked} = field(id);
+    if (type === "checkbox" ? checked : value !== "") {
+      request[id] =
+        type === "checkbox" || (type === "number" ? Number(value) : value);
+    }
+  }
+  return request;
+}
+
+/** @param {string} word */
+function quote(word) {
+  return /^[\w./:@+-]+$/.test(word) ? word : `'${word.replace(/'/g, "'\\''")}'`;
+}
+
+/**
+ * The shell command that reserves what was previewed.
+ * @param {Request} request
+ */
+export function reserveCommand({source, target, ...rest}) {
+  const ends = [String(source), String(target)];
+  const flags = Object.entries(rest).flatMap(([key, value]) =>
+    [`--${key.replace("_", "-")}`, ...value === true ? [] : [String(value)]]);
+  const words = ends.some((end) => end.startsWith("-")) ?
+    [...flags, "--", ...ends] : [...ends, ...flags];
+  return `lightpathctl reserve ${words.map(quote).join(" ")}`;
+}
+
+/**
+ * @param {Request} request
+ * @returns {Promise<import("./state.js").Preview>}
+ */
+async function compute(request) {
+  let message = "“lightpathctl map” does not answer.";
+  try {
+    const response = await fetch(
+      "compute",
+      {method: "POST", body: JSON.stringify({...request, explain: true})});
+    if (response.ok) {
+      return {request, ...await response.json()};
+    }
+    message = await response.text();
+  } catch (error) {
+    console.warn(error);
+  }
+  return {request, error: {message, data: {reason: "unreachable"}}};
+}
+
+/** @param {Event} event */
+async function submit(event) {
+  event.preventDefault();
+  const control = field("compute");
+  if (!control.disabled) {
+    control.disabled = true;
+    state.preview = await compute(readForm());
+    control.disabled = false;
+    choose({kind: "preview", name: ""});
+    revealFocus();
+  }
+}
+
+/**
+ * Fills in one end, and previews once there are two.
+ * @param {string} end "source" or "target".
+ * @param {string} name
+ */
+export function setEnd(end, name) {
+  field(end).value = name;
+  const other = field(end === "source" ? "target" : "source");
+  if (other.value && other.value !== name) {
+    form.requestSubmit();
+  }
+}
+
+/** @param {import("./model.js").Model} model */
+export function offerNodes(model) {
+  const list = byId("nodes");
+  fill(list, []);
+  for (const name of [...model.nodes.keys()].sort(byName)) {
+    list.append(new Option("", name));
+  }
+}
+
+export function startPreview() {
+  form.addEventListener("submit", submit);
+}
