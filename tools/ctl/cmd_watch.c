@@ -9,6 +9,7 @@
 #include "tools/ctl/terminal.h"
 
 #define RECONNECT_PAUSE_MS 250
+#define MAX_TRIES_BEHIND 40
 
 struct watch {
     struct client *client;
@@ -43,13 +44,21 @@ subscribe(struct watch *watch)
 static struct error *
 resubscribe(struct watch *watch)
 {
-    for (;;) {
+    for (int tries_behind = 0;;) {
         client_disconnect(watch->client);
         poll(NULL, 0, RECONNECT_PAUSE_MS);
         struct error *error = subscribe(watch);
-        if (!error
-            || (error->reason != CLIENT_UNREACHABLE
-                && error->reason != REASON_BUSY)) {
+        if (!error) {
+            return NULL;
+        }
+
+        /* A standby may not have heard yet of the last event that we saw. */
+        bool behind =
+            error->reason == REASON_CONFLICT
+            && rpc_number(error->data, "revision") < (double) watch->after
+            && tries_behind++ < MAX_TRIES_BEHIND;
+        if (!behind && error->reason != CLIENT_UNREACHABLE
+            && error->reason != REASON_BUSY) {
             return error_wrap(error, "cannot resume without a gap");
         }
         error_destroy(error);

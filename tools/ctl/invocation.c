@@ -66,6 +66,7 @@ parse_flag(struct parser *parser, const char *word)
     const char *value = word[length] ? word + length + is_long : NULL;
     if (flag->argument && !value) {
         if (parser->next == parser->end) {
+            invocation->unfinished = flag->name;
             return misuse("%s needs %s", word, flag->argument);
         }
         value = *parser->next++;

@@ -16,7 +16,8 @@ struct invocation {
     const char **operands;         /* Ended by NULL. */
     size_t n_operands;
     struct given_flag *flags; /* In the order given. */
-    size_t n_flags;
+    size_t n_flags;           /* There is room for one more. */
+    const char *unfinished;   /* A last flag that lacks its value, or NULL. */
 };
 
 /* Parses the words after the program's name, up to any that is wrong.  Flags

@@ -10,10 +10,12 @@ lightpathctl_SOURCES = \
 	tools/ctl/cmd_init.c \
 	tools/ctl/cmd_lightpath.c \
 	tools/ctl/cmd_link.c \
+	tools/ctl/cmd_lp.c \
 	tools/ctl/cmd_map.c \
 	tools/ctl/cmd_restore.c \
 	tools/ctl/cmd_watch.c \
 	tools/ctl/command.c tools/ctl/command.h \
+	tools/ctl/complete.c tools/ctl/complete.h \
 	tools/ctl/connection.c tools/ctl/connection.h \
 	tools/ctl/files.c tools/ctl/files.h \
 	tools/ctl/help.c tools/ctl/help.h \
@@ -63,3 +65,11 @@ tools/ctl/embedded.c: tools/ctl/embed.sh $(ctl_assets)
 CLEANFILES += tools/ctl/embedded.c
 EXTRA_DIST += tools/ctl/embed.sh $(ctl_assets)
 dist_doc_DATA += etc/lightpathd.conf
+
+# bash-completion finds a command's file by its name.
+completiondir = $(datadir)/bash-completion/completions
+completion_DATA = tools/ctl/lightpathctl
+tools/ctl/lightpathctl: tools/ctl/completion.bash
+	$(AM_V_GEN)$(MKDIR_P) tools/ctl && cp $(srcdir)/tools/ctl/completion.bash $@
+CLEANFILES += tools/ctl/lightpathctl
+EXTRA_DIST += tools/ctl/completion.bash

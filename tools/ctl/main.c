@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "tools/ctl/client.h"
+#include "tools/ctl/complete.h"
 #include "tools/ctl/help.h"
 #include "tools/ctl/invocation.h"
 #include "tools/ctl/print.h"
@@ -70,6 +71,11 @@ main(int argc, char **argv)
     /* A full disk or a closed socket is an error to report, and to undo. */
     signal(SIGXFSZ, SIG_IGN);
     signal(SIGPIPE, SIG_IGN);
+
+    if (argc > 1 && strcmp(argv[1], "--complete") == 0) {
+        complete_print(argc - 2, argv + 2);
+        return EXIT_DONE;
+    }
 
     struct invocation invocation;
     struct error *error = invocation_parse(argc - 1, argv + 1, &invocation);

@@ -97,11 +97,12 @@ async function readStream(listener) {
   if (!response.ok || !response.body) {
     throw new Error(await response.text());
   }
-  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+  const reader = response.body.getReader();
+  const decoder = new TextDecoder();
   let partial = "";
   try {
     for (let part; !(part = await reader.read()).done;) {
-      const lines = part.value.split("\n");
+      const lines = decoder.decode(part.value, {stream: true}).split("\n");
       lines[0] = partial + lines[0];
       partial = lines.pop() || "";
       lines.forEach((line) => handle(JSON.parse(line), listener));

@@ -81,8 +81,8 @@ export const byName = new Intl.Collator("en", {numeric: true}).compare;
  */
 function makeArc(list) {
   const usable = list.map((item) => {
-    const [first, last = first] = String(item).split("-").map(Number);
-    return [first, last];
+    const ends = String(item).split("-").map(Number);
+    return [ends[0], ends[ends.length - 1]];
   });
   const size = usable.reduce((sum, [first, last]) => sum + last - first + 1, 0);
   return {usable, size, held: new Map()};
