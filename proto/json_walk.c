@@ -370,8 +370,7 @@ visit_object(void *context, const char *key UNUSED,
         error = parse_with_nan(item, &json);
     }
     if (!error) {
-        error = json_walk_blame(
-            item, objects->visit(objects->context, json, item->line));
+        error = objects->visit(objects->context, json, item);
     }
     json_decref(json);
     return error;

@@ -35,12 +35,11 @@ struct error *json_walk_members(const struct json_span *object,
                                 const char *const *keys, bool strict,
                                 struct json_span *values) MUST_CHECK;
 
-/* Calls 'visit' with each item of 'list', parsed; each must be an object.  The
- * error of 'visit' gains its place: the line of the member named by its
- * "field", if it has one.  Errors call the list 'name'.  With 'nan', Python's
- * NaN and Infinity are read as null. */
+/* Calls 'visit' with each item of 'list', parsed; each must be an object.
+ * Errors call the list 'name'.  With 'nan', Python's NaN and Infinity are read
+ * as null. */
 typedef struct error *json_object_visitor(void *context, json_t *object,
-                                          size_t line);
+                                          const struct json_span *);
 struct error *json_walk_objects(const struct json_span *list, const char *name,
                                 bool nan, json_object_visitor *visit,
                                 void *context) MUST_CHECK;
@@ -49,7 +48,8 @@ struct error *json_walk_objects(const struct json_span *list, const char *name,
 struct error *json_walk_parse(const struct json_span *span, json_t **json)
     MUST_CHECK;
 
-/* Gives 'error', which may be NULL, its place in 'span', as above. */
+/* Gives 'error', which may be NULL, its place: the line of the member of
+ * 'span' that its "field" names, or else the first line of 'span'. */
 struct error *json_walk_blame(const struct json_span *span, struct error *error)
     MUST_CHECK;
 

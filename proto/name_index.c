@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <strings.h>
 
+#include "proto/accents.h"
 #include "proto/text.h"
 #include "proto/xalloc.h"
 
@@ -157,7 +158,10 @@ name_index_match(const struct name_index *index, const char *kind,
         return NULL;
     }
 
-    const struct name_slot *slot = name_table_slot(&index->loose, name);
+    char *composed = xstrdup(name);
+    accents_compose(composed);
+    const struct name_slot *slot = name_table_slot(&index->loose, composed);
+    free(composed);
     if (!slot) {
         return name_index_unknown(index, kind, name);
     }

@@ -1,4 +1,5 @@
 libproto_a_SOURCES += \
+	proto/accents.c proto/accents.h \
 	proto/colour_list.c proto/colour_list.h \
 	proto/json_walk.c proto/json_walk.h \
 	proto/name_index.c proto/name_index.h \

@@ -3,12 +3,13 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "proto/accents.h"
 #include "proto/network_naming.h"
 #include "proto/text.h"
 #include "proto/utf8.h"
 #include "proto/xalloc.h"
 
-#define MAX_ALIASES 64
+#define MAX_ALIASES 1000
 #define MAX_SRLGS 1000000
 
 struct network_builder {
@@ -69,6 +70,7 @@ clean_name(const char *name, size_t limit, char *clean)
             TEXT_BRIEF(name), limit);
     }
     *(char *) mempcpy(clean, name, length) = '\0';
+    accents_compose(clean);
     return utf8_is_plain(clean)
                ? NULL
                : error_new(REASON_INVALID_PARAMS,

@@ -1,6 +1,7 @@
 /* Puts a network together, for the readers of every format.
  *
- * Names lose their outer blanks.  Errors say what is wrong but not where. */
+ * Names lose their outer blanks and have their accents composed.  Errors say
+ * what is wrong but not where. */
 #ifndef PROTO_NETWORK_BUILDER_H
 #define PROTO_NETWORK_BUILDER_H
 

@@ -123,7 +123,7 @@ read_place(struct reader *r, uint32_t node, const json_t *lat,
 }
 
 static struct error *
-read_node(void *context, json_t *object, size_t line UNUSED)
+read_node(void *context, json_t *object, const struct json_span *span)
 {
     enum {
         NAME,
@@ -151,8 +151,9 @@ read_node(void *context, json_t *object, size_t line UNUSED)
         error = in_field("aliases",
                          network_builder_add_alias(r->builder, node, alias));
     }
-    return name ? error_wrap(error, "node \"%s\"", TEXT_BRIEF(name))
-                : error_wrap(error, "a node");
+    return json_walk_blame(
+        span, name ? error_wrap(error, "node \"%s\"", TEXT_BRIEF(name))
+                   : error_wrap(error, "a node"));
 }
 
 /* The first three are also those of "reverse". */
@@ -315,11 +316,11 @@ add_link(struct reader *r, struct link_fields *link, size_t line)
 }
 
 static struct error *
-read_link(void *context, json_t *object, size_t line)
+read_link(void *context, json_t *object, const struct json_span *span)
 {
     struct link_fields link = {0};
     struct error *error = get_fields(object, link_keys, link.values);
-    if (!error && !(error = add_link(context, &link, line))) {
+    if (!error && !(error = add_link(context, &link, span->line))) {
         return NULL;
     }
 
@@ -327,11 +328,14 @@ read_link(void *context, json_t *object, size_t line)
     const char *from = json_string_value(link.values[FROM]);
     const char *to = json_string_value(link.values[TO]);
     if (name) {
-        return error_wrap(error, "link \"%s\"", TEXT_BRIEF(name));
+        error = error_wrap(error, "link \"%s\"", TEXT_BRIEF(name));
+    } else if (from && to) {
+        error = error_wrap(error, "link from \"%s\" to \"%s\"",
+                           TEXT_BRIEF(from), TEXT_BRIEF(to));
+    } else {
+        error = error_wrap(error, "a link");
     }
-    return from && to ? error_wrap(error, "link from \"%s\" to \"%s\"",
-                                   TEXT_BRIEF(from), TEXT_BRIEF(to))
-                      : error_wrap(error, "a link");
+    return json_walk_blame(span, error);
 }
 
 /* Like get_number(), for a member that has not been parsed. */

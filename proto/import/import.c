@@ -2,59 +2,318 @@
 
 #include <stdlib.h>
 
+#include "proto/import/readers.h"
+#include "proto/import/rules.h"
+#include "proto/network_format.h"
 #include "proto/network_reader.h"
 #include "proto/text.h"
+#include "proto/utf8.h"
 #include "proto/xalloc.h"
 
-struct import_options {
-    uint32_t n_colours;
+static draft_reader *const readers[N_FORMATS] = {
+    [FORMAT_GNPY] = read_gnpy,
+    [FORMAT_NODE_LINK] = read_node_link,
+    [FORMAT_GML] = read_gml,
+    [FORMAT_GRAPHML] = read_graphml,
+    [FORMAT_SNDLIB_XML] = read_sndlib_xml,
+    [FORMAT_SNDLIB] = read_sndlib,
+    [FORMAT_TABLE] = read_link_table,
 };
 
-const struct import_flag import_flags[] = {
-    {"colours", "N", "colours on each fibre (default: the file's, or 96)"},
+struct loops {
+    size_t n, line;
+    char *node; /* Of the first. */
 };
-const size_t n_import_flags = ARRAY_SIZE(import_flags);
 
-struct import_options *
-import_options_create(void)
+static void
+count_loop(void *context, const char *node, size_t line)
 {
-    return xcalloc(1, sizeof(struct import_options));
+    struct loops *loops = context;
+    if (!loops->n++) {
+        loops->node = xstrdup(node);
+        loops->line = line;
+    }
 }
 
-void
-import_options_destroy(struct import_options *options)
+static void
+report_loops(struct draft *draft, struct loops *loops)
 {
-    free(options);
+    if (loops->n) {
+        draft_warn(
+            draft, "dropped %zu self-loop%s, the first at \"%s\" on line %zu",
+            loops->n, plural(loops->n), TEXT_BRIEF(loops->node), loops->line);
+    }
+    free(loops->node);
+}
+
+static void
+drop_loops(struct draft *draft)
+{
+    struct loops loops = {0};
+    for (size_t i = 0; i < draft->n_links; i++) {
+        struct draft_link *link = &draft->links[i];
+        const struct draft_node *node = &draft->nodes[link->from];
+        if (link->from == link->to) {
+            link->dropped = true;
+            count_loop(&loops, node->label ? node->label : node->id,
+                       link->line);
+        }
+    }
+    report_loops(draft, &loops);
+}
+
+static struct error *
+check_listed(const struct draft *draft)
+{
+    for (size_t i = 0; i < draft->n_nodes; i++) {
+        if (!draft->nodes[i].listed) {
+            return draft_error(draft, draft->nodes[i].line,
+                               "a link ends at the unknown node \"%s\"",
+                               TEXT_BRIEF(draft->nodes[i].id));
+        }
+    }
+    return NULL;
+}
+
+/* Where links alone make the nodes, a slip of the finger makes one more. */
+static void
+warn_of_lookalikes(struct draft *draft)
+{
+    struct name_table seen = {0};
+    char **keys = xcalloc(draft->n_nodes, sizeof *keys);
+
+    for (uint32_t i = 0; i < draft->n_nodes; i++) {
+        struct buffer key = {0};
+        vocabulary_fold(draft->nodes[i].id, " ", &key);
+        keys[i] = xstrdup(key.data);
+        buffer_free(&key);
+
+        uint32_t twin = name_table_add(&seen, keys[i], i)->id;
+        if (twin != i && *keys[i]) {
+            draft_warn(draft,
+                       "\"%s\" on line %zu and \"%s\" on line %zu differ only "
+                       "in case, accents or punctuation, but are two nodes",
+                       TEXT_BRIEF(draft->nodes[twin].id),
+                       draft->nodes[twin].line, TEXT_BRIEF(draft->nodes[i].id),
+                       draft->nodes[i].line);
+            break;
+        }
+    }
+    for (size_t i = 0; i < draft->n_nodes; i++) {
+        free(keys[i]);
+    }
+    free(keys);
+    name_table_free(&seen);
+}
+
+static struct error *
+load(struct draft *draft, struct buffer *text)
+{
+    size_t line;
+    struct error *error = text_load_guessing(
+        draft->path, draft->options->encoding, NETWORK_MAX_BYTES, text, &line);
+    if (!error && line) {
+        draft_warn(draft,
+                   "%s:%zu is not UTF-8, so the file is read as Windows-1252 "
+                   "(--encoding overrides)",
+                   draft->path, line);
+    }
+    return error;
+}
+
+static struct error *
+add_node_table(struct draft *draft)
+{
+    const char *path = draft->path;
+    struct buffer text = {0};
+
+    draft->path = draft->options->node_table;
+    struct error *error = load(draft, &text);
+    if (!error) {
+        error = read_node_table(draft, &text);
+    }
+    draft->path = path;
+    buffer_free(&text);
+    return error;
+}
+
+static struct error *
+read_foreign(struct draft *draft, enum format format, struct buffer *text,
+             struct network **network)
+{
+    struct error *error =
+        draft->options->node_table ? add_node_table(draft) : NULL;
+    if (error || (error = readers[format](draft, text))
+        || (draft->nodes_listed && (error = check_listed(draft)))) {
+        return error;
+    }
+    if (!draft->n_links) {
+        return draft_error(draft, text_line(text->data, strchr(text->data, 0)),
+                           "found no links in what looks like %s",
+                           format_title(format));
+    }
+    buffer_free(text);
+
+    if (!draft->nodes_listed) {
+        warn_of_lookalikes(draft);
+    }
+    drop_loops(draft);
+    rules_pair_arcs(draft);
+    error = rules_settle_positions(draft);
+    if (error || (error = rules_settle_lengths(draft))) {
+        return error;
+    }
+    return rules_build(draft, network);
+}
+
+static struct error *
+read_native(struct draft *draft, const struct buffer *text,
+            struct network **network)
+{
+    const struct import_options *options = draft->options;
+    struct loops loops = {0};
+    struct network_reading reading = {
+        .n_colours = options->n_colours,
+        .dropped_loop = count_loop,
+        .context = &loops,
+    };
+
+    struct error *error =
+        network_read(text->data, text->length, draft->path, &reading, network);
+    report_loops(draft, &loops);
+    if (!error && (*network)->warning) {
+        draft_warn(draft, "%s", (*network)->warning);
+    }
+    if (options->directed || options->degrees || options->length_field
+        || options->km_per_unit > 0) {
+        draft_warn(draft, "this file leaves nothing open, so the flags for "
+                          "directions, lengths and positions have no effect");
+    }
+    return error;
+}
+
+static uint32_t
+find_root(uint32_t *parents, uint32_t node)
+{
+    while (parents[node] != node) {
+        parents[node] = parents[parents[node]];
+        node = parents[node];
+    }
+    return node;
+}
+
+static void
+warn_if_disconnected(struct draft *draft, const struct network *network)
+{
+    const struct graph *graph = network->graph;
+    uint32_t *parents = xcalloc(graph->n_nodes, sizeof *parents);
+    uint32_t n_parts = graph->n_nodes;
+    uint32_t n_isolated = 0;
+
+    for (uint32_t v = 0; v < graph->n_nodes; v++) {
+        parents[v] = v;
+        n_isolated += graph->first_out[v] == graph->first_out[v + 1]
+                      && graph->first_in[v] == graph->first_in[v + 1];
+    }
+    for (uint32_t arc = 0; arc < graph->n_arcs; arc++) {
+        uint32_t a = find_root(parents, graph->tail[arc]);
+        uint32_t b = find_root(parents, graph->head[arc]);
+        parents[a] = b;
+        n_parts -= a != b;
+    }
+
+    if (n_parts > 1) {
+        uint32_t other = 1;
+        while (find_root(parents, other) == find_root(parents, 0)) {
+            other++;
+        }
+        draft_warn(draft,
+                   "the network is disconnected: %u components, %u of them "
+                   "isolated nodes; no route joins \"%s\" and \"%s\"",
+                   n_parts, n_isolated, network->nodes[0].name,
+                   network->nodes[other].name);
+    }
+    free(parents);
+}
+
+static void
+summarise(const char *path, enum format format, const struct network *network,
+          struct buffer *report)
+{
+    const struct graph *graph = network->graph;
+    int64_t length_m = 0;
+    for (uint32_t link = 0; link < graph->n_links; link++) {
+        length_m += graph->length_m[graph->forward[link]];
+    }
+
+    utf8_add_printable(report, path);
+    buffer_printf(report, " is %s: %u node%s, %u link%s, ",
+                  format_title(format), graph->n_nodes, plural(graph->n_nodes),
+                  graph->n_links, plural(graph->n_links));
+    if (length_m) {
+        buffer_fixed(report, length_m, 3);
+        buffer_puts(report, " km, ");
+    }
+    buffer_printf(report, "%u colour%s\n", graph->n_colours,
+                  plural(graph->n_colours));
+}
+
+static struct error *
+import(struct draft *draft, struct buffer *text, struct buffer *report,
+       struct network **network)
+{
+    const struct import_options *options = draft->options;
+    if (!text->data[strspn(text->data, " \t\n")]) {
+        return error_new(REASON_INVALID_PARAMS, "%s: the file is empty",
+                         draft->path);
+    }
+
+    enum format format = format_detect(text->data, text->length);
+    if (format != FORMAT_TABLE
+        && (options->node_table || options->from_column || options->to_column
+            || options->header)) {
+        return error_new(REASON_INVALID_PARAMS,
+                         "%s: --node-table, --from-column, --to-column and "
+                         "--header are for tables, and this is %s",
+                         draft->path, format_title(format));
+    }
+
+    struct error *error = format == FORMAT_NATIVE
+                              ? read_native(draft, text, network)
+                              : read_foreign(draft, format, text, network);
+    if (!error) {
+        warn_if_disconnected(draft, *network);
+        summarise(draft->path, format, *network, report);
+        buffer_add(report, draft->notes.data, draft->notes.length);
+    }
+    return error;
 }
 
 struct error *
-import_options_set(struct import_options *options, const char *name,
-                   const char *value)
+import_text(struct buffer *text, const char *origin,
+            const struct import_options *options, struct buffer *report,
+            struct network **network)
 {
-    char *end;
-    long n = strtol(value, &end, 10);
-    if (*end || n < 1 || n > COLOURS_MAX) {
-        return error_new(REASON_INVALID_PARAMS, "--%s takes 1 to %d", name,
-                         COLOURS_MAX);
-    }
-    options->n_colours = (uint32_t) n;
-    return NULL;
+    struct draft *draft = draft_create(origin, options);
+    *network = NULL;
+    struct error *error = import(draft, text, report, network);
+    draft_destroy(draft);
+    return error;
 }
 
 struct error *
 import_file(const char *path, const struct import_options *options,
             struct buffer *report, struct network **network)
 {
+    struct draft *draft = draft_create(path, options);
     struct buffer text = {0};
-    struct network_reading reading = {.n_colours = options->n_colours};
-    struct error *error = text_load(path, NULL, NETWORK_MAX_BYTES, &text);
+
+    *network = NULL;
+    struct error *error = load(draft, &text);
     if (!error) {
-        error = network_read(text.data, text.length, path, &reading, network);
-    }
-    if (!error) {
-        buffer_printf(report, "%u nodes, %u links\n",
-                      (*network)->graph->n_nodes, (*network)->graph->n_links);
+        error = import(draft, &text, report, network);
     }
     buffer_free(&text);
+    draft_destroy(draft);
     return error;
 }

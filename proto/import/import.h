@@ -28,4 +28,10 @@ struct error *import_options_set(struct import_options *, const char *name,
 struct error *import_file(const char *path, const struct import_options *,
                           struct buffer *report, struct network **) MUST_CHECK;
 
+/* The same for 'text', as text_load() leaves it, which this may change.  Errors
+ * call it 'origin'. */
+struct error *import_text(struct buffer *text, const char *origin,
+                          const struct import_options *, struct buffer *report,
+                          struct network **) MUST_CHECK;
+
 #endif

@@ -1,0 +1,225 @@
+/* Finds a length for each link: the file's, else the great circle, else the
+ * median of the others. */
+#include <math.h>
+#include <stdlib.h>
+#include <strings.h>
+
+#include "proto/import/rules.h"
+#include "proto/text.h"
+#include "proto/xalloc.h"
+
+#define EARTH_RADIUS_KM 6371.0088 /* The mean radius of WGS 84. */
+#define EARTH_GIRTH_KM 40000
+
+/* Lengths that are this many times the great circle are in metres. */
+#define METRES_RATIO_MIN 500
+#define METRES_RATIO_MAX 5000
+
+#define FOR_EACH_LINK(link, draft)                                             \
+    for (struct draft_link * (link) = (draft)->links;                          \
+         (link) < (draft)->links + (draft)->n_links; (link)++)                 \
+        if (!(link)->dropped)
+
+/* NaN unless both ends are placed. */
+static double
+great_circle_km(const struct draft *draft, const struct draft_link *link)
+{
+    const struct draft_node *a = &draft->nodes[link->from];
+    const struct draft_node *b = &draft->nodes[link->to];
+    const double radian = M_PI / 180;
+    double north = sin((b->y - a->y) * radian / 2);
+    double east = sin((b->x - a->x) * radian / 2);
+    double h =
+        north * north + cos(a->y * radian) * cos(b->y * radian) * east * east;
+    return 2 * EARTH_RADIUS_KM * asin(h > 1 ? 1 : sqrt(h));
+}
+
+static double
+length_of(const struct draft *draft UNUSED, const struct draft_link *link)
+{
+    return link->forward.km;
+}
+
+static double
+weight_of(const struct draft *draft UNUSED, const struct draft_link *link)
+{
+    return link->forward.weight;
+}
+
+static double
+detour_of(const struct draft *draft, const struct draft_link *link)
+{
+    double direct = great_circle_km(draft, link);
+    return direct > 0 ? link->forward.km / direct : NAN;
+}
+
+static int
+compare_doubles(const void *a, const void *b)
+{
+    return (*(const double *) a > *(const double *) b)
+           - (*(const double *) a < *(const double *) b);
+}
+
+/* The median of the positive values of 'measure', or 0 if there are none. */
+static double
+median(const struct draft *draft,
+       double (*measure)(const struct draft *, const struct draft_link *))
+{
+    double *values = xcalloc(draft->n_links, sizeof *values);
+    size_t n = 0;
+    FOR_EACH_LINK (link, draft) {
+        values[n] = measure(draft, link);
+        n += values[n] > 0;
+    }
+    qsort(values, n, sizeof *values, compare_doubles);
+    double middle = n ? (values[(n - 1) / 2] + values[n / 2]) / 2 : 0;
+    free(values);
+    return middle;
+}
+
+/* What one direction of a link lacks, it takes from the other. */
+static void
+share(double *a, double *b)
+{
+    *a = isnan(*a) ? *b : *a;
+    *b = isnan(*b) ? *a : *b;
+}
+
+/* In a file without lengths, "weight" is the length, unless it is always 1. */
+static void
+adopt_weights(struct draft *draft)
+{
+    bool all_one = true;
+    FOR_EACH_LINK (link, draft) {
+        all_one &= isnan(link->forward.weight)
+                   || (link->forward.weight == 1 && link->reverse.weight == 1);
+    }
+
+    double unit = draft->options->km_per_unit;
+    draft->unit_stated = unit > 0;
+    unit = all_one ? NAN : unit > 0 ? unit : 1;
+    FOR_EACH_LINK (link, draft) {
+        link->forward = (struct draft_arc){link->forward.weight * unit, NAN};
+        link->reverse = (struct draft_arc){link->reverse.weight * unit, NAN};
+    }
+    if (all_one) {
+        free(draft->weight_field);
+    } else {
+        draft->length_field = draft->weight_field;
+    }
+    draft->weight_field = NULL;
+}
+
+static void
+settle_unit(struct draft *draft)
+{
+    const char *field = TEXT_BRIEF(draft->length_field);
+    double detour = draft->unit_stated ? 0 : median(draft, detour_of);
+
+    if (draft->unit_stated) {
+        draft_note(draft, "lengths are from \"%s\"", field);
+    } else if (detour > METRES_RATIO_MIN && detour < METRES_RATIO_MAX) {
+        draft_warn(
+            draft,
+            "lengths are from \"%s\", taken as metres since they are "
+            "%.0f times the great circle in km (--length-unit overrides)",
+            field, detour);
+        FOR_EACH_LINK (link, draft) {
+            link->forward.km /= 1000;
+            link->reverse.km /= 1000;
+        }
+    } else if (median(draft, length_of) > EARTH_GIRTH_KM) {
+        draft_warn(draft,
+                   "lengths are from \"%s\", taken as km although most would "
+                   "circle the Earth; for metres, give --length-unit m",
+                   field);
+    } else {
+        draft_note(draft,
+                   "lengths are from \"%s\", taken as km (--length-unit "
+                   "overrides)",
+                   field);
+    }
+}
+
+/* Returns how many links have a length afterwards. */
+static size_t
+use_great_circles(struct draft *draft)
+{
+    size_t n_known = 0;
+    size_t n = 0;
+    FOR_EACH_LINK (link, draft) {
+        if (isnan(link->forward.km)) {
+            link->forward.km = link->reverse.km = great_circle_km(draft, link);
+            n += !isnan(link->forward.km);
+        }
+        n_known += !isnan(link->forward.km);
+    }
+    if (n) {
+        (draft->length_field ? draft_warn : draft_note)(
+            draft,
+            "%zu link%s with no length in the file: used the great circle", n,
+            plural(n));
+    }
+    return n_known;
+}
+
+/* Gives the median to the links that lack a length, or else a weight. */
+static void
+use_median(struct draft *draft, bool weights)
+{
+    double value = median(draft, weights ? weight_of : length_of);
+    size_t n = 0;
+    size_t line = 0;
+    FOR_EACH_LINK (link, draft) {
+        double *forward = weights ? &link->forward.weight : &link->forward.km;
+        double *reverse = weights ? &link->reverse.weight : &link->reverse.km;
+        if (isnan(*forward)) {
+            *forward = *reverse = value;
+            line = n++ ? line : link->line;
+        }
+    }
+    if (n) {
+        draft_warn(draft,
+                   "%zu link%s with %s, the first on line %zu: assumed the "
+                   "median of the others, %.6g%s",
+                   n, plural(n),
+                   weights ? "no weight" : "neither length nor coordinates",
+                   line, value, weights ? "" : " km");
+    }
+}
+
+struct error *
+rules_settle_lengths(struct draft *draft)
+{
+    const char *chosen = draft->options->length_field;
+    if (chosen && !draft->length_field && strcasecmp(chosen, "none") != 0) {
+        return error_new(REASON_INVALID_PARAMS,
+                         "%s: --length-field: no link has a value for \"%s\"",
+                         draft->path, TEXT_BRIEF(chosen));
+    }
+
+    FOR_EACH_LINK (link, draft) {
+        share(&link->forward.km, &link->reverse.km);
+        share(&link->forward.weight, &link->reverse.weight);
+    }
+    if (!chosen && !draft->length_field && draft->weight_field
+        && !draft->weight_is_cost) {
+        adopt_weights(draft);
+    }
+    if (draft->length_field) {
+        settle_unit(draft);
+    }
+
+    if (use_great_circles(draft)) {
+        use_median(draft, false);
+    } else if (!draft->weight_field) {
+        draft_warn(draft, "no link has a length or coordinates at both ends, "
+                          "so each weighs 1 and has no km");
+    }
+    if (draft->weight_field) {
+        draft_note(draft, "weights are from \"%s\"",
+                   TEXT_BRIEF(draft->weight_field));
+        use_median(draft, true);
+    }
+    return NULL;
+}

@@ -1,0 +1,172 @@
+#include "proto/import/options.h"
+
+#include <stdlib.h>
+#include <strings.h>
+
+#include "proto/import/vocabulary.h"
+#include "proto/text.h"
+#include "proto/xalloc.h"
+
+enum flag {
+    COLOURS,
+    DIRECTED,
+    UNDIRECTED,
+    LENGTH_FIELD,
+    LENGTH_UNIT,
+    COORDINATES,
+    ENCODING,
+    NODE_TABLE,
+    FROM_COLUMN,
+    TO_COLUMN,
+    HEADER,
+    DECIMAL,
+    N_FLAGS
+};
+
+const struct import_flag import_flags[] = {
+    [COLOURS] = {"colours", "N",
+                 "colours per fibre (default: the file's, or 96)"},
+    [DIRECTED] = {"directed", NULL,
+                  "each edge is one arc; opposite arcs pair up"},
+    [UNDIRECTED] = {"undirected", NULL,
+                    "each edge is a link in both directions"},
+    [LENGTH_FIELD] = {"length-field", "NAME",
+                      "the attribute or column with lengths, or none"},
+    [LENGTH_UNIT] = {"length-unit", "UNIT", "their unit: km, m, mi, nmi or ft"},
+    [COORDINATES] = {"coordinates", "KIND",
+                     "what positions are: degrees or pixels"},
+    [ENCODING] = {"encoding", "NAME",
+                  "the file's code page, such as windows-1250"},
+    [NODE_TABLE] = {"node-table", "FILE",
+                    "the nodes that go with a table of links"},
+    [FROM_COLUMN] = {"from-column", "NAME",
+                     "the column, or its number, where links start"},
+    [TO_COLUMN] = {"to-column", "NAME",
+                   "the column, or its number, where links end"},
+    [HEADER] = {"header", "yes|no", "whether a table's first row is a header"},
+    [DECIMAL] = {"decimal", "MARK", "a table's decimal mark: point or comma"},
+};
+const size_t n_import_flags = N_FLAGS;
+
+struct import_options *
+import_options_create(void)
+{
+    return xcalloc(1, sizeof(struct import_options));
+}
+
+void
+import_options_destroy(struct import_options *options)
+{
+    if (options) {
+        free(options->encoding);
+        free(options->length_field);
+        free(options->from_column);
+        free(options->to_column);
+        free(options->node_table);
+        free(options);
+    }
+}
+
+static struct error *
+set_colours(struct import_options *options, const char *value)
+{
+    char *end;
+    long n = strtol(value, &end, 10);
+    if (*end || n < 1 || n > COLOURS_MAX) {
+        return error_new(REASON_INVALID_PARAMS,
+                         "expected a whole number from 1 to %d, not \"%s\"",
+                         COLOURS_MAX, TEXT_BRIEF(value));
+    }
+    options->n_colours = (uint32_t) n;
+    return NULL;
+}
+
+static struct error *
+set_directed(struct import_options *options, enum choice choice)
+{
+    if (options->directed && options->directed != choice) {
+        return error_new(REASON_INVALID_PARAMS,
+                         "give --directed or --undirected, not both");
+    }
+    options->directed = choice;
+    return NULL;
+}
+
+static struct error *
+set_unit(struct import_options *options, const char *value)
+{
+    options->km_per_unit = vocabulary_unit(value);
+    return options->km_per_unit > 0
+               ? NULL
+               : error_new(REASON_INVALID_PARAMS,
+                           "expected km, m, mi, nmi or ft, not \"%s\"",
+                           TEXT_BRIEF(value));
+}
+
+static struct error *
+set_choice(enum choice *choice, const char *value, const char *yes,
+           const char *no)
+{
+    if (strcasecmp(value, yes) != 0 && strcasecmp(value, no) != 0) {
+        return error_new(REASON_INVALID_PARAMS, "expected %s or %s, not \"%s\"",
+                         yes, no, TEXT_BRIEF(value));
+    }
+    *choice = strcasecmp(value, yes) ? CHOICE_NO : CHOICE_YES;
+    return NULL;
+}
+
+static struct error *
+set_text(char **text, const char *value)
+{
+    if (!*value) {
+        return error_new(REASON_INVALID_PARAMS, "expected a value");
+    }
+    free(*text);
+    *text = xstrdup(value);
+    return NULL;
+}
+
+static struct error *
+set_flag(struct import_options *options, size_t flag, const char *value)
+{
+    switch (flag) {
+    case COLOURS:
+        return set_colours(options, value);
+    case DIRECTED:
+        return set_directed(options, CHOICE_YES);
+    case UNDIRECTED:
+        return set_directed(options, CHOICE_NO);
+    case LENGTH_FIELD:
+        return set_text(&options->length_field, value);
+    case LENGTH_UNIT:
+        return set_unit(options, value);
+    case COORDINATES:
+        return set_choice(&options->degrees, value, "degrees", "pixels");
+    case ENCODING:
+        return set_text(&options->encoding, value);
+    case NODE_TABLE:
+        return set_text(&options->node_table, value);
+    case FROM_COLUMN:
+        return set_text(&options->from_column, value);
+    case TO_COLUMN:
+        return set_text(&options->to_column, value);
+    case HEADER:
+        return set_choice(&options->header, value, "yes", "no");
+    case DECIMAL:
+        return set_choice(&options->decimal_comma, value, "comma", "point");
+    default:
+        return error_new(REASON_INVALID_PARAMS, "no such flag");
+    }
+}
+
+struct error *
+import_options_set(struct import_options *options, const char *name,
+                   const char *value)
+{
+    size_t flag = 0;
+    while (flag < N_FLAGS && strcmp(import_flags[flag].name, name) != 0) {
+        flag++;
+    }
+    return error_wrap(set_flag(options, flag, value ? value : ""), "--%s",
+                      name);
+}

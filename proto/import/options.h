@@ -1,0 +1,20 @@
+/* What import_flags set.  Zero or NULL leaves the choice to the file. */
+#ifndef PROTO_IMPORT_OPTIONS_H
+#define PROTO_IMPORT_OPTIONS_H
+
+#include "proto/import/import.h"
+
+enum choice {
+    CHOICE_OPEN,
+    CHOICE_YES,
+    CHOICE_NO
+};
+
+struct import_options {
+    uint32_t n_colours;
+    enum choice directed, degrees, header, decimal_comma;
+    double km_per_unit;
+    char *encoding, *length_field, *from_column, *to_column, *node_table;
+};
+
+#endif

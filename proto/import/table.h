@@ -1,0 +1,38 @@
+/* Splits a table or an edge list into rows of cells, whatever its separator. */
+#ifndef PROTO_IMPORT_TABLE_H
+#define PROTO_IMPORT_TABLE_H
+
+#include "proto/import/draft.h"
+
+#define TABLE_MAX_COLUMNS 256
+
+/* A header is looked for among this many rows. */
+#define TABLE_HEAD_ROWS 50
+
+struct table_row {
+    uint32_t offset, line;
+    uint32_t n_cells; /* At least 1; empty cells at the end do not count. */
+};
+
+/* Blank rows, rules and comments are left out, but for a comment that is the
+ * header. */
+struct table {
+    char separator; /* ' ' for any run of blanks. */
+    struct table_row *rows;
+    size_t n_rows;
+    size_t header; /* The row that is known to be one, or n_rows. */
+
+    struct buffer cells; /* Each ends in a NUL. */
+    size_t rows_room;
+};
+
+/* Reads 'text', a table of links or else of nodes.  The caller frees the table,
+ * on failure too. */
+struct error *table_read(struct draft *, const struct buffer *text, bool links,
+                         struct table *) MUST_CHECK;
+void table_free(struct table *);
+
+/* Returns a cell without its outer blanks; "" past the end of the row. */
+const char *table_cell(const struct table *, size_t row, size_t column);
+
+#endif
