@@ -376,6 +376,31 @@ visit_object(void *context, const char *key UNUSED,
     return error;
 }
 
+static struct error *
+count_item(void *context, const char *key UNUSED, const struct json_span *item)
+{
+    size_t *left = context;
+    return (*left)-- ? NULL
+                     : error_new(REASON_TOO_LARGE, "%s:%zu", item->origin,
+                                 item->line);
+}
+
+struct error *
+json_walk_limit(const struct json_span *list, const char *name, size_t limit)
+{
+    /* An item takes at least two bytes. */
+    size_t left = limit;
+    bool suspect = list->start && *list->start == '['
+                   && (size_t) (list->end - list->start) > 2 * limit;
+    struct error *place = suspect ? json_walk(list, count_item, &left) : NULL;
+    struct error *error =
+        place ? error_new(REASON_TOO_LARGE, "%s: more %s than the limit of %zu",
+                          place->message, name, limit)
+              : NULL;
+    error_destroy(place);
+    return error;
+}
+
 struct error *
 json_walk_objects(const struct json_span *list, const char *name, bool nan,
                   json_object_visitor *visit, void *context)

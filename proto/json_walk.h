@@ -44,6 +44,10 @@ struct error *json_walk_objects(const struct json_span *list, const char *name,
                                 bool nan, json_object_visitor *visit,
                                 void *context) MUST_CHECK;
 
+/* Refuses a 'list' of more than 'limit' items, faster than parsing would. */
+struct error *json_walk_limit(const struct json_span *list, const char *name,
+                              size_t limit) MUST_CHECK;
+
 /* Parses 'span' into '*json', which the caller owns. */
 struct error *json_walk_parse(const struct json_span *span, json_t **json)
     MUST_CHECK;

@@ -443,12 +443,16 @@ struct error *
 network_read(const char *text, size_t length, const char *origin,
              const struct network_reading *options, struct network **network)
 {
-    struct outline outline = {.n_colours = NETWORK_DEFAULT_COLOURS};
+    struct outline outline = {.n_colours = options->default_colours
+                                               ? options->default_colours
+                                               : NETWORK_DEFAULT_COLOURS};
     struct json_span root;
 
     *network = NULL;
     struct error *error = json_walk_root(text, length, origin, &root);
-    if (error || (error = read_outline(&root, &outline))) {
+    if (error || (error = read_outline(&root, &outline))
+        || (error =
+                json_walk_limit(&outline.links, "links", NETWORK_MAX_LINKS))) {
         return error;
     }
 

@@ -6,6 +6,7 @@
 
 struct network_reading {
     uint32_t n_colours;             /* Overrides the file's, unless 0. */
+    uint32_t default_colours;       /* For a file without, unless 0. */
     const struct network *previous; /* See network_reload(). */
 
     /* If set, a link from a node to itself is no error: it is left out, and

@@ -177,19 +177,26 @@ decode_unmarked(struct buffer *text, const char *origin, size_t *guessed_line)
     }
 
     char name[40];
-    if (declared_encoding(text->data, name, sizeof name)) {
-        return transcode(text, origin,
-                         declared_encoding(text->data, name, sizeof name));
+    const char *declared = declared_encoding(text->data, name, sizeof name);
+    if (declared) {
+        return transcode(text, origin, declared);
     }
 
-    const char *odd = accents ? stray : first_not_western(stray);
-    if (odd) {
+    if (accents) {
         return error_new(
             REASON_INVALID_PARAMS,
-            "%s:%zu: byte 0x%02x is not UTF-8, and the file does not say which "
-            "code page it is in; save it as UTF-8 (a network can also be "
-            "converted with --encoding, such as --encoding windows-1250)",
-            origin, text_line(text->data, odd), (unsigned char) *odd);
+            "%s:%zu: byte 0x%02x is not UTF-8, though earlier text is; retype "
+            "it, or import the file with --encoding",
+            origin, text_line(text->data, stray), (unsigned char) *stray);
+    }
+    const char *odd = first_not_western(stray);
+    if (odd) {
+        return error_new(REASON_INVALID_PARAMS,
+                         "%s:%zu: byte 0x%02x is not UTF-8, and the encoding "
+                         "is unclear; save the file as UTF-8, or import it "
+                         "with --encoding, such as --encoding windows-1250",
+                         origin, text_line(text->data, odd),
+                         (unsigned char) *odd);
     }
     *guessed_line = text_line(text->data, stray);
     return transcode(text, origin, "WINDOWS-1252");
@@ -219,6 +226,18 @@ normalise(struct buffer *text)
     text->length = (size_t) (to - text->data);
 }
 
+/* Blanks the fences of a Markdown code block that is the whole file. */
+static void
+blank_fences(char *text)
+{
+    char *fence = text + strspn(text, " \t\n");
+    char *close = strncmp(fence, "```", 3) ? NULL : strstr(fence, "\n```");
+    if (close && !close[4 + strspn(close + 4, " \t\n")]) {
+        memset(fence, ' ', strcspn(fence, "\n"));
+        memset(close + 1, ' ', 3);
+    }
+}
+
 struct error *
 text_decode(struct buffer *text, const char *origin, const char *encoding,
             size_t *guessed_line)
@@ -245,6 +264,7 @@ text_decode(struct buffer *text, const char *origin, const char *encoding,
     }
 
     normalise(text);
+    blank_fences(text->data);
     const char *nul = memchr(text->data, '\0', text->length);
     return nul ? error_new(REASON_INVALID_PARAMS,
                            "%s:%zu: a NUL byte; this is not a text file",

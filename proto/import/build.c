@@ -183,8 +183,12 @@ struct error *
 rules_build(struct draft *draft, struct network **network)
 {
     uint32_t n_colours = draft->options->n_colours;
-    struct network_builder *builder =
-        network_builder_create(n_colours ? n_colours : NETWORK_DEFAULT_COLOURS);
+    if (!n_colours) {
+        n_colours = draft->options->default_colours;
+        draft_note(draft, "%u colours are assumed (--colours overrides)",
+                   n_colours);
+    }
+    struct network_builder *builder = network_builder_create(n_colours);
 
     struct error *error = add_nodes(draft, builder);
     if (error || (error = add_links(draft, builder))) {

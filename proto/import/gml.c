@@ -34,7 +34,7 @@ static char
 peek(struct reader *r)
 {
     for (;; r->p++) {
-        if (*r->p == '#' || !strncmp(r->p, "```", 3)) {
+        if (*r->p == '#') {
             r->p = strchrnul(r->p, '\n');
         }
         if (!strncmp(r->p, "\u00a0", 2)) {

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "proto/import/number.h"
 #include "proto/import/readers.h"
 #include "proto/import/rules.h"
 #include "proto/network_format.h"
@@ -65,14 +66,27 @@ drop_loops(struct draft *draft)
 static struct error *
 check_listed(const struct draft *draft)
 {
-    for (size_t i = 0; i < draft->n_nodes; i++) {
-        if (!draft->nodes[i].listed) {
-            return draft_error(draft, draft->nodes[i].line,
-                               "a link ends at the unknown node \"%s\"",
-                               TEXT_BRIEF(draft->nodes[i].id));
+    const struct draft_node *stray = draft->nodes;
+    const struct draft_node *end =
+        draft->n_nodes ? stray + draft->n_nodes : stray;
+    while (stray != end && stray->listed) {
+        stray++;
+    }
+    if (stray == end) {
+        return NULL;
+    }
+
+    /* The nearest number is no help. */
+    struct name_index listed = {0};
+    for (uint32_t i = 0; i < draft->n_nodes && number_whole(stray->id) < 0;
+         i++) {
+        if (draft->nodes[i].listed) {
+            name_index_add(&listed, draft->nodes[i].id, i);
         }
     }
-    return NULL;
+    struct error *error = name_index_unknown(&listed, "node", stray->id);
+    name_index_free(&listed);
+    return error_wrap(error, "%s:%zu: a link's end", stray->path, stray->line);
 }
 
 /* Where links alone make the nodes, a slip of the finger makes one more. */
@@ -148,9 +162,9 @@ read_foreign(struct draft *draft, enum format format, struct buffer *text,
         return error;
     }
     if (!draft->n_links) {
-        return draft_error(draft, text_line(text->data, strchr(text->data, 0)),
-                           "found no links in what looks like %s",
-                           format_title(format));
+        return draft_error(
+            draft, text_line(text->data, text->data + text->length - 1),
+            "found no links in what looks like %s", format_title(format));
     }
     buffer_free(text);
 
@@ -174,6 +188,7 @@ read_native(struct draft *draft, const struct buffer *text,
     struct loops loops = {0};
     struct network_reading reading = {
         .n_colours = options->n_colours,
+        .default_colours = options->default_colours,
         .dropped_loop = count_loop,
         .context = &loops,
     };

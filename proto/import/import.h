@@ -19,6 +19,9 @@ struct import_options;
 struct import_options *import_options_create(void);
 void import_options_destroy(struct import_options *);
 
+/* Sets the colours for when neither the file nor --colours gives them. */
+void import_options_default_colours(struct import_options *, uint32_t n);
+
 /* Applies one of import_flags; 'value' is NULL if it takes no argument. */
 struct error *import_options_set(struct import_options *, const char *name,
                                  const char *value) MUST_CHECK;

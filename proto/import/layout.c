@@ -165,6 +165,24 @@ read_counts(struct draft *draft, const struct table *table, size_t row,
     return true;
 }
 
+/* True if one of the first two cells of 'row' comes again in those of a later
+ * row that is not just a copy, as the name of a node does. */
+static bool
+names_a_node(const struct table *table, size_t row)
+{
+    const char *a = table_cell(table, row, 0);
+    const char *b = table_cell(table, row, 1);
+    for (size_t i = row + 1;
+         *a && *b && i < table->n_rows && i < row + SAMPLE_ROWS; i++) {
+        const char *c = table_cell(table, i, 0);
+        const char *d = table_cell(table, i, 1);
+        if (!strcmp(a, c) != !strcmp(b, d) || !strcmp(a, d) || !strcmp(b, c)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* A row of data has numbers where the rows at the end have them.  One that has
  * any such number is data, however faulty, and not a title to skip. */
 static bool
@@ -181,7 +199,8 @@ is_data(const struct table *table, size_t row, const bool *numeric,
         }
         any |= numeric[i];
     }
-    return !any && n_cells == width;
+    return (!any && n_cells == width)
+           || (n_cells <= width && names_a_node(table, row));
 }
 
 /* Skips the titles, counts and header of a table whose header is not known. */
@@ -191,7 +210,7 @@ find_data(struct draft *draft, const struct table *table, const bool *numeric,
 {
     enum choice header = draft->options->header;
     size_t row = 0;
-    for (; row < table->n_rows; row++) {
+    for (; row < table->n_rows && row < TABLE_HEAD_ROWS; row++) {
         bool full = table->rows[row].n_cells == layout->width;
         if (read_counts(draft, table, row, layout)) {
             continue;
@@ -205,6 +224,10 @@ find_data(struct draft *draft, const struct table *table, const bool *numeric,
             break;
         }
         layout->header = full ? row : layout->header;
+        if (!full) {
+            draft_note(draft, "skipped line %u as a title",
+                       table->rows[row].line);
+        }
     }
     layout->first_row = row;
 }
@@ -326,6 +349,9 @@ infer_links(struct draft *draft, const struct table *table,
 {
     bool numeric[TABLE_MAX_COLUMNS] = {false};
     layout->width = usual_width(table);
+    if (!layout->width) {
+        return no_ends(draft, table, 0);
+    }
     layout->attributes = *table_cell(table, table->n_rows - 1, 2) == '{';
     for (size_t i = 0; i < layout->width; i++) {
         numeric[i] = is_numeric(table, i);

@@ -17,6 +17,7 @@ struct layout {
     size_t width;     /* No row may have more cells. */
     bool attributes;  /* The third cell is a Python dictionary. */
 
+    bool numbered;         /* Every end is a whole number, perhaps as "7.0". */
     long n_nodes, n_links; /* What leading counts announce, or -1. */
 };
 

@@ -141,11 +141,12 @@ read_node_link(struct draft *draft, struct buffer *text)
                            "there are both \"links\" and \"edges\"");
     }
 
-    if (values[NODES].start) {
+    size_t list = values[LINKS].start ? LINKS : EDGES;
+    error = json_walk_limit(&values[list], "edges", DRAFT_MAX_EDGES);
+    if (!error && values[NODES].start) {
         error = json_walk_objects(&values[NODES], "nodes", true, read_node, &r);
     }
     draft->nodes_listed = draft->n_nodes;
-    size_t list = values[LINKS].start ? LINKS : EDGES;
     if (!error && values[list].start) {
         error =
             json_walk_objects(&values[list], keys[list], true, read_link, &r);

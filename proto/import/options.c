@@ -24,8 +24,7 @@ enum flag {
 };
 
 const struct import_flag import_flags[] = {
-    [COLOURS] = {"colours", "N",
-                 "colours per fibre (default: the file's, or 96)"},
+    [COLOURS] = {"colours", "N", "the number of colours on each fibre"},
     [DIRECTED] = {"directed", NULL,
                   "each edge is one arc; opposite arcs pair up"},
     [UNDIRECTED] = {"undirected", NULL,
@@ -51,7 +50,15 @@ const size_t n_import_flags = N_FLAGS;
 struct import_options *
 import_options_create(void)
 {
-    return xcalloc(1, sizeof(struct import_options));
+    struct import_options *options = xcalloc(1, sizeof *options);
+    options->default_colours = NETWORK_DEFAULT_COLOURS;
+    return options;
+}
+
+void
+import_options_default_colours(struct import_options *options, uint32_t n)
+{
+    options->default_colours = n;
 }
 
 void

@@ -102,7 +102,7 @@ read_line(struct reader *r, const struct words *words, size_t line)
             r->section_line = line;
             r->depth = 1;
             r->begun = true;
-        } else if (r->begun && *words->at[0] != '`') {
+        } else if (r->begun) {
             return draft_error(
                 r->draft, line,
                 "expected a section, such as LINKS (, not \"%s\"",

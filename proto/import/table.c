@@ -46,6 +46,19 @@ table_cell(const struct table *table, size_t row, size_t column)
     return cell;
 }
 
+bool
+table_is_error(const char *text)
+{
+    static const char *const errors[] = {
+        "#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!"};
+    for (size_t i = 0; *text == '#' && i < ARRAY_SIZE(errors); i++) {
+        if (!strncmp(text, errors[i], strlen(errors[i]))) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void
 add_cell(void *data, size_t length, void *context)
 {
@@ -86,7 +99,8 @@ blank_length(const char *p)
 static void
 split_blanks(struct splitter *s, const char *p, const char *end)
 {
-    while (p < end && *p != '#' && s->n_seen <= TABLE_MAX_COLUMNS) {
+    while (p < end && (*p != '#' || table_is_error(p))
+           && s->n_seen <= TABLE_MAX_COLUMNS) {
         const char *stop = p;
         const char *quote =
             *p == '"' ? memchr(p + 1, '"', (size_t) (end - p - 1)) : NULL;
@@ -114,8 +128,8 @@ split_blanks(struct splitter *s, const char *p, const char *end)
 static bool
 is_comment(const char *p)
 {
-    return *p == '#' || *p == '%' || !strncmp(p, "//", 2)
-           || !strncmp(p, "```", 3) || !strncasecmp(p, "sep=", 4);
+    return (*p == '#' && !table_is_error(p)) || *p == '%'
+           || !strncmp(p, "//", 2) || !strncasecmp(p, "sep=", 4);
 }
 
 /* Counts the columns that 'row' names, or returns 0 if it is not a header. */

@@ -35,4 +35,7 @@ void table_free(struct table *);
 /* Returns a cell without its outer blanks; "" past the end of the row. */
 const char *table_cell(const struct table *, size_t row, size_t column);
 
+/* True if 'text' begins with a spreadsheet's error value, such as #REF!. */
+bool table_is_error(const char *text);
+
 #endif

@@ -1,4 +1,5 @@
 /* Tables of links and of nodes, and plain edge lists. */
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -67,6 +68,38 @@ settle_decimal(struct draft *draft, const struct table *table,
                "not thousands (--decimal overrides)",
                TEXT_BRIEF(e.doubtful), e.doubtful_line);
     return NULL;
+}
+
+/* Returns the whole number that 'cell' holds, or -1.  Spreadsheets and NumPy
+ * may write 7 as "7.0" or "7e+00", but "007" is a name. */
+static long
+node_number(const char *cell)
+{
+    double value;
+    if (!strpbrk(cell, ".,") && !strchr(cell, '+')) {
+        return cell[0] == '0' && cell[1] ? -1 : number_whole(cell);
+    }
+    bool read = number_parse(cell, strchr(cell, ',') ? ',' : '.', &value, NULL);
+    return read && value >= 0 && value < 1e9 && value == floor(value)
+               ? (long) value
+               : -1;
+}
+
+/* Finds the least and the greatest number of a node, counting 1 among them.
+ * The least is -1 if a node has a name. */
+static void
+span_numbers(const struct table *table, const struct layout *layout,
+             long *least, long *most)
+{
+    *least = *most = 1;
+    for (size_t row = layout->first_row; *least >= 0 && row < table->n_rows;
+         row++) {
+        for (enum role role = ROLE_FROM; role <= ROLE_TO; role++) {
+            long id = node_number(layout_cell(layout, table, row, role));
+            *least = id < *least ? id : *least;
+            *most = id > *most ? id : *most;
+        }
+    }
 }
 
 /* Skips a row under the header that holds just the unit of the lengths. */
@@ -144,9 +177,20 @@ read_row(struct draft *draft, const struct table *table,
 
     draft_begin(draft, link, line);
     for (enum role role = ROLE_ID; role < N_ROLES; role++) {
+        const char *cell = layout_cell(layout, table, row, role);
+        bool end = role == ROLE_FROM || role == ROLE_TO;
+        char number[24];
+        if (end && (table_is_error(cell) || !strcmp(cell, "NaN"))) {
+            return draft_error(
+                draft, line, "%s \"%s\" stands for a missing value, not a node",
+                layout->columns[role].name, TEXT_BRIEF(cell));
+        }
+        if (end && layout->numbered && number_whole(cell) < 0) {
+            (void) snprintf(number, sizeof number, "%ld", node_number(cell));
+            cell = number;
+        }
         draft_put_field(draft, layout->columns[role].name,
-                        &layout->columns[role].meaning,
-                        layout_cell(layout, table, row, role), line);
+                        &layout->columns[role].meaning, cell, line);
     }
     if (layout->attributes) {
         put_attributes(draft, table_cell(table, row, 2), line);
@@ -174,19 +218,8 @@ read_rows(struct draft *draft, const struct table *table,
  * are numbered from 0 if a link says so, and else from 1. */
 static struct error *
 add_counted_nodes(struct draft *draft, const struct table *table,
-                  const struct layout *layout)
+                  const struct layout *layout, long least, long most)
 {
-    long least = 1;
-    long most = 0;
-    for (size_t row = layout->first_row; row < table->n_rows; row++) {
-        for (enum role role = ROLE_FROM; role <= ROLE_TO; role++) {
-            const char *cell = layout_cell(layout, table, row, role);
-            long id = cell[0] == '0' && cell[1] ? -1 : number_whole(cell);
-            least = id < least ? id : least;
-            most = id > most ? id : most;
-        }
-    }
-
     /* A single count that matches the rows may be theirs. */
     bool of_links =
         layout->n_links < 0
@@ -240,12 +273,16 @@ read_links(struct draft *draft, const struct table *table)
         return error;
     }
 
+    long least;
+    long most;
     read_units(table, &layout);
+    span_numbers(table, &layout, &least, &most);
+    layout.numbered = least >= 0 && !draft->nodes_listed;
     if (!draft->options->decimal_comma) {
         error = settle_decimal(draft, table, &layout);
     }
     if (!error && layout.n_nodes > 0 && !draft->nodes_listed) {
-        error = add_counted_nodes(draft, table, &layout);
+        error = add_counted_nodes(draft, table, &layout, least, most);
     }
     if (!error) {
         error = read_rows(draft, table, &layout, true);
