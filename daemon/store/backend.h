@@ -1,4 +1,7 @@
-/* What a back end of the store provides, and what it may use. */
+/* What a back end of the store provides, and what it may use.
+ *
+ * A back end is blocking code on a thread of its own.  It takes what the daemon
+ * has queued and sends reports, which the loop turns into callbacks. */
 #ifndef DAEMON_STORE_BACKEND_H
 #define DAEMON_STORE_BACKEND_H
 
@@ -7,38 +10,49 @@
 struct store_class {
     const char *kind;
 
-    /* Allocates a struct that begins with a zeroed 'struct store', and does
-     * the rest of its start from the loop. */
-    struct error *(*open)(const struct config *, const char *address,
-                          struct event_base *, struct store **);
-    void (*close)(struct store *);
-    void (*submit)(struct store *, const struct records *change);
+    /* Before the thread starts.  'close' follows even a failure. */
+    struct error *(*open)(struct store *, const struct config *,
+                          const char *address, void **backend);
+
+    /* The thread.  Returns when store_stopping(), or once it is broken. */
+    void (*run)(void *backend);
+
+    /* After the thread has ended. */
+    void (*close)(void *backend);
 };
 
-extern const struct store_class sqlite_store_class;
+extern const struct store_class sqlite_store_class, etcd_store_class;
 
-struct store {
-    const struct store_class *class;
-    struct store_callbacks callbacks;
-    void *aux;
+bool store_stopping(struct store *);
 
-    bool leads;
-    char *leader;
-    struct error *refusal;
-    bool announced; /* 'role_changed' has been called. */
-};
+/* Moves every change that is waiting to 'batch', which is empty.  If there is
+ * none, returns false, and the next one will wake the thread. */
+bool store_take(struct store *, struct records *batch);
 
-/* Sets the answers of store_leads(), store_leader() and store_refusal(), taking
- * 'refusal'.  Returns true if the daemon should hear of it. */
-bool store_set_role(struct store *, bool leads, const char *leader,
-                    struct error *refusal);
+/* Sleeps until woken for a change or to stop, or for 'ms' unless that is
+ * negative.  The descriptor is readable when that would not block. */
+void store_sleep(struct store *, int ms);
+int store_wake_fd(const struct store *);
 
-/* The same, and tells the daemon. */
-void store_announce_role(struct store *, bool leads, const char *leader,
-                         struct error *refusal);
+/* True until the daemon has digested the state and role reported so far. */
+bool store_is_behind(struct store *);
 
-/* Refuses all changes from now on and tells the daemon.  Takes 'error'. */
-void store_break(struct store *, struct error *error);
+/* Has store_refusal() refuse from 'until_ms', on the monotonic clock, even if
+ * the thread has had no chance to say so.  Returns false if the time set before
+ * has passed, in which case a refusal must be reported. */
+bool store_extend_lease(struct store *, int64_t until_ms);
+
+/* Each of these takes the records or the error that it is given. */
+void store_report_loaded(struct store *, struct store_image *);
+void store_report_followed(struct store *, struct records *);
+void store_report_committed(struct store *, uint64_t revision,
+                            int64_t elapsed_ns);
+void store_report_warning(struct store *, struct error *);
+void store_report_broken(struct store *, struct error *);
+
+/* A 'refusal' also fails all that is not yet reported as committed. */
+void store_report_role(struct store *, bool leads, const char *leader,
+                       struct error *refusal);
 
 void store_image_clear(struct store_image *);
 

@@ -127,8 +127,8 @@ records_keep_last(struct records *list, size_t n)
     }
 }
 
-static int
-compare_rows(const struct record *a, const struct record *b)
+int
+record_compare_rows(const struct record *a, const struct record *b)
 {
     return a->table != b->table ? (int) a->table - (int) b->table
                                 : strcmp(a->key, b->key);
@@ -139,7 +139,7 @@ compare_versions(const void *a_, const void *b_)
 {
     const struct record *a = *(const struct record *const *) a_;
     const struct record *b = *(const struct record *const *) b_;
-    int order = compare_rows(a, b);
+    int order = record_compare_rows(a, b);
     return order ? order
                  : (a->revision > b->revision) - (a->revision < b->revision);
 }
@@ -156,7 +156,7 @@ records_fold(struct records *list, bool keep_deletions)
     for (size_t i = 0; i < list->n; i++) {
         struct record *record = list->items[i];
         bool latest =
-            i + 1 == list->n || compare_rows(record, list->items[i + 1]);
+            i + 1 == list->n || record_compare_rows(record, list->items[i + 1]);
         if (latest && (record->value || keep_deletions)) {
             list->items[kept++] = record;
         } else {

@@ -20,6 +20,9 @@ uint64_t codec_checksum(const void *data, size_t length);
  * huge, loses its value. */
 struct record *record_for_history(struct record *);
 
+/* Orders by table, then key. */
+int record_compare_rows(const struct record *, const struct record *);
+
 /* Adds references to the records of 'from' to 'to'. */
 void records_extend(struct records *to, const struct records *from);
 

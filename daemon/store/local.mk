@@ -1,6 +1,15 @@
 libdaemon_a_SOURCES += \
 	daemon/store/backend.h \
 	daemon/store/codec.c daemon/store/codec.h \
+	daemon/store/etcd/endpoint.c daemon/store/etcd/endpoint.h \
+	daemon/store/etcd/etcd.c \
+	daemon/store/etcd/gateway.c daemon/store/etcd/gateway.h \
+	daemon/store/etcd/layout.c daemon/store/etcd/layout.h \
+	daemon/store/etcd/mirror.c daemon/store/etcd/mirror.h \
+	daemon/store/etcd/piece.c daemon/store/etcd/piece.h \
+	daemon/store/etcd/replica.c daemon/store/etcd/replica.h \
+	daemon/store/etcd/txn.c daemon/store/etcd/txn.h \
+	daemon/store/etcd/writer.c daemon/store/etcd/writer.h \
 	daemon/store/sqlite/database.c daemon/store/sqlite/database.h \
 	daemon/store/sqlite/files.c daemon/store/sqlite/files.h \
 	daemon/store/sqlite/schema.c daemon/store/sqlite/schema.h \
@@ -12,3 +21,9 @@ libdaemon_a_SOURCES += \
 check_PROGRAMS += tests/store-driver
 tests_store_driver_SOURCES = tests/system/helpers/store_driver.c
 tests_store_driver_LDADD = $(DAEMON_LINK)
+
+check_PROGRAMS += tests/bad-disk.so
+tests_bad_disk_so_SOURCES = tests/system/helpers/bad_disk.c
+tests_bad_disk_so_CFLAGS = $(AM_CFLAGS) -fPIC
+tests_bad_disk_so_LDFLAGS = -shared
+tests_bad_disk_so_LDADD =

@@ -1,38 +1,357 @@
+/* The store's side on the event loop, and its link with the back end's thread:
+ * a queue of records one way and a mailbox of reports the other.
+ *
+ * The daemon may submit more before it learns that a commit failed.  So the
+ * thread gets nothing while a report of its role is on the way, and a refusal
+ * empties the queue when it arrives. */
 #include "daemon/store/store.h"
 
 #include <assert.h>
+#include <errno.h>
+#include <event2/event.h>
+#include <poll.h>
+#include <pthread.h>
+#include <signal.h>
 #include <stdlib.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
 
+#include "daemon/clock.h"
+#include "daemon/log.h"
+#include "daemon/mailbox.h"
 #include "daemon/store/backend.h"
+#include "daemon/store/codec.h"
 #include "proto/xalloc.h"
 
-struct error *
-store_open(const struct config *config, const char *address,
-           struct event_base *base, const struct store_callbacks *callbacks,
-           void *aux, struct store **storep)
+struct store {
+    const struct store_class *class;
+    void *backend;
+    struct mailbox *reports;
+    int wake_fd;
+
+    /* The loop's. */
+    struct store_callbacks callbacks;
+    void *aux;
+    pthread_t thread;
+    bool has_thread;
+    struct event *flush;
+    uint64_t outstanding; /* The last revision submitted; 0 once committed. */
+    bool announced, broken, leads;
+    char *leader;
+    struct error *refusal;
+    struct log_limit warnings;
+
+    pthread_mutex_t mutex; /* Guards the rest. */
+    struct records queue;
+    unsigned undigested; /* Reports of state or role on the way. */
+    int64_t lease_until_ms;
+    bool idle, stopping;
+};
+
+struct report {
+    enum {
+        LOADED,
+        FOLLOWED,
+        ROLE,
+        COMMITTED,
+        WARNING,
+        BROKEN
+    } kind;
+    struct store_image image; /* FOLLOWED uses 'rows', COMMITTED 'revision'. */
+    int64_t elapsed_ns;
+    bool leads;
+    char *leader;
+    struct error *error;
+};
+
+void
+store_image_clear(struct store_image *image)
 {
-    const struct store_class *class = &sqlite_store_class;
-    struct store *store = NULL;
-    struct error *error = class->open(config, address, base, &store);
-    if (!error) {
-        store->class = class;
-        store->callbacks = *callbacks;
-        store->aux = aux;
-        store->refusal = error_new(REASON_STORAGE, "the store is starting");
+    records_clear(&image->rows);
+    records_clear(&image->history);
+    image->revision = 0;
+}
+
+static void
+report_destroy(void *report_)
+{
+    struct report *report = report_;
+
+    store_image_clear(&report->image);
+    free(report->leader);
+    error_destroy(report->error);
+    free(report);
+}
+
+static bool
+needs_digesting(const struct report *report)
+{
+    return report->kind <= ROLE;
+}
+
+/* The thread's side. */
+
+static void
+post(struct store *store, const struct report *report)
+{
+    if (needs_digesting(report)) {
+        pthread_mutex_lock(&store->mutex);
+        store->undigested++;
+        pthread_mutex_unlock(&store->mutex);
     }
-    *storep = store;
-    return error;
+    mailbox_post(store->reports, xmemdup(report, sizeof *report));
 }
 
 void
-store_close(struct store *store)
+store_report_loaded(struct store *store, struct store_image *image)
 {
-    if (store) {
-        store->class->close(store);
-        error_destroy(store->refusal);
-        free(store->leader);
-        free(store);
+    post(store, &(struct report){.kind = LOADED, .image = *image});
+    *image = (struct store_image){0};
+}
+
+void
+store_report_followed(struct store *store, struct records *records)
+{
+    post(store, &(struct report){.kind = FOLLOWED, .image.rows = *records});
+    *records = (struct records){0};
+}
+
+void
+store_report_committed(struct store *store, uint64_t revision,
+                       int64_t elapsed_ns)
+{
+    post(store, &(struct report){.kind = COMMITTED,
+                                 .image.revision = revision,
+                                 .elapsed_ns = elapsed_ns});
+}
+
+void
+store_report_warning(struct store *store, struct error *error)
+{
+    post(store, &(struct report){.kind = WARNING, .error = error});
+}
+
+void
+store_report_broken(struct store *store, struct error *error)
+{
+    post(store, &(struct report){.kind = BROKEN, .error = error});
+}
+
+void
+store_report_role(struct store *store, bool leads, const char *leader,
+                  struct error *refusal)
+{
+    post(store, &(struct report){.kind = ROLE,
+                                 .leads = leads,
+                                 .leader = leader ? xstrdup(leader) : NULL,
+                                 .error = refusal});
+}
+
+bool
+store_stopping(struct store *store)
+{
+    pthread_mutex_lock(&store->mutex);
+    bool stopping = store->stopping;
+    pthread_mutex_unlock(&store->mutex);
+    return stopping;
+}
+
+bool
+store_is_behind(struct store *store)
+{
+    pthread_mutex_lock(&store->mutex);
+    bool behind = store->undigested;
+    pthread_mutex_unlock(&store->mutex);
+    return behind;
+}
+
+bool
+store_take(struct store *store, struct records *batch)
+{
+    pthread_mutex_lock(&store->mutex);
+    bool any = store->queue.n && !store->undigested;
+    if (any) {
+        *batch = store->queue;
+        store->queue = (struct records){0};
     }
+    store->idle = !any;
+    pthread_mutex_unlock(&store->mutex);
+    return any;
+}
+
+void
+store_sleep(struct store *store, int ms)
+{
+    struct pollfd wake = {.fd = store->wake_fd, .events = POLLIN};
+    eventfd_t count;
+
+    if (poll(&wake, 1, ms) > 0) {
+        eventfd_read(store->wake_fd, &count);
+    }
+}
+
+int
+store_wake_fd(const struct store *store)
+{
+    return store->wake_fd;
+}
+
+static bool
+lease_has_lapsed(const struct store *store)
+{
+    return store->lease_until_ms
+           && clock_monotonic_ms() >= store->lease_until_ms;
+}
+
+bool
+store_extend_lease(struct store *store, int64_t until_ms)
+{
+    pthread_mutex_lock(&store->mutex);
+    bool unbroken = !lease_has_lapsed(store);
+    store->lease_until_ms = until_ms;
+    pthread_mutex_unlock(&store->mutex);
+    return unbroken;
+}
+
+static void *
+thread_main(void *store_)
+{
+    struct store *store = store_;
+    store->class->run(store->backend);
+    return NULL;
+}
+
+/* The loop's side. */
+
+static bool
+same_text(const char *a, const char *b)
+{
+    return a && b ? !strcmp(a, b) : a == b;
+}
+
+static const char *
+message_of(const struct error *error)
+{
+    return error ? error->message : NULL;
+}
+
+static void
+change_role(struct store *store, const struct report *report)
+{
+    if (store->announced && report->leads == store->leads
+        && same_text(report->leader, store->leader)
+        && same_text(message_of(report->error), message_of(store->refusal))) {
+        return;
+    }
+
+    free(store->leader);
+    error_destroy(store->refusal);
+    store->announced = true;
+    store->leads = report->leads;
+    store->leader = report->leader ? xstrdup(report->leader) : NULL;
+    store->refusal = report->error ? error_clone(report->error) : NULL;
+
+    if (store->refusal && store->outstanding) {
+        store->outstanding = 0;
+        store->callbacks.failed(store->aux, store->refusal);
+    }
+    store->callbacks.role_changed(store->aux);
+}
+
+/* Returns an error if the store cannot go on. */
+static struct error *
+deliver(struct store *store, const struct report *report)
+{
+    switch (report->kind) {
+    case LOADED:
+        return store->callbacks.loaded(store->aux, &report->image);
+    case FOLLOWED:
+        return store->callbacks.followed(store->aux, &report->image.rows);
+    case ROLE:
+        change_role(store, report);
+        break;
+    case COMMITTED:
+        if (store->outstanding == report->image.revision) {
+            store->outstanding = 0;
+        }
+        store->callbacks.committed(store->aux, report->image.revision,
+                                   report->elapsed_ns);
+        break;
+    case WARNING:
+        log_limited(&store->warnings, LEVEL_WARNING, "%s",
+                    report->error->message);
+        break;
+    case BROKEN:
+        return error_clone(report->error);
+    }
+    return NULL;
+}
+
+static void
+on_report(void *store_, void *report_)
+{
+    struct store *store = store_;
+    struct report *report = report_;
+    struct error *error = store->broken ? NULL : deliver(store, report);
+
+    if (error) {
+        error_destroy(store->refusal);
+        error->reason = REASON_STORAGE;
+        store->refusal = error;
+        store->broken = true;
+        store->leads = false;
+        store->callbacks.broken(store->aux, error);
+    } else if (!store->broken && needs_digesting(report)) {
+        pthread_mutex_lock(&store->mutex);
+        if (store->refusal) {
+            records_clear(&store->queue);
+        } else if (store->queue.n) {
+            event_active(store->flush, 0, 0);
+        }
+        store->undigested--;
+        pthread_mutex_unlock(&store->mutex);
+    }
+    report_destroy(report);
+}
+
+/* Runs after the requests that were ready together, so they share a commit. */
+static void
+on_flush(evutil_socket_t fd UNUSED, short what UNUSED, void *store_)
+{
+    const struct store *store = store_;
+    eventfd_write(store->wake_fd, 1);
+}
+
+void
+store_submit(struct store *store, const struct records *change)
+{
+    assert(!store->refusal);
+    if (!change->n) {
+        return;
+    }
+    store->outstanding = change->items[change->n - 1]->revision;
+
+    pthread_mutex_lock(&store->mutex);
+    records_extend(&store->queue, change);
+    if (store->idle) {
+        event_active(store->flush, 0, 0);
+    }
+    pthread_mutex_unlock(&store->mutex);
+}
+
+struct error *
+store_refusal(struct store *store)
+{
+    if (store->refusal) {
+        return error_clone(store->refusal);
+    }
+
+    pthread_mutex_lock(&store->mutex);
+    bool lapsed = lease_has_lapsed(store);
+    pthread_mutex_unlock(&store->mutex);
+    return lapsed ? error_new(REASON_NOT_LEADER,
+                              "this daemon's lease as the leader has run out")
+                  : NULL;
 }
 
 const char *
@@ -53,68 +372,83 @@ store_leader(const struct store *store)
     return store->leader;
 }
 
+static struct error *
+start_thread(struct store *store)
+{
+    store->wake_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    int code = errno;
+    if (store->wake_fd >= 0) {
+        sigset_t all, old;
+        sigfillset(&all);
+        pthread_sigmask(SIG_SETMASK, &all, &old);
+        code = pthread_create(&store->thread, NULL, thread_main, store);
+        pthread_sigmask(SIG_SETMASK, &old, NULL);
+    }
+    if (code) {
+        return error_new(REASON_STORAGE, "cannot start the store's thread: %s",
+                         strerror(code));
+    }
+    pthread_setname_np(store->thread, "store");
+    store->has_thread = true;
+    return NULL;
+}
+
 struct error *
-store_refusal(const struct store *store)
+store_open(const struct config *config, const char *address,
+           struct event_base *base, const struct store_callbacks *callbacks,
+           void *aux, struct store **storep)
 {
-    return store->refusal ? error_clone(store->refusal) : NULL;
+    struct store *store = xcalloc(1, sizeof *store);
+
+    store->class =
+        config->n_etcd_endpoints ? &etcd_store_class : &sqlite_store_class;
+    store->wake_fd = -1;
+    store->callbacks = *callbacks;
+    store->aux = aux;
+    store->flush = xcheck(evtimer_new(base, on_flush, store));
+    store->refusal = error_new(REASON_STORAGE, "the store is starting");
+    pthread_mutex_init(&store->mutex, NULL);
+
+    struct error *error =
+        store->class->open(store, config, address, &store->backend);
+    if (!error) {
+        error = mailbox_create(base, on_report, store, &store->reports);
+    }
+    if (!error) {
+        error = start_thread(store);
+    }
+    if (error) {
+        store_close(store);
+        store = NULL;
+    }
+    *storep = store;
+    return error;
 }
 
 void
-store_submit(struct store *store, const struct records *change)
+store_close(struct store *store)
 {
-    assert(!store->refusal);
-    if (change->n) {
-        store->class->submit(store, change);
+    if (!store) {
+        return;
     }
-}
-
-static bool
-same_text(const char *a, const char *b)
-{
-    return a && b ? !strcmp(a, b) : a == b;
-}
-
-bool
-store_set_role(struct store *store, bool leads, const char *leader,
-               struct error *refusal)
-{
-    bool changed =
-        !store->announced || leads != store->leads
-        || !same_text(leader, store->leader)
-        || !same_text(refusal ? refusal->message : NULL,
-                      store->refusal ? store->refusal->message : NULL);
-    char *copy = leader ? xstrdup(leader) : NULL;
-
-    free(store->leader);
+    if (store->has_thread) {
+        pthread_mutex_lock(&store->mutex);
+        store->stopping = true;
+        pthread_mutex_unlock(&store->mutex);
+        eventfd_write(store->wake_fd, 1);
+        pthread_join(store->thread, NULL);
+    }
+    store->class->close(store->backend);
+    if (store->reports) {
+        mailbox_destroy(store->reports, report_destroy);
+    }
+    if (store->wake_fd >= 0) {
+        close(store->wake_fd);
+    }
+    event_free(store->flush);
+    records_clear(&store->queue);
+    pthread_mutex_destroy(&store->mutex);
     error_destroy(store->refusal);
-    store->leads = leads;
-    store->leader = copy;
-    store->refusal = refusal;
-    return changed;
-}
-
-void
-store_announce_role(struct store *store, bool leads, const char *leader,
-                    struct error *refusal)
-{
-    if (store_set_role(store, leads, leader, refusal)) {
-        store->announced = true;
-        store->callbacks.role_changed(store->aux);
-    }
-}
-
-void
-store_break(struct store *store, struct error *error)
-{
-    error->reason = REASON_STORAGE;
-    store_set_role(store, false, NULL, error);
-    store->callbacks.broken(store->aux, error);
-}
-
-void
-store_image_clear(struct store_image *image)
-{
-    records_clear(&image->rows);
-    records_clear(&image->history);
-    image->revision = 0;
+    free(store->leader);
+    free(store);
 }

@@ -18,7 +18,8 @@ struct store_image {
     uint64_t revision;      /* 0 for a new store. */
     struct records rows;    /* In any order. */
     struct records history; /* Rising, and ending at 'revision'.  Network
-                             * records may come without their value. */
+                             * records may come without their value, and those
+                             * before a jump in revision may be missing. */
 };
 
 /* Arguments are borrowed.  An error from 'loaded' or 'followed' says that the
@@ -69,7 +70,7 @@ const char *store_leader(const struct store *);
 
 /* Returns NULL if store_submit() may be called, else the not_leader or storage
  * error to give the client. */
-struct error *store_refusal(const struct store *) MUST_CHECK;
+struct error *store_refusal(struct store *) MUST_CHECK;
 
 /* Queues one change of any size, which lands whole or not at all, and after
  * those before it.  Takes its own references.  Revisions rise, by one except

@@ -7,6 +7,8 @@ import pytest
 pytest.register_assert_rewrite("harness")
 
 import harness  # noqa: E402
+from harness.etcd import Etcd  # noqa: E402
+from harness.store import driver_maker  # noqa: E402
 
 
 def pytest_runtest_setup(item):
@@ -52,3 +54,17 @@ def site(make_site):
 def client(site):
     """The admin's connection to `site`."""
     return site.client()
+
+
+@pytest.fixture(scope="session")
+def etcd(tmp_path_factory):
+    """An etcd of one member, which tests share; see harness/etcd.py."""
+    with Etcd(tmp_path_factory.mktemp("etcd")) as cluster:
+        yield cluster
+
+
+@pytest.fixture
+def open_store():
+    """open_store(settings) gives a Driver; see harness/store.py."""
+    with driver_maker() as make:
+        yield make

@@ -88,11 +88,8 @@ prepare_files(const struct database *db, const char *path, bool *has_wal)
 
     *has_wal = !stat(wal, &status);
     if (!stat(path, &status)) {
-        if (status.st_size < 512) {
-            error =
-                error_new(REASON_STORAGE,
-                          "%s: the store is damaged: it is cut short", path);
-        } else if (*has_wal) {
+        error = files_check_database(path);
+        if (!error && *has_wal) {
             error = files_check_wal(wal);
         }
     } else if (errno != ENOENT) {

@@ -153,8 +153,18 @@ wal_is_sound(FILE *file)
            && wal_frames_are_sound(file, &header, sum);
 }
 
-struct error *
-files_check_wal(const char *path)
+static bool
+database_is_sound(FILE *file)
+{
+    static const char magic[] = "SQLite format 3";
+    char start[512];
+
+    return fread(start, sizeof start, 1, file) == 1
+           && !memcmp(start, magic, sizeof magic);
+}
+
+static struct error *
+check_file(const char *path, bool (*is_sound)(FILE *), const char *otherwise)
 {
     FILE *file = fopen(path, "rbe");
     if (!file) {
@@ -163,15 +173,26 @@ files_check_wal(const char *path)
     }
 
     struct error *error = NULL;
-    bool sound = wal_is_sound(file);
+    bool sound = is_sound(file);
     if (ferror(file)) {
         error = error_new(REASON_STORAGE, "cannot read %s", path);
     } else if (!sound) {
-        error = error_new(REASON_STORAGE,
-                          "%s is damaged: committed changes in it fail their "
-                          "checksum",
-                          path);
+        error = error_new(REASON_STORAGE, "%s: the store is damaged: %s", path,
+                          otherwise);
     }
     fclose(file);
     return error;
+}
+
+struct error *
+files_check_database(const char *path)
+{
+    return check_file(path, database_is_sound, "it is not an SQLite database");
+}
+
+struct error *
+files_check_wal(const char *path)
+{
+    return check_file(path, wal_is_sound,
+                      "committed changes fail their checksum");
 }
