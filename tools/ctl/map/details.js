@@ -15,13 +15,6 @@ import {lightpathColour, pathColour, readTheme} from "./theme.js";
 
 const MAX_ROWS = 200;
 
-const CAUSES = new Map([
-  ["unreachable", "No route joins these nodes."],
-  ["no_colours", "There are routes, but none has enough free colours."],
-  ["not_disjoint", "There are not enough disjoint routes."],
-  ["constraints", "No route meets the constraints."],
-]);
-
 /**
  * @param {string} kind
  * @param {string} name
@@ -69,8 +62,8 @@ function describePaths({paths}) {
       joined(path.nodes.map((name) => jump("node", name)), " → "),
       facts([
         ["Colours", ranges(path.colours)],
-        ["THz", path.spectrum.map(
-          (run) => `${run.from_thz}–${run.to_thz}`).join(", ")],
+        ["THz", make("span", ...path.spectrum.map(
+          (run) => make("div", `${run.from_thz}–${run.to_thz}`)))],
       ]));
     block.style.borderColor = pathColour(i, theme);
     return block;
@@ -152,9 +145,9 @@ function describeRefusal({message, data}) {
   const fits = data.max_colours;
   return [
     heading("Preview", "blocked"),
-    make("p", make("b", CAUSES.get(data.cause || "") || "")),
-    make("p.muted", message),
+    make("p", message),
     facts([
+      ["Cause", (data.cause || "").replace("_", " ")],
       ["Would fit", fits ? count(fits, "colour") : null],
       ["In the way", links.length ?
         joined(links.map((name) => jump("link", name)), ", ") : null],

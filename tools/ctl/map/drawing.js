@@ -190,7 +190,28 @@ function visibleNodes({ranked, camera, focus, hovered, size}) {
 }
 
 /**
- * Writes each name on the first side of its node where it covers no other.
+ * The directions in which a node's name could lie, those clear of its links
+ * first.
+ * @param {Place} node
+ */
+function sidesOf(node) {
+  const bearings = node.links.map(({from, to}) => {
+    const other = from === node ? to : from;
+    return Math.atan2(other.y - node.y, other.x - node.x);
+  });
+  // A name is wide, so above or below it needs a wider gap than beside.
+  return [[1, 0], [-1, 0], [1, -1], [1, 1], [-1, -1], [-1, 1], [0, -1], [0, 1]]
+    .map(([dx, dy]) => {
+      const angle = Math.atan2(dx ? dy / 2 : dy, dx);
+      const nearness = bearings.reduce(
+        (most, bearing) => Math.max(most, Math.cos(bearing - angle)), -1);
+      return {dx, dy, crossing: Math.max(0, nearness - (dx ? 0.75 : 0.3))};
+    })
+    .sort((a, b) => a.crossing - b.crossing);
+}
+
+/**
+ * Writes each name on the best side of its node where it covers no other.
  * @param {Pen} pen
  * @param {ReturnType<typeof visibleNodes>} nodes
  */
@@ -210,10 +231,12 @@ function drawLabels({context, camera, theme, size, dim}, nodes) {
     const width = context.measureText(text).width;
     const gap = radius + 4;
     const pad = strong ? 0 : air;
-    const spot = [[gap, 0], [-gap - width, 0], [-width / 2, -gap - 6],
-      [-width / 2, gap + 6]]
-      .map(([dx, dy]) => [at.x + dx, at.y + dy - 6, at.x + dx + width,
-        at.y + dy + 6])
+    const spot = sidesOf(node)
+      .map(({dx, dy}) => {
+        const x = at.x + dx * (width / 2 + (dy ? gap - 3 : gap));
+        const y = at.y + dy * (dx ? gap + 2 : gap + 5);
+        return [x - width / 2, y - 6, x + width / 2, y + 6];
+      })
       .find(([left, top, right, bottom]) => left > 0 && right < camera.width &&
         !taken.some((box) => left - pad < box[2] && right + pad > box[0] &&
           top - pad < box[3] && bottom + pad > box[1]));

@@ -17,8 +17,8 @@ import {FONT, lightpathColour, pathColour, readTheme} from "./theme.js";
  * @property {Model} model
  * @property {Focus} focus
  * @property {Link[]} rows
- * @property {Map<Arc, Map<number, number>>} previewed For each colour that the
- *   preview would take, the index of its path.
+ * @property {Map<Arc, Map<number, number>>} marked For each colour of the chosen
+ *   lightpath or preview, the index of its path.
  *
  * @typedef {Chart & {context: CanvasRenderingContext2D,
  *   theme: import("./theme.js").Theme}} Pen
@@ -52,7 +52,7 @@ function columns(model) {
  * @param {number} y
  * @param {number} height
  */
-function drawArc({context, theme, model, focus, previewed}, arc, y, height) {
+function drawArc({context, theme, model, focus, marked}, arc, y, height) {
   const {left, cell} = columns(model);
   /** @type {(colour: number, n: number, fill: string) => void} */
   const paint = (colour, n, fill) => {
@@ -65,7 +65,7 @@ function drawArc({context, theme, model, focus, previewed}, arc, y, height) {
   for (const [first, last] of arc.usable) {
     paint(first, last - first + 1, theme.free);
   }
-  const fading = focus.lightpaths.size > 0 || previewed.size > 0;
+  const fading = focus.lightpaths.size > 0 || marked.size > 0;
   for (const [colour, name] of arc.held) {
     if (colour <= model.file.colours) {
       context.globalAlpha = fading && !focus.lightpaths.has(name) ? 0.3 : 1;
@@ -73,7 +73,7 @@ function drawArc({context, theme, model, focus, previewed}, arc, y, height) {
     }
   }
   context.globalAlpha = 1;
-  for (const [colour, path] of previewed.get(arc) || []) {
+  for (const [colour, path] of marked.get(arc) || []) {
     paint(colour, 1, pathColour(path, theme));
   }
 }
@@ -144,20 +144,17 @@ function draw() {
  * @param {Model} model
  * @param {Focus} focus
  */
-function previewedColours(model, focus) {
-  /** @type {Chart["previewed"]} */
-  const previewed = new Map();
-  if (state.preview && state.choice && state.choice.kind === "preview") {
-    const bothWays = Boolean(state.preview.request.bidirectional);
-    focus.paths.forEach((path, p) => {
-      for (const arc of model.arcsOf(path, bothWays)) {
-        const colours = previewed.get(arc) || new Map();
-        path.colours.forEach((colour) => colours.set(colour, p));
-        previewed.set(arc, colours);
-      }
-    });
-  }
-  return previewed;
+function markedColours(model, {paths, bothWays}) {
+  /** @type {Chart["marked"]} */
+  const marked = new Map();
+  paths.forEach((path, p) => {
+    for (const arc of model.arcsOf(path, bothWays)) {
+      const colours = marked.get(arc) || new Map();
+      path.colours.forEach((colour) => colours.set(colour, p));
+      marked.set(arc, colours);
+    }
+  });
+  return marked;
 }
 
 /**
@@ -186,7 +183,7 @@ function orderRows(model, focus) {
  */
 function update(model, focus) {
   const rows = orderRows(model, focus);
-  chart = {model, focus, rows, previewed: previewedColours(model, focus)};
+  chart = {model, focus, rows, marked: markedColours(model, focus)};
   byId("chart-rows").style.height = `${AXIS + rows.length * ROW + 4}px`;
 
   const y = ROW * rows.findIndex((link) => focus.links.has(link.name));

@@ -23,6 +23,7 @@ import {holdersOf} from "./model.js";
 /**
  * @typedef {object} Focus What the choice highlights, in every view.
  * @property {Path[]} paths
+ * @property {boolean} bothWays The paths take the reverse arcs too.
  * @property {Set<string>} links
  * @property {Set<string>} nodes
  * @property {Set<string>} lightpaths
@@ -59,8 +60,8 @@ export function addView(view) {
  */
 export function focusOf(model) {
   /** @type {Focus} */
-  const focus = {paths: [], links: new Set(), nodes: new Set(),
-    lightpaths: new Set(), blocked: false};
+  const focus = {paths: [], bothWays: false, links: new Set(),
+    nodes: new Set(), lightpaths: new Set(), blocked: false};
   const {kind, name} = state.choice || {kind: "", name: ""};
   const link = kind === "link" && model.links.get(name);
   const node = kind === "node" && model.nodes.get(name);
@@ -76,9 +77,11 @@ export function focusOf(model) {
     focus.nodes.add(name);
   } else if (lightpath) {
     focus.paths = lightpath.paths;
+    focus.bothWays = Boolean(lightpath.request.bidirectional);
     focus.lightpaths.add(name);
   } else if (preview && preview.result) {
     focus.paths = preview.result.paths;
+    focus.bothWays = Boolean(preview.request.bidirectional);
   } else if (preview && preview.error) {
     focus.blocked = true;
     focus.links = new Set(preview.error.data.bottlenecks);
