@@ -56,7 +56,7 @@ ask(const struct invocation *invocation, enum method_id method, json_t *params,
 struct gathering {
     const struct listing *listing;
     unsigned n_colours;
-    struct table *table; /* Or NULL, for 'json'. */
+    struct sheet *sheet; /* Or NULL, for 'json'. */
     struct buffer json;
     int64_t revision;
 };
@@ -68,8 +68,8 @@ gather(json_t *page, void *gathering_)
     const json_t *items = json_object_get(page, gathering->listing->key);
     for (size_t i = 0; i < json_array_size(items); i++) {
         const json_t *item = json_array_get(items, i);
-        if (gathering->table) {
-            gathering->listing->add(gathering->table, item,
+        if (gathering->sheet) {
+            gathering->listing->add(gathering->sheet, item,
                                     gathering->n_colours);
         } else {
             buffer_comma(&gathering->json);
@@ -95,15 +95,15 @@ static struct error *
 list_as_table(struct client *client, enum method_id method, json_t *params,
               struct gathering *all)
 {
-    all->table = table_create(all->listing->headings);
+    all->sheet = sheet_create(all->listing->headings);
     struct error *error = count_colours(client, &all->n_colours);
     if (!error) {
         error = client_list(client, method, json_incref(params), gather, all);
     }
     if (!error) {
-        all->listing->print(all->table, all->n_colours);
+        all->listing->print(all->sheet, all->n_colours);
     }
-    table_destroy(all->table);
+    sheet_destroy(all->sheet);
     return error;
 }
 

@@ -9,21 +9,21 @@ static void
 print_daemons(struct client *client)
 {
     json_t *addresses = json_deep_copy(client_addresses(client));
-    struct table *table = table_create("DAEMON ROLE >REVISION");
+    struct sheet *sheet = sheet_create("DAEMON ROLE >REVISION");
     for (size_t i = 0; i < json_array_size(addresses); i++) {
         const char *address = json_string_value(json_array_get(addresses, i));
         json_t *status;
         client_pin(client, address);
         error_destroy(client_call(client, methods[METHOD_DAEMON_STATUS].name,
                                   NULL, &status));
-        table_add(table, "%s", address);
-        table_add(table, "%s", status ? rpc_string(status, "role") : "away");
-        table_add(table, status ? "%.0f" : "-", rpc_number(status, "revision"));
+        sheet_add(sheet, "%s", address);
+        sheet_add(sheet, "%s", status ? rpc_string(status, "role") : "away");
+        sheet_add(sheet, status ? "%.0f" : "-", rpc_number(status, "revision"));
         json_decref(status);
     }
     putchar('\n');
-    table_print(table);
-    table_destroy(table);
+    sheet_print(sheet);
+    sheet_destroy(sheet);
     json_decref(addresses);
 }
 

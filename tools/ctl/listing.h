@@ -4,13 +4,13 @@
 
 #include <jansson.h>
 
-#include "tools/ctl/table.h"
+#include "tools/ctl/sheet.h"
 
 struct listing {
     const char *key; /* Of the array in each page. */
     const char *headings;
-    void (*add)(struct table *, const json_t *item, unsigned n_colours);
-    void (*print)(struct table *, unsigned n_colours);
+    void (*add)(struct sheet *, const json_t *item, unsigned n_colours);
+    void (*print)(struct sheet *, unsigned n_colours);
 };
 
 extern const struct listing lightpath_listing, link_listing;

@@ -31,8 +31,8 @@ lightpathctl_SOURCES = \
 	tools/ctl/print_link.c \
 	tools/ctl/print_text.c \
 	tools/ctl/rpc.c tools/ctl/rpc.h \
+	tools/ctl/sheet.c tools/ctl/sheet.h \
 	tools/ctl/site.c tools/ctl/site.h \
-	tools/ctl/table.c tools/ctl/table.h \
 	tools/ctl/terminal.c tools/ctl/terminal.h
 nodist_lightpathctl_SOURCES = tools/ctl/embedded.c
 lightpathctl_LDADD = $(IMPORT_LINK) $(TLS_LINK)

@@ -118,12 +118,12 @@ print_lightpath(const json_t *params UNUSED, const json_t *lightpath)
 
 /* A cell has a value for each path, with + between them. */
 static void
-add_row(struct table *table, const json_t *lightpath, unsigned n_colours UNUSED)
+add_row(struct sheet *sheet, const json_t *lightpath, unsigned n_colours UNUSED)
 {
     static const char *const plain[] = {"name", "state", "owner", "source",
                                         "target"};
     for (size_t i = 0; i < ARRAY_SIZE(plain); i++) {
-        table_add(table, "%s", rpc_string(lightpath, plain[i]));
+        sheet_add(sheet, "%s", rpc_string(lightpath, plain[i]));
     }
 
     struct buffer cells[4] = {0};
@@ -145,27 +145,27 @@ add_row(struct table *table, const json_t *lightpath, unsigned n_colours UNUSED)
     }
 
     for (size_t i = 0; i < ARRAY_SIZE(cells); i++) {
-        table_add(table, "%s", cells[i].data ? cells[i].data : "");
+        sheet_add(sheet, "%s", cells[i].data ? cells[i].data : "");
         buffer_free(&cells[i]);
     }
 }
 
 static void
-print_table(struct table *table, unsigned n_colours UNUSED)
+print_table(struct sheet *sheet, unsigned n_colours UNUSED)
 {
-    if (!table_rows(table)) {
+    if (!sheet_rows(sheet)) {
         terminal_say("No lightpaths.");
         return;
     }
 
     bool leases = false;
-    for (size_t row = 0; row < table_rows(table); row++) {
-        leases |= *table_cell(table, row, COLUMN_LEASE) != '\0';
+    for (size_t row = 0; row < sheet_rows(sheet); row++) {
+        leases |= *sheet_cell(sheet, row, COLUMN_LEASE) != '\0';
     }
     if (!leases) {
-        table_hide(table, COLUMN_LEASE);
+        sheet_hide(sheet, COLUMN_LEASE);
     }
-    table_print(table);
+    sheet_print(sheet);
 }
 
 const struct listing lightpath_listing = {
@@ -175,11 +175,11 @@ const struct listing lightpath_listing = {
 void
 print_lightpaths(const json_t *params UNUSED, const json_t *result)
 {
-    struct table *table = table_create(lightpath_listing.headings);
+    struct sheet *sheet = sheet_create(lightpath_listing.headings);
     const json_t *lightpaths = json_object_get(result, "lightpaths");
     for (size_t i = 0; i < json_array_size(lightpaths); i++) {
-        add_row(table, json_array_get(lightpaths, i), 0);
+        add_row(sheet, json_array_get(lightpaths, i), 0);
     }
-    print_table(table, 0);
-    table_destroy(table);
+    print_table(sheet, 0);
+    sheet_destroy(sheet);
 }

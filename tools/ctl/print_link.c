@@ -81,33 +81,33 @@ count(const json_t *arc, const char *key)
 }
 
 static void
-add_row(struct table *table, const json_t *link, unsigned n_colours)
+add_row(struct sheet *sheet, const json_t *link, unsigned n_colours)
 {
-    table_add(table, "%s", rpc_string(link, "name"));
-    table_add(table, "%s", rpc_string(link, "from"));
-    table_add(table, "%s", rpc_string(link, "to"));
-    table_add(table, json_is_number(json_object_get(link, "km")) ? "%.0f" : "-",
+    sheet_add(sheet, "%s", rpc_string(link, "name"));
+    sheet_add(sheet, "%s", rpc_string(link, "from"));
+    sheet_add(sheet, "%s", rpc_string(link, "to"));
+    sheet_add(sheet, json_is_number(json_object_get(link, "km")) ? "%.0f" : "-",
               rpc_number(link, "km"));
-    table_add(table, "%s", rpc_string(link, "state"));
+    sheet_add(sheet, "%s", rpc_string(link, "state"));
 
     const json_t *arcs = json_object_get(link, "arcs");
-    table_add(table, json_array_size(arcs) > 1 ? "%zu/%zu" : "%zu/-",
+    sheet_add(sheet, json_array_size(arcs) > 1 ? "%zu/%zu" : "%zu/-",
               count(json_array_get(arcs, 0), "used"),
               count(json_array_get(arcs, 1), "used"));
     char *bar = make_bar(arcs, n_colours);
-    table_add(table, "%s", bar);
+    sheet_add(sheet, "%s", bar);
     free(bar);
 }
 
 /* True if every link's name begins FROM-TO, as those that are derived do. */
 static bool
-names_tell_ends(struct table *table)
+names_tell_ends(struct sheet *sheet)
 {
     bool tell = true;
-    for (size_t row = 0; row < table_rows(table) && tell; row++) {
-        char *ends = xasprintf("%s-%s", table_cell(table, row, COLUMN_FROM),
-                               table_cell(table, row, COLUMN_TO));
-        tell = strncmp(table_cell(table, row, COLUMN_NAME), ends, strlen(ends))
+    for (size_t row = 0; row < sheet_rows(sheet) && tell; row++) {
+        char *ends = xasprintf("%s-%s", sheet_cell(sheet, row, COLUMN_FROM),
+                               sheet_cell(sheet, row, COLUMN_TO));
+        tell = strncmp(sheet_cell(sheet, row, COLUMN_NAME), ends, strlen(ends))
                == 0;
         free(ends);
     }
@@ -115,35 +115,35 @@ names_tell_ends(struct table *table)
 }
 
 static size_t
-room_for_bar(const struct table *table)
+room_for_bar(const struct sheet *sheet)
 {
     struct winsize window;
     if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &window) != 0 || !window.ws_col) {
         return PIPE_BAR_WIDTH;
     }
-    size_t indent = table_indent(table, COLUMN_BAR);
+    size_t indent = sheet_indent(sheet, COLUMN_BAR);
     return window.ws_col > indent + MIN_BAR_WIDTH ? window.ws_col - indent
                                                   : MIN_BAR_WIDTH;
 }
 
 static void
-print_table(struct table *table, unsigned n_colours)
+print_table(struct sheet *sheet, unsigned n_colours)
 {
-    if (!table_rows(table)) {
+    if (!sheet_rows(sheet)) {
         terminal_say("No links.");
         return;
     }
-    if (names_tell_ends(table)) {
-        table_hide(table, COLUMN_FROM);
-        table_hide(table, COLUMN_TO);
+    if (names_tell_ends(sheet)) {
+        sheet_hide(sheet, COLUMN_FROM);
+        sheet_hide(sheet, COLUMN_TO);
     }
 
-    size_t room = room_for_bar(table);
+    size_t room = room_for_bar(sheet);
     size_t scale = n_colours > room ? (n_colours + room - 1) / room : 1;
-    for (size_t row = 0; row < table_rows(table); row++) {
-        shrink_bar(table_cell(table, row, COLUMN_BAR), scale);
+    for (size_t row = 0; row < sheet_rows(sheet); row++) {
+        shrink_bar(sheet_cell(sheet, row, COLUMN_BAR), scale);
     }
-    table_print(table);
+    sheet_print(sheet);
 
     printf("\nUsed: > forward, < back, # both ways; . free; x not usable.");
     printf(scale > 1 ? " A mark is %zu colours.\n" : "\n", scale);
