@@ -119,12 +119,13 @@ one_slip_away(const struct name_index *index, const char *word)
     for (size_t i = 0; !slot && i < length; i++) {
         slot = find_edited(index, word, i, 1, "");
     }
-    for (size_t i = 0; !slot && i <= length; i++) {
-        for (const char *key = keys; !slot && *key; key++) {
-            const char paste[] = {*key, '\0'};
-            slot = find_edited(index, word, i, 0, paste);
-            if (!slot && i < length) {
-                slot = find_edited(index, word, i, 1, paste);
+
+    /* A key left out is likelier than a wrong one, and a late slip than an
+     * early one. */
+    for (size_t cut = 0; cut <= 1; cut++) {
+        for (size_t i = length + 1 - cut; !slot && i--;) {
+            for (const char *key = keys; !slot && *key; key++) {
+                slot = find_edited(index, word, i, cut, (char[]){*key, '\0'});
             }
         }
     }

@@ -12,3 +12,7 @@ libproto_a_SOURCES += \
 	proto/network_reader.c proto/network_reader.h \
 	proto/network_writer.c \
 	proto/text.c proto/text.h
+
+check_PROGRAMS += tests/unit/test_network
+TESTS += tests/unit/test_network
+tests_unit_test_network_LDADD = $(PROTO_LINK) $(CMOCKA_LIBS)

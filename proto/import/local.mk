@@ -18,7 +18,35 @@ libimport_a_SOURCES += \
 	proto/import/rules.h \
 	proto/import/sndlib.c \
 	proto/import/sndlib_xml.c \
-	proto/import/table.c proto/import/table.h \
+	proto/import/sheet.c proto/import/sheet.h \
 	proto/import/table_reader.c \
 	proto/import/vocabulary.c proto/import/vocabulary.h \
 	proto/import/xml.c proto/import/xml.h
+
+EXTRA_PROGRAMS += \
+	tests/fuzz/fuzz_gml \
+	tests/fuzz/fuzz_gnpy \
+	tests/fuzz/fuzz_network \
+	tests/fuzz/fuzz_node_link \
+	tests/fuzz/fuzz_sndlib \
+	tests/fuzz/fuzz_table \
+	tests/fuzz/fuzz_text \
+	tests/fuzz/fuzz_xml
+tests_fuzz_fuzz_gml_LDADD = $(IMPORT_LINK)
+tests_fuzz_fuzz_gnpy_LDADD = $(IMPORT_LINK)
+tests_fuzz_fuzz_network_LDADD = $(IMPORT_LINK)
+tests_fuzz_fuzz_node_link_LDADD = $(IMPORT_LINK)
+tests_fuzz_fuzz_sndlib_LDADD = $(IMPORT_LINK)
+tests_fuzz_fuzz_table_LDADD = $(IMPORT_LINK)
+tests_fuzz_fuzz_text_LDADD = $(IMPORT_LINK)
+tests_fuzz_fuzz_xml_LDADD = $(IMPORT_LINK)
+EXTRA_DIST += \
+	tests/fuzz/corpus/gml \
+	tests/fuzz/corpus/gnpy \
+	tests/fuzz/corpus/network \
+	tests/fuzz/corpus/node_link \
+	tests/fuzz/corpus/sndlib \
+	tests/fuzz/corpus/table \
+	tests/fuzz/corpus/text \
+	tests/fuzz/corpus/xml \
+	tests/fuzz/network_check.h tests/bench/bench_import.py

@@ -7,6 +7,7 @@ import pytest
 pytest.register_assert_rewrite("harness")
 
 import harness  # noqa: E402
+from harness.convert import Converter  # noqa: E402
 from harness.etcd import Etcd  # noqa: E402
 from harness.store import driver_maker  # noqa: E402
 
@@ -22,6 +23,12 @@ def site_maker(directory):
     with contextlib.ExitStack() as stack:
         yield lambda *args, **more: stack.enter_context(
             harness.Site(directory / f"site{next(numbers)}", *args, **more))
+
+
+@pytest.fixture
+def convert(tmp_path):
+    """`lightpathctl convert` on given content; see harness/convert.py."""
+    return Converter(tmp_path)
 
 
 @pytest.fixture

@@ -1,0 +1,9 @@
+/* GML. */
+#include "tests/fuzz/network_check.h"
+
+int
+LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    check_import(data, size, 1U << FORMAT_GML);
+    return 0;
+}

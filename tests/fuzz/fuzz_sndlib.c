@@ -1,0 +1,9 @@
+/* SNDlib's native format. */
+#include "tests/fuzz/network_check.h"
+
+int
+LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    check_import(data, size, 1U << FORMAT_SNDLIB);
+    return 0;
+}

@@ -1,0 +1,9 @@
+/* GraphML and SNDlib's XML. */
+#include "tests/fuzz/network_check.h"
+
+int
+LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    check_import(data, size, 1U << FORMAT_GRAPHML | 1U << FORMAT_SNDLIB_XML);
+    return 0;
+}

@@ -1,0 +1,130 @@
+"""The rules that all foreign formats share."""
+import pytest
+
+from harness import run
+
+DEGREE_KM = pytest.approx(111.195, abs=0.001)
+
+
+def graph(nodes, *links):
+    """Node-link JSON.  A node's id is its place; a link is (a, b[, fields])."""
+    return {"directed": False,
+            "nodes": [{"id": i, **node} for i, node in enumerate(nodes)],
+            "links": [{"source": a, "target": b, **dict(*more)}
+                      for a, b, *more in links]}
+
+
+def lengths(convert, *args):
+    return [km for _, _, km in convert.links(*args)]
+
+
+def test_every_node_is_kept_under_a_unique_name(convert):
+    labels = ["x", "x", None, "2", "x#1", " ", "two\nlines"]
+    names = convert.names(graph([{"label": s} for s in labels], (0, 1)))
+    assert names == ["x#0", "x#1#2", "2#3", "2", "x#1", "5", "two lines"]
+    assert "6 components, 5 of them isolated" in convert.report
+
+
+def test_parallel_links_stay_and_loops_go(convert):
+    assert convert.links(graph([{}, {}], (0, 1), (1, 1), (1, 0))) == [
+        ("0", "1", None), ("1", "0", None)]
+    assert "1 self-loop" in convert.report
+
+
+BOTH_WAYS = "a b 5\nb c 7\nb a 6\nc b 7\nc d 1\n"
+
+
+def test_a_table_of_both_directions_is_directed(convert):
+    assert convert(BOTH_WAYS)["links"] == [
+        {"name": "a-b", "from": "a", "to": "b", "km": 5, "reverse": {"km": 6}},
+        {"name": "b-c", "from": "b", "to": "c", "km": 7},
+        {"name": "c-d", "from": "c", "to": "d", "km": 1, "directed": True}]
+    assert "--undirected" in convert.report
+
+
+@pytest.mark.parametrize("text, flags, one_way", [
+    (BOTH_WAYS, ["--undirected"], [False] * 5),
+    ("a b\nb a\nb c\nc d\n", [], [False] * 4),
+    ("a b\nb a\nb c\nc d\n", ["--directed"], [False, True, True]),
+    ("graph [ directed 1 node [ id 1 ] node [ id 2 ] "
+     "edge [ source 1 target 2 ] ]", [], [True]),
+    (graph([{}, {}], (0, 1), (1, 0)), ["--directed"], [False]),
+])
+def test_directions(convert, text, flags, one_way):
+    links = convert(text, *flags)["links"]
+    assert ["directed" in link for link in links] == one_way
+
+
+def test_length_is_the_files_then_the_great_circle_then_the_median(convert):
+    nodes = [{"lat": 0, "lon": 0}, {"lat": 1, "lon": 0}, {}]
+    file = graph(nodes, (0, 1, {"km": 150}), (0, 1), (1, 2, {"km": 900}),
+                 (0, 2))
+    assert lengths(convert, file) == [150, DEGREE_KM, 900, 150]
+    assert "warning: 1 link with neither" in convert.report
+
+
+def test_great_circle_across_the_date_line(convert):
+    nodes = [{"lat": 0, "lon": 179.5}, {"lat": 0, "lon": -179.5}]
+    assert lengths(convert, graph(nodes, (0, 1))) == [DEGREE_KM]
+
+
+@pytest.mark.parametrize("fields, km, weight", [
+    ({"weight": 40}, 40, None),
+    ({"weight": 1}, DEGREE_KM, None),
+    ({"weight": 3, "dist": 120}, 120, 3),
+    ({"cost": 3}, DEGREE_KM, 3),
+    ({"length": 7, "length_km": 120}, 120, None),
+    ({"length": 130000}, 130, None),
+    ({"distance_miles": 100}, 160.934, None),
+    ({"distance": "120 km", "max_path_length": 3}, 120, None),
+])
+def test_fields_and_units(convert, fields, km, weight):
+    nodes = [{"lat": 50, "lon": 8}, {"lat": 51, "lon": 8}]
+    link, = convert(graph(nodes, (0, 1, fields)))["links"]
+    assert (link["km"], link.get("weight")) == (km, weight)
+
+
+@pytest.mark.parametrize("nodes", [
+    [{"pos": [10, 20]}, {"pos": [10, 21]}],
+    [{"pos": [0.1, -0.2]}, {"pos": [0.9, 0.3]}],
+    [{"pos": [10.5, 20]}, {"pos": [10, 210]}],
+    [{"x": 10.5, "y": 20}, {"x": 10.5, "y": 21}],
+    [{"lon": 10, "lat": 20}, {"lon": 300, "lat": 400}],
+    [{"lon": 0, "lat": 0}] * 2,
+    [{"lon": i, "lat": 2 * i} for i in range(30)],
+], ids=["whole", "layout", "range", "x and y", "mislabelled", "zero", "grid"])
+def test_pixels_are_not_degrees(convert, nodes):
+    network = convert(graph(nodes, (0, 1)))
+    assert "km" not in network["links"][0] and "lat" not in network["nodes"][0]
+    assert "drawing" in convert.report and "weighs 1" in convert.report
+
+
+def test_the_flag_settles_coordinates(convert):
+    file = graph([{"x": 10, "y": 20}, {"x": 10, "y": 21}], (0, 1))
+    assert lengths(convert, file, "--coordinates", "degrees") == [DEGREE_KM]
+    file = graph([{"lon": 1.5, "lat": 20}, {"lon": 1.5, "lat": 99}], (0, 1))
+    assert lengths(convert, file, "--coordinates", "pixels") == [None]
+    convert.refuses(file, None, "99", flags=["--coordinates", "degrees"])
+
+
+@pytest.mark.parametrize("stray", [{"lat": 0, "lon": 0}, {"lat": 505, "lon": 8}])
+def test_a_stray_position_is_ignored(convert, stray):
+    nodes = [{"lat": 50.5 + i, "lon": 8} for i in range(4)] + [stray]
+    assert lengths(convert, graph(nodes, (0, 1), (0, 4))) == [DEGREE_KM] * 2
+    assert "warning: ignored" in convert.report
+
+
+def test_the_report_cannot_steer_a_terminal(convert):
+    convert("from,to,\x1b[2J\na,b,c\n")
+    assert "\x1b" not in convert.report and "\\x1b[2J" in convert.report
+
+
+@pytest.mark.parametrize("flags", [
+    ["--colours", "0"], ["--length-unit", "rods"], ["--header", "maybe"],
+    ["--encoding", "none-such"], ["--length-field", "none-such"],
+    ["--directed", "--undirected"]])
+def test_bad_flags(tmp_path, flags):
+    (tmp_path / "links").write_text("a b 1\n")
+    done = run("lightpathctl", "convert", tmp_path / "links", *flags,
+               status=None)
+    assert done.returncode and not done.stdout and flags[-1] in done.stderr
