@@ -103,6 +103,31 @@ colours_overlap(const uint64_t *a, const uint64_t *b, size_t n_words)
     return common;
 }
 
+static inline bool
+colours_any(const uint64_t *set, size_t n_words)
+{
+    return colours_overlap(set, set, n_words);
+}
+
+static inline void
+colours_copy(uint64_t *to, const uint64_t *from, size_t n_words)
+{
+    for (size_t i = 0; i < n_words; i++) {
+        to[i] = from[i];
+    }
+}
+
+/* Counts the colours that are in both sets. */
+static inline unsigned
+colours_count_common(const uint64_t *a, const uint64_t *b, size_t n_words)
+{
+    unsigned n = 0;
+    for (size_t i = 0; i < n_words; i++) {
+        n += (unsigned) __builtin_popcountll(a[i] & b[i]);
+    }
+    return n;
+}
+
 /* Returns the lowest colour of 'set' that is at least 'from', or -1. */
 static inline int
 colours_next(const uint64_t *set, size_t n_words, size_t from)
@@ -142,6 +167,28 @@ colours_keep_run_starts(uint64_t *set, size_t n_words, unsigned k)
         }
         run += shift;
     }
+}
+
+/* Returns the length of the longest run of adjacent colours. */
+static inline unsigned
+colours_longest_run(const uint64_t *set, size_t n_words)
+{
+    unsigned longest = 0, run = 0;
+    for (size_t i = 0; i < n_words; i++) {
+        if (set[i] == UINT64_MAX) {
+            run += 64;
+            continue;
+        }
+        unsigned inside = 0;
+        for (uint64_t word = set[i]; word; word &= word >> 1) {
+            inside++;
+        }
+        run += (unsigned) __builtin_ctzll(~set[i]);
+        longest = run > longest ? run : longest;
+        longest = inside > longest ? inside : longest;
+        run = (unsigned) __builtin_clzll(~set[i]);
+    }
+    return run > longest ? run : longest;
 }
 
 /* Makes 'set' hold just the 'k' colours from 'first' on. */

@@ -4,8 +4,6 @@
 
 #include "solver/heap.h"
 
-#define UNREACHED INT64_MAX
-
 struct dijkstra {
     /* Set by the caller, who may change them between runs. */
     const int64_t *cost; /* By arc; NULL for WEIGHT_SCALE on each. */

@@ -1,10 +1,19 @@
-/* Why a request was refused. */
+/* Why a request was refused.
+ *
+ * The cause is the first of these that holds:
+ *   - unreachable: no route of open links, two-way ones if bidirectional,
+ *     leads from source to target;
+ *   - constraints: none of those meets the lists and limits of the request;
+ *   - not_disjoint: too few of those are disjoint;
+ *   - no_colours: the request would fit if colours never ran out. */
 #ifndef SOLVER_EXPLAIN_H
 #define SOLVER_EXPLAIN_H
 
 #include "solver/search.h"
 
-/* Sets the answer's cause and, if the problem asks, its explanation. */
+/* Sets the answer's cause and, if the problem asks, its explanation.  At a
+ * limit, the cause is no_colours unless another was proved, and there is no
+ * explanation. */
 void explain_refusal(struct search *);
 
 #endif

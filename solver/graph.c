@@ -8,6 +8,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "solver/dijkstra.h"
+
+/* A graph gets tables of distances if filling one takes no more steps than
+ * this: up to about 700 nodes of a backbone's degree. */
+#define TABLE_MAX_STEPS 2500000
+
 struct graph_builder {
     struct graph *graph;
     size_t arc_room, link_room, srlg_room;
@@ -257,11 +263,73 @@ index_arcs(struct graph *g)
     return g->first_in;
 }
 
+static bool
+index_srlgs(struct graph *g)
+{
+    uint32_t n = g->first_srlg[g->n_links];
+    uint32_t *first = calloc((size_t) g->n_srlgs + 2, sizeof *first);
+
+    g->first_member = first;
+    g->members = calloc((size_t) n + 1, sizeof *g->members);
+    if (!first || !g->members) {
+        return false;
+    }
+    for (uint32_t i = 0; i < n; i++) {
+        first[g->srlgs[i] + 2]++;
+    }
+    for (uint32_t srlg = 0; srlg < g->n_srlgs; srlg++) {
+        first[srlg + 2] += first[srlg + 1];
+    }
+    for (uint32_t link = 0; link < g->n_links; link++) {
+        for (uint32_t i = g->first_srlg[link]; i < g->first_srlg[link + 1];
+             i++) {
+            g->members[first[g->srlgs[i] + 1]++] = link;
+        }
+    }
+    return true;
+}
+
+/* Returns the distances between all nodes, or NULL if memory runs out. */
+static int64_t *
+tabulate(const struct graph *g, const int64_t *cost)
+{
+    static const struct solve_limits no_limits;
+    size_t n = g->n_nodes;
+    int64_t *table = calloc(n * n + 1, sizeof *table);
+    struct dijkstra dijkstra = {.cost = cost, .backward = true};
+    struct search search = {.graph = g};
+    struct arena arena = {0};
+
+    search_start(&search, &arena, &no_limits);
+    for (uint32_t target = 0; table && target < n; target++) {
+        if (dijkstra_run(&dijkstra, &search, target, NO_ID)) {
+            memcpy(table + target * n, dijkstra.distance, n * sizeof *table);
+        } else {
+            free(table);
+            table = NULL;
+        }
+    }
+    arena_trim(&arena, 0);
+    return table;
+}
+
+static bool
+add_tables(struct graph *g)
+{
+    if ((uint64_t) g->n_nodes * (g->n_nodes + g->n_arcs) > TABLE_MAX_STEPS) {
+        return true;
+    }
+    g->least_weight = tabulate(g, g->weight);
+    g->least_hops = tabulate(g, NULL);
+    return g->least_weight && g->least_hops;
+}
+
 struct graph *
 graph_builder_finish(struct graph_builder *builder)
 {
     struct graph *graph = builder->graph;
-    bool ok = !builder->failed && index_arcs(graph);
+    bool ok = !builder->failed && index_arcs(graph) && index_srlgs(graph)
+              && add_tables(graph);
 
     free(builder);
     if (!ok) {
@@ -288,6 +356,10 @@ graph_destroy(struct graph *graph)
         free(graph->forward);
         free(graph->first_srlg);
         free(graph->srlgs);
+        free(graph->first_member);
+        free(graph->members);
+        free(graph->least_weight);
+        free(graph->least_hops);
         free(graph);
     }
 }

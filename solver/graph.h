@@ -10,6 +10,7 @@
 #include "solver/colours.h"
 
 #define NO_ID UINT32_MAX
+#define UNREACHED INT64_MAX /* A distance. */
 
 /* Weights are kept in thousandths and lengths in metres. */
 #define WEIGHT_SCALE 1000
@@ -38,6 +39,14 @@ struct graph {
 
     /* Link l is in srlgs[first_srlg[l]] to srlgs[first_srlg[l + 1] - 1]. */
     uint32_t *first_srlg, *srlgs;
+
+    /* In the same way, first_member and members list the links of an SRLG. */
+    uint32_t *first_member, *members;
+
+    /* From node v to node t, whatever the colours, at [t * n_nodes + v]: the
+     * least weight, and WEIGHT_SCALE times the fewest hops, or UNREACHED.  NULL
+     * in a graph that is too large for such tables. */
+    int64_t *least_weight, *least_hops;
 };
 
 struct arc_spec {

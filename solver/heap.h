@@ -26,7 +26,7 @@ heap_before(struct heap_item a, struct heap_item b)
     return (a.key < b.key) | ((a.key == b.key) & (a_rest < b_rest));
 }
 
-/* Returns false, having stopped the search, at the memory limit. */
+/* Returns false, at a limit. */
 static inline bool
 heap_push(struct search *search, struct heap *heap, struct heap_item item)
 {
@@ -48,27 +48,42 @@ heap_push(struct search *search, struct heap *heap, struct heap_item item)
     return true;
 }
 
-/* The heap must not be empty. */
-static inline struct heap_item
-heap_pop(struct heap *heap)
+/* Puts 'item' in place of the one at 'at', or below. */
+static inline void
+heap_sink(struct heap *heap, uint32_t at, struct heap_item item)
 {
     struct heap_item *items = heap->items;
-    struct heap_item least = items[0];
-    uint32_t n = --heap->n;
-    struct heap_item last = items[n];
-    uint32_t at = 0;
+    uint32_t n = heap->n;
 
-    /* items[n] still holds 'last', so a missing right child needs no test. */
-    for (uint32_t child = 1; child < n; child = 2 * at + 1) {
-        child += heap_before(items[child + 1], items[child]);
-        if (!heap_before(items[child], last)) {
+    for (uint32_t child = 2 * at + 1; child < n; child = 2 * at + 1) {
+        uint32_t right = child + (child + 1 < n);
+        child += heap_before(items[right], items[child]);
+        if (!heap_before(items[child], item)) {
             break;
         }
         items[at] = items[child];
         at = child;
     }
-    items[at] = last;
+    items[at] = item;
+}
+
+/* The heap must not be empty. */
+static inline struct heap_item
+heap_pop(struct heap *heap)
+{
+    struct heap_item least = heap->items[0];
+    heap->n--;
+    heap_sink(heap, 0, heap->items[heap->n]);
     return least;
+}
+
+/* Restores the order after the items have been changed. */
+static inline void
+heap_reorder(struct heap *heap)
+{
+    for (uint32_t at = heap->n / 2; at--;) {
+        heap_sink(heap, at, heap->items[at]);
+    }
 }
 
 #endif

@@ -1,6 +1,7 @@
 libsolver_a_SOURCES += \
 	solver/algorithm.c solver/algorithm.h \
 	solver/arena.c solver/arena.h \
+	solver/bottlenecks.c solver/bottlenecks.h \
 	solver/check.c solver/check.h \
 	solver/colours.h \
 	solver/compiler.h \

@@ -2,18 +2,86 @@
 
 #include <string.h>
 
-/* Returns 'list' as a bit map, or NULL if it is empty or a limit is hit. */
-static const uint64_t *
-bit_map(struct search *search, const struct ids *list, uint32_t n_bits)
+static void
+mark_link(const struct graph *graph, uint64_t *map, uint32_t link)
 {
-    if (!list->n || !search_spend(search, list->n / 4)) {
+    uint32_t arc = graph->forward[link];
+    colours_add(map, arc);
+    if (graph->reverse[arc] != NO_ID) {
+        colours_add(map, graph->reverse[arc]);
+    }
+}
+
+void
+mask_mark(struct search *search, uint64_t *map, struct resource resource)
+{
+    const struct graph *g = search->graph;
+    uint32_t id = resource.id;
+
+    switch (resource.kind) {
+    case RESOURCE_ARC:
+        colours_add(map, id);
+        break;
+    case RESOURCE_LINK:
+        mark_link(g, map, id);
+        break;
+    case RESOURCE_NODE:
+        for (uint32_t arc = g->first_out[id]; arc < g->first_out[id + 1];
+             arc++) {
+            colours_add(map, arc);
+        }
+        for (uint32_t i = g->first_in[id]; i < g->first_in[id + 1]; i++) {
+            colours_add(map, g->in_arcs[i]);
+        }
+        search->work += (g->first_in[id + 1] - g->first_in[id]) / 2;
+        break;
+    case RESOURCE_SRLG:
+        if (id < g->n_srlgs) {
+            const uint32_t *first = &g->first_member[id];
+            for (uint32_t i = first[0]; i < first[1]; i++) {
+                mark_link(g, map, g->members[i]);
+            }
+            search->work += (first[1] - first[0]) / 2;
+        }
+        break;
+    }
+}
+
+static void
+mark_all(struct search *search, uint64_t *map, enum resource_kind kind,
+         const struct ids *list)
+{
+    for (size_t i = 0; i < list->n && search_spend(search, 1); i++) {
+        mask_mark(search, map, (struct resource){kind, list->ids[i]});
+    }
+}
+
+static const uint64_t *
+map_excluded(struct search *search)
+{
+    const struct problem *problem = search->problem;
+    const struct graph *graph = search->graph;
+    uint64_t *map =
+        search_alloc_filled(search, colours_words(graph->n_arcs), sizeof *map,
+                            problem->route.n ? 0xff : 0);
+    if (!map) {
         return NULL;
     }
-    uint64_t *map =
-        search_alloc_filled(search, colours_words(n_bits), sizeof *map, 0);
-    for (size_t i = 0; map && i < list->n; i++) {
-        colours_add(map, list->ids[i]);
+
+    for (size_t i = 0; i < problem->route.n; i++) {
+        colours_remove(map, problem->route.ids[i]);
     }
+    mark_all(search, map, RESOURCE_NODE, &problem->avoid_nodes);
+    mark_all(search, map, RESOURCE_LINK, &problem->avoid_links);
+    mark_all(search, map, RESOURCE_SRLG, &problem->avoid_srlgs);
+    for (size_t i = 0; i < problem->avoid_arcs.n; i++) {
+        uint32_t arc = problem->avoid_arcs.ids[i];
+        colours_add(map, arc);
+        if (problem->bidirectional) {
+            mark_link(graph, map, graph->link[arc]);
+        }
+    }
+    search->work += (problem->route.n + problem->avoid_arcs.n) / 2;
     return map;
 }
 
@@ -21,51 +89,19 @@ bool
 mask_init(struct mask *mask, struct search *search)
 {
     const struct problem *problem = search->problem;
-    const struct graph *graph = search->graph;
 
     *mask = (struct mask){
         .occupancy = search->occupancy,
         .allowed = problem->allowed_colours,
         .bidirectional = problem->bidirectional,
-        .nodes = bit_map(search, &problem->avoid_nodes, graph->n_nodes),
-        .links = bit_map(search, &problem->avoid_links, graph->n_links),
-        .srlgs = bit_map(search, &problem->avoid_srlgs, graph->n_srlgs),
-        .arcs = bit_map(search, &problem->avoid_arcs, graph->n_arcs),
-        .route = bit_map(search, &problem->route, graph->n_arcs),
+        .has_lists = problem->avoid_nodes.n || problem->avoid_links.n
+                     || problem->avoid_srlgs.n || problem->avoid_arcs.n
+                     || problem->route.n,
     };
-    mask->has_lists =
-        mask->nodes || mask->links || mask->srlgs || mask->arcs || mask->route;
+    if (mask->has_lists) {
+        mask->excluded = map_excluded(search);
+    }
     return !search->limit;
-}
-
-static bool
-listed(const uint64_t *map, uint32_t id)
-{
-    return map && id != NO_ID && colours_has(map, id);
-}
-
-bool
-mask_excludes(const struct mask *mask, uint32_t arc)
-{
-    const struct graph *graph = mask->occupancy->graph;
-    uint32_t link = graph->link[arc];
-
-    if ((mask->route && !colours_has(mask->route, arc))
-        || listed(mask->nodes, graph->tail[arc])
-        || listed(mask->nodes, graph->head[arc]) || listed(mask->links, link)
-        || listed(mask->arcs, arc)
-        || (mask->bidirectional && listed(mask->arcs, graph->reverse[arc]))) {
-        return true;
-    }
-    if (mask->srlgs) {
-        for (uint32_t i = graph->first_srlg[link];
-             i < graph->first_srlg[link + 1]; i++) {
-            if (colours_has(mask->srlgs, graph->srlgs[i])) {
-                return true;
-            }
-        }
-    }
-    return false;
 }
 
 void
@@ -74,7 +110,7 @@ mask_colours(const struct mask *mask, uint32_t arc, uint64_t *colours)
     const struct graph *graph = mask->occupancy->graph;
     uint32_t other = mask->bidirectional ? graph->reverse[arc] : arc;
 
-    if (other == NO_ID || (mask->has_lists && mask_excludes(mask, arc))) {
+    if (other == NO_ID || mask_excludes(mask, arc)) {
         memset(colours, 0, graph->n_words * sizeof *colours);
         return;
     }

@@ -1,28 +1,57 @@
 /* The arcs and colours that a problem rules out, in a form that can be asked
- * about one arc at a time. */
+ * about one arc at a time.
+ *
+ * A map of arcs has a bit for each arc, and the functions of colours.h work on
+ * it too. */
 #ifndef SOLVER_MASK_H
 #define SOLVER_MASK_H
 
 #include "solver/search.h"
 
+/* What a path can use, and so be kept from using. */
+enum resource_kind {
+    RESOURCE_ARC,
+    RESOURCE_LINK,
+    RESOURCE_NODE,
+    RESOURCE_SRLG,
+};
+
+struct resource {
+    enum resource_kind kind;
+    uint32_t id;
+};
+
 struct mask {
     const struct occupancy *occupancy;
     const uint64_t *allowed; /* Colours, or NULL for all. */
     bool bidirectional;
-
-    /* Bit maps, each NULL if the problem has no such list. */
-    const uint64_t *nodes, *links, *srlgs, *arcs; /* Avoided. */
-    const uint64_t *route;                        /* Arcs. */
-    bool has_lists;
+    bool has_lists;           /* The problem avoids things or has a route. */
+    const uint64_t *excluded; /* If so, a map of arcs; else NULL. */
 };
 
 /* Fills 'mask' for the search's problem.  Returns false at a limit. */
 bool mask_init(struct mask *, struct search *);
 
+/* Adds to 'map' the arcs that use 'resource', and counts the work. */
+void mask_mark(struct search *, uint64_t *map, struct resource resource);
+
 /* Returns true if the problem's lists rule out 'arc'. */
-bool mask_excludes(const struct mask *, uint32_t arc);
+static inline bool
+mask_excludes(const struct mask *mask, uint32_t arc)
+{
+    return mask->excluded && colours_has(mask->excluded, arc);
+}
 
 /* Stores the colours that the problem may take on 'arc'. */
 void mask_colours(const struct mask *, uint32_t arc, uint64_t *colours);
+
+/* Returns how many colours of 'set' one path of the problem could take. */
+static inline unsigned
+mask_width(const struct search *search, const uint64_t *set)
+{
+    size_t n_words = search->graph->n_words;
+    return search->problem->contiguous ? colours_longest_run(set, n_words)
+                                       : colours_count(set, n_words);
+}
 
 #endif

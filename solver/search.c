@@ -7,7 +7,10 @@
 #define POLL_WORK 10000
 
 /* What one unit of work clears or copies. */
-#define BYTES_PER_WORK 128
+#define BYTES_PER_WORK 256
+
+/* What is cleared or copied between two looks at the limits. */
+#define SLICE_BYTES ((size_t) 1024 * 1024)
 
 static int64_t
 now_ns(void)
@@ -98,14 +101,25 @@ search_alloc(struct search *search, size_t n, size_t size)
     return piece;
 }
 
+bool
+search_fill(struct search *search, void *start, size_t bytes, int byte)
+{
+    for (size_t done = 0; done < bytes;) {
+        size_t slice = bytes - done < SLICE_BYTES ? bytes - done : SLICE_BYTES;
+        if (!search_spend(search, slice / BYTES_PER_WORK)) {
+            return false;
+        }
+        memset((char *) start + done, byte, slice);
+        done += slice;
+    }
+    return true;
+}
+
 void *
 search_alloc_filled(struct search *search, size_t n, size_t size, int byte)
 {
-    if (!search_spend(search, n * size / BYTES_PER_WORK)) {
-        return NULL;
-    }
     void *piece = search_alloc(search, n, size);
-    return piece ? memset(piece, byte, n * size) : NULL;
+    return piece && search_fill(search, piece, n * size, byte) ? piece : NULL;
 }
 
 void *
@@ -117,13 +131,17 @@ search_grow(struct search *search, const void *items, uint32_t *capacity,
         return NULL;
     }
     uint32_t larger = *capacity ? *capacity * 2 : 64;
-    void *copy = search_alloc(search, larger, size);
+    char *copy = search_alloc(search, larger, size);
     if (!copy) {
         return NULL;
     }
-    if (*capacity) {
-        memcpy(copy, items, *capacity * size);
-        search->work += *capacity * size / BYTES_PER_WORK;
+    for (size_t done = 0, bytes = *capacity * size; done < bytes;) {
+        size_t slice = bytes - done < SLICE_BYTES ? bytes - done : SLICE_BYTES;
+        if (!search_spend(search, slice / BYTES_PER_WORK)) {
+            return NULL;
+        }
+        memcpy(copy + done, (const char *) items + done, slice);
+        done += slice;
     }
     *capacity = larger;
     return copy;

@@ -42,9 +42,12 @@ void *search_alloc(struct search *, size_t n, size_t size);
 void *search_alloc_filled(struct search *, size_t n, size_t size, int byte);
 
 /* Returns a copy of the '*capacity' items at 'items' that has room for more,
- * and updates '*capacity'.  Returns NULL, changing nothing, at the limit. */
+ * and updates '*capacity'.  Returns NULL, changing nothing, at a limit. */
 void *search_grow(struct search *, const void *items, uint32_t *capacity,
                   size_t size);
+
+/* Does memset() and counts the work.  Returns false at a limit. */
+bool search_fill(struct search *, void *start, size_t bytes, int byte);
 
 /* Looks at every limit now.  Returns false if the search must stop. */
 bool search_poll(struct search *);

@@ -47,7 +47,11 @@ finish_found(const struct search *search)
     }
     answer->cost = check_cost(search->occupancy, search->problem, answer->paths,
                               answer->n_paths);
-    if (answer->proved) {
+    if (answer->cost == INT64_MAX) {
+        answer->outcome = OUTCOME_FAILED;
+        answer->failure = "the cost of the paths is too large to count";
+        answer->proved = false;
+    } else if (answer->proved) {
         answer->lower_bound = answer->cost;
     }
 }

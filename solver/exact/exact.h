@@ -25,4 +25,7 @@ void exact_solve(struct search *);
 /* Solves it under 'prices', whatever its objective. */
 void exact_solve_priced(struct search *, const struct prices *);
 
+/* Like exact_solve() under the objective "weight", but any answer will do. */
+void exact_solve_any(struct search *);
+
 #endif

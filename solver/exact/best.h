@@ -1,0 +1,51 @@
+/* The best answer so far. */
+#ifndef SOLVER_EXACT_BEST_H
+#define SOLVER_EXACT_BEST_H
+
+#include "solver/exact/assign.h"
+#include "solver/exact/exact.h"
+
+/* Costs stop growing here, just short of "no answer". */
+#define COST_OVERFLOW (UNREACHED - 1)
+
+/* Start with all zero but 'search' and 'prices', and a cost of UNREACHED. */
+struct best {
+    struct search *search;
+    const struct prices *prices;
+    int64_t cost;
+    unsigned n_paths;
+    const struct route *routes[PATHS_MAX];
+    path_set rivals[PATHS_MAX];
+    uint64_t *colours; /* n_words for each path. */
+    uint64_t *spare;   /* As much again. */
+};
+
+/* Returns the most that an answer of 'n_paths' may cost and be better.  Of two
+ * that cost the same, the one with fewer paths is. */
+static inline int64_t
+best_to_beat(const struct best *best, unsigned n_paths)
+{
+    return best->cost - (n_paths >= best->n_paths);
+}
+
+/* Returns 'total' plus what a path of 'cost' with 'n_colours' adds to it. */
+static inline int64_t
+best_add_path(const struct best *best, int64_t total, int64_t cost,
+              unsigned n_colours)
+{
+    return (best->prices->per_colour
+            && __builtin_mul_overflow(cost, (int64_t) n_colours, &cost))
+                   || cost > COST_OVERFLOW - total
+               ? COST_OVERFLOW
+               : total + cost;
+}
+
+/* Colours routes that do not clash, and keeps them if they are better.  Returns
+ * false if they cannot be coloured, or at a limit. */
+bool best_offer(struct best *, const struct assignment *);
+
+/* Sets the paths of the search's answer, cheapest first.  There must be some.
+ */
+void best_report(struct best *);
+
+#endif

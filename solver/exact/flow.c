@@ -1,0 +1,256 @@
+/* Minimum-cost flow by successive shortest paths, which for two paths is
+ * Suurballe's algorithm.  The terrain's bounds are the first potentials, so
+ * each search heads straight for the target.
+ *
+ * For node-disjoint paths a node is two places: its entrance, which has its
+ * number, and its exit. */
+#include "solver/exact/flow.h"
+
+#include "solver/compiler.h"
+
+struct place {
+    int64_t distance; /* Under reduced costs. */
+    int64_t lift;     /* The potential, less the terrain's bound. */
+    uint32_t from;    /* The place before. */
+    uint32_t arc;     /* From there, either way round; NO_ID within a node. */
+    uint32_t round;   /* In which those three were set. */
+    uint32_t inflow;  /* Of an entrance. */
+};
+
+struct flow {
+    const struct terrain *terrain;
+    const struct graph *graph;
+    struct search *search;
+    bool by_colours; /* An arc carries its free colours, not one path. */
+    uint32_t exit;   /* A node's exit, less its number. */
+    uint32_t round;
+    uint16_t *load; /* By arc. */
+    struct place *places;
+    struct heap heap;
+    uint32_t *settled, n_settled;
+};
+
+static bool
+flow_init(struct flow *f, const struct terrain *terrain, bool by_colours)
+{
+    struct search *search = terrain->search;
+    const struct graph *graph = terrain->graph;
+    bool split = !by_colours && search->problem->disjoint & DISJOINT_NODE;
+
+    *f = (struct flow){
+        .terrain = terrain,
+        .graph = graph,
+        .search = search,
+        .by_colours = by_colours,
+        .exit = split ? graph->n_nodes : 0,
+    };
+    size_t n_places = (size_t) graph->n_nodes + f->exit;
+    f->load = search_alloc_filled(search, graph->n_arcs, sizeof *f->load, 0);
+    f->places = search_alloc_filled(search, n_places, sizeof *f->places, 0);
+    f->settled = search_alloc(search, n_places, sizeof *f->settled);
+    return f->load && f->places && f->settled;
+}
+
+static inline uint32_t
+node_of(const struct flow *f, uint32_t place)
+{
+    return place >= f->graph->n_nodes ? place - f->exit : place;
+}
+
+static inline unsigned
+spare(const struct flow *f, uint32_t arc)
+{
+    uint64_t colours[COLOURS_MAX_WORDS];
+
+    if (!terrain_usable(f->terrain, arc)) {
+        return 0;
+    }
+    if (!f->by_colours) {
+        return !f->load[arc];
+    }
+    mask_colours(&f->terrain->mask, arc, colours);
+    return colours_count(colours, f->graph->n_words) - f->load[arc];
+}
+
+/* Offers place 'to' a way from 'from' whose true cost, plus the distance and
+ * less the potential of 'from', is 'base'. */
+static ALWAYS_INLINE void
+relax(struct flow *f, uint32_t from, uint32_t to, uint32_t arc, int64_t base,
+      bool forward)
+{
+    struct place *place = &f->places[to];
+    int64_t left = terrain_cost_left(f->terrain, node_of(f, to));
+    int64_t distance = base + left + place->lift;
+
+    if ((place->round != f->round || distance < place->distance)
+        && left < COST_BEYOND && (!forward || spare(f, arc))) {
+        place->distance = distance;
+        place->from = from;
+        place->arc = arc;
+        place->round = f->round;
+        heap_push(f->search, &f->heap,
+                  (struct heap_item){
+                      distance, left < UINT32_MAX ? (uint32_t) left : 0, to});
+    }
+}
+
+static bool
+scan(struct flow *f, uint32_t at)
+{
+    const struct graph *graph = f->graph;
+    const struct terrain *t = f->terrain;
+    uint32_t node = node_of(f, at);
+    uint32_t inflow = f->places[node].inflow;
+    int64_t base = f->places[at].distance - f->places[at].lift
+                   - terrain_cost_left(t, node);
+    uint64_t work = 4;
+
+    if (f->exit && (at == node) == !inflow) {
+        relax(f, at, at == node ? node + f->exit : node, NO_ID, base, false);
+    }
+    if (at == node + f->exit) {
+        const uint32_t *first = &graph->first_out[node];
+        for (uint32_t arc = first[0]; arc < first[1]; arc++) {
+            relax(f, at, graph->head[arc], arc, base + terrain_arc_cost(t, arc),
+                  true);
+        }
+        work += (first[1] - first[0]) / 2;
+    }
+    if (at == node && inflow) {
+        const uint32_t *first = &graph->first_in[node];
+        for (uint32_t i = first[0]; i < first[1]; i++) {
+            uint32_t arc = graph->in_arcs[i];
+            if (f->load[arc]) {
+                relax(f, at, graph->tail[arc] + f->exit, arc,
+                      base - terrain_arc_cost(t, arc), false);
+            }
+        }
+        work += (first[1] - first[0]) / 2;
+    }
+    return search_spend(f->search, work);
+}
+
+/* Finds the cheapest way to send more, and updates the potentials.  Returns
+ * false if there is none, or at a limit. */
+static bool
+find_way(struct flow *f)
+{
+    const struct problem *problem = f->search->problem;
+
+    f->round++;
+    f->heap.n = f->n_settled = 0;
+    relax(f, NO_ID, problem->source + f->exit, NO_ID, 0, false);
+
+    while (f->heap.n) {
+        struct heap_item item = heap_pop(&f->heap);
+        if (item.id == problem->target) {
+            for (uint32_t i = 0; i < f->n_settled; i++) {
+                struct place *place = &f->places[f->settled[i]];
+                place->lift += item.key - place->distance;
+            }
+            return true;
+        }
+        if (item.key == f->places[item.id].distance) {
+            f->settled[f->n_settled++] = item.id;
+            if (!scan(f, item.id)) {
+                break;
+            }
+        }
+    }
+    return false;
+}
+
+/* Sends up to 'most' along the way just found, and returns how much. */
+static unsigned
+send(struct flow *f, unsigned most)
+{
+    const uint32_t *head = f->graph->head;
+    uint32_t target = f->search->problem->target;
+
+    for (uint32_t at = target; f->by_colours && f->places[at].from != NO_ID;
+         at = f->places[at].from) {
+        uint32_t arc = f->places[at].arc;
+        unsigned room = head[arc] == at ? spare(f, arc) : f->load[arc];
+        most = room < most ? room : most;
+    }
+    for (uint32_t at = target; at != NO_ID; at = f->places[at].from) {
+        uint32_t arc = f->places[at].arc;
+        if (arc != NO_ID) {
+            unsigned change = head[arc] == at ? most : -most;
+            f->load[arc] += change;
+            f->places[head[arc]].inflow += change;
+        }
+    }
+    return most;
+}
+
+static bool
+send_all(struct flow *f, unsigned amount)
+{
+    while (amount && find_way(f)) {
+        amount -= send(f, f->by_colours ? amount : 1);
+    }
+    return !amount;
+}
+
+/* Takes out of the flow an arc that leaves 'node'.  Flow in both directions of
+ * a link cancels, so that the paths share no link. */
+static uint32_t
+take_arc(struct flow *f, uint32_t node)
+{
+    for (uint32_t arc = f->graph->first_out[node];; arc++) {
+        if (f->load[arc]) {
+            uint32_t back = f->graph->reverse[arc];
+            f->load[arc] = 0;
+            if (back == NO_ID || !f->load[back]) {
+                return arc;
+            }
+            f->load[back] = 0;
+        }
+    }
+}
+
+/* Takes one path out of the flow, less any loops, which cost nothing. */
+static bool
+take_path(struct flow *f, struct path *path)
+{
+    const struct problem *problem = f->search->problem;
+    const struct graph *graph = f->graph;
+    uint32_t n = 0;
+
+    /* Following each node's last way out skips the loops. */
+    for (uint32_t node = problem->source; node != problem->target; n++) {
+        f->places[node].arc = take_arc(f, node);
+        node = graph->head[f->places[node].arc];
+    }
+    uint32_t *arcs = search_alloc(f->search, n, sizeof *arcs);
+    if (!arcs) {
+        return false;
+    }
+    *path = (struct path){.arcs = arcs};
+    for (uint32_t node = problem->source; node != problem->target;) {
+        arcs[path->n_arcs++] = f->places[node].arc;
+        node = graph->head[f->places[node].arc];
+    }
+    return true;
+}
+
+bool
+flow_disjoint(const struct terrain *terrain, unsigned n_paths,
+              struct path *paths)
+{
+    struct flow f;
+    bool ok = flow_init(&f, terrain, false) && send_all(&f, n_paths);
+
+    for (unsigned i = 0; ok && i < n_paths; i++) {
+        ok = take_path(&f, &paths[i]);
+    }
+    return ok;
+}
+
+bool
+flow_carries(const struct terrain *terrain, unsigned n_colours)
+{
+    struct flow f;
+    return flow_init(&f, terrain, true) && send_all(&f, n_colours);
+}

@@ -1,0 +1,213 @@
+/* Quick answers, so that a solve that meets a limit has something to show, and
+ * one that does not has a cost to beat.
+ *
+ * A guess routes its paths one after another, each by a beam search, out of the
+ * way of those before it.  Successive guesses widen the beam, vary its thrift,
+ * and start from routes that the tree has reached. */
+#include "solver/exact/tree.h"
+
+#define GUESSES_AT_A_TIME 16
+#define MAX_BEAM_BITS 12
+
+struct attempt {
+    struct tree *tree;
+    struct query query;
+    uint64_t stop_at;
+
+    /* Maps of the arcs that the next path may never use, and may not use if it
+     * is to meet no earlier path; and the colours that those have left. */
+    uint64_t *barred, *met;
+    uint64_t unused[COLOURS_MAX_WORDS];
+};
+
+static bool
+keeps_limits(const struct search *search, const struct route *route)
+{
+    const struct problem *problem = search->problem;
+    int64_t length_m = 0;
+
+    for (uint32_t i = 0; problem->max_length_m && i < route->n_arcs; i++) {
+        length_m += search->graph->length_m[route->arcs[i]];
+    }
+    return length_m <= problem->max_length_m
+           && (!problem->max_hops || route->n_arcs <= problem->max_hops);
+}
+
+/* Like guess_offer(), but with the 'counts' given unless that is NULL. */
+static void
+offer(struct tree *tree, const struct route *const *routes, unsigned n,
+      const unsigned *counts)
+{
+    static const path_set none_apart[PATHS_MAX];
+    const struct problem *problem = tree->search->problem;
+    unsigned least[PATHS_MAX], most[PATHS_MAX], shared_out[PATHS_MAX];
+    int64_t costs[PATHS_MAX];
+    struct clash clash;
+
+    for (unsigned i = 0; i < n; i++) {
+        if (!keeps_limits(tree->search, routes[i])) {
+            return;
+        }
+        least[i] = problem->protect ? problem->colours : 1;
+        most[i] = routes[i]->width;
+        costs[i] = routes[i]->cost;
+    }
+    if ((counts
+         || assign_counts(
+             problem->colours * (problem->protect ? n : 1), n, least, most,
+             tree->best.prices->per_colour ? costs : NULL, shared_out))
+        && clash_find(&tree->clashes, routes, n, none_apart, &clash)
+        && !clash.found) {
+        struct assignment task = {routes, clash.rivals, n,
+                                  counts ? counts : shared_out};
+        best_offer(&tree->best, &task);
+    }
+}
+
+void
+guess_offer(struct tree *tree, const struct route *const *routes,
+            unsigned n_routes)
+{
+    offer(tree, routes, n_routes, NULL);
+}
+
+/* Returns a route for 'k' colours that meets no earlier path or, if that is
+ * cheaper, keeps to unused colours.  Stores the colours that it may take. */
+static const struct route *
+next_route(struct attempt *a, unsigned k, bool first, uint64_t *colours)
+{
+    struct tree *tree = a->tree;
+    const struct problem *problem = tree->search->problem;
+    size_t n_words = tree->search->graph->n_words;
+    struct query query = a->query;
+
+    query.k = k;
+    query.banned_arcs = a->met;
+    const struct route *alone = finder_guess(&tree->finder, &query, a->stop_at);
+
+    if (!first && !clash_keeps_apart(problem)) {
+        colours_copy(colours, a->unused, n_words);
+        colours_keep_run_starts(colours, n_words, problem->contiguous ? k : 1);
+        query.allowed = colours;
+        query.banned_arcs = a->barred;
+        query.max_cost = alone ? alone->cost - 1 : query.max_cost;
+        const struct route *beside =
+            finder_guess(&tree->finder, &query, a->stop_at);
+        if (beside) {
+            colours_and(colours, beside->colours, a->unused, n_words);
+            return beside;
+        }
+    }
+    if (alone) {
+        colours_copy(colours, alone->colours, n_words);
+    }
+    return alone;
+}
+
+/* Books the lowest 'count' of 'colours' on 'route'. */
+static void
+occupy(struct attempt *a, const struct route *route, uint64_t *colours,
+       unsigned count)
+{
+    struct search *search = a->tree->search;
+    size_t n_words = search->graph->n_words;
+
+    if (search->problem->contiguous) {
+        colours_keep_run_starts(colours, n_words, count);
+        colours_set_run(colours, n_words,
+                        (size_t) colours_next(colours, n_words, 0), count);
+    }
+    colours_keep_lowest(colours, n_words, count);
+    colours_minus(a->unused, a->unused, colours, n_words);
+    clash_mark(search, a->barred, route, false);
+    clash_mark(search, a->met, route, true);
+}
+
+/* Guesses 'n' paths, the first of them along 'seed' unless that is NULL. */
+static void
+guess_paths(struct attempt *a, unsigned n, const struct route *seed)
+{
+    struct search *search = a->tree->search;
+    const struct terrain *t = &a->tree->finder.terrain;
+    bool protect = search->problem->protect;
+    unsigned left = search->problem->colours * (protect ? n : 1);
+    const struct route *routes[PATHS_MAX];
+    unsigned counts[PATHS_MAX];
+
+    if (left < n || !terrain_map_excluded(t, a->barred)
+        || !terrain_map_excluded(t, a->met)) {
+        return;
+    }
+    colours_fill(a->unused, t->graph->n_colours);
+
+    for (unsigned i = 0; i < n; i++) {
+        unsigned after = n - i - 1;
+        unsigned least = protect || !after ? left / (n - i) : 1;
+        unsigned most = protect ? least : left - after;
+        uint64_t colours[COLOURS_MAX_WORDS];
+
+        routes[i] = !i && seed && seed->width >= least ? seed : NULL;
+        if (routes[i]) {
+            colours_copy(colours, seed->colours, t->graph->n_words);
+        }
+        for (unsigned k = (left + after) / (n - i); !routes[i] && k >= least;
+             k /= 2) {
+            routes[i] = next_route(a, k, !i, colours);
+        }
+        if (!routes[i]) {
+            return;
+        }
+        unsigned width = mask_width(search, colours);
+        counts[i] = width < most ? width : most;
+        left -= counts[i];
+        occupy(a, routes[i], colours, counts[i]);
+    }
+    offer(a->tree, routes, n, counts);
+}
+
+void
+guess(struct tree *tree, uint64_t work)
+{
+    static const unsigned thrifts[] = {16, 0, 128, 4096};
+    struct search *search = tree->search;
+    const struct problem *problem = search->problem;
+    size_t map_words = colours_words(search->graph->n_arcs);
+
+    if (!tree->guess_maps) {
+        tree->guess_maps =
+            search_alloc(search, 2 * map_words, sizeof *tree->guess_maps);
+    }
+    if (!tree->guess_maps) {
+        return;
+    }
+    struct attempt a = {
+        .tree = tree,
+        .query.max_cost = COST_BEYOND - 1,
+        .stop_at = search->work + work,
+        .barred = tree->guess_maps,
+        .met = tree->guess_maps + map_words,
+    };
+
+    for (unsigned i = 0; i < GUESSES_AT_A_TIME; i++, tree->n_guesses++) {
+        const struct node *node = tree->current;
+        unsigned turn = tree->n_guesses;
+        unsigned bits = turn / ARRAY_SIZE(thrifts);
+
+        a.query.beam = 1U << (bits < MAX_BEAM_BITS ? bits : MAX_BEAM_BITS);
+        a.query.thrift = thrifts[turn % ARRAY_SIZE(thrifts)];
+        const struct route *seed = node->lanes[turn % node->n_paths].route;
+        if (seed && !tree->finder.terrain.stage_at) {
+            guess_paths(&a, node->n_paths, seed);
+        }
+        guess_paths(&a,
+                    problem->max_paths
+                        - turn / 3
+                              % (problem->max_paths - problem->min_paths + 1),
+                    NULL);
+
+        /* A guess that ran out of work is made again next time. */
+        if (search->limit || search->work >= a.stop_at) {
+            return;
+        }
+    }
+}

@@ -1,0 +1,501 @@
+/* The search is written once, and compiled for each 'shape' and instruction
+ * set that is worth it, so the functions that take a shape are all inlined.
+ *
+ * A label that a settled one dominates is dropped, which also keeps loops out
+ * of a stage.  Where one colour will do, a state instead keeps the union of
+ * what it has settled and a label goes on with the rest, so that each colour
+ * leaves each state at most once. */
+#include "solver/exact/labels.h"
+
+#include "solver/exact/tuning.h"
+
+struct shape {
+    size_t n_words;
+    bool plain; /* One stage, no limit on length or hops, no guessing. */
+};
+
+enum figure {
+    FIGURE_COST,
+    FIGURE_LENGTH,
+    FIGURE_HOPS,
+    MAX_FIGURES
+};
+
+static ALWAYS_INLINE size_t
+n_figures(struct shape shape)
+{
+    return shape.plain ? 1 : MAX_FIGURES;
+}
+
+static ALWAYS_INLINE size_t
+label_size(struct shape shape)
+{
+    return sizeof(struct label)
+           + (shape.n_words + n_figures(shape)) * sizeof(uint64_t);
+}
+
+static ALWAYS_INLINE struct label *
+label_at(const struct labels *l, struct shape shape, uint32_t id)
+{
+    return (struct label *) (l->all + id * label_size(shape));
+}
+
+static ALWAYS_INLINE uint32_t
+label_node(const struct labels *l, struct shape shape,
+           const struct label *label)
+{
+    return shape.plain ? label->state
+                       : label->state % l->terrain->graph->n_nodes;
+}
+
+/* Stores the colours of 'have' that can cross 'arc'.  Returns true if they are
+ * enough. */
+static ALWAYS_INLINE bool
+cross(const struct labels *l, struct shape shape, const uint64_t *have,
+      uint32_t arc, uint64_t *colours)
+{
+    const struct mask *mask = &l->terrain->mask;
+    const uint64_t *free = mask->occupancy->free;
+    size_t n_words = shape.n_words;
+
+    colours_copy(colours, free + arc * n_words, n_words);
+    if (mask->bidirectional) {
+        uint32_t back = l->terrain->graph->reverse[arc];
+        if (back == NO_ID) {
+            return false;
+        }
+        colours_and(colours, colours, free + back * n_words, n_words);
+    }
+    colours_keep_run_starts(colours, n_words, l->run);
+    colours_and(colours, colours, have, n_words);
+    return colours_count(colours, n_words) >= l->count
+           && !(l->query.banned_arcs && colours_has(l->query.banned_arcs, arc));
+}
+
+static ALWAYS_INLINE bool
+meets_demands(const struct labels *l, struct shape shape,
+              const uint64_t *colours)
+{
+    for (const struct demand *d = l->query.demands; d; d = d->next) {
+        l->terrain->search->work++;
+        if (colours_count_common(colours, d->colours, shape.n_words)
+            < d->count) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Sets the key of 'item' for 'label', which may lose useless colours.  Returns
+ * false if the label cannot lead to a path that is cheap enough. */
+static ALWAYS_INLINE bool
+rate(const struct labels *l, struct shape shape, struct label *label,
+     struct heap_item *item)
+{
+    const struct terrain *t = l->terrain;
+    int64_t cost = (int64_t) label->row[shape.n_words + FIGURE_COST];
+    int64_t left = terrain_cost_left(t, label->state);
+
+    /* Unions of colours are sound only if each state settles in order of cost,
+     * which a bound that depends on the colours would upset. */
+    if (t->stairs.steps && !l->one_will_do) {
+        int64_t step = stairs_climb(&t->stairs, label_node(l, shape, label),
+                                    label->row, l->count, shape.n_words);
+        left = step > left ? step : left;
+        t->search->work++;
+    }
+    if (left > l->query.max_cost - cost) {
+        return false;
+    }
+
+    item->key = cost + left;
+    item->tie = left < UINT32_MAX ? (uint32_t) left : UINT32_MAX;
+    if (!shape.plain && l->query.beam && left) {
+        int64_t scale =
+            terrain_cost_left(t, t->search->problem->source) / 16 + 1;
+        int64_t scarcity = l->query.thrift * (int64_t) l->count;
+        int64_t penalty;
+        if (__builtin_mul_overflow(scale, scarcity, &penalty)) {
+            penalty = INT64_MAX;
+        }
+        item->key += penalty / 2 / colours_count(label->row, shape.n_words);
+    }
+    return true;
+}
+
+/* Sets the stage, length and hops of 'child', whose state is still its node.
+ * Returns false if they break a rule. */
+static ALWAYS_INLINE bool
+keeps_rules(const struct labels *l, struct shape shape,
+            const struct label *parent, struct label *child)
+{
+    const struct terrain *t = l->terrain;
+    const struct problem *problem = t->search->problem;
+    const int64_t *before = (const int64_t *) parent->row + shape.n_words;
+    int64_t *after = (int64_t *) child->row + shape.n_words;
+
+    if (t->stage_at) {
+        uint32_t stage = parent->state / t->graph->n_nodes;
+        uint32_t due = t->stage_at[child->state];
+        if (due != NO_ID && due != stage) {
+            return false;
+        }
+        stage += due != NO_ID && child->state != problem->target;
+        child->state += stage * t->graph->n_nodes;
+    }
+    after[FIGURE_LENGTH] =
+        t->length_left ? before[FIGURE_LENGTH] + t->graph->length_m[child->arc]
+                       : 0;
+    after[FIGURE_HOPS] = t->hops_left ? before[FIGURE_HOPS] + 1 : 0;
+
+    return !(l->query.banned_states
+             && colours_has(l->query.banned_states, child->state))
+           && !(t->length_left
+                && t->length_left[child->state]
+                       > problem->max_length_m - after[FIGURE_LENGTH])
+           && !(t->hops_left
+                && t->hops_left[child->state]
+                       > (problem->max_hops - after[FIGURE_HOPS])
+                             * WEIGHT_SCALE);
+}
+
+/* Returns false if what is settled in its state leaves 'label' no use. */
+static ALWAYS_INLINE bool
+is_new(const struct labels *l, struct shape shape, struct label *label)
+{
+    struct front front = l->fronts.by_state[label->state];
+    size_t n_words = shape.n_words;
+
+    if (!front.n) {
+        return true;
+    }
+    if (l->one_will_do) {
+        colours_minus(label->row, label->row, l->fronts.pool + front.offset,
+                      n_words);
+        return colours_any(label->row, n_words);
+    }
+    l->terrain->search->work += front.n * (n_words + n_figures(shape)) / 128;
+    return !front_dominates(&l->fronts, front, label->row, n_words,
+                            n_figures(shape));
+}
+
+/* Returns true if a guess should drop 'label': its state is full, or it has
+ * come back to a node of an earlier stage. */
+static bool
+is_off_beam(const struct labels *l, const struct label *label)
+{
+    const struct terrain *t = l->terrain;
+    uint32_t n_nodes = t->graph->n_nodes;
+
+    if (l->fronts.by_state[label->state].n >= l->query.beam) {
+        return true;
+    }
+    for (const struct label *at = label; t->stage_at && at->parent != NO_ID;) {
+        at = labels_get(l, at->parent);
+        t->search->work++;
+        if (at->state % n_nodes == label->state % n_nodes) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static ALWAYS_INLINE bool
+settle(struct labels *l, struct shape shape, const struct label *label)
+{
+    struct front *front = &l->fronts.by_state[label->state];
+    struct search *search = l->terrain->search;
+
+    if (!l->one_will_do) {
+        return front_add(&l->fronts, search, front, label->row,
+                         shape.n_words + n_figures(shape));
+    }
+    if (!front->n && !front_move(&l->fronts, search, front, shape.n_words)) {
+        return false;
+    }
+    uint64_t *settled = l->fronts.pool + front->offset;
+    colours_or(settled, settled, label->row, shape.n_words);
+    front->n = 1;
+    return true;
+}
+
+static ALWAYS_INLINE bool
+reserve(struct labels *l, struct shape shape, uint32_t n)
+{
+    while (l->capacity - l->n < n) {
+        char *all = search_grow(l->terrain->search, l->all, &l->capacity,
+                                label_size(shape));
+        if (!all) {
+            return false;
+        }
+        l->all = all;
+    }
+    return true;
+}
+
+/* Extends the label of 'item' along its next batch of arcs.  Returns false at a
+ * limit. */
+static ALWAYS_INLINE bool
+extend(struct labels *l, struct shape shape, struct heap_item item,
+       uint32_t node)
+{
+    const struct terrain *t = l->terrain;
+    const struct graph *graph = t->graph;
+    struct search *search = t->search;
+    uint32_t arc = label_at(l, shape, item.id)->resume;
+    uint32_t end = graph->first_out[node + 1];
+    uint32_t pause = terrain_batch_end(t, graph->first_out[node], arc, end);
+    uint32_t n_before = l->n;
+
+    if (!reserve(l, shape, pause - arc)
+        || !search_spend(search, (pause - arc) * (1 + shape.n_words) / 8)) {
+        return false;
+    }
+    struct label *parent = label_at(l, shape, item.id);
+    int64_t cost = (int64_t) parent->row[shape.n_words + FIGURE_COST];
+
+    for (; arc < pause; arc++) {
+        struct label *child = label_at(l, shape, l->n);
+        struct heap_item next = {.id = l->n};
+
+        if (!cross(l, shape, parent->row, arc, child->row)) {
+            continue;
+        }
+        *child = (struct label){item.id, arc, graph->head[arc], NO_ID};
+        int64_t total = cost + terrain_arc_cost(t, arc);
+        child->row[shape.n_words + FIGURE_COST] = (uint64_t) total;
+
+        if ((shape.plain || keeps_rules(l, shape, parent, child))
+            && rate(l, shape, child, &next) && is_new(l, shape, child)
+            && meets_demands(l, shape, child->row)) {
+            if (!heap_push(search, &l->open, next)) {
+                return false;
+            }
+            l->n++;
+            if (graph->head[arc] == search->problem->target) {
+                l->query.max_cost = total;
+            }
+        }
+    }
+    search->work += 2 * (l->n - n_before);
+
+    if (pause < end && cost + t->cost[pause] <= l->query.max_cost) {
+        int64_t key = cost + t->cost[pause];
+        parent->resume = pause;
+        item.key = key > item.key ? key : item.key;
+        item.tie = UINT32_MAX;
+        return heap_push(search, &l->open, item);
+    }
+    return true;
+}
+
+/* Keeps the 'colours' that some arc can bring into the target, unless it has
+ * too many to look at. */
+static ALWAYS_INLINE void
+keep_arrivals(const struct labels *l, struct shape shape, uint64_t *colours)
+{
+    const struct graph *graph = l->terrain->graph;
+    const uint32_t *first =
+        &graph->first_in[l->terrain->search->problem->target];
+    uint64_t arrivals[COLOURS_MAX_WORDS], crossing[COLOURS_MAX_WORDS];
+
+    if (first[1] - first[0] > 16) {
+        return;
+    }
+    memset(arrivals, 0, shape.n_words * sizeof *arrivals);
+    for (uint32_t i = first[0]; i < first[1]; i++) {
+        if (cross(l, shape, colours, graph->in_arcs[i], crossing)) {
+            colours_or(arrivals, arrivals, crossing, shape.n_words);
+        }
+    }
+    colours_copy(colours, arrivals, shape.n_words);
+}
+
+/* Puts the source's label on the heap, if it has hope.  Returns false at a
+ * limit. */
+static ALWAYS_INLINE bool
+start(struct labels *l, struct shape shape)
+{
+    const struct terrain *t = l->terrain;
+    struct search *search = t->search;
+    struct heap_item item = {0};
+
+    l->stride = label_size(shape);
+    if (!reserve(l, shape, 1)) {
+        return false;
+    }
+    struct label *label = label_at(l, shape, l->n++);
+    *label = (struct label){NO_ID, NO_ID, search->problem->source, NO_ID};
+    memset(label->row + shape.n_words, 0, n_figures(shape) * sizeof(uint64_t));
+
+    if (t->mask.allowed) {
+        colours_copy(label->row, t->mask.allowed, shape.n_words);
+        colours_keep_run_starts(label->row, shape.n_words, l->run);
+    } else {
+        memset(label->row, 0xff, shape.n_words * sizeof(uint64_t));
+    }
+    if (l->query.allowed) {
+        colours_and(label->row, label->row, l->query.allowed, shape.n_words);
+    }
+    keep_arrivals(l, shape, label->row);
+
+    return colours_count(label->row, shape.n_words) < l->count
+           || !rate(l, shape, label, &item)
+           || heap_push(search, &l->open, item);
+}
+
+static ALWAYS_INLINE enum progress
+run(struct labels *l, struct shape shape, uint64_t pause_at)
+{
+    struct search *search = l->terrain->search;
+
+    if (!l->n && !start(l, shape)) {
+        return PROGRESS_STOPPED;
+    }
+    while (l->open.n) {
+        if (search->work >= pause_at) {
+            return PROGRESS_PAUSED;
+        }
+        if (!search_spend(search, 3)) {
+            return PROGRESS_STOPPED;
+        }
+        struct heap_item item = heap_pop(&l->open);
+        struct label *label = label_at(l, shape, item.id);
+        uint32_t node = label_node(l, shape, label);
+
+        if (item.key > l->query.max_cost && !l->query.beam) {
+            break;
+        }
+        l->floor = item.key;
+        if (node == search->problem->target) {
+            l->goal = item.id;
+            return PROGRESS_FOUND;
+        }
+        if (label->resume == NO_ID) {
+            if ((!shape.plain && l->query.beam && is_off_beam(l, label))
+                || !is_new(l, shape, label)) {
+                continue;
+            }
+            label->resume = l->terrain->graph->first_out[node];
+            if (!settle(l, shape, label)) {
+                return PROGRESS_STOPPED;
+            }
+        }
+        if (!extend(l, shape, item, node)) {
+            return PROGRESS_STOPPED;
+        }
+    }
+    return PROGRESS_NONE;
+}
+
+static struct shape
+shape_of(const struct labels *l)
+{
+    const struct terrain *t = l->terrain;
+    return (struct shape){
+        t->graph->n_words,
+        !t->stage_at && !t->length_left && !t->hops_left && !l->query.beam,
+    };
+}
+
+#ifdef __x86_64__
+#define VECTOR_TARGET __attribute__((target("avx2,bmi,bmi2,popcnt"), flatten))
+
+static bool
+has_vectors(void)
+{
+    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi")
+           && __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt")
+           && !exact_tuning.portable;
+}
+#else
+#define VECTOR_TARGET __attribute__((flatten))
+
+static bool
+has_vectors(void)
+{
+    return !exact_tuning.portable;
+}
+#endif
+
+static VECTOR_TARGET enum progress
+run_one_word(struct labels *l, uint64_t pause_at)
+{
+    return run(l, (struct shape){1, true}, pause_at);
+}
+
+static VECTOR_TARGET enum progress
+run_two_words(struct labels *l, uint64_t pause_at)
+{
+    return run(l, (struct shape){2, true}, pause_at);
+}
+
+static VECTOR_TARGET enum progress
+run_any_shape(struct labels *l, uint64_t pause_at)
+{
+    return run(l, shape_of(l), pause_at);
+}
+
+static bool
+prepare(struct labels *l, const struct query *query)
+{
+    const struct terrain *t = l->terrain;
+    bool contiguous = t->search->problem->contiguous;
+
+    l->query = *query;
+    l->count = contiguous ? 1 : query->k;
+    l->run = contiguous ? query->k : 1;
+    l->one_will_do = l->count == 1 && !query->demands && !query->beam
+                     && !t->length_left && !t->hops_left;
+    l->floor = 0;
+    l->n = l->open.n = l->fronts.used = 0;
+
+    if (!l->fronts.by_state) {
+        l->fronts.by_state =
+            search_alloc(t->search, t->n_states, sizeof(struct front));
+        l->fronts.capacity = 1024;
+        l->fronts.pool =
+            search_alloc(t->search, l->fronts.capacity, sizeof(uint64_t));
+    }
+    return search_spend(t->search, 8)
+           && search_fill(t->search, l->fronts.by_state,
+                          t->n_states * sizeof(struct front), 0);
+}
+
+enum progress
+labels_run(struct labels *l, const struct query *query, uint64_t pause_at)
+{
+    if (query && !prepare(l, query)) {
+        return PROGRESS_STOPPED;
+    }
+
+    struct shape shape = shape_of(l);
+    if (!has_vectors()) {
+        return run(l, shape, pause_at);
+    }
+    if (!shape.plain || shape.n_words > 2) {
+        return run_any_shape(l, pause_at);
+    }
+    return shape.n_words == 1 ? run_one_word(l, pause_at)
+                              : run_two_words(l, pause_at);
+}
+
+void
+labels_rebound(struct labels *l)
+{
+    struct shape shape = shape_of(l);
+    struct heap *open = &l->open;
+    uint32_t n = 0;
+
+    for (uint32_t i = 0; i < open->n; i++) {
+        struct heap_item old = open->items[i], item = old;
+        if (!search_spend(l->terrain->search, 2)) {
+            return;
+        }
+        if (rate(l, shape, label_at(l, shape, item.id), &item)) {
+            open->items[n++] = item.key >= old.key ? item : old;
+        }
+    }
+    open->n = n;
+    heap_reorder(open);
+}

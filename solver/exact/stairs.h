@@ -1,0 +1,52 @@
+/* A lower bound on the cost to the target that knows about colours.
+ *
+ * Each node has steps of rising cost.  A step holds the colours on which the
+ * target can be reached within its cost.  A path that has the colours S and
+ * needs k of them costs at least as much as the first step with k of S. */
+#ifndef SOLVER_EXACT_STAIRS_H
+#define SOLVER_EXACT_STAIRS_H
+
+#include "solver/graph.h"
+
+struct terrain;
+
+/* All zero until built. */
+struct stairs {
+    /* Node v has the steps first[v] to first[v + 1] - 1.  A step is its cost
+     * and then n_words of colours. */
+    const uint32_t *first;
+    const uint64_t *steps;
+};
+
+/* Builds the stairs, if they are not built and 'work' is enough to pay for
+ * them.  Returns true if it did. */
+bool stairs_build(struct stairs *, struct terrain *, uint64_t work);
+
+/* Drops from 'colours' those that cannot reach the target from 'node'.  Returns
+ * the bound for 'k' of them, or UNREACHED if too few are left. */
+static inline int64_t
+stairs_climb(const struct stairs *stairs, uint32_t node, uint64_t *colours,
+             unsigned k, size_t n_words)
+{
+    size_t stride = 1 + n_words;
+    uint32_t n = stairs->first[node + 1] - stairs->first[node];
+    const uint64_t *step = stairs->steps + stairs->first[node] * stride;
+
+    if (!n) {
+        return UNREACHED;
+    }
+    colours_and(colours, colours, step + (n - 1) * stride + 1, n_words);
+    if (colours_count(colours, n_words) < k) {
+        return UNREACHED;
+    }
+    while (n > 1) {
+        uint32_t half = n / 2;
+        const uint64_t *below = step + (half - 1) * stride;
+        bool enough = colours_count_common(colours, below + 1, n_words) >= k;
+        step += enough ? 0 : half * stride;
+        n -= half;
+    }
+    return (int64_t) step[0];
+}
+
+#endif

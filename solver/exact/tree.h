@@ -1,0 +1,97 @@
+/* The branch and bound that ties paths together.
+ *
+ * A node of the tree stands for the answers that keep its rules.  Each of its
+ * lanes has the cheapest route for one path, found without regard to the
+ * others, so their costs add up to a lower bound.  If the routes do not fit
+ * together, the node splits into children that between them keep all its
+ * answers, and each rule out this misfit. */
+#ifndef SOLVER_EXACT_TREE_H
+#define SOLVER_EXACT_TREE_H
+
+#include "solver/exact/best.h"
+
+/* A path may not use a resource; or, if 'end_stage' is not 0, may not enter a
+ * node from 'first_stage' to before 'end_stage'. */
+struct ban {
+    const struct ban *next;
+    struct resource resource;
+    uint32_t first_stage, end_stage;
+};
+
+/* Nodes share what a lane points to, which never changes. */
+struct lane {
+    const struct route *route; /* NULL if it must be found again. */
+    int64_t cost;              /* Of the route, or a lower bound. */
+    unsigned least, most;      /* Colours.  Earlier lanes take no fewer. */
+    const struct ban *bans;
+    const struct demand *demands;
+    const uint64_t *allowed; /* As in a query. */
+};
+
+struct node {
+    int64_t bound;
+    uint32_t depth;
+    unsigned n_paths;
+
+    /* By path: those that it may not meet, and those that it does meet. */
+    path_set apart[PATHS_MAX], meets[PATHS_MAX];
+
+    struct lane lanes[];
+};
+
+struct tree {
+    struct search *search;
+    struct finder finder;
+    struct clashes clashes;
+    struct best best;
+    bool any_will_do;
+
+    struct heap open;
+    struct node **nodes; /* By the heap's ids. */
+    uint32_t n_nodes, capacity;
+
+    struct node *current; /* Off the heap, and being solved. */
+    unsigned current_lane;
+
+    /* By number of paths, less one: the least cost of disjoint ones, which is
+     * known if the bit in 'flows_known' is set. */
+    int64_t flow_floors[PATHS_MAX];
+    path_set flows_known;
+
+    uint64_t *banned_arcs, *banned_states; /* Maps for the lane being solved. */
+    uint64_t *guess_maps;                  /* Private to guess.c. */
+    unsigned n_guesses;
+};
+
+/* tree.c */
+
+/* Solves the search's problem, and fills in its answer. */
+void tree_solve(struct search *, const struct prices *, bool any_will_do);
+
+/* Returns a copy of 'node' to be its child, or NULL at a limit. */
+struct node *tree_copy(struct tree *, const struct node *node);
+
+/* Queues 'node', unless its counts of colours cannot be met. */
+void tree_add(struct tree *, struct node *node);
+
+/* Shares out the colours for 'node', whose lanes' costs need only be bounds.
+ * If 'as_routed', no path takes more than its route has, which may fail. */
+bool tree_count(const struct tree *, const struct node *node, bool as_routed,
+                unsigned *counts);
+
+/* branch.c */
+
+/* Offers the routes of 'node' as an answer, or else queues its children. */
+void branch(struct tree *, struct node *node);
+
+/* guess.c */
+
+/* Spends about 'work' looking for a better answer by quick and greedy means. */
+void guess(struct tree *, uint64_t work);
+
+/* Offers 'routes' as an answer, if they happen to be one.  They keep off the
+ * mask's arcs, pass the nodes to pass, and have no loops. */
+void guess_offer(struct tree *, const struct route *const *routes,
+                 unsigned n_routes);
+
+#endif

@@ -1,0 +1,30 @@
+/* When the exact search turns to dearer means, in units of work.  No value here
+ * affects the cost of an answer.  Only tests change them, so that small cases
+ * reach the code that hard ones need. */
+#ifndef SOLVER_EXACT_TUNING_H
+#define SOLVER_EXACT_TUNING_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+struct exact_tuning {
+    uint64_t first_bounds;  /* Spent before searching, if there is no table. */
+    uint64_t improve_after; /* Before the bounds are first improved. */
+
+    /* What the bounds' share of the work must reach, for each arc, to replace
+     * the table by a run of Dijkstra's algorithm, and to build the stairs. */
+    uint64_t dijkstra_per_arc, stairs_per_arc;
+
+    uint64_t stairs_words; /* Their size, beyond a last step for each node. */
+    uint64_t cuts_after;   /* Before checking that each cut has the colours. */
+
+    /* Before the first guess.  It exceeds the budget under which the daemon
+     * first tries a solve, so that such a try never pays for one. */
+    uint64_t guess_after;
+
+    bool portable; /* Keeps to the instructions that every processor has. */
+};
+
+extern struct exact_tuning exact_tuning;
+
+#endif

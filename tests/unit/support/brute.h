@@ -1,0 +1,28 @@
+/* A brute force for small problems.  It tries every choice of routes and of
+ * colours, and shares no code with the searches or the checker.
+ *
+ * The graph may have 64 nodes, arcs and SRLGs, and 8 colours that are free
+ * anywhere.  It aborts on more. */
+#ifndef TESTS_UNIT_SUPPORT_BRUTE_H
+#define TESTS_UNIT_SUPPORT_BRUTE_H
+
+#include "solver/occupancy.h"
+#include "solver/problem.h"
+
+#define BRUTE_NONE (-1)     /* There is no answer. */
+#define BRUTE_TOO_HARD (-2) /* It gave up, as it may with many paths. */
+
+/* Returns what one path, with its colours, adds to the cost: at least 0. */
+typedef int64_t brute_cost_func(const struct occupancy *,
+                                const struct problem *, const struct path *);
+
+/* Returns the least cost of an answer, or one of the values above.  With a NULL
+ * 'cost' the problem's objective, which must not be "capacity", decides. */
+int64_t brute_solve(const struct occupancy *, const struct problem *,
+                    brute_cost_func *cost);
+
+/* Returns true if 'n_paths' routes meet the problem, whatever their colours. */
+bool brute_has_routes(const struct occupancy *, const struct problem *,
+                      unsigned n_paths);
+
+#endif
