@@ -10,11 +10,11 @@
 #define MAX_LISTED_COLUMNS 8
 
 const char *
-layout_cell(const struct layout *layout, const struct sheet *sheet, size_t row,
-            enum role role)
+layout_cell(const struct layout *layout, const struct tabular *table,
+            size_t row, enum role role)
 {
     return layout->columns[role].meaning.role
-               ? sheet_cell(sheet, row, layout->columns[role].index)
+               ? tabular_cell(table, row, layout->columns[role].index)
                : "";
 }
 
@@ -36,10 +36,10 @@ role_of(const struct layout *layout, size_t column)
 }
 
 static void
-assign(struct layout *layout, const struct sheet *sheet, size_t column,
+assign(struct layout *layout, const struct tabular *table, size_t column,
        struct meaning meaning)
 {
-    const char *name = sheet_cell(sheet, layout->header, column);
+    const char *name = tabular_cell(table, layout->header, column);
     char *to = layout->columns[meaning.role].name;
     size_t size = sizeof layout->columns->name;
 
@@ -54,22 +54,22 @@ assign(struct layout *layout, const struct sheet *sheet, size_t column,
 }
 
 static void
-assign_role(struct layout *layout, const struct sheet *sheet, size_t column,
+assign_role(struct layout *layout, const struct tabular *table, size_t column,
             enum role role)
 {
-    const char *name = sheet_cell(sheet, layout->header, column);
-    assign(layout, sheet, column,
+    const char *name = tabular_cell(table, layout->header, column);
+    assign(layout, table, column,
            (struct meaning){.role = role,
                             .km_per_unit = vocabulary_unit_in(name)});
 }
 
 static void
-read_header(const struct draft *draft, const struct sheet *sheet, bool links,
+read_header(const struct draft *draft, const struct tabular *table, bool links,
             struct layout *layout)
 {
-    for (size_t i = 0; i < sheet->rows[layout->header].n_cells; i++) {
+    for (size_t i = 0; i < table->rows[layout->header].n_cells; i++) {
         struct meaning meaning =
-            draft_meaning(draft, links, sheet_cell(sheet, layout->header, i));
+            draft_meaning(draft, links, tabular_cell(table, layout->header, i));
         if (meaning.role == ROLE_FROM && meaning.weak
             && has(layout, ROLE_FROM)) {
             meaning.role = ROLE_TO;
@@ -77,21 +77,21 @@ read_header(const struct draft *draft, const struct sheet *sheet, bool links,
         if (meaning.role
             && (!has(layout, meaning.role)
                 || meaning.rank < layout->columns[meaning.role].meaning.rank)) {
-            assign(layout, sheet, i, meaning);
+            assign(layout, table, i, meaning);
         }
     }
 }
 
 /* The commonest number of cells, above 1; the larger one in a tie. */
 static size_t
-usual_width(const struct sheet *sheet)
+usual_width(const struct tabular *table)
 {
-    size_t counts[SHEET_MAX_COLUMNS + 1] = {0};
+    size_t counts[TABULAR_MAX_COLUMNS + 1] = {0};
     size_t width = 0;
-    for (size_t i = 0; i < sheet->n_rows; i++) {
-        counts[sheet->rows[i].n_cells]++;
+    for (size_t i = 0; i < table->n_rows; i++) {
+        counts[table->rows[i].n_cells]++;
     }
-    for (size_t n = 2; n <= SHEET_MAX_COLUMNS; n++) {
+    for (size_t n = 2; n <= TABULAR_MAX_COLUMNS; n++) {
         width = counts[n] && counts[n] >= counts[width] ? n : width;
     }
     return width;
@@ -99,25 +99,25 @@ usual_width(const struct sheet *sheet)
 
 /* True if at least half of the last rows have a number in 'column'. */
 static bool
-is_numeric(const struct sheet *sheet, size_t column)
+is_numeric(const struct tabular *table, size_t column)
 {
     size_t n = 0;
     size_t n_numbers = 0;
-    for (size_t i = sheet->n_rows; i-- && n < SAMPLE_ROWS;) {
-        const char *cell = sheet_cell(sheet, i, column);
-        n += sheet->rows[i].n_cells > 1 && *cell;
-        n_numbers += sheet->rows[i].n_cells > 1 && number_is_valid(cell);
+    for (size_t i = table->n_rows; i-- && n < SAMPLE_ROWS;) {
+        const char *cell = tabular_cell(table, i, column);
+        n += table->rows[i].n_cells > 1 && *cell;
+        n_numbers += table->rows[i].n_cells > 1 && number_is_valid(cell);
     }
     return n_numbers && 2 * n_numbers >= n;
 }
 
 static bool
-counts_up(const struct sheet *sheet, size_t first_row)
+counts_up(const struct tabular *table, size_t first_row)
 {
-    long first = number_whole(sheet_cell(sheet, first_row, 0));
-    bool rising = (first == 0 || first == 1) && sheet->n_rows - first_row > 1;
-    for (size_t i = first_row; rising && i < sheet->n_rows; i++) {
-        rising = number_whole(sheet_cell(sheet, i, 0))
+    long first = number_whole(tabular_cell(table, first_row, 0));
+    bool rising = (first == 0 || first == 1) && table->n_rows - first_row > 1;
+    for (size_t i = first_row; rising && i < table->n_rows; i++) {
+        rising = number_whole(tabular_cell(table, i, 0))
                  == first + (long) (i - first_row);
     }
     return rising;
@@ -125,57 +125,57 @@ counts_up(const struct sheet *sheet, size_t first_row)
 
 /* In a list of bare pairs, the first is "nodes links" only if it all fits. */
 static bool
-is_pair_of_counts(const struct sheet *sheet, size_t row, size_t width)
+is_pair_of_counts(const struct tabular *table, size_t row, size_t width)
 {
-    long n_nodes = number_whole(sheet_cell(sheet, row, 0));
-    long n_links = number_whole(sheet_cell(sheet, row, 1));
-    bool fits = sheet->rows[row].n_cells == 2 && n_nodes > 1 && n_links > 0;
+    long n_nodes = number_whole(tabular_cell(table, row, 0));
+    long n_links = number_whole(tabular_cell(table, row, 1));
+    bool fits = table->rows[row].n_cells == 2 && n_nodes > 1 && n_links > 0;
     if (!fits || width > 2) {
         return fits;
     }
 
-    fits = (size_t) n_links == sheet->n_rows - row - 1;
-    for (size_t i = row + 1; fits && i < sheet->n_rows; i++) {
-        fits = number_whole(sheet_cell(sheet, i, 0)) <= n_nodes
-               && number_whole(sheet_cell(sheet, i, 1)) <= n_nodes;
+    fits = (size_t) n_links == table->n_rows - row - 1;
+    for (size_t i = row + 1; fits && i < table->n_rows; i++) {
+        fits = number_whole(tabular_cell(table, i, 0)) <= n_nodes
+               && number_whole(tabular_cell(table, i, 1)) <= n_nodes;
     }
     return fits;
 }
 
 /* Returns true if 'row' announces how many nodes or links follow. */
 static bool
-read_counts(struct draft *draft, const struct sheet *sheet, size_t row,
+read_counts(struct draft *draft, const struct tabular *table, size_t row,
             struct layout *layout)
 {
-    long first = number_whole(sheet_cell(sheet, row, 0));
-    if (sheet->rows[row].n_cells == 1 && first >= 0 && layout->n_links < 0) {
+    long first = number_whole(tabular_cell(table, row, 0));
+    if (table->rows[row].n_cells == 1 && first >= 0 && layout->n_links < 0) {
         *(layout->n_nodes < 0 ? &layout->n_nodes : &layout->n_links) = first;
         return true;
     }
     if (layout->n_nodes >= 0 || draft->options->header == CHOICE_NO
-        || !is_pair_of_counts(sheet, row, layout->width)) {
+        || !is_pair_of_counts(table, row, layout->width)) {
         return false;
     }
     layout->n_nodes = first;
-    layout->n_links = number_whole(sheet_cell(sheet, row, 1));
+    layout->n_links = number_whole(tabular_cell(table, row, 1));
     draft_note(draft,
                "line %u is read as the counts of nodes and links (--header no "
                "overrides)",
-               sheet->rows[row].line);
+               table->rows[row].line);
     return true;
 }
 
 /* True if one of the first two cells of 'row' comes again in those of a later
  * row that is not just a copy, as the name of a node does. */
 static bool
-names_a_node(const struct sheet *sheet, size_t row)
+names_a_node(const struct tabular *table, size_t row)
 {
-    const char *a = sheet_cell(sheet, row, 0);
-    const char *b = sheet_cell(sheet, row, 1);
+    const char *a = tabular_cell(table, row, 0);
+    const char *b = tabular_cell(table, row, 1);
     for (size_t i = row + 1;
-         *a && *b && i < sheet->n_rows && i < row + SAMPLE_ROWS; i++) {
-        const char *c = sheet_cell(sheet, i, 0);
-        const char *d = sheet_cell(sheet, i, 1);
+         *a && *b && i < table->n_rows && i < row + SAMPLE_ROWS; i++) {
+        const char *c = tabular_cell(table, i, 0);
+        const char *d = tabular_cell(table, i, 1);
         if (!strcmp(a, c) != !strcmp(b, d) || !strcmp(a, d) || !strcmp(b, c)) {
             return true;
         }
@@ -186,47 +186,47 @@ names_a_node(const struct sheet *sheet, size_t row)
 /* A row of data has numbers where the rows at the end have them.  One that has
  * any such number is data, however faulty, and not a title to skip. */
 static bool
-is_data(const struct sheet *sheet, size_t row, const bool *numeric,
+is_data(const struct tabular *table, size_t row, const bool *numeric,
         size_t width)
 {
-    size_t n_cells = sheet->rows[row].n_cells;
+    size_t n_cells = table->rows[row].n_cells;
     bool any = false;
     for (size_t i = 0; i < width; i++) {
         if (numeric[i] && n_cells > 1
-            && number_is_valid(sheet_cell(sheet, row, i))
+            && number_is_valid(tabular_cell(table, row, i))
             && (n_cells == width || !i)) {
             return true;
         }
         any |= numeric[i];
     }
     return (!any && n_cells == width)
-           || (n_cells <= width && names_a_node(sheet, row));
+           || (n_cells <= width && names_a_node(table, row));
 }
 
 /* Skips the titles, counts and header of a table whose header is not known. */
 static void
-find_data(struct draft *draft, const struct sheet *sheet, const bool *numeric,
+find_data(struct draft *draft, const struct tabular *table, const bool *numeric,
           struct layout *layout)
 {
     enum choice header = draft->options->header;
     size_t row = 0;
-    for (; row < sheet->n_rows && row < SHEET_HEAD_ROWS; row++) {
-        bool full = sheet->rows[row].n_cells == layout->width;
-        if (read_counts(draft, sheet, row, layout)) {
+    for (; row < table->n_rows && row < TABULAR_HEAD_ROWS; row++) {
+        bool full = table->rows[row].n_cells == layout->width;
+        if (read_counts(draft, table, row, layout)) {
             continue;
         }
         if (full && header == CHOICE_YES) {
             layout->header = row++;
             break;
         }
-        if (is_data(sheet, row, numeric, layout->width)
-            || (header == CHOICE_NO && sheet->rows[row].n_cells > 1)) {
+        if (is_data(table, row, numeric, layout->width)
+            || (header == CHOICE_NO && table->rows[row].n_cells > 1)) {
             break;
         }
         layout->header = full ? row : layout->header;
         if (!full) {
             draft_note(draft, "skipped line %u as a title",
-                       sheet->rows[row].line);
+                       table->rows[row].line);
         }
     }
     layout->first_row = row;
@@ -235,7 +235,7 @@ find_data(struct draft *draft, const struct sheet *sheet, const bool *numeric,
 /* Takes the columns that nothing else claims as from, to and length.  Names
  * tell the ends; among numbers alone they come first, but for a row number. */
 static void
-assign_by_place(const struct draft *draft, const struct sheet *sheet,
+assign_by_place(const struct draft *draft, const struct tabular *table,
                 const bool *numeric, struct layout *layout)
 {
     size_t n_names = 0;
@@ -243,27 +243,27 @@ assign_by_place(const struct draft *draft, const struct sheet *sheet,
         n_names += !numeric[i] && !role_of(layout, i);
     }
     bool by_name = n_names == 2 && !layout->attributes;
-    size_t first = layout->width > 3 && counts_up(sheet, layout->first_row);
+    size_t first = layout->width > 3 && counts_up(table, layout->first_row);
 
     for (size_t i = first; i < layout->width; i++) {
         if (role_of(layout, i)) {
             continue;
         }
         if (!(by_name && numeric[i]) && !has(layout, ROLE_FROM)) {
-            assign_role(layout, sheet, i, ROLE_FROM);
+            assign_role(layout, table, i, ROLE_FROM);
         } else if (!(by_name && numeric[i]) && !has(layout, ROLE_TO)) {
-            assign_role(layout, sheet, i, ROLE_TO);
+            assign_role(layout, table, i, ROLE_TO);
         } else if (numeric[i] && !has(layout, ROLE_LENGTH)
                    && !has(layout, ROLE_WEIGHT)
                    && !draft->options->length_field) {
-            assign_role(layout, sheet, i, ROLE_LENGTH);
+            assign_role(layout, table, i, ROLE_LENGTH);
         }
     }
 }
 
 /* Applies a flag that gives the column of 'role' by name or number. */
 static struct error *
-assign_by_flag(const struct draft *draft, const struct sheet *sheet,
+assign_by_flag(const struct draft *draft, const struct tabular *table,
                const char *flag, const char *value, enum role role,
                struct layout *layout)
 {
@@ -272,47 +272,47 @@ assign_by_flag(const struct draft *draft, const struct sheet *sheet,
     }
     for (size_t i = 0; i < layout->width; i++) {
         if (number_whole(value) == (long) i + 1
-            || !strcasecmp(value, sheet_cell(sheet, layout->header, i))) {
-            assign_role(layout, sheet, i, role);
+            || !strcasecmp(value, tabular_cell(table, layout->header, i))) {
+            assign_role(layout, table, i, role);
             return NULL;
         }
     }
     return draft_error(
         draft,
-        sheet->rows[layout->header < sheet->n_rows ? layout->header : 0].line,
+        table->rows[layout->header < table->n_rows ? layout->header : 0].line,
         "--%s: there is no column \"%s\"", flag, TEXT_BRIEF(value));
 }
 
 static struct error *
-assign_by_flags(const struct draft *draft, const struct sheet *sheet,
+assign_by_flags(const struct draft *draft, const struct tabular *table,
                 struct layout *layout)
 {
     const struct import_options *o = draft->options;
-    struct error *error = assign_by_flag(draft, sheet, "from-column",
+    struct error *error = assign_by_flag(draft, table, "from-column",
                                          o->from_column, ROLE_FROM, layout);
     if (!error) {
-        error = assign_by_flag(draft, sheet, "to-column", o->to_column, ROLE_TO,
+        error = assign_by_flag(draft, table, "to-column", o->to_column, ROLE_TO,
                                layout);
     }
     return error ? error
-                 : assign_by_flag(draft, sheet, "length-field", o->length_field,
+                 : assign_by_flag(draft, table, "length-field", o->length_field,
                                   ROLE_LENGTH, layout);
 }
 
 static void
-report_unused(struct draft *draft, const struct sheet *sheet,
+report_unused(struct draft *draft, const struct tabular *table,
               const struct layout *layout)
 {
     struct buffer names = {0};
     size_t n = 0;
     bool numbers = false;
     for (size_t i = 0; i < layout->width && n < MAX_LISTED_COLUMNS; i++) {
-        const char *name = sheet_cell(sheet, layout->header, i);
+        const char *name = tabular_cell(table, layout->header, i);
         if (role_of(layout, i)
-            || (!*name && !*sheet_cell(sheet, layout->first_row, i))) {
+            || (!*name && !*tabular_cell(table, layout->first_row, i))) {
             continue;
         }
-        numbers |= is_numeric(sheet, i);
+        numbers |= is_numeric(table, i);
         buffer_puts(&names, n++ ? ", " : "");
         if (*name) {
             buffer_printf(&names, "\"%s\"", TEXT_BRIEF(name));
@@ -333,32 +333,32 @@ report_unused(struct draft *draft, const struct sheet *sheet,
 }
 
 static struct error *
-no_ends(const struct draft *draft, const struct sheet *sheet, size_t row)
+no_ends(const struct draft *draft, const struct tabular *table, size_t row)
 {
     return draft_error(
-        draft, row < sheet->n_rows ? sheet->rows[row].line : 1,
+        draft, row < table->n_rows ? table->rows[row].line : 1,
         "unknown format, or a table without two columns for the ends of its "
         "links, near \"%s\"; head them \"from\" and \"to\", or give "
         "--from-column and --to-column",
-        TEXT_BRIEF(sheet_cell(sheet, row, 0)));
+        TEXT_BRIEF(tabular_cell(table, row, 0)));
 }
 
 static struct error *
-infer_links(struct draft *draft, const struct sheet *sheet,
+infer_links(struct draft *draft, const struct tabular *table,
             struct layout *layout)
 {
-    bool numeric[SHEET_MAX_COLUMNS] = {false};
-    layout->width = usual_width(sheet);
+    bool numeric[TABULAR_MAX_COLUMNS] = {false};
+    layout->width = usual_width(table);
     if (!layout->width) {
-        return no_ends(draft, sheet, 0);
+        return no_ends(draft, table, 0);
     }
-    layout->attributes = *sheet_cell(sheet, sheet->n_rows - 1, 2) == '{';
+    layout->attributes = *tabular_cell(table, table->n_rows - 1, 2) == '{';
     for (size_t i = 0; i < layout->width; i++) {
-        numeric[i] = is_numeric(sheet, i);
+        numeric[i] = is_numeric(table, i);
     }
-    find_data(draft, sheet, numeric, layout);
-    if (layout->header < sheet->n_rows) {
-        read_header(draft, sheet, true, layout);
+    find_data(draft, table, numeric, layout);
+    if (layout->header < table->n_rows) {
+        read_header(draft, table, true, layout);
     }
 
     /* Half of a header may be a row of data, such as "A,B,?". */
@@ -367,32 +367,32 @@ infer_links(struct draft *draft, const struct sheet *sheet,
             layout->columns[role].meaning.role = ROLE_NONE;
         }
     }
-    struct error *error = assign_by_flags(draft, sheet, layout);
+    struct error *error = assign_by_flags(draft, table, layout);
     if (error) {
         return error;
     }
     bool told = has(layout, ROLE_FROM) && has(layout, ROLE_TO);
-    assign_by_place(draft, sheet, numeric, layout);
+    assign_by_place(draft, table, numeric, layout);
 
     bool plain = layout->width == 2 || layout->attributes
                  || has(layout, ROLE_LENGTH) || has(layout, ROLE_WEIGHT)
                  || draft->options->length_field;
     if (!has(layout, ROLE_FROM) || !has(layout, ROLE_TO) || !(told || plain)) {
-        return no_ends(draft, sheet, 0);
+        return no_ends(draft, table, 0);
     }
-    if (!told && layout->header < sheet->n_rows) {
+    if (!told && layout->header < table->n_rows) {
         draft_warn(
             draft,
             "line %u is taken as a header, with links from \"%s\" to "
             "\"%s\" (--header no, --from-column and --to-column override)",
-            sheet->rows[layout->header].line, layout->columns[ROLE_FROM].name,
+            table->rows[layout->header].line, layout->columns[ROLE_FROM].name,
             layout->columns[ROLE_TO].name);
     } else if (!told) {
         draft_note(draft,
                    "no header: links start on line %u and go from %s to %s "
                    "(--header yes, --from-column and --to-column override)",
-                   layout->first_row < sheet->n_rows
-                       ? sheet->rows[layout->first_row].line
+                   layout->first_row < table->n_rows
+                       ? table->rows[layout->first_row].line
                        : 1,
                    layout->columns[ROLE_FROM].name,
                    layout->columns[ROLE_TO].name);
@@ -401,58 +401,58 @@ infer_links(struct draft *draft, const struct sheet *sheet,
 }
 
 static void
-use_header(const struct draft *draft, const struct sheet *sheet, bool links,
+use_header(const struct draft *draft, const struct tabular *table, bool links,
            struct layout *layout)
 {
-    layout->header = sheet->header;
-    layout->first_row = sheet->header + 1;
-    layout->width = sheet->rows[sheet->header].n_cells;
-    read_header(draft, sheet, links, layout);
+    layout->header = table->header;
+    layout->first_row = table->header + 1;
+    layout->width = table->rows[table->header].n_cells;
+    read_header(draft, table, links, layout);
 }
 
 struct error *
-layout_of_links(struct draft *draft, const struct sheet *sheet,
+layout_of_links(struct draft *draft, const struct tabular *table,
                 struct layout *layout)
 {
     struct error *error;
     *layout =
-        (struct layout){.header = sheet->n_rows, .n_nodes = -1, .n_links = -1};
+        (struct layout){.header = table->n_rows, .n_nodes = -1, .n_links = -1};
 
-    if (sheet->header == sheet->n_rows || draft->options->header == CHOICE_NO) {
-        error = infer_links(draft, sheet, layout);
+    if (table->header == table->n_rows || draft->options->header == CHOICE_NO) {
+        error = infer_links(draft, table, layout);
     } else {
-        use_header(draft, sheet, true, layout);
-        error = assign_by_flags(draft, sheet, layout);
+        use_header(draft, table, true, layout);
+        error = assign_by_flags(draft, table, layout);
         if (!error && (!has(layout, ROLE_FROM) || !has(layout, ROLE_TO))) {
-            error = no_ends(draft, sheet, sheet->header);
+            error = no_ends(draft, table, table->header);
         }
 
         /* An edge list may have its counts on either side of a header. */
-        for (size_t i = 0; i < sheet->n_rows && sheet->separator == ' '
+        for (size_t i = 0; i < table->n_rows && table->separator == ' '
                            && i <= layout->first_row;
              i++) {
-            bool counts = sheet->rows[i].n_cells < layout->width
-                          && read_counts(draft, sheet, i, layout);
+            bool counts = table->rows[i].n_cells < layout->width
+                          && read_counts(draft, table, i, layout);
             layout->first_row += counts && i == layout->first_row;
         }
     }
     if (!error) {
-        report_unused(draft, sheet, layout);
+        report_unused(draft, table, layout);
     }
     return error;
 }
 
 struct error *
-layout_of_nodes(struct draft *draft, const struct sheet *sheet,
+layout_of_nodes(struct draft *draft, const struct tabular *table,
                 struct layout *layout)
 {
     *layout = (struct layout){0};
-    if (sheet->header == sheet->n_rows) {
-        return draft_error(draft, sheet->n_rows ? sheet->rows[0].line : 1,
+    if (table->header == table->n_rows) {
+        return draft_error(draft, table->n_rows ? table->rows[0].line : 1,
                            "a node table needs a header with \"id\" or "
                            "\"name\", and may have \"lat\" and \"lon\"");
     }
-    use_header(draft, sheet, false, layout);
-    report_unused(draft, sheet, layout);
+    use_header(draft, table, false, layout);
+    report_unused(draft, table, layout);
     return NULL;
 }

@@ -3,7 +3,7 @@
 #ifndef PROTO_IMPORT_LAYOUT_H
 #define PROTO_IMPORT_LAYOUT_H
 
-#include "proto/import/sheet.h"
+#include "proto/import/tabular.h"
 
 struct layout {
     struct {
@@ -21,13 +21,13 @@ struct layout {
     long n_nodes, n_links; /* What leading counts announce, or -1. */
 };
 
-struct error *layout_of_links(struct draft *, const struct sheet *,
+struct error *layout_of_links(struct draft *, const struct tabular *,
                               struct layout *) MUST_CHECK;
-struct error *layout_of_nodes(struct draft *, const struct sheet *,
+struct error *layout_of_nodes(struct draft *, const struct tabular *,
                               struct layout *) MUST_CHECK;
 
 /* Returns the cell of 'row' that has 'role', or "". */
-const char *layout_cell(const struct layout *, const struct sheet *, size_t row,
-                        enum role);
+const char *layout_cell(const struct layout *, const struct tabular *,
+                        size_t row, enum role);
 
 #endif

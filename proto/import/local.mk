@@ -18,7 +18,7 @@ libimport_a_SOURCES += \
 	proto/import/rules.h \
 	proto/import/sndlib.c \
 	proto/import/sndlib_xml.c \
-	proto/import/sheet.c proto/import/sheet.h \
+	proto/import/tabular.c proto/import/tabular.h \
 	proto/import/table_reader.c \
 	proto/import/vocabulary.c proto/import/vocabulary.h \
 	proto/import/xml.c proto/import/xml.h

@@ -35,15 +35,15 @@ weigh_number(const char *cell, size_t line, struct evidence *evidence)
 }
 
 static struct error *
-settle_decimal(struct draft *draft, const struct sheet *sheet,
+settle_decimal(struct draft *draft, const struct tabular *table,
                const struct layout *layout)
 {
     struct evidence e = {0};
-    for (size_t row = layout->first_row; row < sheet->n_rows; row++) {
+    for (size_t row = layout->first_row; row < table->n_rows; row++) {
         for (enum role role = ROLE_LENGTH; role <= ROLE_COST; role++) {
-            const char *cell = layout_cell(layout, sheet, row, role);
+            const char *cell = layout_cell(layout, table, row, role);
             if (*cell) {
-                weigh_number(cell, sheet->rows[row].line, &e);
+                weigh_number(cell, table->rows[row].line, &e);
             }
         }
     }
@@ -51,11 +51,11 @@ settle_decimal(struct draft *draft, const struct sheet *sheet,
     /* Semicolons come from places where "1.234" may be a whole number. */
     bool comma = e.doubtful && strchr(e.doubtful, ',');
     if (e.n_points || e.n_commas || !e.doubtful
-        || (!comma && sheet->separator != ';')) {
+        || (!comma && table->separator != ';')) {
         draft->decimal = e.n_commas > e.n_points ? ',' : '.';
         return NULL;
     }
-    if (e.n_whole || sheet->separator != ';') {
+    if (e.n_whole || table->separator != ';') {
         return draft_error(draft, e.doubtful_line,
                            "\"%s\" is ambiguous: the mark may set off decimals "
                            "or thousands; give --decimal comma or --decimal "
@@ -88,14 +88,14 @@ node_number(const char *cell)
 /* Finds the least and the greatest number of a node, counting 1 among them.
  * The least is -1 if a node has a name. */
 static void
-span_numbers(const struct sheet *sheet, const struct layout *layout,
+span_numbers(const struct tabular *table, const struct layout *layout,
              long *least, long *most)
 {
     *least = *most = 1;
-    for (size_t row = layout->first_row; *least >= 0 && row < sheet->n_rows;
+    for (size_t row = layout->first_row; *least >= 0 && row < table->n_rows;
          row++) {
         for (enum role role = ROLE_FROM; role <= ROLE_TO; role++) {
-            long id = node_number(layout_cell(layout, sheet, row, role));
+            long id = node_number(layout_cell(layout, table, row, role));
             *least = id < *least ? id : *least;
             *most = id > *most ? id : *most;
         }
@@ -104,10 +104,10 @@ span_numbers(const struct sheet *sheet, const struct layout *layout,
 
 /* Skips a row under the header that holds just the unit of the lengths. */
 static void
-read_units(const struct sheet *sheet, struct layout *layout)
+read_units(const struct tabular *table, struct layout *layout)
 {
     size_t row = layout->first_row;
-    double unit = vocabulary_unit(layout_cell(layout, sheet, row, ROLE_LENGTH));
+    double unit = vocabulary_unit(layout_cell(layout, table, row, ROLE_LENGTH));
     if (unit > 0) {
         layout->columns[ROLE_LENGTH].meaning.km_per_unit = unit;
         layout->first_row++;
@@ -115,27 +115,27 @@ read_units(const struct sheet *sheet, struct layout *layout)
 }
 
 static bool
-repeats_header(const struct sheet *sheet, const struct layout *layout,
+repeats_header(const struct tabular *table, const struct layout *layout,
                size_t row)
 {
-    bool same = layout->header < sheet->n_rows;
+    bool same = layout->header < table->n_rows;
     for (size_t i = 0; same && i < layout->width; i++) {
-        same = !strcmp(sheet_cell(sheet, row, i),
-                       sheet_cell(sheet, layout->header, i));
+        same = !strcmp(tabular_cell(table, row, i),
+                       tabular_cell(table, layout->header, i));
     }
     return same;
 }
 
 static bool
-is_total(const struct sheet *sheet, const struct layout *layout, size_t row)
+is_total(const struct tabular *table, const struct layout *layout, size_t row)
 {
-    const char *from = layout_cell(layout, sheet, row, ROLE_FROM);
-    const char *to = layout_cell(layout, sheet, row, ROLE_TO);
-    if (row + 1 < sheet->n_rows || (*from && *to && sheet->separator != ' ')) {
+    const char *from = layout_cell(layout, table, row, ROLE_FROM);
+    const char *to = layout_cell(layout, table, row, ROLE_TO);
+    if (row + 1 < table->n_rows || (*from && *to && table->separator != ' ')) {
         return false;
     }
     return (!*from && !*to)
-           || (sheet->rows[row].n_cells - !(*from && *to) < layout->width
+           || (table->rows[row].n_cells - !(*from && *to) < layout->width
                && vocabulary_is(*from ? from : to,
                                 "total totals totale totaal grandtotal sum "
                                 "summe gesamt somme soma suma"));
@@ -161,26 +161,26 @@ put_attributes(struct draft *draft, const char *cell, size_t line)
 }
 
 static struct error *
-read_row(struct draft *draft, const struct sheet *sheet,
+read_row(struct draft *draft, const struct tabular *table,
          const struct layout *layout, bool link, size_t row)
 {
-    size_t line = sheet->rows[row].line;
-    size_t n_cells = sheet->rows[row].n_cells;
+    size_t line = table->rows[row].line;
+    size_t n_cells = table->rows[row].n_cells;
     if (n_cells > layout->width) {
         return draft_error(
             draft, line,
             "this row has %zu cells, not %zu: \"%s\" is one too many; put "
             "quotes around a name or number that holds the separator",
             n_cells, layout->width,
-            TEXT_BRIEF(sheet_cell(sheet, row, n_cells - 1)));
+            TEXT_BRIEF(tabular_cell(table, row, n_cells - 1)));
     }
 
     draft_begin(draft, link, line);
     for (enum role role = ROLE_ID; role < N_ROLES; role++) {
-        const char *cell = layout_cell(layout, sheet, row, role);
+        const char *cell = layout_cell(layout, table, row, role);
         bool end = role == ROLE_FROM || role == ROLE_TO;
         char number[24];
-        if (end && (sheet_is_error(cell) || !strcmp(cell, "NaN"))) {
+        if (end && (tabular_is_error(cell) || !strcmp(cell, "NaN"))) {
             return draft_error(
                 draft, line, "%s \"%s\" stands for a missing value, not a node",
                 layout->columns[role].name, TEXT_BRIEF(cell));
@@ -193,22 +193,22 @@ read_row(struct draft *draft, const struct sheet *sheet,
                         &layout->columns[role].meaning, cell, line);
     }
     if (layout->attributes) {
-        put_attributes(draft, sheet_cell(sheet, row, 2), line);
+        put_attributes(draft, tabular_cell(table, row, 2), line);
     }
     return draft_end(draft);
 }
 
 static struct error *
-read_rows(struct draft *draft, const struct sheet *sheet,
+read_rows(struct draft *draft, const struct tabular *table,
           const struct layout *layout, bool links)
 {
     struct error *error = NULL;
-    for (size_t row = layout->first_row; !error && row < sheet->n_rows; row++) {
-        if (links && is_total(sheet, layout, row)) {
+    for (size_t row = layout->first_row; !error && row < table->n_rows; row++) {
+        if (links && is_total(table, layout, row)) {
             draft_note(draft, "skipped the totals on line %u",
-                       sheet->rows[row].line);
-        } else if (!repeats_header(sheet, layout, row)) {
-            error = read_row(draft, sheet, layout, links, row);
+                       table->rows[row].line);
+        } else if (!repeats_header(table, layout, row)) {
+            error = read_row(draft, table, layout, links, row);
         }
     }
     return error;
@@ -217,19 +217,19 @@ read_rows(struct draft *draft, const struct sheet *sheet,
 /* Adds the nodes that a count announces, so that isolated ones are kept.  They
  * are numbered from 0 if a link says so, and else from 1. */
 static struct error *
-add_counted_nodes(struct draft *draft, const struct sheet *sheet,
+add_counted_nodes(struct draft *draft, const struct tabular *table,
                   const struct layout *layout, long least, long most)
 {
     /* A single count that matches the rows may be theirs. */
     bool of_links =
         layout->n_links < 0
-        && (size_t) layout->n_nodes == sheet->n_rows - layout->first_row;
+        && (size_t) layout->n_nodes == table->n_rows - layout->first_row;
     if (least < 0 || most >= least + layout->n_nodes || of_links) {
         return NULL;
     }
 
     struct error *error = NULL;
-    size_t line = sheet->rows[0].line;
+    size_t line = table->rows[0].line;
     for (long i = least; !error && i < least + layout->n_nodes; i++) {
         char id[24];
         (void) snprintf(id, sizeof id, "%ld", i);
@@ -241,13 +241,13 @@ add_counted_nodes(struct draft *draft, const struct sheet *sheet,
 }
 
 static struct error *
-check_counts(struct draft *draft, const struct sheet *sheet,
+check_counts(struct draft *draft, const struct tabular *table,
              const struct layout *layout)
 {
     size_t n = draft->n_links;
     if (layout->n_links > (long) n && (size_t) layout->n_links != 2 * n) {
         return draft_error(
-            draft, sheet->rows[sheet->n_rows - 1].line,
+            draft, table->rows[table->n_rows - 1].line,
             "the file ends after %zu links, but its count at the "
             "top is %ld",
             n, layout->n_links);
@@ -265,55 +265,55 @@ check_counts(struct draft *draft, const struct sheet *sheet,
 }
 
 static struct error *
-read_links(struct draft *draft, const struct sheet *sheet)
+read_links(struct draft *draft, const struct tabular *table)
 {
     struct layout layout;
-    struct error *error = layout_of_links(draft, sheet, &layout);
+    struct error *error = layout_of_links(draft, table, &layout);
     if (error) {
         return error;
     }
 
     long least;
     long most;
-    read_units(sheet, &layout);
-    span_numbers(sheet, &layout, &least, &most);
+    read_units(table, &layout);
+    span_numbers(table, &layout, &least, &most);
     layout.numbered = least >= 0 && !draft->nodes_listed;
     if (!draft->options->decimal_comma) {
-        error = settle_decimal(draft, sheet, &layout);
+        error = settle_decimal(draft, table, &layout);
     }
     if (!error && layout.n_nodes > 0 && !draft->nodes_listed) {
-        error = add_counted_nodes(draft, sheet, &layout, least, most);
+        error = add_counted_nodes(draft, table, &layout, least, most);
     }
     if (!error) {
-        error = read_rows(draft, sheet, &layout, true);
+        error = read_rows(draft, table, &layout, true);
     }
-    return error ? error : check_counts(draft, sheet, &layout);
+    return error ? error : check_counts(draft, table, &layout);
 }
 
 struct error *
 read_link_table(struct draft *draft, struct buffer *text)
 {
-    struct sheet sheet;
+    struct tabular table;
     draft->typed = true;
-    struct error *error = sheet_read(draft, text, true, &sheet);
+    struct error *error = tabular_read(draft, text, true, &table);
     if (!error) {
-        error = read_links(draft, &sheet);
+        error = read_links(draft, &table);
     }
-    sheet_free(&sheet);
+    tabular_free(&table);
     return error;
 }
 
 struct error *
 read_node_table(struct draft *draft, struct buffer *text)
 {
-    struct sheet sheet;
+    struct tabular table;
     struct layout layout;
 
     draft->typed = draft->nodes_listed = true;
-    struct error *error = sheet_read(draft, text, false, &sheet);
-    if (!error && !(error = layout_of_nodes(draft, &sheet, &layout))) {
-        error = read_rows(draft, &sheet, &layout, false);
+    struct error *error = tabular_read(draft, text, false, &table);
+    if (!error && !(error = layout_of_nodes(draft, &table, &layout))) {
+        error = read_rows(draft, &table, &layout, false);
     }
-    sheet_free(&sheet);
+    tabular_free(&table);
     return error;
 }

@@ -1,4 +1,4 @@
-#include "proto/import/sheet.h"
+#include "proto/import/tabular.h"
 
 #include <csv.h>
 #include <stdlib.h>
@@ -16,30 +16,30 @@ static const char separators[] = "\t;|, ";
 
 struct splitter {
     struct draft *draft;
-    struct sheet *sheet;
+    struct tabular *table;
     struct csv_parser csv;
 
     /* The row that is being read. */
-    struct sheet_row row;
+    struct tabular_row row;
     size_t n_seen, kept_length;
     bool open;
 };
 
 void
-sheet_free(struct sheet *sheet)
+tabular_free(struct tabular *table)
 {
-    free(sheet->rows);
-    buffer_free(&sheet->cells);
-    *sheet = (struct sheet){0};
+    free(table->rows);
+    buffer_free(&table->cells);
+    *table = (struct tabular){0};
 }
 
 const char *
-sheet_cell(const struct sheet *sheet, size_t row, size_t column)
+tabular_cell(const struct tabular *table, size_t row, size_t column)
 {
-    if (row >= sheet->n_rows || column >= sheet->rows[row].n_cells) {
+    if (row >= table->n_rows || column >= table->rows[row].n_cells) {
         return "";
     }
-    const char *cell = sheet->cells.data + sheet->rows[row].offset;
+    const char *cell = table->cells.data + table->rows[row].offset;
     while (column--) {
         cell += strlen(cell) + 1;
     }
@@ -47,7 +47,7 @@ sheet_cell(const struct sheet *sheet, size_t row, size_t column)
 }
 
 bool
-sheet_is_error(const char *text)
+tabular_is_error(const char *text)
 {
     static const char *const errors[] = {
         "#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!"};
@@ -65,12 +65,12 @@ add_cell(void *data, size_t length, void *context)
     struct splitter *s = context;
     const char *text = data;
     length = text_trim(&text, length);
-    buffer_add(&s->sheet->cells, text, length);
-    buffer_add(&s->sheet->cells, "", 1);
+    buffer_add(&s->table->cells, text, length);
+    buffer_add(&s->table->cells, "", 1);
     s->n_seen++;
     if (length) {
         s->row.n_cells = (uint32_t) s->n_seen;
-        s->kept_length = s->sheet->cells.length;
+        s->kept_length = s->table->cells.length;
     }
 }
 
@@ -78,13 +78,13 @@ static void
 end_row(int terminator UNUSED, void *context)
 {
     struct splitter *s = context;
-    struct sheet *sheet = s->sheet;
+    struct tabular *table = s->table;
     if (s->row.n_cells) {
-        sheet->rows = xgrow(sheet->rows, sheet->n_rows, &sheet->rows_room,
-                            sizeof *sheet->rows);
-        sheet->rows[sheet->n_rows++] = s->row;
+        table->rows = xgrow(table->rows, table->n_rows, &table->rows_room,
+                            sizeof *table->rows);
+        table->rows[table->n_rows++] = s->row;
     }
-    sheet->cells.length = s->kept_length;
+    table->cells.length = s->kept_length;
     s->open = false;
 }
 
@@ -99,8 +99,8 @@ blank_length(const char *p)
 static void
 split_blanks(struct splitter *s, const char *p, const char *end)
 {
-    while (p < end && (*p != '#' || sheet_is_error(p))
-           && s->n_seen <= SHEET_MAX_COLUMNS) {
+    while (p < end && (*p != '#' || tabular_is_error(p))
+           && s->n_seen <= TABULAR_MAX_COLUMNS) {
         const char *stop = p;
         const char *quote =
             *p == '"' ? memchr(p + 1, '"', (size_t) (end - p - 1)) : NULL;
@@ -128,13 +128,13 @@ split_blanks(struct splitter *s, const char *p, const char *end)
 static bool
 is_comment(const char *p)
 {
-    return (*p == '#' && !sheet_is_error(p)) || *p == '%'
+    return (*p == '#' && !tabular_is_error(p)) || *p == '%'
            || !strncmp(p, "//", 2) || !strncasecmp(p, "sep=", 4);
 }
 
 /* Counts the columns that 'row' names, or returns 0 if it is not a header. */
 static size_t
-header_score(const struct draft *draft, const struct sheet *sheet, size_t row,
+header_score(const struct draft *draft, const struct tabular *table, size_t row,
              bool links, bool only_known)
 {
     const struct import_options *options = draft->options;
@@ -143,8 +143,8 @@ header_score(const struct draft *draft, const struct sheet *sheet, size_t row,
     size_t n_strong = 0;
     size_t n_named = 0;
 
-    for (size_t i = 0; i < sheet->rows[row].n_cells; i++) {
-        const char *cell = sheet_cell(sheet, row, i);
+    for (size_t i = 0; i < table->rows[row].n_cells; i++) {
+        const char *cell = tabular_cell(table, row, i);
         struct meaning meaning = draft_meaning(draft, links, cell);
         if (number_is_valid(cell)) {
             return 0;
@@ -168,7 +168,7 @@ header_score(const struct draft *draft, const struct sheet *sheet, size_t row,
 
     bool enough = links ? has[ROLE_FROM] && has[ROLE_TO] && n_strong
                         : has[ROLE_ID] || has[ROLE_LABEL];
-    bool prose = sheet->separator == ' ' && n_named > 2 * n_known;
+    bool prose = table->separator == ' ' && n_named > 2 * n_known;
     return enough && !prose && (!only_known || n_known == n_named) ? n_known
                                                                    : 0;
 }
@@ -177,9 +177,9 @@ static struct error *
 split_line(struct splitter *s, const char *p, const char *end, size_t line)
 {
     if (!s->open) {
-        s->kept_length = s->sheet->cells.length;
+        s->kept_length = s->table->cells.length;
         s->row =
-            (struct sheet_row){(uint32_t) s->kept_length, (uint32_t) line, 0};
+            (struct tabular_row){(uint32_t) s->kept_length, (uint32_t) line, 0};
         s->n_seen = 0;
         s->open = true;
     }
@@ -192,7 +192,7 @@ split_line(struct splitter *s, const char *p, const char *end, size_t line)
                            line > s->row.line ? "; is a quote not closed?"
                                               : "");
     }
-    if (s->sheet->separator == ' ') {
+    if (s->table->separator == ' ') {
         split_blanks(s, p, end);
     } else if (csv_parse(&s->csv, p, length, add_cell, end_row, s) != length
                || csv_parse(&s->csv, "\n", 1, add_cell, end_row, s) != 1) {
@@ -200,11 +200,11 @@ split_line(struct splitter *s, const char *p, const char *end, size_t line)
                            csv_strerror(csv_error(&s->csv)));
     }
 
-    if (s->row.n_cells > SHEET_MAX_COLUMNS) {
+    if (s->row.n_cells > TABULAR_MAX_COLUMNS) {
         return draft_error(s->draft, line, "more columns than the limit of %d",
-                           SHEET_MAX_COLUMNS);
+                           TABULAR_MAX_COLUMNS);
     }
-    return s->sheet->n_rows > MAX_ROWS
+    return s->table->n_rows > MAX_ROWS
                ? draft_error(s->draft, line, "more links than the limit of %d",
                              NETWORK_MAX_LINKS)
                : NULL;
@@ -216,20 +216,20 @@ static struct error *
 try_comment(struct splitter *s, const char *p, const char *end, size_t line,
             bool links)
 {
-    struct sheet *sheet = s->sheet;
-    size_t row = sheet->n_rows;
+    struct tabular *table = s->table;
+    size_t row = table->n_rows;
     p += strspn(p, "#%/ ");
-    if (line > SHEET_HEAD_ROWS || end - p > 1000
+    if (line > TABULAR_HEAD_ROWS || end - p > 1000
         || memchr(p, '"', (size_t) (end - p))) {
         return NULL;
     }
 
     /* "#" may also be the name of a column of row numbers. */
     struct error *error = split_line(s, p, end, line);
-    bool numbered = sheet->separator != ' ' && *p == sheet->separator;
-    if (!error && sheet->n_rows > row
-        && !header_score(s->draft, sheet, row, links, !numbered)) {
-        sheet->n_rows = row;
+    bool numbered = table->separator != ' ' && *p == table->separator;
+    if (!error && table->n_rows > row
+        && !header_score(s->draft, table, row, links, !numbered)) {
+        table->n_rows = row;
     }
     return error;
 }
@@ -243,16 +243,16 @@ is_space(unsigned char c)
 /* Reads up to 'max_rows' rows, and finds the header among the first. */
 static struct error *
 split(struct draft *draft, const char *p, bool links, size_t max_rows,
-      struct sheet *sheet)
+      struct tabular *table)
 {
-    struct splitter s = {.draft = draft, .sheet = sheet};
+    struct splitter s = {.draft = draft, .table = table};
     struct error *error = NULL;
 
     csv_init(&s.csv, CSV_REPALL_NL);
-    csv_set_delim(&s.csv, (unsigned char) sheet->separator);
+    csv_set_delim(&s.csv, (unsigned char) table->separator);
     csv_set_space_func(&s.csv, is_space);
     csv_set_blk_size(&s.csv, 1 << 16);
-    for (size_t line = 1; !error && *p && sheet->n_rows < max_rows; line++) {
+    for (size_t line = 1; !error && *p && table->n_rows < max_rows; line++) {
         const char *end = strchrnul(p, '\n');
         const char *first = p + strspn(p, " \t");
         if (!s.open && is_comment(first)) {
@@ -268,13 +268,13 @@ split(struct draft *draft, const char *p, bool links, size_t max_rows,
     csv_free(&s.csv);
 
     size_t best = 0;
-    sheet->header = sheet->n_rows;
-    for (size_t i = 0; !error && i < sheet->n_rows && i < SHEET_HEAD_ROWS;
+    table->header = table->n_rows;
+    for (size_t i = 0; !error && i < table->n_rows && i < TABULAR_HEAD_ROWS;
          i++) {
-        size_t score = header_score(draft, sheet, i, links, false);
+        size_t score = header_score(draft, table, i, links, false);
         if (score > best) {
             best = score;
-            sheet->header = i;
+            table->header = i;
         }
     }
     return error;
@@ -283,14 +283,14 @@ split(struct draft *draft, const char *p, bool links, size_t max_rows,
 /* How well the sample is split: by the rows with several cells, then by those
  * with a third that is a number.  A known header beats both. */
 static size_t
-merit(const struct sheet *sample)
+merit(const struct tabular *sample)
 {
     size_t n_split = 0;
     size_t n_measured = 0;
     for (size_t i = 0; i < sample->n_rows; i++) {
-        const char *third = sheet_cell(sample, i, 2);
-        bool torn = strpbrk(sheet_cell(sample, i, 0), ",;|")
-                    || strpbrk(sheet_cell(sample, i, 1), ",;|");
+        const char *third = tabular_cell(sample, i, 2);
+        bool torn = strpbrk(tabular_cell(sample, i, 0), ",;|")
+                    || strpbrk(tabular_cell(sample, i, 1), ",;|");
         bool fits =
             sample->rows[i].n_cells > 1 && !(torn && sample->separator == ' ');
         n_split += fits;
@@ -310,7 +310,7 @@ choose_separator(struct draft *draft, const char *text, bool links)
     char best = ',';
     size_t most = 0;
     for (const char *c = separators; *c; c++) {
-        struct sheet sample = {.separator = *c};
+        struct tabular sample = {.separator = *c};
         error_destroy(split(draft, text, links, SAMPLE_ROWS, &sample));
 
         /* Any title splits at blanks, so they have to be clearly better. */
@@ -320,16 +320,16 @@ choose_separator(struct draft *draft, const char *text, bool links)
             most = score;
             best = *c;
         }
-        sheet_free(&sample);
+        tabular_free(&sample);
     }
     return best;
 }
 
 struct error *
-sheet_read(struct draft *draft, const struct buffer *text, bool links,
-           struct sheet *sheet)
+tabular_read(struct draft *draft, const struct buffer *text, bool links,
+             struct tabular *table)
 {
-    *sheet =
-        (struct sheet){.separator = choose_separator(draft, text->data, links)};
-    return split(draft, text->data, links, SIZE_MAX, sheet);
+    *table = (struct tabular){.separator =
+                                  choose_separator(draft, text->data, links)};
+    return split(draft, text->data, links, SIZE_MAX, table);
 }
