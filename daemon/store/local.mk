@@ -27,3 +27,6 @@ tests_bad_disk_so_SOURCES = tests/system/helpers/bad_disk.c
 tests_bad_disk_so_CFLAGS = $(AM_CFLAGS) -fPIC
 tests_bad_disk_so_LDFLAGS = -shared
 tests_bad_disk_so_LDADD =
+
+dist_doc_DATA += docs/etcd.md docs/storage.md
+EXTRA_DIST += tests/bench/bench_etcd.py

@@ -19,10 +19,15 @@ check(struct sql *sql, int result)
     }
 
     const char *message = sqlite3_errmsg(sql->handle);
+    int detail = sqlite3_extended_errcode(sql->handle);
     int code = sqlite3_system_errno(sql->handle);
     if (result == SQLITE_CORRUPT || result == SQLITE_NOTADB
         || result == SQLITE_ERROR) {
         sql_damaged(sql, message);
+    } else if (detail == SQLITE_IOERR_WRITE || detail == SQLITE_IOERR_FSYNC) {
+        /* SQLite keeps no errno for a failed commit. */
+        sql->error = error_new(REASON_STORAGE, "%s (a %s failed)", message,
+                               detail == SQLITE_IOERR_WRITE ? "write" : "sync");
     } else if ((result == SQLITE_IOERR || result == SQLITE_CANTOPEN) && code) {
         sql->error =
             error_new(REASON_STORAGE, "%s (%s)", message, strerror(code));
