@@ -53,7 +53,7 @@ def furnish(site, client):
         network["links"].append({"name": "ad", "from": "a", "to": "d"})
     client.call("daemon.reload")
     reserve(client, "leased", ttl_s=3600)
-    reserve(client, "twin", paths=2, colours=2, disjoint="link")
+    reserve(client, "duplex", colours=2, bidirectional=True)
     client.call("link.set", link="bc", state="down")
     client.call("link.set", link="ef", state="draining")
 
@@ -237,7 +237,8 @@ class Cluster:
             self.traffic.wait_progress()
 
         def in_step():
-            return len({each.status()["revision"] for each in self.proxies}) == 1
+            one, two = (each.status()["revision"] for each in self.proxies)
+            return one == two
         wait_until(in_step, "the standby to catch up")
         for member in self.proxies:
             with member.client() as client:

@@ -84,7 +84,8 @@ def test_failing_disk_under_load(ring, disk, fault):
 def test_failed_change_is_shown_to_nobody(ring, disk):
     ring.start(env=disk.env)
     client, watcher = ring.client(), ring.client("observer")
-    kept = client.call("lightpath.reserve", name="kept", source="a", target="b")
+    kept = client.call("lightpath.reserve", name="kept", source="a",
+                       target="b")
     watcher.call("events.subscribe")
     with disk.failing("sync"):
         error = client.fails("storage", "lightpath.reserve", name="lost",

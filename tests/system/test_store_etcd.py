@@ -67,7 +67,8 @@ def test_frozen_leader_refuses_on_waking(open_store, settings):
     leader.submit([[2, LIGHTPATH, "x", "stale"]])
     standby.until_writable()
     leader.signal(signal.SIGCONT)
-    assert leader.expect("refused", "failed", "committed")["event"] == "refused"
+    outcome = leader.expect("refused", "failed", "committed")
+    assert outcome["event"] == "refused"
 
 
 def test_write_that_landed_unanswered_is_followed(
@@ -133,7 +134,8 @@ def test_broken_and_compacted_watch(open_store, etcd, settings, proxy):
 def test_storage_is_bounded(open_store, tmp_path):
     """100 MB pass through an etcd that has room for 64.  A standby that sleeps
     through that finds the log gone, and loads a snapshot."""
-    with Etcd(tmp_path, flags=["--quota-backend-bytes", str(64 << 20)]) as etcd:
+    quota = ["--quota-backend-bytes", str(64 << 20)]
+    with Etcd(tmp_path, flags=quota) as etcd:
         settings = etcd.section()
         leader, standby = pair(open_store, settings)
         standby.signal(signal.SIGSTOP)

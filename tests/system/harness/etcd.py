@@ -159,9 +159,10 @@ class Etcd:
 
     def get(self, prefix):
         """{key: bytes} of the keys that begin with `prefix`."""
+        reply = self.call("kv/range", _range(prefix))
         return {base64.b64decode(pair["key"]).decode():
                 base64.b64decode(pair.get("value", ""))
-                for pair in self.call("kv/range", _range(prefix)).get("kvs", [])}
+                for pair in reply.get("kvs", [])}
 
     def keys(self, prefix):
         reply = self.call("kv/range", {**_range(prefix), "keys_only": True})

@@ -25,8 +25,8 @@ def slots(lightpath):
 
 
 class Traffic:
-    """Load for a site on RING.  A request whose outcome is unknown is repeated,
-    on the next of `ports`, as the protocol says."""
+    """Load for a site on RING.  A request whose outcome is unknown is
+    repeated, on the next of `ports`, as the protocol says."""
 
     def __init__(self, site, ports=None, clients=6):
         self.acknowledged = 0
