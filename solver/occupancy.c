@@ -5,7 +5,7 @@
 
 #include "solver/capacity/congestion.h"
 
-/* Admissions for which one wide lightpath marks the traffic as flex-grid. */
+/* Admissions for which a wide path is remembered. */
 #define WIDE_MEMORY 256
 
 static size_t
@@ -127,7 +127,7 @@ occupancy_close(struct occupancy *o, uint32_t link, bool closed)
 
 /* The links take turns to be sampled, one for each admission. */
 void
-occupancy_admitted(struct occupancy *o, unsigned n_adjacent)
+occupancy_admitted(struct occupancy *o, unsigned n_colours, bool contiguous)
 {
     const struct graph *graph = o->graph;
     if (!graph->n_links) {
@@ -143,7 +143,8 @@ occupancy_admitted(struct occupancy *o, unsigned n_adjacent)
     }
 
     o->n_admitted++;
-    if (n_adjacent > 1) {
-        o->wide_until = o->n_admitted + WIDE_MEMORY;
+    if (n_colours >= occupancy_widest(o, contiguous)) {
+        o->widest[contiguous] =
+            (struct widest){n_colours, o->n_admitted + WIDE_MEMORY};
     }
 }

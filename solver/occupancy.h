@@ -11,9 +11,16 @@ struct arc_load {
     uint32_t average; /* Of the share held, in units of 1 / LOAD_FULL. */
     uint16_t n_usable, n_held; /* Held colours count only if usable. */
     uint16_t idle_price;
+    uint16_t lasting_price; /* Leaves out the present load. */
 };
 
 #define LOAD_FULL (UINT32_C(1) << 24)
+
+/* The most colours that a recent path had. */
+struct widest {
+    unsigned n_colours;
+    uint64_t until; /* The number of admissions at which it is forgotten. */
+};
 
 struct occupancy {
     const struct graph *graph; /* Borrowed. */
@@ -28,7 +35,7 @@ struct occupancy {
     int64_t *price;        /* By arc. */
     struct arc_load *load; /* By arc. */
     uint64_t n_admitted;
-    uint64_t wide_until; /* Traffic is flex-grid while 'n_admitted' is less. */
+    struct widest widest[2]; /* By whether they were contiguous. */
 };
 
 /* Both return NULL if memory runs out.  A new one is open and empty. */
@@ -43,10 +50,18 @@ void occupancy_give(struct occupancy *, uint32_t arc, const uint64_t *colours);
 
 void occupancy_close(struct occupancy *, uint32_t link, bool closed);
 
-/* Tells the prices that a lightpath was admitted that needed 'n_adjacent'
- * colours side by side (1 unless it is contiguous).  Call it once for each,
- * after taking its colours.  O(1). */
-void occupancy_admitted(struct occupancy *, unsigned n_adjacent);
+/* Tells the prices that a lightpath was admitted with 'n_colours' on a path.
+ * Call it once for each, after taking its colours.  O(1). */
+void occupancy_admitted(struct occupancy *, unsigned n_colours,
+                        bool contiguous);
+
+/* Returns the most colours, at least 1, on a recent path of that kind. */
+static inline unsigned
+occupancy_widest(const struct occupancy *o, bool contiguous)
+{
+    const struct widest *widest = &o->widest[contiguous];
+    return o->n_admitted < widest->until ? widest->n_colours : 1;
+}
 
 static inline const uint64_t *
 occupancy_free(const struct occupancy *o, uint32_t arc)

@@ -3,110 +3,94 @@
 #include <string.h>
 
 #include "solver/capacity/blocks.h"
+#include "solver/capacity/headroom.h"
 #include "solver/exact/exact.h"
 
 #define COST_OF_PRICE (WEIGHT_SCALE / PRICE_HOP)
 
 static bool
-is_one_block(const struct graph *graph, const struct problem *problem)
+is_one_block(const struct occupancy *o, const struct problem *problem)
 {
+    bool among_scattered =
+        occupancy_widest(o, false) > occupancy_widest(o, true);
+
     return problem->max_paths <= 1 && !problem->via.n
-           && (problem->contiguous || problem->colours == 1)
-           && graph->n_nodes <= BLOCKS_MAX_NODES;
+           && (problem->colours == 1 ? !among_scattered : problem->contiguous)
+           && o->graph->n_nodes <= BLOCKS_MAX_NODES;
 }
 
-/* The cheapest few of a route's blocks, in rising order. */
-struct shortlist {
-    int64_t keys[COLOURS_MAX]; /* price * COLOURS_MAX + start */
-    unsigned n, wanted;
-};
-
+/* Adds up, over 'route', the prices of the blocks that start in 'word'. */
 static void
-shortlist_offer(struct shortlist *list, int64_t key)
-{
-    if (list->n == list->wanted && key > list->keys[list->n - 1]) {
-        return;
-    }
-
-    unsigned at = list->n < list->wanted ? list->n++ : list->n - 1;
-    for (; at && key < list->keys[at - 1]; at--) {
-        list->keys[at] = list->keys[at - 1];
-    }
-    list->keys[at] = key;
-}
-
-/* Offers the blocks that start at the bits of 'starts', in 'word'. */
-static void
-offer_word(const struct tariff *tariff, const struct path *route, size_t word,
-           uint64_t starts, struct shortlist *list)
+price_route(const struct tariff *tariff, const struct path *route, size_t word,
+            struct span span, struct lanes *total)
 {
     const struct graph *graph = tariff->occupancy->graph;
-    struct span span = span_of(starts);
-    struct lanes total = {0}, at_tail, at_head, prices;
+    struct lanes at_tail, at_head, prices;
 
+    *total = (struct lanes){0};
     for (uint32_t i = 0; i < route->n_arcs && i < BLOCKS_MAX_NODES; i++) {
         uint32_t arc = route->arcs[i];
         tariff_stranded(tariff, graph->tail[arc], true, word, span, &at_tail);
         tariff_stranded(tariff, graph->head[arc], false, word, span, &at_head);
         tariff_prices(tariff, arc, word, span, &at_tail, &at_head, &prices);
         for (unsigned q = span.first; q < span.end; q++) {
-            total.quads[q] += prices.quads[q];
+            total->quads[q] += prices.quads[q];
         }
-    }
-    for (; starts; starts &= starts - 1) {
-        unsigned lane = (unsigned) __builtin_ctzll(starts);
-        shortlist_offer(list, (int64_t) lanes_get(&total, lane) * COLOURS_MAX
-                                  + (int64_t) (64 * word + lane));
     }
 }
 
 static void
-choose_colours(struct search *search, const struct path *route,
-               const uint64_t *candidates, unsigned k, uint64_t *chosen)
+choose_block(struct search *search, const struct path *route,
+             const uint64_t *candidates, unsigned k, uint64_t *chosen)
 {
-    size_t n_words = search->graph->n_words;
-    unsigned width = search->problem->contiguous ? k : 1;
+    size_t n_words = search->graph->n_words, best_start = 0;
     struct tariff tariff =
-        tariff_make(search->occupancy, width, search->problem->bidirectional);
+        tariff_make(search->occupancy, k, search->problem->bidirectional);
     uint64_t starts[COLOURS_MAX_WORDS];
-    struct shortlist list;
+    int32_t best = INT32_MAX;
 
-    list.n = 0;
-    list.wanted = k / width;
     memcpy(starts, candidates, n_words * sizeof *starts);
-    colours_keep_run_starts(starts, n_words, width);
+    colours_keep_run_starts(starts, n_words, k);
     for (size_t word = 0; word < n_words; word++) {
-        if (starts[word]) {
-            offer_word(&tariff, route, word, starts[word], &list);
-            search->work += 8 * (uint64_t) route->n_arcs;
+        if (!starts[word]) {
+            continue;
+        }
+
+        struct lanes total;
+        price_route(&tariff, route, word, span_of(starts[word]), &total);
+        search->work += 8 * (uint64_t) route->n_arcs;
+        for (uint64_t rest = starts[word]; rest; rest &= rest - 1) {
+            unsigned lane = (unsigned) __builtin_ctzll(rest);
+            if (lanes_get(&total, lane) < best) {
+                best = lanes_get(&total, lane);
+                best_start = 64 * word + lane;
+            }
         }
     }
-
-    memset(chosen, 0, n_words * sizeof *chosen);
-    for (unsigned i = 0; i < list.n * width; i++) {
-        colours_add(chosen,
-                    (size_t) (list.keys[i / width] % COLOURS_MAX) + i % width);
-    }
+    colours_set_run(chosen, n_words, best_start, k);
 }
 
 void
 capacity_solve(struct search *search)
 {
-    struct answer *answer = search->answer;
+    const struct problem *problem = search->problem;
     int64_t scale = COST_OF_PRICE;
 
-    if (is_one_block(search->graph, search->problem)) {
+    if (is_one_block(search->occupancy, problem)) {
         blocks_solve(search);
-        scale *= search->problem->colours;
+        scale *= problem->colours;
     } else {
-        exact_solve_priced(search, &(struct prices){
-                                       .arc_cost = search->occupancy->price,
-                                       .per_colour = true,
-                                       .choose = choose_colours,
-                                   });
+        struct prices prices = {
+            .arc_cost = headroom_prices(search),
+            .per_colour = true,
+            .choose = problem->contiguous ? choose_block : NULL,
+        };
+        if (prices.arc_cost) {
+            exact_solve_priced(search, &prices);
+        }
     }
-    if (answer->lower_bound > 0) {
-        answer->lower_bound *= scale;
+    if (search->answer->lower_bound > 0) {
+        search->answer->lower_bound *= scale;
     }
 }
 
@@ -115,7 +99,7 @@ capacity_cost(const struct occupancy *occupancy, const struct problem *problem,
               const struct path *paths, unsigned n_paths)
 {
     size_t n_words = occupancy->graph->n_words;
-    bool one_block = is_one_block(occupancy->graph, problem);
+    bool one_block = is_one_block(occupancy, problem);
     struct tariff tariff =
         tariff_make(occupancy, problem->colours, problem->bidirectional);
     int64_t total = 0;
@@ -125,8 +109,9 @@ capacity_cost(const struct occupancy *occupancy, const struct problem *problem,
         int64_t price = 0;
 
         for (uint32_t i = 0; i < path->n_arcs; i++) {
-            price += one_block ? tariff_price(&tariff, path->arcs[i], start)
-                               : occupancy->price[path->arcs[i]];
+            uint32_t arc = path->arcs[i];
+            price += one_block ? tariff_price(&tariff, arc, start)
+                               : headroom_price(occupancy, problem, arc);
         }
         total += price * colours_count(path->colours, n_words);
     }

@@ -28,6 +28,7 @@ congestion_idle(const struct graph *graph, uint32_t arc)
         .n_usable =
             (uint16_t) colours_count(graph_usable(graph, arc), graph->n_words),
         .idle_price = (uint16_t) (PRICE_HOP + extra),
+        .lasting_price = (uint16_t) (PRICE_HOP + extra),
     };
 }
 
@@ -51,15 +52,20 @@ congestion_price(const struct arc_load *load)
 
 /* Adds u to the average, as its sample number 'round'.  The lightpaths in a
  * network grow with its links and its colours, so a memory of this many rounds
- * spans about ten holding times on any network. */
+ * spans ten or more holding times on any network. */
 static inline void
 congestion_sample(struct arc_load *load, uint32_t n_colours, uint64_t round)
 {
-    uint32_t memory = 2 * n_colours;
+    uint32_t memory = 64 + 2 * n_colours;
     int32_t now = (int32_t) (congestion_share(load) * (LOAD_FULL >> 16));
 
     load->average += (now - (int32_t) load->average)
                      / (int32_t) (round < memory ? round + 1 : memory);
+
+    uint64_t m = load->average / (LOAD_FULL >> 16);
+    load->lasting_price =
+        (uint16_t) (load->idle_price
+                    + (m * m * m * PRICE_AVERAGE * PRICE_HOP >> 48));
 }
 
 #endif

@@ -29,7 +29,7 @@ tariff_make(const struct occupancy *occupancy, unsigned width,
     if (width > 1) {
         tariff.pull = PULL_WIDE / n_colours;
         tariff.cut = CUT_WIDE / (int32_t) width;
-    } else if (occupancy->n_admitted < occupancy->wide_until) {
+    } else if (occupancy_widest(occupancy, true) > 1) {
         tariff.pull = PULL_NARROW / n_colours;
         tariff.cut = CUT_NARROW;
     }

@@ -72,6 +72,7 @@ read_network(struct sweep *sweep, const struct options *options)
     struct buffer report = {0};
     struct error *error = NULL;
 
+    import_options_default_colours(import, DEFAULT_COLOURS);
     for (size_t i = 0; !error && i < options->n_given; i++) {
         const struct option_value *given = &options->given[i];
         if (is_import_flag(given->name)) {

@@ -132,5 +132,6 @@ simulation_admit(struct simulation *s, const struct problem *problem,
                        (struct departure){s->now + s->arrival.hold, holding});
     }
     occupancy_admitted(s->occupancy,
-                       problem->contiguous ? problem->colours : 1);
+                       colours_count(answer->paths[0].colours, graph->n_words),
+                       problem->contiguous);
 }

@@ -1,0 +1,127 @@
+#include "solver/capacity/headroom.h"
+
+#include "solver/capacity/congestion.h"
+
+#define NEED 16
+#define ONE 256 /* Of fixed-point fractions. */
+
+/* Headroom is counted from 0 to 2W. */
+struct scale {
+    int32_t width;    /* W */
+    int32_t taken;    /* By one path of this request. */
+    int32_t present;  /* How much the present load counts, up to ONE. */
+    int64_t per_loss; /* Price of a unit of headroom, times ONE. */
+};
+
+static struct scale
+make_scale(const struct occupancy *o, const struct problem *p)
+{
+    unsigned n_colours = o->graph->n_colours;
+    unsigned shares = p->protect || !p->min_paths ? 1 : p->min_paths;
+    unsigned taken = (p->colours + shares - 1) / shares;
+    unsigned width = occupancy_widest(o, false);
+
+    taken = taken < n_colours ? taken : n_colours;
+    width = width > taken ? width : taken;
+    return (struct scale){
+        .width = (int32_t) width,
+        .taken = (int32_t) taken,
+        .present = 2 * width < n_colours
+                       ? (int32_t) (ONE - ONE * 2 * width / n_colours)
+                       : 0,
+        .per_loss = PRICE_HOP * ONE * 2 / 5 / taken,
+    };
+}
+
+static inline int32_t
+headroom(const struct scale *scale, int32_t n_free)
+{
+    int32_t room = 2 * n_free - scale->width;
+    room = room > 0 ? room : 0;
+    return room < 2 * scale->width ? room : 2 * scale->width;
+}
+
+static inline int32_t
+count_free(const struct occupancy *o, uint32_t arc)
+{
+    return o->closed[o->graph->link[arc]]
+               ? 0
+               : o->load[arc].n_usable - o->load[arc].n_held;
+}
+
+/* Returns need(), times ONE, of the arcs that enter or leave 'node'. */
+static int32_t
+need(const struct occupancy *o, const struct scale *scale, uint32_t node,
+     bool entering)
+{
+    const struct graph *graph = o->graph;
+    const uint32_t *first = entering ? graph->first_in : graph->first_out;
+    int64_t width = scale->width, sum = width;
+
+    /* The cap spares a hub's arcs a long walk, and the square an overflow. */
+    for (uint32_t i = first[node]; i < first[node + 1] && sum < 128 * width;
+         i++) {
+        sum += headroom(scale, count_free(o, entering ? graph->in_arcs[i] : i));
+    }
+    return (int32_t) (width * width * 4 * NEED * ONE / (sum * sum));
+}
+
+static inline int32_t
+loss(const struct occupancy *o, const struct scale *scale, uint32_t arc)
+{
+    int32_t n_free = count_free(o, arc);
+    return headroom(scale, n_free) - headroom(scale, n_free - scale->taken);
+}
+
+static inline int64_t
+price(const struct occupancy *o, const struct scale *scale, uint32_t arc,
+      int32_t lost, int32_t needs)
+{
+    int64_t lasting = o->load[arc].lasting_price;
+    return lasting + ((o->price[arc] - lasting) * scale->present >> 8)
+           + (scale->per_loss * lost * (ONE + needs) >> 16);
+}
+
+int64_t
+headroom_price(const struct occupancy *o, const struct problem *problem,
+               uint32_t arc)
+{
+    struct scale scale = make_scale(o, problem);
+    int32_t lost = loss(o, &scale, arc);
+
+    return price(o, &scale, arc, lost,
+                 lost ? need(o, &scale, o->graph->tail[arc], false)
+                            + need(o, &scale, o->graph->head[arc], true)
+                      : 0);
+}
+
+const int64_t *
+headroom_prices(struct search *search)
+{
+    const struct graph *graph = search->graph;
+    const struct occupancy *o = search->occupancy;
+    struct scale scale = make_scale(o, search->problem);
+
+    /* By node, leaving and entering; -1 until first needed. */
+    int32_t(*needs)[2] =
+        search_alloc_filled(search, graph->n_nodes, sizeof *needs, 0xff);
+    int64_t *prices = search_alloc(search, graph->n_arcs, sizeof *prices);
+    if (!needs || !prices || !search_spend(search, graph->n_arcs / 2)) {
+        return NULL;
+    }
+
+    for (uint32_t arc = 0; arc < graph->n_arcs; arc++) {
+        const uint32_t ends[] = {graph->tail[arc], graph->head[arc]};
+        int32_t lost = loss(o, &scale, arc), sum = 0;
+
+        for (int entering = 0; lost && entering < 2; entering++) {
+            int32_t *known = &needs[ends[entering]][entering];
+            if (*known < 0) {
+                *known = need(o, &scale, ends[entering], entering);
+            }
+            sum += *known;
+        }
+        prices[arc] = price(o, &scale, arc, lost, sum);
+    }
+    return prices;
+}

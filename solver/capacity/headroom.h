@@ -1,0 +1,27 @@
+/* Arc prices for requests whose colours are chosen after their routes.
+ *
+ * Such requests are seldom refused for want of colours in all.  They are
+ * refused because a wide one finds its colours spread over several arcs.  With
+ * W the widest recent path, an arc's headroom is its chance to carry one more:
+ * it rises from 0 at W/2 free colours to 1 at 3W/2.  In hops, a colour costs
+ *
+ *     congestion + 0.8 W (headroom lost per colour) (1 + need(tail) +
+ * need(head))
+ *
+ * where need() is 16 / (H + 1/2)^2, and H is the headroom of all the arcs that
+ * leave the tail, or enter the head.  So narrow requests fill the remnants, and
+ * a node's last roomy arc is spared.  As W nears half of a fibre, the present
+ * load fades from the congestion price: headroom says it better. */
+#ifndef SOLVER_CAPACITY_HEADROOM_H
+#define SOLVER_CAPACITY_HEADROOM_H
+
+#include "solver/search.h"
+
+/* Returns the price of a colour on 'arc', in time with its nodes' degrees. */
+int64_t headroom_price(const struct occupancy *, const struct problem *,
+                       uint32_t arc);
+
+/* Returns the same for every arc, or NULL at a limit. */
+const int64_t *headroom_prices(struct search *);
+
+#endif
