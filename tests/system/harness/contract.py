@@ -14,10 +14,10 @@ METHODS = {method["name"]: method for method in DOCUMENT["methods"]}
 
 def resolve(item):
     """What `item` refers to, or else itself."""
-    if "$ref" not in item:
-        return item
-    return functools.reduce(dict.__getitem__, item["$ref"].split("/")[1:],
-                            DOCUMENT)
+    while "$ref" in item:
+        item = functools.reduce(dict.__getitem__, item["$ref"].split("/")[1:],
+                                DOCUMENT)
+    return item
 
 
 def _closed(schema):
