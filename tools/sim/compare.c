@@ -19,6 +19,7 @@ static const struct flag experiment_flags[] = {
      true},
     {"nodes", "LIST", "the sizes of the graphs (" DEFAULT_NODES ")", true},
     {"densities", "LIST", "ARCS/COLOURS in %, as in 10/40 (table 7.1)", true},
+    {"unit-weights", NULL, "every arc weighs 1, not 1 to 100", false},
     {"instances", "N", "for each size and density (30)", false},
     {"time-limit-ms", "N", "for each solve (120000)", false},
 };
@@ -40,6 +41,7 @@ read_problem(struct contest *contest, const struct options *options)
     struct error *error = options_choice(options, "problem", choices, &choice);
 
     contest->name = names[choice];
+    contest->unit_weights = options_has(options, "unit-weights");
     contest->paths = choice ? 2 : 1;
     contest->disjoint = choice == 2 ? DISJOINT_ARC : 0;
     return error;
@@ -215,14 +217,13 @@ read_sizes(struct contest *contest, const struct options *options)
 static struct error *
 read_counts(struct contest *contest, const struct options *options)
 {
-    size_t n_cells = contest->sizes.n * contest->n_densities;
+    int64_t n_cells = (int64_t) (contest->sizes.n * contest->n_densities);
 
     contest->n_instances = DEFAULT_INSTANCES;
     contest->time_limit_ms = DEFAULT_TIME_LIMIT_MS;
     struct error *error = options_integer(
         options, "instances", 1, CONTEST_MAX_ROUNDS, &contest->n_instances);
-    if (!error
-        && (size_t) contest->n_instances > CONTEST_MAX_ROUNDS / n_cells) {
+    if (!error && contest->n_instances * n_cells > CONTEST_MAX_ROUNDS) {
         error = error_field("instances",
                             "sizes x densities x --instances is over %d",
                             CONTEST_MAX_ROUNDS);

@@ -40,6 +40,8 @@ contest_request(const struct contest *contest, uint32_t n_nodes, uint64_t seed)
 
     problem.min_paths = problem.max_paths = contest->paths;
     problem.disjoint = contest->disjoint;
+    problem.objective =
+        contest->unit_weights ? OBJECTIVE_HOPS : OBJECTIVE_WEIGHT;
     problem.seed = runner_seed(seed, 0);
     return problem;
 }

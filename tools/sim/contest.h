@@ -33,6 +33,7 @@ struct round {
 struct contest {
     const char *name; /* Of the problem. */
     unsigned paths, disjoint;
+    bool unit_weights;
     const struct algorithm *algorithms[CONTEST_MAX_ALGORITHMS];
     size_t n_algorithms;
     struct numbers sizes;

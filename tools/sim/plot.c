@@ -179,9 +179,10 @@ add_curve(const struct plot *plot, size_t i, struct buffer *script)
     } else {
         buffer_puts(script, ", keyentry");
     }
+    /* Staircases have no marks, so dashes tell apart those that coincide. */
     buffer_printf(script, " with %s lw 1.6 lc rgb '#%s' dt %zu",
                   steps ? "steps" : "yerrorlines", inks[i % ARRAY_SIZE(inks)],
-                  1 + i / ARRAY_SIZE(inks) % 5);
+                  1 + (steps ? i : i / ARRAY_SIZE(inks)) % 5);
     if (!steps) {
         buffer_printf(script, " pt %d ps 0.6", marks[i % ARRAY_SIZE(marks)]);
     }
