@@ -17,9 +17,12 @@ SKETCH = tests/unit/support/sketch.c tests/unit/support/sketch.h
 THESIS_TESTS = \
 	tests/unit/test_cbc \
 	tests/unit/test_ksp_ff \
-	tests/unit/test_thesis
+	tests/unit/test_thesis \
+	tests/unit/test_thesis_agree
 check_PROGRAMS += $(THESIS_TESTS)
 TESTS += $(THESIS_TESTS)
 tests_unit_test_cbc_SOURCES = tests/unit/test_cbc.c $(SKETCH)
 tests_unit_test_ksp_ff_SOURCES = tests/unit/test_ksp_ff.c $(SKETCH)
 tests_unit_test_thesis_SOURCES = tests/unit/test_thesis.c $(SKETCH)
+tests_unit_test_thesis_agree_SOURCES = tests/unit/test_thesis_agree.c \
+	$(SKETCH) $(CASES)

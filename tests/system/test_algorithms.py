@@ -1,0 +1,96 @@
+"""Every algorithm, as the daemon and lightpathctl serve it."""
+import json
+
+import pytest
+
+EXACT = ["exact", "bnb", "ilp", "ilp-original"]
+HEURISTIC = ["dijkstra-q", "dijkstra-t", "dijkstra-x", "intersection",
+             "intersection-fast", "mmpmin", "ksp-ff"]
+
+# Figure 1.1 of the thesis, as far as its text describes it.
+FIGURE = {"colours": 4, "links": [
+    {"from": a, "to": b, "colours": colours, "directed": True}
+    for a, b, colours in [
+        ("s", "v1", [2, 3, 4]), ("s", "v2", [2, 3]), ("s", "v3", [3]),
+        ("v1", "v3", [2]), ("v1", "v4", [3, 4]), ("v2", "t", [2, 3]),
+        ("v3", "t", [2, 3]), ("v4", "t", [3, 4])]]}
+ENDS = {"source": "s", "target": "t", "time_limit_ms": 60000}
+
+
+@pytest.fixture(scope="module")
+def site(make_module_site):
+    site = make_module_site(FIGURE)
+    site.start()
+    return site
+
+
+@pytest.mark.concurrent
+@pytest.mark.parametrize("algorithm", EXACT + HEURISTIC)
+def test_one_path(client, algorithm):
+    found = client.call("lightpath.reserve", ENDS, colours=2,
+                        algorithm=algorithm)
+    client.call("lightpath.release", name=found["name"])
+    assert found["algorithm"] == algorithm
+    assert found["optimal"] == (algorithm in EXACT)
+    assert [(p["nodes"], p["colours"]) for p in found["paths"]] == [
+        (["s", "v2", "t"], [2, 3])]
+
+    error = client.fails("blocked", "path.compute", ENDS, colours=3,
+                         algorithm=algorithm)
+    assert error.data["proved"] == (algorithm in EXACT)
+    assert error.data["cause"] == "no_colours"
+
+
+@pytest.mark.parametrize("algorithm", EXACT + HEURISTIC)
+def test_lightpathctl(site, algorithm):
+    done = site.ctl("compute", "s", "t", "--colours", 2, "--json",
+                    "--time-limit-ms", 60000, "--algorithm", algorithm)
+    found = json.loads(done.stdout)
+    assert (found["algorithm"], found["cost"]) == (algorithm, 2)
+
+
+@pytest.mark.parametrize("algorithm, disjoint", [
+    ("exact", "none"), ("ilp", "none"),
+    ("exact", "arc"), ("ilp", "arc"), ("bnb", "arc")])
+def test_two_paths(client, algorithm, disjoint):
+    found = client.call("path.compute", ENDS, colours=4, paths=2,
+                        disjoint=disjoint, algorithm=algorithm)
+    assert (found["cost"], found["optimal"]) == (5, True)
+
+
+@pytest.mark.parametrize("disjoint", ["none", "arc"])
+def test_mmpmin_takes_the_shortest_paths_or_none(client, disjoint):
+    request = dict(ENDS, paths=2, disjoint=disjoint, algorithm="mmpmin")
+    assert client.call("path.compute", request, colours=3)["cost"] == 4
+    error = client.fails("blocked", "path.compute", request, colours=4)
+    assert error.data["proved"] is False
+
+
+@pytest.mark.parametrize("algorithm, fields", [
+    ("bnb", {"paths": 2}),
+    ("dijkstra-x", {"max_paths": 2}),
+    ("ilp-original", {"protect": True}),
+    ("ilp", {"via": ["v1"]}),
+    ("ksp-ff", {"objective": "capacity"}),
+    ("exact", {"ksp_k": 3}),
+])
+def test_refused_by_name(client, algorithm, fields):
+    error = client.fails("invalid_params", "path.compute", ENDS, colours=2,
+                         algorithm=algorithm, **fields)
+    assert [error.data["field"]] == list(fields)
+    assert algorithm in error.message
+
+
+def test_ksp_ff_tries_only_k_routes(client):
+    request = dict(ENDS, allowed_colours=[4], algorithm="ksp-ff")
+    client.fails("blocked", "path.compute", request, ksp_k=2)
+    found = client.call("path.compute", request, ksp_k=4, ksp_order="hops")
+    assert found["paths"][0]["nodes"] == ["s", "v1", "v4", "t"]
+
+
+def test_without_cbc(make_site, tmp_path):
+    site = make_site(FIGURE)
+    site.start(env={"PATH": str(tmp_path)})
+    done = site.ctl("reserve", "s", "t", "--algorithm", "ilp", status=None)
+    assert done.returncode and "install the package coinor-cbc" in done.stderr
+    assert site.client().call("daemon.status")["lightpaths"] == 0
