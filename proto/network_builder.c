@@ -243,13 +243,13 @@ network_builder_add_link(struct network_builder *builder, const char *name,
     }
     struct error *error =
         name ? clean_name(name, NETWORK_MAX_LINK_NAME, clean) : NULL;
-    if (error) {
-        return error;
+    if (!error && name && name_table_slot(&index->links.exact, clean)) {
+        error =
+            error_new(REASON_INVALID_PARAMS,
+                      "duplicate name: another link is called \"%s\"", clean);
     }
-    if (name && name_table_slot(&index->links.exact, clean)) {
-        return error_new(REASON_INVALID_PARAMS,
-                         "duplicate name: another link is called \"%s\"",
-                         clean);
+    if (error) {
+        return error_with(error, "field", json_string("name"));
     }
 
     network->links =

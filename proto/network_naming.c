@@ -13,6 +13,7 @@
 
 /* How far a link is like one of the previous network. */
 enum likeness {
+    UNLIKE,
     SAME_ENDS,
     SAME_LENGTH,
     SAME_WEIGHT_AND_SRLGS,
@@ -63,6 +64,10 @@ likeness(const struct network *a, uint32_t i, const struct network *b,
     uint32_t x = g->forward[i];
     uint32_t y = h->forward[j];
 
+    if (strcmp(a->nodes[g->tail[x]].name, b->nodes[h->tail[y]].name) != 0
+        || strcmp(a->nodes[g->head[x]].name, b->nodes[h->head[y]].name) != 0) {
+        return UNLIKE;
+    }
     if (g->length_m[x] != h->length_m[y]) {
         return SAME_ENDS;
     }
@@ -76,30 +81,45 @@ likeness(const struct network *a, uint32_t i, const struct network *b,
                : SAME_WEIGHT_AND_SRLGS;
 }
 
-/* Gives 'link' the first free derived name that a link this much like it has in
- * 'previous', if there is one. */
+/* True if 'name' is 'base', perhaps with a number added. */
+static bool
+is_derived(const char *name, const char *base, size_t length)
+{
+    if (strncmp(name, base, length) != 0) {
+        return false;
+    }
+    name += length;
+    return !*name
+           || (*name == '#' && !name[1 + strspn(name + 1, "0123456789")]);
+}
+
+/* Gives 'link' a free derived name that a link this much like it has in
+ * 'previous', if there is one: that of the link in its place, else the base
+ * name, else the first of the others. */
 static void
 inherit_name(struct network *network, uint32_t link,
              const struct network *previous, enum likeness wanted)
 {
-    char name[NAME_SIZE];
-    size_t length = base_name(network, link, name);
-    uint32_t old = network_find_link(previous, name);
-    if (old != NO_ID && likeness(network, link, previous, old) >= wanted
-        && try_name(network, link, name)) {
-        return;
-    }
+    char base[NAME_SIZE];
+    size_t length = base_name(network, link, base);
+    size_t n_old = previous->graph->n_links;
+    size_t rank = 0;
 
-    memcpy(name + length++, "#", 2);
-    size_t first = network_rank_link(previous, name);
-    for (size_t i = first;
-         i < previous->graph->n_links && i < first + MAX_CANDIDATES; i++) {
-        old = previous->index->sorted_links[i];
-        const char *other = previous->links[old].name;
-        if (strncmp(other, name, length) != 0
-            || (!other[length + strspn(other + length, "0123456789")]
-                && likeness(network, link, previous, old) >= wanted
-                && try_name(network, link, other))) {
+    for (size_t i = 0; i < MAX_CANDIDATES && !network->links[link].name; i++) {
+        uint32_t old = link;
+        if (i == 1) {
+            old = network_find_link(previous, base);
+            memcpy(base + length, "#", 2);
+            rank = network_rank_link(previous, base);
+        } else if (i > 1) {
+            old = rank < n_old ? previous->index->sorted_links[rank++] : NO_ID;
+        }
+
+        const char *name = old < n_old ? previous->links[old].name : "";
+        if (is_derived(name, base, length)
+            && likeness(network, link, previous, old) >= wanted) {
+            try_name(network, link, name);
+        } else if (i > 1 && strncmp(name, base, length + 1) != 0) {
             return;
         }
     }

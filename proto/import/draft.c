@@ -24,6 +24,7 @@ struct draft_entry {
     bool link;
     size_t line;
     struct draft_value values[N_ROLES];
+    bool mended; /* The label of this or an earlier one was. */
 
     /* Every entry repeats the same few names, so their meanings are kept. */
     struct name_table known[2];
@@ -361,6 +362,27 @@ read_position(struct draft *draft, struct draft_node *node)
     return error;
 }
 
+/* Text that was once decoded from the wrong code page has C1 control characters
+ * in it.  That is no reason to refuse a published network. */
+static void
+mend_label(struct draft *draft, const struct draft_node *node)
+{
+    bool first = false;
+    for (char *p = node->label; p && (p = strchr(p, '\xc2')); p++) {
+        if ((unsigned char) p[1] < 0xa0) {
+            p[1] = '\xbf'; /* An inverted question mark. */
+            first |= !draft->entry->mended;
+            draft->entry->mended = true;
+        }
+    }
+    if (first) {
+        draft_warn(draft,
+                   "replaced garbled characters in labels, first in \"%s\" on "
+                   "line %zu",
+                   TEXT_BRIEF(node->label), node->line);
+    }
+}
+
 static struct error *
 end_node(struct draft *draft)
 {
@@ -385,6 +407,7 @@ end_node(struct draft *draft)
     node->listed = true;
     node->line = line;
     node->label = copy_text(draft, ROLE_LABEL);
+    mend_label(draft, node);
     if (node->label && draft->options->node_table) {
         struct name_slot *slot = name_table_add(&draft->labels, node->label, i);
         slot->id = slot->id == i ? i : NO_ID;

@@ -76,8 +76,7 @@ read_fibre(struct reader *r, json_t *params, struct element *fibre)
     }
 
     text = get_text(r, params, "length");
-    if (!number_parse(text, r->draft->decimal, &fibre->km, NULL)
-        || fibre->km < 0) {
+    if (!number_parse(text, '.', &fibre->km, NULL) || fibre->km < 0) {
         return draft_error(r->draft, fibre->line,
                            "fibre \"%s\": params.length must be a number, at "
                            "least 0, not \"%s\"",
@@ -285,9 +284,7 @@ add_arc(struct reader *r, const struct start *start)
     /* Whole micrometres, so that the order of the sum cannot show. */
     r->scratch.length = 0;
     buffer_printf(&r->scratch, "%.9f km", km);
-    if (r->draft->decimal == ',' && strchr(r->scratch.data, '.')) {
-        *strchr(r->scratch.data, '.') = ',';
-    }
+
     draft_begin(r->draft, true, start->line);
     draft_put(r->draft, ROLE_FROM, r->elements[start->from].uid, start->line);
     draft_put(r->draft, ROLE_TO, r->elements[end].uid, start->line);
@@ -351,6 +348,7 @@ read_gnpy(struct draft *draft, struct buffer *text)
     draft->positions = POSITIONS_UNSTATED;
     draft->directed = CHOICE_YES;
     draft->nodes_listed = true;
+    draft->decimal = '.';
 
     struct error *error =
         json_walk_root(text->data, text->length, draft->path, &root);

@@ -49,4 +49,7 @@ EXTRA_DIST += \
 	tests/fuzz/corpus/table \
 	tests/fuzz/corpus/text \
 	tests/fuzz/corpus/xml \
-	tests/fuzz/network_check.h tests/bench/bench_import.py
+	tests/fuzz/network_check.h 
+
+EXTRA_PROGRAMS += tests/bench/bench_import
+tests_bench_bench_import_LDADD = $(IMPORT_LINK)

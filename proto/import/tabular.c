@@ -9,6 +9,7 @@
 #include "proto/xalloc.h"
 
 #define MAX_ROWS (DRAFT_MAX_EDGES + 1000)
+#define MAX_ROW_BYTES ((size_t) 64 << 10)
 #define SAMPLE_ROWS 200
 
 /* In the order of preference. */
@@ -185,12 +186,12 @@ split_line(struct splitter *s, const char *p, const char *end, size_t line)
     }
 
     size_t length = (size_t) (end - p);
-    if (length > DRAFT_MAX_VALUE || s->csv.entry_pos > DRAFT_MAX_VALUE) {
-        return draft_error(s->draft, s->row.line,
-                           "a row is longer than the limit of %zu MiB%s",
-                           DRAFT_MAX_VALUE >> 20,
-                           line > s->row.line ? "; is a quote not closed?"
-                                              : "");
+    if (length + s->csv.entry_pos + s->table->cells.length - s->row.offset
+        > MAX_ROW_BYTES) {
+        return draft_error(
+            s->draft, s->row.line,
+            "a row is longer than the limit of %zu KiB%s", MAX_ROW_BYTES >> 10,
+            line > s->row.line ? "; is a quote not closed?" : "");
     }
     if (s->table->separator == ' ') {
         split_blanks(s, p, end);

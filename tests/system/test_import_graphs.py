@@ -114,7 +114,7 @@ BOMB = ('<?xml version="1.0"?>\n<!DOCTYPE g [<!ENTITY a "aaaa">'
     (GML + "]", 9, ["closes nothing"]),
     ("graph [\n" + "a [ " * 9999, 2, ["32 levels"]),
     (GRAPHML.replace('target="8"', 'target="9"'), 5, ['"9"']),
-    (GRAPHML[:-20], 8, ["ends inside <graph>"]),
+    (GRAPHML[:-19], 8, ["ends inside <graph>"]),
     (GRAPHML.replace("&amp;", "&"), 6, ["bad XML", "& "]),
     ("<graphml>\n" + "<a>" * 9999, 2, ["32 levels"]),
     ("<html/>", 1, ["<html>"]),

@@ -25,6 +25,12 @@ def test_every_node_is_kept_under_a_unique_name(convert):
     assert "6 components, 5 of them isolated" in convert.report
 
 
+def test_a_garbled_label_is_mended(convert):
+    nodes = [{"label": "Ko\x9aice"}, {"label": "5° E"}]
+    assert convert.names(graph(nodes, (0, 1))) == ["Ko¿ice", "5° E"]
+    assert "garbled" in convert.report
+
+
 def test_parallel_links_stay_and_loops_go(convert):
     assert convert.links(graph([{}, {}], (0, 1), (1, 1), (1, 0))) == [
         ("0", "1", None), ("1", "0", None)]

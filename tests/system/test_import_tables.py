@@ -78,7 +78,7 @@ def test_same_as_the_clean_file(convert, form):
     ("a b 400\n", ["--length-field", "none"], [("a", "b", None)]),
     ("a b 400\n", ["--length-unit", "m"], [("a", "b", 0.4)]),
     ("x,y\na,b\n", ["--header", "yes"], [("a", "b", None)]),
-    ("3 2\n1 2\n2 3\n", ["--header", "no"],
+    ("3 2\n1 2\n2 3\n", ["--header", "no", "--undirected"],
      [("3", "2", None), ("1", "2", None), ("2", "3", None)]),
     ("p,q,r\n5,1,2\n", ["--from-column", "r", "--to-column", "2"],
      [("2", "1", 5)]),

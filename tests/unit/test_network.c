@@ -165,6 +165,26 @@ parallel_links_keep_their_names_on_reload(void **state UNUSED)
 }
 
 static void
+an_unchanged_file_keeps_every_name(void **state UNUSED)
+{
+    struct buffer text = {0};
+    buffer_puts(&text, "{'links':[");
+    for (int i = 0; i < 200; i++) {
+        buffer_puts(&text, AB("'km':1") ",");
+    }
+    buffer_puts(&text, "{'from':'a','to':'b#7'}]}");
+
+    struct network *old = parse(text.data);
+    struct network *network = parse_after(old, text.data);
+    for (uint32_t i = 0; i <= 200; i++) {
+        assert_string_equal(network->links[i].name, old->links[i].name);
+    }
+    network_unref(network);
+    network_unref(old);
+    buffer_free(&text);
+}
+
+static void
 links_are_listed_in_byte_order(void **state UNUSED)
 {
     struct network *network = parse("{'links':[" AB("'name':'m'") "," AB(
@@ -181,14 +201,13 @@ weights_follow_km_unless_given(void **state UNUSED)
 {
     static const int64_t wanted[][2] = {
         {1000, 1000}, {4000, 5000}, {2001, 2001}, {4000, 0}};
-    struct network
-        *network =
-            parse("{'links':[" AB("'km':null") "," AB("'km':4,'reverse':{'km':"
-                                                      "5}") "," AB(
-                "'km':4,'weight':2.0006,'reverse':{'km':5}") "," AB("'km':4,'"
-                                                                    "reverse':{"
-                                                                    "'weight':"
-                                                                    "0}") "]}");
+    struct network *network = parse("{'links':[" AB(
+        "'km':null") "," AB("'km':4,'reverse':{'km':"
+                            "5}") "," AB("'km':4,'weight':2.0006,'reverse':{'"
+                                         "km':5}") "," AB("'km':4,'"
+                                                          "reverse':{"
+                                                          "'weight':"
+                                                          "0}") "]}");
     const struct graph *graph = network->graph;
 
     for (size_t i = 0; i < ARRAY_SIZE(wanted); i++) {
@@ -249,6 +268,7 @@ main(void)
         cmocka_unit_test(a_slip_is_found_among_many_nodes),
         cmocka_unit_test(derived_names_do_not_depend_on_other_links),
         cmocka_unit_test(parallel_links_keep_their_names_on_reload),
+        cmocka_unit_test(an_unchanged_file_keeps_every_name),
         cmocka_unit_test(links_are_listed_in_byte_order),
         cmocka_unit_test(weights_follow_km_unless_given),
         cmocka_unit_test(colour_lists_come_back_the_same),
