@@ -1,12 +1,14 @@
 """The units, and the daemon's side of systemd's protocols."""
 import http.client
+import os
 import re
 import socket
+import ssl
 import time
 
 import pytest
 
-from harness import BUILD, TIMEOUT, free_port, program, run
+from harness import BUILD, TIMEOUT, free_port, hard, program, run, scaled
 
 UNITS = ["lightpathd.service", "lightpathd.socket", "lightpathd-https.socket"]
 
@@ -81,6 +83,58 @@ def test_not_ready_if_it_cannot_serve(make_site, notify):
     notify.socket.setblocking(False)
     with pytest.raises(BlockingIOError):
         notify.expect("READY=1")
+
+
+@pytest.mark.concurrent
+def test_watchdog_is_fed_during_the_longest_solve(make_site, notify):
+    site = make_site(hard.network(), {"solver": {"workers": 1}})
+    site.start(env={**notify.env, "WATCHDOG_USEC": "200000"})
+    client = site.client()
+    client.send("path.compute", hard.request(time_limit_ms=120000))
+
+    notify.drain()
+    for _ in range(scaled(12, 200)):
+        notify.expect("WATCHDOG=1")
+    client.socket.setblocking(False)
+    with pytest.raises(ssl.SSLWantReadError):
+        client.socket.recv(1)
+
+
+def allowed_system_calls(unit):
+    """Applies the unit's SystemCallFilter= lines, as systemd does."""
+    listing = run("systemd-analyze", "syscall-filter", "--no-pager").stdout
+    sets = {name: re.findall(r"(?m)^ +([@\w-]+)$", body) for name, body in
+            re.findall(r"(?m)^(@\S+)\n((?: .*\n)*)", listing)}
+
+    def expand(names):
+        return {call for name in names
+                for call in (expand(sets[name]) if name in sets else [name])}
+
+    allowed = set()
+    for denies, names in re.findall(r"(?m)^SystemCallFilter=(~?)(.*)", unit):
+        calls = expand(names.split())
+        allowed = allowed - calls if denies else allowed | calls
+    return allowed
+
+
+@pytest.mark.plain
+def test_the_filter_allows_what_the_daemon_calls(make_site, units, tmp_path):
+    if run("strace", "true", status=None).returncode:
+        pytest.skip("processes cannot be traced here")
+    site, trace = make_site(hard.network()), tmp_path / "trace"
+    site.start(wrapper=["strace", "-D", "-f", "-o", trace])
+    client = site.client()
+    client.call("lightpath.reserve", source="h0", target="h1",
+                algorithm="ilp", time_limit_ms=120000)
+    client.fails("time_limit", "path.compute", hard.request(time_limit_ms=300))
+    client.call("daemon.reload")
+    site.stop()
+
+    called = set(re.findall(r"(?m)^\d+ +(\w+)\(", trace.read_text()))
+    assert {"execve", "fdatasync", "accept4"} <= called
+    if os.geteuid() == 0:
+        called.discard("fchown")  # SQLite calls it only as root.
+    assert called - allowed_system_calls(units[0].read_text()) == set()
 
 
 @pytest.mark.parametrize("names", ["rpc:https", "https:rpc", "rpc"])
