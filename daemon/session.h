@@ -17,7 +17,7 @@ struct session_transport {
     bool streams;
 
     /* Queues bytes.  Each message ends with a line feed, and may come in
-     * several pieces. */
+     * several pieces, cut only where JSON allows a space. */
     void (*send)(void *aux, const char *data, size_t length);
 
     /* Returns how many queued bytes the peer has not taken. */

@@ -54,7 +54,6 @@ struct connection {
     bool has_turn; /* One is under way or asked for. */
     enum wait wait;
     bool ended;    /* The peer sends no more. */
-    bool mid_line; /* What was queued last does not end a message. */
     size_t queued; /* Our part of the door's 'queued_bytes'. */
 };
 
@@ -112,11 +111,8 @@ static void
 transport_send(void *aux, const char *data, size_t length)
 {
     struct connection *c = aux;
-    if (length) {
-        buffer_add(&c->stream.output, data, length);
-        c->mid_line = data[length - 1] != '\n';
-        ask_for_turn(c);
-    }
+    buffer_add(&c->stream.output, data, length);
+    ask_for_turn(c);
 }
 
 static size_t
@@ -402,7 +398,7 @@ timer_expired(evutil_socket_t fd UNUSED, short what UNUSED, void *aux)
             (intmax_t) door_patience_ms(c->peer.door));
         peer_blame(&c->peer, REFUSAL_DEADLINE, why->message);
         connection_dismiss(&c->peer, why);
-    } else if (wait == WAIT_PROBE && !c->mid_line
+    } else if (wait == WAIT_PROBE
                && (c->ended || socket_has_ended(c->stream.fd))) {
         buffer_add(&c->stream.output, " ", 1);
     }

@@ -268,25 +268,37 @@ check_room(const struct door *door, const struct account *account)
     return NULL;
 }
 
+/* Returns NULL, and sets '*error', unless the certificate is a client's. */
+static struct account *
+identify(struct door *door, const SSL *ssl, struct error **error)
+{
+    char *name;
+    int64_t expires_s;
+    *error = tls_identify(ssl, &name, &expires_s);
+    if (*error) {
+        return NULL;
+    }
+
+    struct account *account = NULL;
+    if (config_role(door->config, name)) {
+        account = find_account(door, name);
+        account->expires_s = expires_s;
+    } else {
+        *error = not_listed(name);
+    }
+    free(name);
+    return account;
+}
+
 struct error *
 peer_admit(struct peer *peer, const SSL *ssl)
 {
     struct door *door = peer->door;
-    struct account *account = NULL;
-    char *name = NULL;
-    int64_t expires_s = 0;
+    struct error *error;
+    struct account *account = identify(door, ssl, &error);
 
     peer->identified = true;
-    struct error *error = tls_identify(ssl, &name, &expires_s);
-    if (!error && !config_role(door->config, name)) {
-        error = not_listed(name);
-    } else if (!error) {
-        account = find_account(door, name);
-        account->expires_s = expires_s;
-        error = check_room(door, account);
-    }
-    free(name);
-    if (error) {
+    if (!account || (error = check_room(door, account))) {
         peer_blame(peer, account ? REFUSAL_BUSY : REFUSAL_FORBIDDEN,
                    error->message);
         return error;

@@ -72,19 +72,27 @@ input_changed(struct evbuffer *input, const struct evbuffer_cb_info *change,
 }
 
 static void
-output_changed(struct evbuffer *output, const struct evbuffer_cb_info *change,
-               void *aux)
+output_changed(struct evbuffer *buffer UNUSED,
+               const struct evbuffer_cb_info *change, void *aux)
 {
     struct visit *v = aux;
     v->peer.door->queued_bytes -= v->queued;
-    v->queued = evbuffer_get_length(output);
+    v->queued = evbuffer_get_length(v->answer)
+                + evbuffer_get_length(bufferevent_get_output(v->bev));
     v->peer.door->queued_bytes += v->queued;
 
     if (change->n_deleted && v->stage == STAGE_WRITING) {
-        enter(v, v->request && !v->queued ? STAGE_RUNNING : STAGE_WRITING);
-        v->drained = true;
-        ask_for_turn(v);
+        enter(v, STAGE_WRITING);
     }
+}
+
+static void
+chunk_written(struct evhttp_connection *connection UNUSED, void *aux)
+{
+    struct visit *v = aux;
+    enter(v, STAGE_RUNNING);
+    v->drained = true;
+    ask_for_turn(v);
 }
 
 static void
@@ -118,9 +126,7 @@ await_output(struct visit *v)
     /* evhttp would read on without parsing, and take a half-close for a reason
      * to drop the reply.  It reads again once the reply is out. */
     bufferevent_disable(v->bev, EV_READ);
-    if (v->stage != STAGE_WRITING) {
-        enter(v, STAGE_WRITING);
-    }
+    enter(v, STAGE_WRITING);
 }
 
 static void
@@ -149,7 +155,8 @@ visit_reply(struct visit *v, struct evhttp_request *request, int status,
 }
 
 /* A long answer goes out in chunks, since the session stops until the peer has
- * taken what it has made. */
+ * taken what it has made.  They go one at a time: libevent reports a drained
+ * buffer late, and evhttp would take that report for one on the next chunk. */
 static void
 send_answer(struct visit *v)
 {
@@ -178,7 +185,7 @@ send_answer(struct visit *v)
         /* With nothing to write, ending could free the visit under us. */
         evbuffer_add(v->answer, "\n", 1);
     }
-    evhttp_send_reply_chunk(request, v->answer);
+    evhttp_send_reply_chunk_with_cb(request, v->answer, chunk_written, v);
     v->chunked = !complete;
     if (complete) {
         v->request = NULL;
@@ -201,7 +208,7 @@ static size_t
 transport_backlog(void *aux)
 {
     const struct visit *v = aux;
-    return evbuffer_get_length(v->answer) + v->queued;
+    return v->queued;
 }
 
 static void
@@ -259,7 +266,7 @@ take_turn(evutil_socket_t fd UNUSED, short what UNUSED, void *aux)
     if (v->message.data && session_wants_input(v->session)) {
         feed_session(v);
     }
-    if (v->request && !v->message.data) {
+    if (v->stage == STAGE_RUNNING && !v->message.data) {
         send_answer(v);
     }
 }
@@ -350,6 +357,7 @@ visit_open(struct door *door, struct evhttp_connection *connection)
     v->answer = xcheck(evbuffer_new());
     xcheck(evbuffer_add_cb(bufferevent_get_input(v->bev), input_changed, v));
     xcheck(evbuffer_add_cb(bufferevent_get_output(v->bev), output_changed, v));
+    xcheck(evbuffer_add_cb(v->answer, output_changed, v));
     evhttp_connection_set_closecb(connection, connection_closed, v);
 
     SSL *ssl = bufferevent_openssl_get_ssl(v->bev);
