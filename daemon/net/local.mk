@@ -11,3 +11,12 @@ libdaemon_a_SOURCES += \
 	daemon/net/stream.c daemon/net/stream.h \
 	daemon/net/tls.c daemon/net/tls.h \
 	daemon/net/visit.c daemon/net/visit.h
+
+check_PROGRAMS += tests/unit/test_framer
+TESTS += tests/unit/test_framer
+EXTRA_PROGRAMS += tests/fuzz/fuzz_framer tests/bench/load
+EXTRA_DIST += tests/bench/bench_wire.py tests/bench/wire.py
+
+prometheusdir = $(pkgdatadir)/prometheus
+dist_prometheus_DATA = \
+	etc/prometheus/prometheus.yml etc/prometheus/lightpathd.rules.yml

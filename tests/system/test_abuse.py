@@ -1,0 +1,221 @@
+"""Clients that stall, never read, flood or vanish harm nobody else."""
+import contextlib
+import resource
+import select
+import signal
+import socket
+import struct
+import time
+
+import pytest
+
+import harness
+from harness import hard
+from harness.ports import PORTS, STATUS, Wire, dial, encode, read_to_end
+from harness.process import cpu_seconds, descriptors, resident_mib
+from harness.web import Web
+
+both_ports = pytest.mark.parametrize("port", PORTS)
+FOREVER_MS = 600_000
+GET = harness.request("network.get")
+
+
+@pytest.fixture
+def start(make_site):
+    def start(popen={}, **limits):
+        site = make_site(hard.network(bypass=True), {
+            "limits": {"handshake_ms": FOREVER_MS, "message_ms": FOREVER_MS,
+                       **limits},
+            "solver": {"max_time_limit_ms": FOREVER_MS}})
+        site.start(**popen)
+        return site
+    return start
+
+
+def metric(site, name):
+    with Web(site, "observer") as web:
+        return web.metrics().get("lightpathd_" + name, 0)
+
+
+def is_resting(site):
+    before = cpu_seconds(site.daemon.pid)
+    time.sleep(0.15)
+    return cpu_seconds(site.daemon.pid) - before < 0.003
+
+
+def test_a_handshake_has_a_deadline(start):
+    site = start()
+    admitted = [Wire(site, port) for port in PORTS]
+    site.configure("limits", handshake_ms=200)
+    assert admitted[1].outcome() == "ok"
+    assert admitted[0].outcome(harness.request("daemon.reload")) == "ok"
+
+    began = time.monotonic()
+    stalled = [dial(site, port) for port in PORTS * 2]
+    for plain in stalled[:2]:
+        plain.sendall(b"\x16\x03\x01\x02\x00")
+    for plain in stalled:
+        with plain:
+            assert read_to_end(plain) == b""
+    assert time.monotonic() - began > 0.15
+    for wire in admitted:
+        with wire:
+            assert wire.outcome() == "ok"
+    site.daemon.wait_log("handshake took too long", 4)
+
+
+@both_ports
+def test_a_message_has_a_deadline_that_dripping_does_not_move(start, port):
+    site = start(message_ms=300)
+    with Wire(site, port) as idle, Wire(site, port) as wire:
+        assert idle.outcome() == wire.outcome() == "ok"
+        began = time.monotonic()
+        with contextlib.suppress(ConnectionError):
+            for byte in encode(port, b"[" * 5000):
+                wire.socket.sendall(bytes([byte]))
+                if select.select([wire.socket], [], [], 0.02)[0]:
+                    break
+        assert 0.25 < time.monotonic() - began < 60
+        assert port == "https" or b"within 300 ms" in wire.rest()
+        assert wire.rest() == b""
+
+        # Neither silence between messages nor a long solve is held against it.
+        assert idle.outcome(harness.request(
+            "path.compute", hard.request(time_limit_ms=400))) == "ok"
+
+
+@both_ports
+def test_stalled_handshakes_keep_no_client_out(start, port):
+    site = start(connections=4, connections_per_client=4)
+    with contextlib.ExitStack() as stack:
+        stalled = [stack.enter_context(dial(site, port)) for _ in range(100)]
+        with Wire(site, port) as wire:
+            assert wire.outcome() == "ok"
+        assert read_to_end(stalled[0]) == b""
+        assert 60 <= metric(site, "connections_pending") <= 64
+
+
+@both_ports
+def test_output_for_a_client_that_does_not_read_is_bounded(start, port):
+    limit = 256 * 1024
+    site = start(output_bytes=limit)
+    with Wire(site, port) as wire:
+        size = len(str(wire.exchange(GET)).replace(" ", ""))
+        batch = [harness.request("network.get", id=i) for i in range(1000)]
+        assert size * len(batch) > 20 * limit
+        wire.send(batch)
+        harness.wait_until(lambda: is_resting(site))
+        assert limit // 2 < metric(site, "output_queued_bytes") < limit + size
+        assert [reply["id"] for reply in wire.receive()] == list(range(1000))
+    assert metric(site, "output_queued_bytes") == 0
+
+
+@both_ports
+def test_a_client_that_never_reads_is_closed(start, port):
+    site = start(message_ms=300)
+    with Wire(site, port) as wire:
+        wire.send(*[[GET] * 1000] * 2)
+        site.daemon.wait_log("does not read its replies")
+
+
+@pytest.mark.plain
+def test_many_clients_that_do_not_read_share_a_cap(start):
+    limit = 256 * 1024
+    site = start(output_bytes=limit)
+    with contextlib.ExitStack() as stack:
+        for _ in range(40):
+            wire = stack.enter_context(Wire(site, "rpc"))
+            wire.send(*[GET] * 1000)
+        harness.wait_until(lambda: is_resting(site))
+        assert 16 * limit < metric(site, "output_queued_bytes") < 32 * limit
+        assert site.client("observer").call("network.get")
+
+
+@pytest.mark.plain
+def test_an_endless_line_costs_no_memory(start):
+    site = start()
+    with Wire(site, "rpc") as wire:
+        assert wire.outcome() == "ok"
+        before = resident_mib(site.daemon.pid, peak=True)
+        for _ in range(64):
+            wire.socket.sendall(b"x" * (1 << 20))
+        assert wire.outcome(b"") == "too_large"
+        assert wire.outcome() == "ok"
+    assert resident_mib(site.daemon.pid, peak=True) < before + 8
+
+
+def test_a_flood_gets_only_its_turn(start):
+    """Counts the flood's requests that run between two of another client's."""
+    site = start()
+    counter = harness.request("lightpath.renew", {"name": "x", "ttl_s": 999})
+    with Wire(site, "rpc") as flood, Wire(site, "rpc") as other:
+        flood.exchange(harness.request("lightpath.reserve", {
+            "name": "x", "source": "h0", "target": "h1"}))
+        first = other.exchange()["result"]["revision"]
+
+        # Both are in the daemon's sockets before it wakes.
+        del counter["id"]
+        site.daemon.signal(signal.SIGSTOP)
+        flood.send(*[counter] * 600, STATUS)
+        other.send(STATUS)
+        site.daemon.signal(signal.SIGCONT)
+        assert flood.receive()["result"]["revision"] == first + 600
+        assert other.receive()["result"]["revision"] < first + 300
+
+
+@both_ports
+@pytest.mark.parametrize("how", ["close", "reset", "in a batch", "flooding"])
+@pytest.mark.concurrent
+def test_the_work_of_a_client_that_vanishes_is_cancelled(start, port, how):
+    site = start()
+    slow = harness.request("lightpath.reserve",
+                           hard.request(time_limit_ms=FOREVER_MS))
+    with Wire(site, port, "controller") as wire:
+        assert wire.outcome() == "ok"
+        before = cpu_seconds(site.daemon.pid)
+        wire.send([STATUS, slow] if how == "in a batch" else slow)
+        harness.wait_until(
+            lambda: cpu_seconds(site.daemon.pid) > before + 0.03)
+        if how == "in a batch":
+            wire.socket.recv(1 << 16)
+        elif how == "flooding":
+            wire.send(*[STATUS] * (100_000 // len(encode(port, STATUS))))
+        elif how == "reset":
+            wire.socket.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER,
+                                   struct.pack("ii", 1, 0))
+
+    harness.wait_until(
+        lambda: not metric(site, 'client_connections{client="controller"}'))
+    harness.wait_until(lambda: is_resting(site))
+    assert site.client().call("daemon.status")["lightpaths"] == 0
+
+
+@pytest.mark.plain
+def test_few_descriptors_lower_the_limit_on_connections(start):
+    site = start({"preexec_fn": lambda: resource.setrlimit(
+        resource.RLIMIT_NOFILE, (32, 96))})
+    site.daemon.wait_log("leaves room for 41 connections")
+    with contextlib.ExitStack() as stack:
+        wires = [stack.enter_context(Wire(site, "rpc")) for _ in range(43)]
+        assert [w.outcome() for w in wires] == ["ok"] * 41 + ["busy"] * 2
+        assert wires[0].outcome(harness.request("daemon.reload")) == "ok"
+
+
+@both_ports
+@pytest.mark.plain
+def test_running_out_of_descriptors_does_not_spin(start, port):
+    site = start()
+    client = site.client()
+    client.call("daemon.status")
+    pid = site.daemon.pid
+    limits = resource.prlimit(pid, resource.RLIMIT_NOFILE)
+    resource.prlimit(pid, resource.RLIMIT_NOFILE,
+                     (descriptors(pid) + 2, limits[1]))
+    with contextlib.ExitStack() as stack:
+        for _ in range(20):
+            stack.enter_context(dial(site, port))
+        site.daemon.wait_log("Too many open files")
+        harness.wait_until(lambda: is_resting(site))
+        client.call("lightpath.reserve", source="h0", target="h1")
+    with Wire(site, port) as wire:
+        assert wire.outcome() == "ok"
