@@ -14,3 +14,8 @@ libproto_a_SOURCES += \
 	proto/utf8.c proto/utf8.h \
 	proto/xalloc.c proto/xalloc.h
 include proto/network.mk
+
+check_PROGRAMS += tests/unit/test_config
+TESTS += tests/unit/test_config
+EXTRA_PROGRAMS += tests/fuzz/fuzz_config
+EXTRA_DIST += tests/fuzz/corpus/config

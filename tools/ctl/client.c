@@ -35,9 +35,10 @@ struct client {
 struct call {
     struct buffer line;
     bool can_repeat;
-    char *hint;   /* Where a standby said that the leader is. */
-    bool hopeful; /* A failover may be under way, so trying again can help. */
-    bool again;   /* Nothing forbids another attempt. */
+    char *hint;    /* Where a standby said that the leader is. */
+    bool hopeful;  /* A failover may be under way, so trying again can help. */
+    bool in_doubt; /* A daemon was lost that may have received it. */
+    bool again;    /* Nothing forbids another attempt. */
 };
 
 static void
@@ -216,7 +217,8 @@ has_choice(const struct client *client)
 static int64_t
 give_up_ms(const struct client *client)
 {
-    bool hurry = has_choice(client) && client->timeout_ms > PATIENCE_MS;
+    bool hurry = (has_choice(client) || client->try_once)
+                 && client->timeout_ms > PATIENCE_MS;
     return connection_now_ms() + (hurry ? PATIENCE_MS : client->timeout_ms);
 }
 
@@ -351,14 +353,21 @@ explain_loss(const struct client *client, struct call *call,
 
     call->again = call->can_repeat;
     call->hopeful |= has_choice(client);
-    struct error *loss = error_new(
-        CLIENT_UNREACHABLE, "lost lightpathd at %s: %s%s", client->peer,
-        error->message,
-        call->can_repeat ? ""
-                         : "; the request may have taken effect, so look "
-                           "before you repeat it");
-    error_destroy(error);
-    return loss;
+    call->in_doubt = true;
+    error->reason = CLIENT_UNREACHABLE;
+    return error_wrap(error, "lost lightpathd at %s", client->peer);
+}
+
+/* Adds to the last error of a write that an earlier attempt may have worked. */
+static void
+explain_doubt(const struct call *call, struct error *error)
+{
+    char *message =
+        xasprintf("%s; the request may have taken effect, %s", error->message,
+                  call->can_repeat ? "and is safe to repeat"
+                                   : "so look before you repeat it");
+    free(error->message);
+    error->message = message;
 }
 
 static struct error *
@@ -423,6 +432,11 @@ client_call(struct client *client, const char *method, json_t *params,
             error = NULL;
             poll(NULL, 0, pause_ms);
         }
+    }
+    enum method_id id = method_find(method);
+    if (error && error->reason == CLIENT_UNREACHABLE && call.in_doubt
+        && id != N_METHODS && methods[id].writes) {
+        explain_doubt(&call, error);
     }
     free(call.hint);
     buffer_free(&call.line);

@@ -31,7 +31,7 @@ const char *client_peer(const struct client *);
  * files, whether or not it leads. */
 void client_pin(struct client *, const char *address);
 
-/* From now on a call that fails is not tried again. */
+/* From now on a call fails promptly, and is not tried again. */
 void client_try_once(struct client *);
 
 /* Takes 'params', which may be NULL.  The caller releases '*result', which is

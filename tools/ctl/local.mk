@@ -73,3 +73,8 @@ tools/ctl/lightpathctl: tools/ctl/completion.bash
 	$(AM_V_GEN)$(MKDIR_P) tools/ctl && cp $(srcdir)/tools/ctl/completion.bash $@
 CLEANFILES += tools/ctl/lightpathctl
 EXTRA_DIST += tools/ctl/completion.bash
+
+dist_man_MANS += docs/man/lightpathctl.1 docs/man/lightpathd.conf.5
+dist_doc_DATA += docs/map.md
+imagesdir = $(docdir)/images
+dist_images_DATA = docs/images/map.png

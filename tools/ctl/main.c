@@ -1,7 +1,9 @@
 /* lightpathctl: sets up a site, and calls its daemon. */
 #include <errno.h>
+#include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "tools/ctl/client.h"
 #include "tools/ctl/complete.h"
@@ -65,6 +67,20 @@ run(const struct invocation *invocation)
     return error ? error : invocation->command->run(invocation);
 }
 
+/* A reader that has had enough, such as head(1), is no failure. */
+static struct error *
+finish_output(void)
+{
+    fflush(stdout);
+    const char *cause = errno ? strerror(errno) : "a write failed";
+    struct pollfd output = {.fd = STDOUT_FILENO};
+    if (!ferror(stdout)
+        || (poll(&output, 1, 0) > 0 && output.revents & POLLERR)) {
+        return NULL;
+    }
+    return failure("cannot write the output: %s", cause);
+}
+
 int
 main(int argc, char **argv)
 {
@@ -82,9 +98,7 @@ main(int argc, char **argv)
     if (!error) {
         error = run(&invocation);
     }
-    if (!error && (fflush(stdout) != 0 || ferror(stdout)) && errno != EPIPE) {
-        error = failure("cannot write the output: %s", strerror(errno));
-    }
+    error = error ? error : finish_output();
 
     enum exit_status status = error ? exit_status(error) : EXIT_DONE;
     if (error) {

@@ -54,17 +54,18 @@ void
 terminal_json_text(const char *text)
 {
     /* JSON has its C0 controls escaped already. */
+    const char *unwritten = text;
     for (const char *s = text; *s;) {
         uint32_t code;
         size_t length = utf8_decode(s, &code);
-        if (code < 0x7f || code > 0xffff || is_printable(s, length)) {
-            fwrite(s, 1, length, stdout);
-        } else {
+        if (code >= 0x7f && code <= 0xffff && !is_printable(s, length)) {
+            fwrite(unwritten, 1, (size_t) (s - unwritten), stdout);
             printf("\\u%04x", code);
+            unwritten = s + length;
         }
         s += length;
     }
-    putchar('\n');
+    puts(unwritten);
 }
 
 void

@@ -130,12 +130,15 @@ export function shorten(context, text, width) {
   return `${letters.slice(0, kept).join("")}…`;
 }
 
+const NUMBER_FORMATS = [0, 1, 2, 3, 4, 5].map(
+  (digits) => new Intl.NumberFormat("en", {maximumFractionDigits: digits}));
+
 /**
  * @param {number} value
- * @param {number} [decimals] At most this many.
+ * @param {number} [decimals] At most this many, up to 5.
  */
 export function number(value, decimals = 0) {
-  return value.toLocaleString("en", {maximumFractionDigits: decimals});
+  return NUMBER_FORMATS[decimals].format(value);
 }
 
 /**

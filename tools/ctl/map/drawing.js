@@ -25,7 +25,7 @@ import {FONT, loadColour, pathColour, readTheme} from "./theme.js";
  *   `size` thins everything in a crowd; `dim` fades what is out of focus.
  */
 
-const LANE_PIXELS = 9;
+const LANE_PIXELS = 13;
 const LABEL_WIDTH = 150;
 const MAX_LABELS = 250;
 
@@ -54,7 +54,7 @@ export function shapeOf(link, camera) {
  * @param {number} width
  * @param {number[]} [dashes]
  */
-function stroke({context, camera}, link, colour, width, dashes = []) {
+function stroke({context, camera}, link, colour, width, dashes) {
   const {a, b, middle} = shapeOf(link, camera);
   if (Math.max(a.x, b.x) < -50 || Math.min(a.x, b.x) > camera.width + 50 ||
       Math.max(a.y, b.y) < -50 || Math.min(a.y, b.y) > camera.height + 50) {
@@ -62,13 +62,21 @@ function stroke({context, camera}, link, colour, width, dashes = []) {
   }
   context.beginPath();
   context.moveTo(a.x, a.y);
-  context.quadraticCurveTo(2 * middle.x - (a.x + b.x) / 2,
-    2 * middle.y - (a.y + b.y) / 2, b.x, b.y);
+  if (link.lane) {
+    context.quadraticCurveTo(2 * middle.x - (a.x + b.x) / 2,
+      2 * middle.y - (a.y + b.y) / 2, b.x, b.y);
+  } else {
+    context.lineTo(b.x, b.y);
+  }
   context.strokeStyle = colour;
   context.lineWidth = width;
-  context.setLineDash(dashes);
+  if (dashes) {
+    context.setLineDash(dashes);
+  }
   context.stroke();
-  context.setLineDash([]);
+  if (dashes) {
+    context.setLineDash([]);
+  }
 }
 
 /**
@@ -138,7 +146,7 @@ function drawPaths(pen) {
         // On a link that paths share, the earlier shows between the dashes.
         const shared = focus.paths.slice(0, p).some(
           (earlier) => earlier.links.includes(name));
-        stroke(pen, link, colour, 4, shared ? [6, 8 + 6 * p] : []);
+        stroke(pen, link, colour, 4, shared ? [6, 8 + 6 * p] : undefined);
         arrow(pen, link, colour, path.nodes[i] === link.from.name ? 1 : -1);
       }
     });
@@ -225,8 +233,12 @@ function drawLabels({context, camera, theme, size, dim}, nodes) {
   context.textBaseline = "middle";
   context.lineWidth = 3;
   context.strokeStyle = theme.ground;
+  let bold = null;
   for (const {node, at, radius, strong} of nodes.slice(0, MAX_LABELS)) {
-    context.font = `${strong ? 600 : 400} 11px ${FONT}`;
+    if (strong !== bold) {
+      bold = strong;
+      context.font = `${bold ? 600 : 400} 11px ${FONT}`;
+    }
     const text = shorten(context, node.name, LABEL_WIDTH);
     const width = context.measureText(text).width;
     const gap = radius + 4;

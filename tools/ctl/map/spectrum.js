@@ -29,6 +29,7 @@ const AXIS = 18;
 const ROW = 18;
 const BAND = ROW - 4;
 const LOAD_WIDTH = 62;
+const MIN_PARTED_CELL = 10;
 
 const canvas = /** @type {HTMLCanvasElement} */ (byId("spectrum"));
 const scroller = byId("chart-scroll");
@@ -79,6 +80,19 @@ function drawArc({context, theme, model, focus, marked}, arc, y, height) {
 }
 
 /**
+ * Parts the colours of a row, if there is room.
+ * @param {Pen} pen
+ * @param {number} y
+ */
+function drawGaps({context, theme, model}, y) {
+  const {left, cell} = columns(model);
+  context.fillStyle = theme.panel;
+  for (let i = 1; cell >= MIN_PARTED_CELL && i < model.file.colours; i++) {
+    context.fillRect(Math.round(left + i * cell), y + 1, 1, ROW - 2);
+  }
+}
+
+/**
  * @param {Pen} pen
  * @param {Link} link
  * @param {number} y
@@ -95,6 +109,7 @@ function drawRow(pen, link, y) {
   }
   link.arcs.forEach(
     (arc, i) => drawArc(pen, arc, y + 2 + i * BAND / 2, BAND / 2 - 0.5));
+  drawGaps(pen, y);
 
   context.font = `${strong ? 600 : 400} 11px ${FONT}`;
   context.textAlign = "left";

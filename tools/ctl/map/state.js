@@ -30,8 +30,8 @@ import {holdersOf} from "./model.js";
  * @property {boolean} blocked The links are in the way of the preview.
  */
 
-/** A busy daemon redraws the page no more often than this. */
-const LIVE_PAUSE_MS = 200;
+/** Events redraw the page after this pause, or longer if drawing is slow. */
+const LIVE_PAUSE_MS = 150;
 
 export const state = {
   /** @type {Model | null} */
@@ -48,6 +48,7 @@ export const state = {
 /** @type {((model: Model, focus: Focus) => void)[]} */
 const views = [];
 let timer = 0;
+let drawingMs = 0;
 
 /** @param {(model: Model, focus: Focus) => void} view */
 export function addView(view) {
@@ -101,14 +102,16 @@ export function changed() {
   timer = 0;
   const model = state.model;
   if (model) {
+    const start = performance.now();
     const focus = focusOf(model);
     views.forEach((view) => view(model, focus));
+    drawingMs = performance.now() - start;
   }
 }
 
 /** Redraws soon, once for many changes. */
 export function changedLive() {
-  timer = timer || setTimeout(changed, LIVE_PAUSE_MS);
+  timer = timer || setTimeout(changed, LIVE_PAUSE_MS + 3 * drawingMs);
 }
 
 /** @param {Choice | null} choice */
