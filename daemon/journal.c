@@ -274,7 +274,7 @@ audit(const struct journal_entry *entry, struct buffer *line)
         add_field(line, " link=", record->key);
         add_field(line, " state=", link_state_names[state]);
     }
-    log_line(LEVEL_INFO, "%s", line->data);
+    log_text(LEVEL_INFO, line->data);
 }
 
 void

@@ -103,8 +103,12 @@ find_step(struct restoration *r, const struct lightpath *lp, unsigned broken)
 {
     for (; r->plan && r->next_step < r->plan->n_steps; r->next_step++) {
         struct step *step = &r->plan->steps[r->next_step];
-        if (strcmp(step->old->booking.name, lp->booking.name) >= 0) {
-            return step->old == lp && step->index == broken ? step : NULL;
+        int order = strcmp(step->old->booking.name, lp->booking.name);
+        if (order >= 0) {
+            return !order && step->index == broken
+                           && step_follow_old(step, r->service->journal.ledger)
+                       ? step
+                       : NULL;
         }
     }
     return NULL;

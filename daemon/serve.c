@@ -13,6 +13,9 @@
 #include "daemon/reload.h"
 #include "proto/xalloc.h"
 
+/* How long searches may go on after SIGTERM. */
+#define LAST_SEARCH_MS 20000
+
 /* How long to wait at the end for commits that no client waits for. */
 #define LAST_COMMIT_MS 5000
 
@@ -23,7 +26,7 @@ struct life {
     struct server *server;
     struct service *service;
     struct event *signals[ARRAY_SIZE(signal_numbers)];
-    struct event *watchdog;
+    struct event *watchdog, *hurry;
     bool serving, stopping, drained;
     int status;
 };
@@ -94,11 +97,20 @@ on_signal(evutil_socket_t number, short what UNUSED, void *life_)
     } else if (life->stopping || !life->serving) {
         event_base_loopbreak(life->base);
     } else {
+        struct timeval grace = clock_delay(LAST_SEARCH_MS);
+        evtimer_add(life->hurry, &grace);
         life->stopping = true;
         log_line(LEVEL_NOTICE, "stopping, once what was accepted is answered");
         sd_notify(0, "STOPPING=1");
         server_stop(life->server, on_drained, life);
     }
+}
+
+static void
+hurry(evutil_socket_t fd UNUSED, short what UNUSED, void *life_)
+{
+    struct life *life = life_;
+    workers_hurry(life->service->workers);
 }
 
 static void
@@ -115,6 +127,8 @@ add_events(struct life *life)
             evsignal_new(life->base, signal_numbers[i], on_signal, life));
         evsignal_add(life->signals[i], NULL);
     }
+
+    life->hurry = xcheck(evtimer_new(life->base, hurry, life));
 
     uint64_t period_us;
     life->watchdog =
@@ -152,6 +166,7 @@ serve(struct event_base *base, const struct site_options *options,
     server_destroy(life.server);
     service_destroy(life.service);
     event_free(life.watchdog);
+    event_free(life.hurry);
     for (size_t i = 0; i < ARRAY_SIZE(signal_numbers); i++) {
         event_free(life.signals[i]);
     }

@@ -240,6 +240,36 @@ step_occupy(const struct step *step, struct occupancy *o)
                  step->request.problem.bidirectional, true);
 }
 
+static bool
+same_route(const struct path *a, const struct path *b)
+{
+    return a->n_arcs == b->n_arcs
+           && !memcmp(a->arcs, b->arcs, a->n_arcs * sizeof *a->arcs);
+}
+
+bool
+step_follow_old(struct step *step, const struct ledger *ledger)
+{
+    const struct booking *was = &step->old->booking;
+    struct lightpath *now = ledger_find(ledger, was->name);
+    size_t size = ledger->terrain.network->graph->n_words * sizeof(uint64_t);
+
+    bool same = now && now->booking.n_paths == was->n_paths
+                && !strcmp(now->booking.owner, was->owner)
+                && !strcmp(now->booking.request, was->request);
+    for (unsigned i = 0; same && i < was->n_paths; i++) {
+        const struct path *path = &now->booking.paths[i];
+        same = same_route(path, &was->paths[i])
+               && !memcmp(path->colours, was->paths[i].colours, size);
+    }
+    if (same) {
+        struct lightpath *previous = step->old;
+        step->old = lightpath_ref(now);
+        lightpath_unref(previous);
+    }
+    return same;
+}
+
 /* Whether nobody but the old lightpath holds the kept paths' colours, which
  * may be more than it had. */
 static bool
@@ -323,10 +353,8 @@ old_place(const struct step *step, const struct path *path,
 {
     for (unsigned i = 0; i < step->old->booking.n_paths && i < b->n_paths;
          i++) {
-        const struct path *was = &step->old->booking.paths[i];
-        if (!b->paths[i].arcs && was->n_arcs == path->n_arcs
-            && !memcmp(was->arcs, path->arcs,
-                       path->n_arcs * sizeof *path->arcs)) {
+        if (!b->paths[i].arcs
+            && same_route(&step->old->booking.paths[i], path)) {
             return i;
         }
     }

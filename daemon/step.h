@@ -61,6 +61,10 @@ void step_solve(struct step *, struct occupancy *, struct solver *,
 /* Makes 'occupancy' what it would be with the step's paths booked. */
 void step_occupy(const struct step *, struct occupancy *);
 
+/* Returns true if 'old' still stands in 'ledger' with the same request and
+ * paths, and makes it the one that does: its lease may have been renewed. */
+bool step_follow_old(struct step *, const struct ledger *) MUST_CHECK;
+
 /* Checks paths that were found on a snapshot against the live 'ledger', in
  * which 'old' must still stand, and changes their colours if it has to.
  * Returns false if they no longer fit. */

@@ -44,6 +44,7 @@ struct workers {
     struct worker *threads;
     size_t n_threads, n_started;
     unsigned per_client;
+    bool hurried;
 
     pthread_mutex_t mutex;
     struct queue queues[N_LANES];
@@ -240,6 +241,7 @@ workers_submit(struct workers *w, struct plan *plan, enum lane lane,
     *job = (struct job){
         .plan = plan, .client = xstrdup(client), .done = done, .aux = aux};
     LIST_INSERT_HEAD(&w->all, job, in_all);
+    atomic_store(&plan->cancelled, w->hurried);
 
     pthread_mutex_lock(&w->mutex);
     enqueue(w, job, lane);
@@ -265,6 +267,17 @@ workers_cancel(struct workers *w, struct plan *plan)
 
     if (waiting) {
         discard(job);
+    }
+}
+
+void
+workers_hurry(struct workers *w)
+{
+    struct job *job;
+
+    w->hurried = true;
+    LIST_FOREACH (job, &w->all, in_all) {
+        atomic_store(&job->plan->cancelled, true);
     }
 }
 

@@ -35,6 +35,10 @@ void workers_submit(struct workers *, struct plan *plan, enum lane,
 /* Stops work on a submitted plan and destroys it; 'done' is not called. */
 void workers_cancel(struct workers *, struct plan *);
 
+/* Cuts short every search, from now on.  Each plan comes back with the best
+ * that it has found. */
+void workers_hurry(struct workers *);
+
 /* Returns how many of the plans of 'client' are submitted and not done. */
 size_t workers_count(const struct workers *, const char *client);
 

@@ -174,6 +174,10 @@ answer_refusal(const struct network *network, const struct request *request,
         return error_new(REASON_INTERNAL, "%s: %s", request->algorithm->name,
                          answer->failure);
     }
+    if (answer->limit == LIMIT_CANCELLED) {
+        return error_new(REASON_TIME_LIMIT, "the search was cut short with "
+                                            "nothing found and nothing proved");
+    }
     if (answer->limit == LIMIT_MEMORY) {
         return error_new(REASON_TIME_LIMIT,
                          "the search reached its memory "

@@ -72,7 +72,7 @@ finish_modify(struct call *call, struct plan *plan)
     const struct journal *journal = &call->service->journal;
     struct step *step = &plan->steps[0];
 
-    if (ledger_find(journal->ledger, step->old->booking.name) != step->old
+    if (!step_follow_old(step, journal->ledger)
         || plan->link_changes != journal->link_changes) {
         return call_overtaken(call);
     }
