@@ -19,3 +19,6 @@ check_PROGRAMS += tests/unit/test_config
 TESTS += tests/unit/test_config
 EXTRA_PROGRAMS += tests/fuzz/fuzz_config
 EXTRA_DIST += tests/fuzz/corpus/config
+
+EXTRA_PROGRAMS += tests/fuzz/fuzz_request
+EXTRA_DIST += tests/fuzz/corpus/request tests/fuzz/request.dict

@@ -1,0 +1,137 @@
+"""link.set: cuts, restoration and draining."""
+import pytest
+
+from harness import wait_until
+from harness.networks import free, network, routes
+
+AB = {"source": "A", "target": "B"}
+LADDER = "A-B A-M M-B A-N:2 N-B:2 A-O:3 O-B:3"
+
+
+def start(make_site, links=LADDER, **more):
+    site = make_site(network(links, **more))
+    site.start()
+    return site, site.client()
+
+
+def set_link(client, link, state, **more):
+    result = client.call("link.set", link=link, state=state, **more)
+    return result["restored"], result["degraded"], result["failed"]
+
+
+def get(client, name):
+    return client.call("lightpath.get", name=name)
+
+
+def test_a_cut_restores_degrades_and_fails(make_site):
+    site, client = start(make_site)
+    client.call("lightpath.reserve", AB, name="r", restore=True,
+                avoid={"nodes": ["M"]})
+    client.call("lightpath.reserve", AB, name="d", protect=True)
+    client.call("lightpath.reserve", AB, name="f")
+    before = client.call("lightpath.list")
+
+    outcome = (["r"], ["d"], ["f"])
+    assert set_link(client, "A-B", "down", dry_run=True) == outcome
+    assert client.call("lightpath.list") == before
+    assert client.call("link.get", link="A-B")["state"] == "up"
+    assert set_link(client, "A-B", "down") == outcome
+
+    site.kill()
+    site.start()
+    client = site.client()
+    assert routes(get(client, "r")) == ["ANB"]
+    assert [get(client, name)["state"] for name in "rdf"] == [
+        "up", "degraded", "failed"]
+    assert get(client, "f")["paths"][0]["broken"]
+    assert free(client, "A-B") == [1, 4, 5, 6, 7, 8]
+    assert routes(client.call("path.compute", AB)) == ["AMB"]
+
+    revision = client.call("daemon.status")["revision"]
+    assert set_link(client, "A-B", "down") == ([], ["d"], ["f"])
+    assert client.call("daemon.status")["revision"] == revision
+    assert set_link(client, "A-B", "up") == (["d", "f"], [], [])
+    assert client.call("daemon.status")["states"] == {
+        "up": 3, "degraded": 0, "failed": 0}
+    assert routes(get(client, "r")) == ["ANB"]
+
+
+@pytest.mark.parametrize("fields", [
+    {"protect": True, "colours": 2},
+    {"paths": 2, "colours": 5, "disjoint": "node", "contiguous": True}])
+@pytest.mark.parametrize("cut", [0, 1])
+def test_the_path_that_works_stays_in_its_place(make_site, fields, cut):
+    _, client = start(make_site)
+    old = client.call("lightpath.reserve", AB, name="x", restore=True,
+                      **fields)["paths"]
+    assert set_link(client, old[cut]["links"][0], "down") == (["x"], [], [])
+    new = get(client, "x")["paths"]
+    assert new[1 - cut] == old[1 - cut]
+    assert new[cut]["nodes"] == ["A", "N", "B"]
+    assert len(new[cut]["colours"]) == len(old[cut]["colours"])
+
+
+def test_a_lightpath_may_reuse_its_own_colours(make_site):
+    _, client = start(make_site, "S-A A-B A-M M-B", colours=1)
+    client.call("lightpath.reserve", name="x", source="S", target="B",
+                restore=True)
+    assert set_link(client, "A-B", "down") == (["x"], [], [])
+    assert routes(get(client, "x")) == ["SAMB"]
+
+
+def test_restoration_stays_diverse(make_site):
+    _, client = start(make_site)
+    client.call("lightpath.reserve", AB, name="other", via=["M"])
+    client.call("lightpath.reserve", AB, name="x", restore=True,
+                diverse_from=["other"])
+    set_link(client, "A-B", "down")
+    assert routes(get(client, "x")) == ["ANB"]
+    client.call("lightpath.release", name="other")
+    set_link(client, "A-N", "down")
+    assert routes(get(client, "x")) == ["AMB"]
+
+
+def test_restoration_is_tried_again_when_capacity_returns(make_site):
+    site, client = start(make_site, "A-B A-M M-B", colours=1)
+    client.call("lightpath.reserve", AB, name="x", restore=True)
+    client.call("lightpath.reserve", AB, name="in-the-way")
+    assert set_link(client, "A-B", "down") == ([], [], ["x"])
+
+    site.restart()
+    client = site.client()
+    client.call("lightpath.release", name="in-the-way")
+    wait_until(lambda: get(client, "x")["state"] == "up")
+    assert routes(get(client, "x")) == ["AMB"]
+
+    assert set_link(client, "A-M", "down") == ([], [], ["x"])
+    assert set_link(client, "A-B", "up") == (["x"], [], [])
+
+
+def test_a_draining_link_keeps_what_it_has_and_takes_nothing_new(make_site):
+    _, client = start(make_site)
+    made = client.call("lightpath.reserve", AB, name="x", colours=3,
+                       restore=True)
+    assert set_link(client, "A-B", "draining") == ([], [], [])
+    assert get(client, "x") == made
+    assert routes(client.call("path.compute", AB)) == ["AMB"]
+    assert routes(client.call("lightpath.modify", name="x",
+                              colours=2)) == ["AB"]
+    assert routes(client.call("lightpath.modify", name="x",
+                              colours=3)) == ["AMB"]
+
+
+@pytest.mark.concurrent
+def test_a_cut_under_a_thousand_lightpaths_among_other_changes(make_site):
+    site, admin = start(make_site, "A-B A-M M-B", colours=1200)
+    other = site.client("controller", validate=False)
+    other.call("lightpath.reserve_all", requests=[
+        {**AB, "name": f"x{i:04}", "restore": True} for i in range(1000)])
+
+    admin.send("link.set", link="A-B", state="down")
+    rivals = other.pipeline([("lightpath.reserve", {
+        "source": "A", "target": "M"})] * 200)
+    assert all("result" in reply for reply in rivals)
+    assert admin.receive()["result"]["degraded"] == []
+
+    wait_until(lambda: admin.call("daemon.status")["states"]["up"] == 1200)
+    assert free(admin, "A-M") == [] and len(free(admin, "A-B")) == 1200
