@@ -1,0 +1,71 @@
+"""The examples of the README and the operator's guide, run as they stand."""
+import json
+import os
+import re
+
+import pytest
+
+from harness import BUILD, SOURCE, run, shared
+
+CORONET = "topologies", "gnpy", "CORONET_CONUS_Topology.json"
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (SOURCE / page).read_text(),
+                      re.S)
+
+
+def shell(site, script, **more):
+    """Runs a script with the site's own port and directory."""
+    script = script.replace("7437", str(site.port))
+    script = re.sub(r"(?m)^export PATH.*", "", script)
+    return run("bash", "-ec", script, cwd=site.dir, env={
+        "PATH": f"{BUILD}:{os.environ['PATH']}",
+        "LIGHTPATH_DIR": str(site.dir)}, **more).stdout
+
+
+@pytest.mark.parametrize("network", ["europe", "coronet"])
+def test_readme(make_site, network):
+    site = make_site(shared(*CORONET) if network == "coronet" else network)
+    site.start()
+    client = site.client()
+    examples = blocks("README.md", "sh") + blocks("README.md", "python")
+    if network == "coronet":
+        link = client.call("link.list")["links"][0]["name"]
+        for old, new in [("Lyon-Paris", link), ("Lyon|Madrid", "Seattle"),
+                         ("Prague|Warsaw", "Miami")]:
+            examples = [re.sub(old, new, text) for text in examples]
+    commands, openssl, python = examples
+
+    assert "bank" in shell(site, commands)
+    assert client.call("daemon.status")["lightpaths"] == 0
+
+    reply = json.loads(shell(site, openssl, status=None))
+    assert reply["result"] == client.call("lightpath.get", name="svc-1")
+
+    assert len(python.splitlines()) == 10
+    paths, state, released = shell(
+        site, f"cd pki; /usr/bin/python3 - <<'END'\n{python}END").splitlines()
+    assert "'colours': [5, 6, 7, 8]" in paths
+    assert (state, released) == ("up", "{'released': True}")
+
+
+def test_operators_guide(site, client):
+    shell(site, "\n".join(blocks("docs/operating.md", "sh")))
+    lightpaths = client.call("lightpath.list")["lightpaths"]
+    assert [(lp["name"], lp["state"]) for lp in lightpaths] == [
+        (name, "up") for name in ("bank", "spare", "trial", "video")]
+    assert not any("expires_ms" in lp for lp in lightpaths)
+    assert "Lyon-Paris" not in lightpaths[1]["paths"][0]["links"]
+    assert (site.dir / "monday.backup").stat().st_size
+
+
+def test_every_page_is_listed_and_every_link_leads_somewhere():
+    readme = SOURCE / "README.md"
+    pages = sorted((SOURCE / "docs").glob("*.md"))
+    assert [p.name for p in pages
+            if f"(docs/{p.name})" not in readme.read_text()] == []
+    assert [(page.name, target) for page in [readme, *pages]
+            for target in re.findall(r"\]\((?!https?:|#)([^)#]+)",
+                                     page.read_text())
+            if not (page.parent / target).exists()] == []
