@@ -24,15 +24,39 @@ struct arena_block {
     _Alignas(ALIGN_BYTES) char data[];
 };
 
-/* Moves on to an empty block of at least 'size' bytes.  A spare block that is
- * too small is replaced, so that spares never pile up. */
+/* Moves to the head of the list at 'spares' its smallest block of at least
+ * 'size' bytes, if it has one. */
+static void
+promote_best_fit(struct arena_block **spares, size_t size)
+{
+    struct arena_block **best = NULL;
+
+    for (struct arena_block **at = spares; *at; at = &(*at)->next) {
+        if ((*at)->size >= size && (!best || (*at)->size < (*best)->size)) {
+            best = at;
+        }
+        if (best && (*best)->size == BLOCK_BYTES) {
+            break;
+        }
+    }
+    if (best && best != spares) {
+        struct arena_block *block = *best;
+        *best = block->next;
+        block->next = *spares;
+        *spares = block;
+    }
+}
+
+/* Moves on to an empty block of at least 'size' bytes.  If all the spare blocks
+ * are too small, one is replaced, so that they never pile up. */
 static struct arena_block *
 next_block(struct arena *arena, size_t size)
 {
     struct arena_block *current = arena->top.block;
     struct arena_block **slot = current ? &current->next : &arena->first;
-    struct arena_block *block = *slot;
 
+    promote_best_fit(slot, size);
+    struct arena_block *block = *slot;
     if (!block || block->size < size) {
         size = size > BLOCK_BYTES ? size : BLOCK_BYTES;
         struct arena_block *fresh = malloc(sizeof *fresh + size);

@@ -23,7 +23,9 @@ heap_before(struct heap_item a, struct heap_item b)
 {
     uint64_t a_rest = (uint64_t) a.tie << 32 | a.id;
     uint64_t b_rest = (uint64_t) b.tie << 32 | b.id;
-    return (a.key < b.key) | ((a.key == b.key) & (a_rest < b_rest));
+
+    /* Keys are above INT64_MIN, so this is one comparison and no branch. */
+    return a.key - (a_rest < b_rest) < b.key;
 }
 
 /* Returns false, at a limit. */

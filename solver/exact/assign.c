@@ -172,6 +172,38 @@ deal_rest(struct deal *d, struct hand hand)
     return false;
 }
 
+static void
+deal_init(struct deal *d, struct search *search, const struct assignment *task)
+{
+    d->search = search;
+    d->task = task;
+    d->n_words = search->graph->n_words;
+    d->n_sets = 1U << task->n_routes;
+    d->dead_ends = NULL;
+    d->at_once[0] = d->supply[0] = 0;
+    for (unsigned set = 1; set < d->n_sets; set++) {
+        unsigned rest = set & (set - 1);
+        uint8_t with = 1 + d->at_once[rest & ~task->rivals[__builtin_ctz(set)]];
+        d->at_once[set] = with > d->at_once[rest] ? with : d->at_once[rest];
+        d->supply[set] = 0;
+    }
+
+    memset(d->wanted, 0, d->n_words * sizeof *d->wanted);
+    for (unsigned i = 0; i < task->n_routes; i++) {
+        colours_or(d->wanted, d->wanted, task->routes[i]->colours, d->n_words);
+    }
+    count_supply(d, d->wanted, 0, 0);
+    search->work += 2 + d->n_sets / 8;
+}
+
+unsigned
+assign_supply(struct search *search, const struct assignment *task)
+{
+    struct deal d;
+    deal_init(&d, search, task);
+    return d.supply[d.n_sets - 1];
+}
+
 static bool
 deal_scattered(struct search *search, const struct assignment *task,
                uint64_t *chosen)
@@ -180,31 +212,15 @@ deal_scattered(struct search *search, const struct assignment *task,
     struct hand hand = {0};
     struct deal d;
 
-    d.search = search;
-    d.task = task;
-    d.chosen = chosen;
-    d.n_words = search->graph->n_words;
-    d.n_sets = 1U << task->n_routes;
-    d.dead_ends = NULL;
-    d.at_once[0] = 0;
-    for (unsigned set = 1; set < d.n_sets; set++) {
-        unsigned rest = set & (set - 1);
-        uint8_t with = 1 + d.at_once[rest & ~task->rivals[__builtin_ctz(set)]];
-        d.at_once[set] = with > d.at_once[rest] ? with : d.at_once[rest];
-        d.supply[set] = 0;
-    }
-
-    memset(d.wanted, 0, d.n_words * sizeof *d.wanted);
+    deal_init(&d, search, task);
+    d.chosen = memset(chosen, 0, task->n_routes * d.n_words * sizeof *chosen);
     for (unsigned i = 0; i < task->n_routes; i++) {
-        colours_or(d.wanted, d.wanted, task->routes[i]->colours, d.n_words);
         hand.need[i] = (uint16_t) (task->counts ? task->counts[i] : 1);
         hand.left += hand.need[i];
     }
     if (!task->counts) {
         hand.left = (uint16_t) search->problem->colours;
     }
-    count_supply(&d, d.wanted, 0, 0);
-    memset(chosen, 0, task->n_routes * d.n_words * sizeof *chosen);
 
     bool dealt = deal_rest(&d, hand);
     arena_release(search->arena, mark);

@@ -20,6 +20,10 @@ struct assignment {
 bool assign_colours(struct search *, const struct assignment *,
                     uint64_t *chosen);
 
+/* Returns the most colours that the routes could take between them, were none
+ * bound to a count or to adjacent colours. */
+unsigned assign_supply(struct search *, const struct assignment *);
+
 /* Shares 'total' among 'n' counts, each from least[i] to most[i]: to the lowest
  * 'costs' first, or evenly if that is NULL.  Returns false if it cannot. */
 bool assign_counts(unsigned total, unsigned n, const unsigned *least,

@@ -35,6 +35,50 @@ best_offer(struct best *best, const struct assignment *task)
     return true;
 }
 
+static bool
+keeps_limits(const struct search *search, const struct route *route)
+{
+    const struct problem *problem = search->problem;
+    int64_t length_m = 0;
+
+    for (uint32_t i = 0; problem->max_length_m && i < route->n_arcs; i++) {
+        length_m += search->graph->length_m[route->arcs[i]];
+    }
+    return length_m <= problem->max_length_m
+           && (!problem->max_hops || route->n_arcs <= problem->max_hops);
+}
+
+void
+best_try(struct best *best, const struct route *const *routes, unsigned n,
+         const unsigned *counts)
+{
+    static const path_set none_apart[PATHS_MAX];
+    const struct problem *problem = best->search->problem;
+    unsigned least[PATHS_MAX], most[PATHS_MAX], shared_out[PATHS_MAX];
+    int64_t costs[PATHS_MAX];
+    struct clash clash;
+
+    for (unsigned i = 0; i < n; i++) {
+        if (!keeps_limits(best->search, routes[i])) {
+            return;
+        }
+        least[i] = problem->protect ? problem->colours : 1;
+        most[i] = routes[i]->width;
+        costs[i] = routes[i]->cost;
+    }
+    if (n >= problem->min_paths
+        && (counts
+            || assign_counts(
+                problem->colours * (problem->protect ? n : 1), n, least, most,
+                best->prices->per_colour ? costs : NULL, shared_out))
+        && clash_find(best->clashes, routes, n, none_apart, &clash)
+        && !clash.found) {
+        struct assignment task = {routes, clash.rivals, n,
+                                  counts ? counts : shared_out};
+        best_offer(best, &task);
+    }
+}
+
 /* Lets the objective pick the colours of path 'i' among those that its rivals
  * leave it. */
 static void

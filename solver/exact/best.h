@@ -8,10 +8,13 @@
 /* Costs stop growing here, just short of "no answer". */
 #define COST_OVERFLOW (UNREACHED - 1)
 
-/* Start with all zero but 'search' and 'prices', and a cost of UNREACHED. */
+/* Start with all zero but the first four, and a cost of UNREACHED. */
 struct best {
     struct search *search;
     const struct prices *prices;
+    struct finder *finder;
+    struct clashes *clashes;
+
     int64_t cost;
     unsigned n_paths;
     const struct route *routes[PATHS_MAX];
@@ -43,6 +46,12 @@ best_add_path(const struct best *best, int64_t total, int64_t cost,
 /* Colours routes that do not clash, and keeps them if they are better.  Returns
  * false if they cannot be coloured, or at a limit. */
 bool best_offer(struct best *, const struct assignment *);
+
+/* Offers 'routes', if they happen to be an answer.  They have no loops, keep
+ * off the mask's arcs and pass the nodes to pass.  If 'counts' is NULL, it
+ * shares out the colours. */
+void best_try(struct best *, const struct route *const *routes, unsigned n,
+              const unsigned *counts);
 
 /* Sets the paths of the search's answer, cheapest first.  There must be some.
  */

@@ -8,9 +8,8 @@ struct exact_tuning exact_tuning = {
     .first_bounds = 300,
     .improve_after = 600,
     .dijkstra_per_arc = 2,
-    .stairs_per_arc = 8,
+    .stairs_per_slot = 2,
     .stairs_words = 1 << 20,
-    .cuts_after = 3000,
     .guess_after = 40000,
 };
 

@@ -49,8 +49,8 @@ finder_route(struct finder *finder, const uint32_t *arcs, uint32_t n_arcs)
     return route;
 }
 
-static const struct route *
-trace(struct finder *finder, const struct labels *labels)
+const struct route *
+finder_trace(struct finder *finder, const struct labels *labels)
 {
     const struct label *goal = labels_get(labels, labels->goal);
     uint32_t n = 0;
@@ -100,8 +100,9 @@ finder_find(struct finder *finder, const struct query *query)
                                 : finder->next_guess;
         enum progress progress = labels_run(&finder->exact, query, pause_at);
         if (progress != PROGRESS_PAUSED) {
-            return progress == PROGRESS_FOUND ? trace(finder, &finder->exact)
-                                              : NULL;
+            return progress == PROGRESS_FOUND
+                       ? finder_trace(finder, &finder->exact)
+                       : NULL;
         }
         reflect(finder);
         if (finder->terrain.search->limit) {
@@ -117,6 +118,6 @@ finder_guess(struct finder *finder, const struct query *query, uint64_t stop_at)
         finder->rough = (struct labels){.terrain = &finder->terrain};
     }
     return labels_run(&finder->rough, query, stop_at) == PROGRESS_FOUND
-               ? trace(finder, &finder->rough)
+               ? finder_trace(finder, &finder->rough)
                : NULL;
 }

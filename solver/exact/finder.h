@@ -39,6 +39,9 @@ const struct route *finder_find(struct finder *, const struct query *);
 const struct route *finder_guess(struct finder *, const struct query *,
                                  uint64_t stop_at);
 
+/* Returns the route that 'labels' has just found, or NULL at a limit. */
+const struct route *finder_trace(struct finder *, const struct labels *labels);
+
 /* Returns the route along 'arcs', which it borrows, or NULL at a limit. */
 const struct route *finder_route(struct finder *, const uint32_t *arcs,
                                  uint32_t n_arcs);

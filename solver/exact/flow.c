@@ -21,34 +21,35 @@ struct flow {
     const struct terrain *terrain;
     const struct graph *graph;
     struct search *search;
-    bool by_colours; /* An arc carries its free colours, not one path. */
-    uint32_t exit;   /* A node's exit, less its number. */
+    int colour;
+    uint32_t exit; /* A node's exit, less its number. */
     uint32_t round;
-    uint16_t *load; /* By arc. */
+    uint64_t *used; /* A map of arcs. */
     struct place *places;
     struct heap heap;
     uint32_t *settled, n_settled;
 };
 
 static bool
-flow_init(struct flow *f, const struct terrain *terrain, bool by_colours)
+flow_init(struct flow *f, const struct terrain *terrain, int colour)
 {
     struct search *search = terrain->search;
     const struct graph *graph = terrain->graph;
-    bool split = !by_colours && search->problem->disjoint & DISJOINT_NODE;
+    bool split = search->problem->disjoint & DISJOINT_NODE;
 
     *f = (struct flow){
         .terrain = terrain,
         .graph = graph,
         .search = search,
-        .by_colours = by_colours,
+        .colour = colour,
         .exit = split ? graph->n_nodes : 0,
     };
     size_t n_places = (size_t) graph->n_nodes + f->exit;
-    f->load = search_alloc_filled(search, graph->n_arcs, sizeof *f->load, 0);
+    f->used = search_alloc_filled(search, colours_words(graph->n_arcs),
+                                  sizeof *f->used, 0);
     f->places = search_alloc_filled(search, n_places, sizeof *f->places, 0);
     f->settled = search_alloc(search, n_places, sizeof *f->settled);
-    return f->load && f->places && f->settled;
+    return f->used && f->places && f->settled;
 }
 
 static inline uint32_t
@@ -57,19 +58,19 @@ node_of(const struct flow *f, uint32_t place)
     return place >= f->graph->n_nodes ? place - f->exit : place;
 }
 
-static inline unsigned
-spare(const struct flow *f, uint32_t arc)
+static inline bool
+is_spare(const struct flow *f, uint32_t arc)
 {
     uint64_t colours[COLOURS_MAX_WORDS];
 
-    if (!terrain_usable(f->terrain, arc)) {
-        return 0;
+    if (colours_has(f->used, arc) || !terrain_usable(f->terrain, arc)) {
+        return false;
     }
-    if (!f->by_colours) {
-        return !f->load[arc];
+    if (f->colour == FLOW_ANY_COLOUR) {
+        return true;
     }
     mask_colours(&f->terrain->mask, arc, colours);
-    return colours_count(colours, f->graph->n_words) - f->load[arc];
+    return colours_has(colours, (size_t) f->colour);
 }
 
 /* Offers place 'to' a way from 'from' whose true cost, plus the distance and
@@ -83,7 +84,7 @@ relax(struct flow *f, uint32_t from, uint32_t to, uint32_t arc, int64_t base,
     int64_t distance = base + left + place->lift;
 
     if ((place->round != f->round || distance < place->distance)
-        && left < COST_BEYOND && (!forward || spare(f, arc))) {
+        && left < COST_BEYOND && (!forward || is_spare(f, arc))) {
         place->distance = distance;
         place->from = from;
         place->arc = arc;
@@ -103,7 +104,7 @@ scan(struct flow *f, uint32_t at)
     uint32_t inflow = f->places[node].inflow;
     int64_t base = f->places[at].distance - f->places[at].lift
                    - terrain_cost_left(t, node);
-    uint64_t work = 4;
+    uint64_t work = 7;
 
     if (f->exit && (at == node) == !inflow) {
         relax(f, at, at == node ? node + f->exit : node, NO_ID, base, false);
@@ -120,7 +121,7 @@ scan(struct flow *f, uint32_t at)
         const uint32_t *first = &graph->first_in[node];
         for (uint32_t i = first[0]; i < first[1]; i++) {
             uint32_t arc = graph->in_arcs[i];
-            if (f->load[arc]) {
+            if (colours_has(f->used, arc)) {
                 relax(f, at, graph->tail[arc] + f->exit, arc,
                       base - terrain_arc_cost(t, arc), false);
             }
@@ -160,37 +161,41 @@ find_way(struct flow *f)
     return false;
 }
 
-/* Sends up to 'most' along the way just found, and returns how much. */
-static unsigned
-send(struct flow *f, unsigned most)
+/* Sends one path along the way just found, and returns what that costs. */
+static int64_t
+send(struct flow *f)
 {
-    const uint32_t *head = f->graph->head;
-    uint32_t target = f->search->problem->target;
+    int64_t cost = 0;
 
-    for (uint32_t at = target; f->by_colours && f->places[at].from != NO_ID;
+    for (uint32_t at = f->search->problem->target; at != NO_ID;
          at = f->places[at].from) {
         uint32_t arc = f->places[at].arc;
-        unsigned room = head[arc] == at ? spare(f, arc) : f->load[arc];
-        most = room < most ? room : most;
-    }
-    for (uint32_t at = target; at != NO_ID; at = f->places[at].from) {
-        uint32_t arc = f->places[at].arc;
-        if (arc != NO_ID) {
-            unsigned change = head[arc] == at ? most : -most;
-            f->load[arc] += change;
-            f->places[head[arc]].inflow += change;
+        if (arc == NO_ID) {
+            continue;
+        }
+        if (f->graph->head[arc] == at) {
+            colours_add(f->used, arc);
+            f->places[at].inflow++;
+            cost += terrain_arc_cost(f->terrain, arc);
+        } else {
+            colours_remove(f->used, arc);
+            f->places[f->graph->head[arc]].inflow--;
+            cost -= terrain_arc_cost(f->terrain, arc);
         }
     }
-    return most;
+    return cost;
 }
 
-static bool
-send_all(struct flow *f, unsigned amount)
+/* Sends up to 'most' paths, and returns how many. */
+static unsigned
+send_all(struct flow *f, unsigned most, int64_t *margins)
 {
-    while (amount && find_way(f)) {
-        amount -= send(f, f->by_colours ? amount : 1);
+    unsigned n = 0;
+
+    while (n < most && find_way(f)) {
+        margins[n++] = send(f);
     }
-    return !amount;
+    return n;
 }
 
 /* Takes out of the flow an arc that leaves 'node'.  Flow in both directions of
@@ -199,13 +204,13 @@ static uint32_t
 take_arc(struct flow *f, uint32_t node)
 {
     for (uint32_t arc = f->graph->first_out[node];; arc++) {
-        if (f->load[arc]) {
+        if (colours_has(f->used, arc)) {
             uint32_t back = f->graph->reverse[arc];
-            f->load[arc] = 0;
-            if (back == NO_ID || !f->load[back]) {
+            colours_remove(f->used, arc);
+            if (back == NO_ID || !colours_has(f->used, back)) {
                 return arc;
             }
-            f->load[back] = 0;
+            colours_remove(f->used, back);
         }
     }
 }
@@ -236,11 +241,13 @@ take_path(struct flow *f, struct path *path)
 }
 
 bool
-flow_disjoint(const struct terrain *terrain, unsigned n_paths,
-              struct path *paths)
+flow_paths(const struct terrain *terrain, int colour, unsigned n_paths,
+           struct path *paths)
 {
+    int64_t margins[PATHS_MAX];
     struct flow f;
-    bool ok = flow_init(&f, terrain, false) && send_all(&f, n_paths);
+    bool ok = flow_init(&f, terrain, colour)
+              && send_all(&f, n_paths, margins) == n_paths;
 
     for (unsigned i = 0; ok && i < n_paths; i++) {
         ok = take_path(&f, &paths[i]);
@@ -248,9 +255,16 @@ flow_disjoint(const struct terrain *terrain, unsigned n_paths,
     return ok;
 }
 
-bool
-flow_carries(const struct terrain *terrain, unsigned n_colours)
+unsigned
+flow_margins(const struct terrain *terrain, int colour, unsigned most,
+             int64_t *margins)
 {
+    struct arena *arena = terrain->search->arena;
+    struct arena_mark mark = arena->top;
     struct flow f;
-    return flow_init(&f, terrain, true) && send_all(&f, n_colours);
+    unsigned n =
+        flow_init(&f, terrain, colour) ? send_all(&f, most, margins) : 0;
+
+    arena_release(arena, mark);
+    return n;
 }

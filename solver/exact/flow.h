@@ -1,19 +1,24 @@
-/* Flows from source to target, which relax a problem of several paths by
- * forgetting that a path keeps its colours from arc to arc.  The terrain must
- * have one stage. */
+/* Disjoint paths by minimum-cost flow, which forgets that a path needs colours
+ * in common, and its limits on length and hops.
+ *
+ * The paths share no arc, nor a link or node if the problem says so.  They use
+ * arcs that have 'colour' or, if that is FLOW_ANY_COLOUR, any usable arcs.  The
+ * terrain must have one stage. */
 #ifndef SOLVER_EXACT_FLOW_H
 #define SOLVER_EXACT_FLOW_H
 
 #include "solver/exact/terrain.h"
 
-/* Sets the arcs of 'paths' to the cheapest 'n_paths' loop-free paths that share
- * no arc, nor a link or node if the problem says so.  Returns false if there
- * are none, or at a limit. */
-bool flow_disjoint(const struct terrain *, unsigned n_paths,
-                   struct path *paths);
+#define FLOW_ANY_COLOUR (-1)
 
-/* Returns false if some cut has fewer than 'n_colours' free colours on its
- * arcs, or at a limit. */
-bool flow_carries(const struct terrain *, unsigned n_colours);
+/* Sets the arcs of 'paths' to the cheapest 'n_paths' such paths.  Returns false
+ * if there are none, or at a limit. */
+bool flow_paths(const struct terrain *, int colour, unsigned n_paths,
+                struct path *paths);
+
+/* Returns how many such paths there are, up to 'most', and stores in 'margins'
+ * what each adds to the least cost.  Those never fall. */
+unsigned flow_margins(const struct terrain *, int colour, unsigned most,
+                      int64_t *margins);
 
 #endif

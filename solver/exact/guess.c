@@ -20,57 +20,6 @@ struct attempt {
     uint64_t unused[COLOURS_MAX_WORDS];
 };
 
-static bool
-keeps_limits(const struct search *search, const struct route *route)
-{
-    const struct problem *problem = search->problem;
-    int64_t length_m = 0;
-
-    for (uint32_t i = 0; problem->max_length_m && i < route->n_arcs; i++) {
-        length_m += search->graph->length_m[route->arcs[i]];
-    }
-    return length_m <= problem->max_length_m
-           && (!problem->max_hops || route->n_arcs <= problem->max_hops);
-}
-
-/* Like guess_offer(), but with the 'counts' given unless that is NULL. */
-static void
-offer(struct tree *tree, const struct route *const *routes, unsigned n,
-      const unsigned *counts)
-{
-    static const path_set none_apart[PATHS_MAX];
-    const struct problem *problem = tree->search->problem;
-    unsigned least[PATHS_MAX], most[PATHS_MAX], shared_out[PATHS_MAX];
-    int64_t costs[PATHS_MAX];
-    struct clash clash;
-
-    for (unsigned i = 0; i < n; i++) {
-        if (!keeps_limits(tree->search, routes[i])) {
-            return;
-        }
-        least[i] = problem->protect ? problem->colours : 1;
-        most[i] = routes[i]->width;
-        costs[i] = routes[i]->cost;
-    }
-    if ((counts
-         || assign_counts(
-             problem->colours * (problem->protect ? n : 1), n, least, most,
-             tree->best.prices->per_colour ? costs : NULL, shared_out))
-        && clash_find(&tree->clashes, routes, n, none_apart, &clash)
-        && !clash.found) {
-        struct assignment task = {routes, clash.rivals, n,
-                                  counts ? counts : shared_out};
-        best_offer(&tree->best, &task);
-    }
-}
-
-void
-guess_offer(struct tree *tree, const struct route *const *routes,
-            unsigned n_routes)
-{
-    offer(tree, routes, n_routes, NULL);
-}
-
 /* Returns a route for 'k' colours that meets no earlier path or, if that is
  * cheaper, keeps to unused colours.  Stores the colours that it may take. */
 static const struct route *
@@ -162,7 +111,7 @@ guess_paths(struct attempt *a, unsigned n, const struct route *seed)
         left -= counts[i];
         occupy(a, routes[i], colours, counts[i]);
     }
-    offer(a->tree, routes, n, counts);
+    best_try(&a->tree->best, routes, n, counts);
 }
 
 void

@@ -11,7 +11,7 @@
 
 struct shape {
     size_t n_words;
-    bool plain; /* One stage, no limit on length or hops, no guessing. */
+    bool plain; /* One stage, no limit on length or hops, just the best path. */
 };
 
 enum figure {
@@ -179,18 +179,19 @@ is_new(const struct labels *l, struct shape shape, struct label *label)
                             n_figures(shape));
 }
 
-/* Returns true if a guess should drop 'label': its state is full, or it has
- * come back to a node of an earlier stage. */
+/* Returns true if a guess has filled the state of 'label', or if the label has
+ * a loop that is not wanted and that dominance would miss. */
 static bool
-is_off_beam(const struct labels *l, const struct label *label)
+is_surplus(const struct labels *l, const struct label *label)
 {
     const struct terrain *t = l->terrain;
     uint32_t n_nodes = t->graph->n_nodes;
+    bool may_loop = l->query.every || (l->query.beam && t->stage_at);
 
-    if (l->fronts.by_state[label->state].n >= l->query.beam) {
+    if (l->query.beam && l->fronts.by_state[label->state].n >= l->query.beam) {
         return true;
     }
-    for (const struct label *at = label; t->stage_at && at->parent != NO_ID;) {
+    for (const struct label *at = label; may_loop && at->parent != NO_ID;) {
         at = labels_get(l, at->parent);
         t->search->work++;
         if (at->state % n_nodes == label->state % n_nodes) {
@@ -254,11 +255,18 @@ extend(struct labels *l, struct shape shape, struct heap_item item,
     struct label *parent = label_at(l, shape, item.id);
     int64_t cost = (int64_t) parent->row[shape.n_words + FIGURE_COST];
 
+    /* Going straight back is useless, but between stages a label that may not
+     * do so would no longer stand in for those that it dominates. */
+    uint32_t came_from = parent->arc == NO_ID || (!shape.plain && t->stage_at)
+                             ? NO_ID
+                             : graph->tail[parent->arc];
+
     for (; arc < pause; arc++) {
         struct label *child = label_at(l, shape, l->n);
         struct heap_item next = {.id = l->n};
 
-        if (!cross(l, shape, parent->row, arc, child->row)) {
+        if (!cross(l, shape, parent->row, arc, child->row)
+            || graph->head[arc] == came_from) {
             continue;
         }
         *child = (struct label){item.id, arc, graph->head[arc], NO_ID};
@@ -272,12 +280,13 @@ extend(struct labels *l, struct shape shape, struct heap_item item,
                 return false;
             }
             l->n++;
-            if (graph->head[arc] == search->problem->target) {
+            if (graph->head[arc] == search->problem->target
+                && !l->query.every) {
                 l->query.max_cost = total;
             }
         }
     }
-    search->work += 2 * (l->n - n_before);
+    search->work += 3 * (uint64_t) (l->n - n_before);
 
     if (pause < end && cost + t->cost[pause] <= l->query.max_cost) {
         int64_t key = cost + t->cost[pause];
@@ -356,7 +365,7 @@ run(struct labels *l, struct shape shape, uint64_t pause_at)
         if (search->work >= pause_at) {
             return PROGRESS_PAUSED;
         }
-        if (!search_spend(search, 3)) {
+        if (!search_spend(search, 4)) {
             return PROGRESS_STOPPED;
         }
         struct heap_item item = heap_pop(&l->open);
@@ -372,12 +381,12 @@ run(struct labels *l, struct shape shape, uint64_t pause_at)
             return PROGRESS_FOUND;
         }
         if (label->resume == NO_ID) {
-            if ((!shape.plain && l->query.beam && is_off_beam(l, label))
+            if ((!shape.plain && is_surplus(l, label))
                 || !is_new(l, shape, label)) {
                 continue;
             }
             label->resume = l->terrain->graph->first_out[node];
-            if (!settle(l, shape, label)) {
+            if (!l->query.every && !settle(l, shape, label)) {
                 return PROGRESS_STOPPED;
             }
         }
@@ -394,7 +403,8 @@ shape_of(const struct labels *l)
     const struct terrain *t = l->terrain;
     return (struct shape){
         t->graph->n_words,
-        !t->stage_at && !t->length_left && !t->hops_left && !l->query.beam,
+        !t->stage_at && !t->length_left && !t->hops_left && !l->query.beam
+            && !l->query.every,
     };
 }
 

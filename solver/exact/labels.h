@@ -29,6 +29,10 @@ struct query {
      * many labels in a state, and the more 'thrift' it has, the more it
      * prefers colours to cost. */
     unsigned beam, thrift;
+
+    /* Lists all loop-free paths, cheapest first: the search can be resumed
+     * after it finds one. */
+    bool every;
 };
 
 struct label {

@@ -9,7 +9,9 @@ libsolver_a_SOURCES += \
 	solver/exact/front.h \
 	solver/exact/guess.c \
 	solver/exact/labels.c solver/exact/labels.h \
+	solver/exact/pool.c solver/exact/pool.h \
 	solver/exact/stairs.c solver/exact/stairs.h \
+	solver/exact/strands.c solver/exact/strands.h \
 	solver/exact/terrain.c solver/exact/terrain.h \
 	solver/exact/tree.c solver/exact/tree.h \
 	solver/exact/tuning.h
@@ -24,3 +26,5 @@ EXACT_TESTS = \
 check_PROGRAMS += $(EXACT_TESTS)
 TESTS += $(EXACT_TESTS)
 tests_unit_test_exact_random_SOURCES = tests/unit/test_exact_random.c $(CASES)
+
+include tests/bench/solver/local.mk

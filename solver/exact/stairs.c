@@ -124,7 +124,8 @@ stairs_build(struct stairs *stairs, struct terrain *terrain, uint64_t work)
     /* A search for one colour, or one run of them, has no use for stairs. */
     if (stairs->steps || search->problem->contiguous
         || search->problem->colours == 1
-        || work < exact_tuning.stairs_per_arc * graph->n_arcs
+        || work
+               < exact_tuning.stairs_per_slot * graph->n_arcs * graph->n_colours
         || graph->n_nodes * b.stride > exact_tuning.stairs_words) {
         return false;
     }

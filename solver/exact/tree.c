@@ -1,7 +1,6 @@
 #include "solver/exact/tree.h"
 
 #include "solver/exact/flow.h"
-#include "solver/exact/tuning.h"
 
 static size_t
 node_size(unsigned n_paths)
@@ -122,11 +121,19 @@ raise_bound(const struct tree *tree, struct node *node)
     node->bound = bound > node->bound ? bound : node->bound;
 }
 
+/* Returns true if the tree need look no further. */
+static bool
+is_settled(const struct tree *tree)
+{
+    return (tree->any_will_do && tree->best.n_paths)
+           || (tree->floor && tree->floor >= tree->best.cost);
+}
+
 static bool
 is_promising(const struct tree *tree, const struct node *node)
 {
     return node->bound <= best_to_beat(&tree->best, node->n_paths)
-           && !(tree->any_will_do && tree->best.n_paths);
+           && !is_settled(tree);
 }
 
 /* Among equal bounds, fewer paths come first, and then the deeper node. */
@@ -168,6 +175,9 @@ lane_budget(const struct tree *tree)
     const struct node *node = tree->current;
     int64_t others = 0;
 
+    if (is_settled(tree)) {
+        return -1;
+    }
     if (!tree->best.n_paths) {
         return COST_BEYOND - 1;
     }
@@ -178,7 +188,7 @@ lane_budget(const struct tree *tree)
         }
     }
     int64_t budget = best_to_beat(&tree->best, node->n_paths) - others;
-    if (budget < 0 || tree->any_will_do) {
+    if (budget < 0) {
         return -1;
     }
     if (tree->best.prices->per_colour) {
@@ -188,10 +198,28 @@ lane_budget(const struct tree *tree)
 }
 
 static void
+raise_floor(struct tree *tree, int64_t floor)
+{
+    tree->floor = floor > tree->floor ? floor : tree->floor;
+}
+
+/* Gives the other means their turn. */
+static void
 on_slow(void *tree_, uint64_t work)
 {
     struct tree *tree = tree_;
+    unsigned max_paths = tree->search->problem->max_paths;
+    bool staged = tree->finder.terrain.stage_at;
+
     guess(tree, tree->best.n_paths ? work / 2 : work);
+    if (max_paths > 1 && !staged) {
+        strands_run(&tree->strands, &tree->best, 2 * work);
+        raise_floor(tree, tree->strands.floor);
+    }
+    if (max_paths > 2 && !staged && !is_settled(tree)) {
+        tree->pool = tree->pool ? tree->pool : pool_create(&tree->best);
+        raise_floor(tree, tree->pool ? pool_run(tree->pool, 4 * work) : 0);
+    }
     labels_cap(&tree->finder.exact, lane_budget(tree));
 }
 
@@ -288,7 +316,7 @@ flow_floor(struct tree *tree, unsigned n_paths)
     struct path paths[PATHS_MAX];
     int64_t floor = 0;
 
-    if (!flow_disjoint(t, n_paths, paths)) {
+    if (!flow_paths(t, FLOW_ANY_COLOUR, n_paths, paths)) {
         return UNREACHED;
     }
     for (unsigned i = 0; i < n_paths; i++) {
@@ -304,7 +332,7 @@ flow_floor(struct tree *tree, unsigned n_paths)
                               terrain_cost_left(t, problem->source),
                               problem->colours - n_paths);
     }
-    guess_offer(tree, routes, n_paths);
+    best_try(&tree->best, routes, n_paths, NULL);
     return floor;
 }
 
@@ -387,7 +415,6 @@ explore(struct tree *tree)
     const struct problem *problem = search->problem;
     const struct terrain *t = &tree->finder.terrain;
     int64_t least_cost = terrain_cost_left(t, problem->source);
-    uint64_t cuts_at = search->work + exact_tuning.cuts_after;
 
     /* Dropping a protecting path never makes an answer dearer. */
     unsigned most = problem->protect ? problem->min_paths : problem->max_paths;
@@ -398,17 +425,10 @@ explore(struct tree *tree)
         return 0;
     }
 
-    while (tree->open.n && tree->open.items[0].key <= tree->best.cost) {
+    while (tree->open.n && tree->open.items[0].key <= tree->best.cost
+           && !is_settled(tree)) {
         struct node *node = tree->nodes[heap_pop(&tree->open).id];
         tree->current = node;
-        if (search->work >= cuts_at && !tree->best.n_paths && !t->stage_at) {
-            cuts_at = UINT64_MAX;
-            if (!flow_carries(t,
-                              problem->colours * (problem->protect ? most : 1))
-                && !search->limit) {
-                break;
-            }
-        }
         if (search_spend(search, 4)) {
             visit(tree, node);
         }
@@ -430,10 +450,14 @@ tree_solve(struct search *search, const struct prices *prices, bool any_will_do)
 
     tree.search = search;
     tree.clashes = (struct clashes){.terrain = &tree.finder.terrain};
-    tree.best = (struct best){search, prices, .cost = UNREACHED};
+    tree.best = (struct best){search, prices, &tree.finder, &tree.clashes,
+                              .cost = UNREACHED};
     tree.any_will_do = any_will_do;
     tree.open = (struct heap){0};
     tree.nodes = NULL;
+    tree.pool = NULL;
+    tree.strands = (struct strands){0};
+    tree.floor = 0;
     tree.n_nodes = tree.capacity = tree.n_guesses = tree.flows_known = 0;
     tree.banned_arcs = tree.banned_states = tree.guess_maps = NULL;
 
@@ -441,6 +465,7 @@ tree_solve(struct search *search, const struct prices *prices, bool any_will_do)
         tree.finder.on_slow = on_slow;
         tree.finder.context = &tree;
         floor = explore(&tree);
+        floor = floor > tree.floor ? floor : tree.floor;
     } else if (search->limit) {
         floor = 0;
     }

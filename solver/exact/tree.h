@@ -8,7 +8,8 @@
 #ifndef SOLVER_EXACT_TREE_H
 #define SOLVER_EXACT_TREE_H
 
-#include "solver/exact/best.h"
+#include "solver/exact/pool.h"
+#include "solver/exact/strands.h"
 
 /* A path may not use a resource; or, if 'end_stage' is not 0, may not enter a
  * node from 'first_stage' to before 'end_stage'. */
@@ -50,6 +51,11 @@ struct tree {
     struct node **nodes; /* By the heap's ids. */
     uint32_t n_nodes, capacity;
 
+    /* The means for a slow solve, and the lower bound that they have given. */
+    struct strands strands;
+    struct pool *pool; /* Or NULL. */
+    int64_t floor;
+
     struct node *current; /* Off the heap, and being solved. */
     unsigned current_lane;
 
@@ -88,10 +94,5 @@ void branch(struct tree *, struct node *node);
 
 /* Spends about 'work' looking for a better answer by quick and greedy means. */
 void guess(struct tree *, uint64_t work);
-
-/* Offers 'routes' as an answer, if they happen to be one.  They keep off the
- * mask's arcs, pass the nodes to pass, and have no loops. */
-void guess_offer(struct tree *, const struct route *const *routes,
-                 unsigned n_routes);
 
 #endif

@@ -11,12 +11,12 @@ struct exact_tuning {
     uint64_t first_bounds;  /* Spent before searching, if there is no table. */
     uint64_t improve_after; /* Before the bounds are first improved. */
 
-    /* What the bounds' share of the work must reach, for each arc, to replace
-     * the table by a run of Dijkstra's algorithm, and to build the stairs. */
-    uint64_t dijkstra_per_arc, stairs_per_arc;
+    /* What the bounds' share of the work must reach: for each arc, to replace
+     * the table by a run of Dijkstra's algorithm; and for each colour of each
+     * arc, to build the stairs. */
+    uint64_t dijkstra_per_arc, stairs_per_slot;
 
     uint64_t stairs_words; /* Their size, beyond a last step for each node. */
-    uint64_t cuts_after;   /* Before checking that each cut has the colours. */
 
     /* Before the first guess.  It exceeds the budget under which the daemon
      * first tries a solve, so that such a try never pays for one. */

@@ -224,6 +224,8 @@ could_be_lower(const struct test_case *c, struct answer answer, unsigned i,
 static void
 is_tidy(struct test_case *c, int64_t best)
 {
+    /* A slow solve stops at the least cost, however many paths that has. */
+    bool quick = !solve(c, (struct solve_limits){.work = 20000}).limit;
     struct answer answer = solve(c, (struct solve_limits){0});
 
     for (unsigned i = 0; i < answer.n_paths; i++) {
@@ -231,7 +233,7 @@ is_tidy(struct test_case *c, int64_t best)
             EXPECT(c, !could_be_lower(c, answer, i, (unsigned) colour));
         }
     }
-    if (answer.n_paths > c->problem.min_paths) {
+    if (quick && answer.n_paths > c->problem.min_paths) {
         struct problem fewer = c->problem;
         fewer.max_paths = answer.n_paths - 1;
         EXPECT(c, brute_solve(c->occupancy, &fewer, NULL) != best);

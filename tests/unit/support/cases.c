@@ -131,7 +131,7 @@ choose_paths(struct maker *m, struct problem *p)
     if (wants(m, CASE_PATHS, 60)) {
         p->max_paths = chance(m, 60)   ? 2
                        : chance(m, 70) ? 3
-                                       : 4;
+                                       : between(m, 4, PATHS_MAX);
         p->min_paths = wants(m, CASE_MAX_PATHS, 25) ? 1 : p->max_paths;
         p->protect = wants(m, CASE_PROTECT, 20);
     }

@@ -1,0 +1,181 @@
+/* One path on Gabriel graphs, against Boost. */
+#include <math.h>
+#include <stdio.h>
+
+#include "solver/compiler.h"
+#include "tests/bench/solver/bench.h"
+#include "tests/bench/solver/boost.h"
+
+#define N_GRAPHS 5
+#define MAX_TRIALS 200
+#define N_PASSES 3
+#define CUT_OFF_MS 1000
+
+/* A cell takes no more requests once Boost has spent this long on it. */
+#define CELL_US 7e6
+
+struct sites {
+    uint32_t n_nodes;
+    double free;
+    struct occupancy *occupancies[N_GRAPHS];
+    struct boost_graph *graphs[N_GRAPHS];
+};
+
+struct summary {
+    unsigned n_cells;
+    double log_ratios, log_bare_ratios, least_ratio;
+};
+
+/* Runs Boost on trial 'i', and keeps its least time. */
+static void
+time_boost(const struct sites *sites, struct trial *trials, size_t i)
+{
+    const struct problem *p = &trials[i].problem;
+    struct stopwatch watch = stopwatch_start();
+
+    trials[i].cost = boost_solve(sites->graphs[i % N_GRAPHS], p->source,
+                                 p->target, p->colours, CUT_OFF_MS);
+    trials[i].us = fmin(stopwatch_us(watch), trials[i].us);
+}
+
+/* Fills 'trials' and runs Boost on them.  Returns how many there are. */
+static size_t
+run_boost(const struct sites *sites, unsigned k, struct trial *trials)
+{
+    double spent_us = 0;
+    size_t n = 0;
+
+    for (; n < MAX_TRIALS && spent_us < CELL_US; n++) {
+        trials[n] = (struct trial){
+            .occupancy = sites->occupancies[n % N_GRAPHS],
+            .problem = gabriel_request(sites->n_nodes, k, 1000 * k + n),
+            .us = CUT_OFF_MS * 1000,
+        };
+        time_boost(sites, trials, n);
+        spent_us += trials[n].us;
+    }
+    for (size_t i = 0; i < (N_PASSES - 1) * n; i++) {
+        if (trials[i % n].us < 1000) {
+            time_boost(sites, trials, i % n);
+        }
+    }
+    return n;
+}
+
+static double
+mean_us(const struct trial *trials, size_t n)
+{
+    double total = 0;
+    for (size_t i = 0; i < n; i++) {
+        total += trials[i].us;
+    }
+    return total / (double) n;
+}
+
+/* Returns the mean time of the exact search on Boost's trials, with the graphs'
+ * tables of distances or without. */
+static double
+run_exact(const struct sites *sites, const struct trial *boost, size_t n,
+          bool tables)
+{
+    static struct trial trials[MAX_TRIALS];
+    struct occupancy occupancies[N_GRAPHS];
+    struct graph graphs[N_GRAPHS];
+
+    for (size_t i = 0; i < N_GRAPHS; i++) {
+        occupancies[i] = *sites->occupancies[i];
+        graphs[i] = *occupancies[i].graph;
+        occupancies[i].graph = &graphs[i];
+        if (!tables) {
+            graphs[i].least_weight = graphs[i].least_hops = NULL;
+        }
+    }
+    for (size_t i = 0; i < n; i++) {
+        trials[i] = boost[i];
+        trials[i].occupancy = &occupancies[i % N_GRAPHS];
+    }
+
+    measure("exact", trials, n, N_PASSES, 1);
+    for (size_t i = 0; i < n; i++) {
+        require(boost[i].cost == BOOST_CUT_OFF || !trials[i].proved
+                    || boost[i].cost == trials[i].cost,
+                "Boost and exact disagree");
+        if (!trials[i].proved) {
+            puts("  (exact met its limit of 1 s on a request of the next row)");
+        }
+        trials[i].occupancy = NULL;
+    }
+    return mean_us(trials, n);
+}
+
+static void
+run_cell(const struct sites *sites, unsigned k, struct summary *summary)
+{
+    static struct trial trials[MAX_TRIALS];
+    size_t n = run_boost(sites, k, trials);
+    size_t n_blocked = 0, n_cut_off = 0;
+
+    for (size_t i = 0; i < n; i++) {
+        n_blocked += trials[i].cost == BOOST_NO_PATH;
+        n_cut_off += trials[i].cost == BOOST_CUT_OFF;
+    }
+    double boost_us = mean_us(trials, n);
+    double exact_us = run_exact(sites, trials, n, true);
+    double bare_us = run_exact(sites, trials, n, false);
+    printf("%5u %5.1f %3u %9zu %8zu %8zu %11.1f %9.2f %9.1f %10.1f\n",
+           sites->n_nodes, sites->free, k, n, n_blocked, n_cut_off, boost_us,
+           exact_us, boost_us / exact_us, boost_us / bare_us);
+
+    summary->n_cells++;
+    summary->log_ratios += log(boost_us / exact_us);
+    summary->log_bare_ratios += log(boost_us / bare_us);
+    summary->least_ratio = fmin(summary->least_ratio, boost_us / exact_us);
+}
+
+static void
+run_row(uint32_t n_nodes, double free, struct summary *summary)
+{
+    struct sites sites = {.n_nodes = n_nodes, .free = free};
+
+    for (size_t i = 0; i < N_GRAPHS; i++) {
+        struct occupancy *o = gabriel_create(n_nodes, free, n_nodes + i);
+        const struct graph *g = o->graph;
+        sites.occupancies[i] = o;
+        sites.graphs[i] = boost_graph_create(g->n_nodes, g->n_arcs, g->tail,
+                                             g->head, g->weight, o->free);
+    }
+    for (unsigned k = 2; k <= 16; k *= 2) {
+        run_cell(&sites, k, summary);
+    }
+    for (size_t i = 0; i < N_GRAPHS; i++) {
+        site_destroy(sites.occupancies[i]);
+        boost_graph_destroy(sites.graphs[i]);
+    }
+}
+
+void
+bench_boost(void)
+{
+    static const uint32_t sizes[] = {75, 500};
+    static const double frees[] = {0.5, 0.7, 0.9};
+    struct summary summary = {.least_ratio = INFINITY};
+
+    puts("One path on Gabriel graphs, 96 colours: Boost's r_c_shortest_paths, "
+         "cut off at 1 s.\nMean microseconds a request.  Building the graphs "
+         "is timed for neither; the last\ncolumn is the ratio without the "
+         "table of distances that ours is built with.\n"
+         "nodes  free   k  requests  blocked  cut off       Boost     exact "
+         "    ratio   no table");
+    for (size_t i = 0; i < ARRAY_SIZE(sizes); i++) {
+        for (size_t j = 0; j < ARRAY_SIZE(frees); j++) {
+            run_row(sizes[i], frees[j], &summary);
+        }
+    }
+
+    double mean = exp(summary.log_ratios / summary.n_cells);
+    printf("geometric mean %.0fx (target 100x: %s); %.0fx without the table\n",
+           mean, verdict(mean >= 100),
+           exp(summary.log_bare_ratios / summary.n_cells));
+    printf("worst cell %.1fx (target 1x: %s)\n", summary.least_ratio,
+           verdict(summary.least_ratio >= 1));
+}
