@@ -276,7 +276,8 @@ def test_backup_and_restore(make_site, tmp_path, running):
 def test_lp_models_what_the_daemon_would_solve(site, tmp_path):
     def optimum(*args):
         model, solution = tmp_path / "model.lp", tmp_path / "solution"
-        model.write_text(site.ctl("lp", "A", "C", "--colours", 5, *args).stdout)
+        done = site.ctl("lp", "A", "C", "--colours", 5, *args)
+        model.write_text(done.stdout)
         run("cbc", model, "solve", "solution", solution)
         verdict = solution.read_text().splitlines()[0]
         return float(verdict.split()[-1]) if "Optimal" in verdict else None

@@ -25,7 +25,8 @@ def servers(*ports):
 def watching(site, *args):
     """Yields the process once it has subscribed."""
     with subprocess.Popen(
-            [program("lightpathctl"), "-d", site.dir, "watch", "--json", *args],
+            [program("lightpathctl"), "-d", site.dir, "watch", "--json",
+             *args],
             stdout=subprocess.PIPE, stderr=subprocess.PIPE,
             text=True) as process:
         try:

@@ -134,7 +134,7 @@ class Page:
     def positions(self):
         """Where each node is on the canvas."""
         return self.evaluate("""Object.fromEntries([...model.nodes].map(
-            ([name, node]) => [name, Object.values(camera.toScreen(node))]))""")
+            ([name, at]) => [name, Object.values(camera.toScreen(at))]))""")
 
     def along(self, a, b):
         """A point on the link between two nodes, clear of its marks."""
@@ -177,7 +177,8 @@ def browser(chromium):
     yield chromium
     chromium.get("about:blank")
     assert not [entry for entry in chromium.get_log("browser")
-                if entry["level"] == "SEVERE" and "ERR_" not in entry["message"]]
+                if entry["level"] == "SEVERE"
+                and "ERR_" not in entry["message"]]
 
 
 ACCENT = [0x67, 0x41, 0xe0, 255]
@@ -286,8 +287,8 @@ def test_800_nodes_without_coordinates(browser, make_site):
             .move_by_offset(40, 30).release().perform()
         x, y = at["n0"]
         assert page.positions()["n0"] == pytest.approx([x + 40, y + 30])
-        ActionChains(browser).scroll_from_origin(
-            ScrollOrigin.from_element(page.find("#network")), 0, -400).perform()
+        middle = ScrollOrigin.from_element(page.find("#network"))
+        ActionChains(browser).scroll_from_origin(middle, 0, -400).perform()
         wait_until(lambda: math.dist(*map(page.positions().get, ["n0", "n1"]))
                    > 2 * math.dist(at["n0"], at["n1"]), "the zoom")
         page.find("#zoom-fit").click()

@@ -57,10 +57,13 @@ static struct error *
 add_addresses(struct client *client, const char *list)
 {
     struct error *error = NULL;
-    for (const char *end = NULL; !error && (!end || *end); list = end + 1) {
+    for (bool more = true; more && !error;) {
         list += strspn(list, " ");
-        end = strchrnul(list, ',');
-        char *text = xstrndup(list, (size_t) (end - list));
+        size_t length = strcspn(list, ",");
+        char *text = xstrndup(list, length);
+        more = list[length] != '\0';
+        list += length + more;
+
         struct address address;
         error = address_parse(text, &address);
         if (!error) {
