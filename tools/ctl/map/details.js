@@ -171,7 +171,8 @@ function describePreview(model, {request, result, error}) {
     facts([["Cost", cost(result)]]),
     ...describePaths(result),
     make("p.muted", "To reserve it:"),
-    make("code", reserveCommand(request)),
+    make("code",
+      joined(reserveCommand(request).map((word) => make("kbd", word)), " ")),
   ];
 }
 

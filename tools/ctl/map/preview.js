@@ -32,7 +32,7 @@ function quote(word) {
 }
 
 /**
- * The shell command that reserves what was previewed.
+ * The words of the shell command that reserves what was previewed.
  * @param {Request} request
  */
 export function reserveCommand({source, target, ...rest}) {
@@ -41,7 +41,7 @@ export function reserveCommand({source, target, ...rest}) {
     [`--${key.replace("_", "-")}`, ...value === true ? [] : [String(value)]]);
   const words = ends.some((end) => end.startsWith("-")) ?
     [...flags, "--", ...ends] : [...ends, ...flags];
-  return `lightpathctl reserve ${words.map(quote).join(" ")}`;
+  return ["lightpathctl", "reserve", ...words.map(quote)];
 }
 
 /**
