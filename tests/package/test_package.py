@@ -31,6 +31,11 @@ def deb(place):
     return Path(shutil.copy(built, place))
 
 
+def need_git():
+    if not (SOURCE / ".git").exists():
+        pytest.skip("this is not a git checkout")
+
+
 def check_serves(prefix, place):
     """Uses nothing but what is under `prefix`, and not as root."""
     user = {"cwd": place, **UNPRIVILEGED}
@@ -53,6 +58,13 @@ def check_serves(prefix, place):
     [path] = lightpath["paths"]
     assert (path["nodes"][0], path["nodes"][-1]) == ("Lyon", "Prague")
     assert path["colours"] == [1, 2, 3]
+
+
+def test_the_release_has_every_source_file():
+    need_git()
+    tracked = run("git", "ls-files", "-z", cwd=SOURCE).stdout.split("\0")
+    assert [file for file in tracked if file != ".gitignore"
+            and not (BUILD / "package/source" / file).exists()] == []
 
 
 def test_contents(deb):
@@ -111,8 +123,7 @@ def test_install_makes_the_user_and_purge_keeps_the_site(deb, place):
 
 
 def test_clone_and_install_to_a_prefix(place):
-    if not (SOURCE / ".git").exists():
-        pytest.skip("this is not a git checkout")
+    need_git()
     clone, prefix = place / "clone", place / "prefix"
     run("git", "clone", SOURCE.as_uri(), clone)
     # Unoptimised, which builds several times faster.
