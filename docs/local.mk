@@ -2,6 +2,7 @@ dist_man_MANS += docs/man/lightpathd.8
 
 dist_doc_DATA += README.md docs/architecture.md docs/operating.md
 dist_doc_DATA += docs/development.md
+dist_doc_DATA += docs/formats.md docs/networks.md
 dist_doc_DATA += docs/install.md
 dist_doc_DATA += docs/limits.md docs/monitoring.md docs/security.md
 dist_doc_DATA += docs/protocol.md

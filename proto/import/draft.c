@@ -445,6 +445,9 @@ read_length(struct draft *draft, double *km)
         return error;
     }
 
+    if (unit == 0 && get_text(draft, ROLE_UNIT)) {
+        unit = vocabulary_unit(get_text(draft, ROLE_UNIT));
+    }
     unit = unit > 0 ? unit : draft->options->km_per_unit;
     unit = unit > 0 ? unit : value->meaning.km_per_unit;
     if (unit > 0) {

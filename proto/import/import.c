@@ -296,7 +296,7 @@ import(struct draft *draft, struct buffer *text, struct buffer *report,
     struct error *error = format == FORMAT_NATIVE
                               ? read_native(draft, text, network)
                               : read_foreign(draft, format, text, network);
-    if (!error) {
+    if (*network) {
         warn_if_disconnected(draft, *network);
         summarise(draft->path, format, *network, report);
         buffer_add(report, draft->notes.data, draft->notes.length);

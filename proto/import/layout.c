@@ -422,6 +422,10 @@ layout_of_links(struct draft *draft, const struct tabular *table,
         error = infer_links(draft, table, layout);
     } else {
         use_header(draft, table, true, layout);
+        if (table->header) {
+            draft_note(draft, "the table starts with the header on line %u",
+                       table->rows[table->header].line);
+        }
         error = assign_by_flags(draft, table, layout);
         if (!error && (!has(layout, ROLE_FROM) || !has(layout, ROLE_TO))) {
             error = no_ends(draft, table, table->header);

@@ -33,7 +33,7 @@ struct words {
 static void
 split(const char *p, const char *end, struct words *words)
 {
-    size_t offsets[MAX_WORDS];
+    size_t offsets[MAX_WORDS] = {0};
     words->text.length = words->n = 0;
     words->opened = 0;
 

@@ -133,6 +133,27 @@ is_comment(const char *p)
            || !strncmp(p, "//", 2) || !strncasecmp(p, "sep=", 4);
 }
 
+/* True if the cell is in another of the first rows, as the name of a node is.
+ * A row that begins the same way is only a copy. */
+static bool
+recurs(const struct tabular *table, size_t row, size_t column)
+{
+    const char *cell = tabular_cell(table, row, column);
+    for (size_t i = 0; i < table->n_rows && i < TABULAR_HEAD_ROWS; i++) {
+        bool copy = true;
+        bool found = false;
+        for (size_t j = 0; j < 2; j++) {
+            copy &=
+                !strcmp(tabular_cell(table, i, j), tabular_cell(table, row, j));
+            found |= !strcmp(tabular_cell(table, i, j), cell);
+        }
+        if (found && !copy) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* Counts the columns that 'row' names, or returns 0 if it is not a header. */
 static size_t
 header_score(const struct draft *draft, const struct tabular *table, size_t row,
@@ -241,6 +262,25 @@ is_space(unsigned char c)
     return c == ' ';
 }
 
+static void
+find_header(const struct draft *draft, bool links, struct tabular *table)
+{
+    size_t best = 0;
+    table->header = table->n_rows;
+    for (size_t i = 0; i < table->n_rows && i < TABULAR_HEAD_ROWS; i++) {
+        size_t score = header_score(draft, table, i, links, false);
+
+        /* "Site 1,Site 2" may as well be a link. */
+        bool data = score == 2 && links && draft->options->header != CHOICE_YES
+                    && *tabular_cell(table, i, 0)
+                    && (recurs(table, i, 0) || recurs(table, i, 1));
+        if (score > best && !data) {
+            best = score;
+            table->header = i;
+        }
+    }
+}
+
 /* Reads up to 'max_rows' rows, and finds the header among the first. */
 static struct error *
 split(struct draft *draft, const char *p, bool links, size_t max_rows,
@@ -268,16 +308,7 @@ split(struct draft *draft, const char *p, bool links, size_t max_rows,
     }
     csv_free(&s.csv);
 
-    size_t best = 0;
-    table->header = table->n_rows;
-    for (size_t i = 0; !error && i < table->n_rows && i < TABULAR_HEAD_ROWS;
-         i++) {
-        size_t score = header_score(draft, table, i, links, false);
-        if (score > best) {
-            best = score;
-            table->header = i;
-        }
-    }
+    find_header(draft, links, table);
     return error;
 }
 

@@ -223,6 +223,10 @@ vocabulary_link(const char *name)
     struct buffer words = {0};
     struct meaning meaning;
 
+    if (vocabulary_is(name, "unit units lengthunit lengthunits distanceunit "
+                            "distanceunits einheit unite unidad unidade")) {
+        return (struct meaning){.role = ROLE_UNIT};
+    }
     fold_short(name, " ", &words);
     bool known = read_words(words.data, link_terms, false, fillers, &meaning);
     if (!known || (!meaning.role && meaning.km_per_unit == 0)) {

@@ -23,6 +23,7 @@ enum role {
     ROLE_LENGTH,
     ROLE_WEIGHT, /* Stands in for a length if the file has none. */
     ROLE_COST,   /* Never does. */
+    ROLE_UNIT,   /* Of its length. */
     ROLE_SRLGS,
     ROLE_DIRECTED,
     N_ROLES

@@ -12,7 +12,7 @@ graph [
 """
 GRAPHML = """<?xml version="1.0" encoding="ISO-8859-1"?>
 <graphml xmlns="http://graphml.graphdrawing.org/xmlns">
-<key id="a" for="node" attr.name="Latitude"/><key id="b" attr.name="Longitude"/>
+<key id="a" for="node" attr.name="lat"/><key id="b" attr.name="Longitude"/>
 <key id="c" for="node" attr.name="label"/><graph edgedefault="undirected">
 <edge source="7" target="8"/>
 <node id="7"><data key="c">Zürich &amp; Co</data><data key="a">47.38</data>
@@ -39,8 +39,8 @@ ADMISSIBLE_PATHS (
   )
 )
 """
-SNDLIB_XML = """<network xmlns="http://sndlib.zib.de/network"><networkStructure>
-<nodes coordinatesType="geographical">
+SNDLIB_XML = """<network xmlns="http://sndlib.zib.de/network">
+<networkStructure><nodes coordinatesType="geographical">
 <node id="Zürich"><coordinates><x>8.54</x><y>47.38</y></coordinates></node>
 <node id="Lyon"><coordinates><x>4.84</x><y>45.76</y></coordinates></node>
 </nodes><links><link id="L1"><source>Zürich</source><target>Lyon</target>
@@ -66,8 +66,8 @@ def test_one_network_in_many_forms(convert, text):
     assert convert.links(text) == [("Zürich & Co", "Lyon", KM)]
 
 
-@pytest.mark.parametrize("text", [SNDLIB, SNDLIB.split("\n", 1)[1], SNDLIB_XML],
-                         ids=range(3))
+@pytest.mark.parametrize(
+    "text", [SNDLIB, SNDLIB.split("\n", 1)[1], SNDLIB_XML], ids=range(3))
 def test_sndlib(convert, text):
     assert convert(text)["links"] == [
         {"name": "L1", "from": "Zürich", "to": "Lyon", "km": KM}]

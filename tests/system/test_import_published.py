@@ -68,7 +68,7 @@ def test_two_formats_of_one_network_agree(files):
     for path in files:
         if path.parent.name.startswith(("zoo", "sndlib")):
             network = json.loads(run("lightpathctl", "convert", path).stdout)
-            links = sorted((*sorted([link["from"], link["to"]]), link.get("km"))
+            links = sorted((sorted([link["from"], link["to"]]), link.get("km"))
                            for link in network["links"])
             assert by_name.setdefault(path.stem, links) == links, path
 

@@ -7,7 +7,7 @@ DEGREE_KM = pytest.approx(111.195, abs=0.001)
 
 
 def graph(nodes, *links):
-    """Node-link JSON.  A node's id is its place; a link is (a, b[, fields])."""
+    """Node-link JSON.  Nodes count from 0; a link is (a, b[, fields])."""
     return {"directed": False,
             "nodes": [{"id": i, **node} for i, node in enumerate(nodes)],
             "links": [{"source": a, "target": b, **dict(*more)}
@@ -81,6 +81,7 @@ def test_great_circle_across_the_date_line(convert):
     ({"cost": 3}, DEGREE_KM, 3),
     ({"length": 7, "length_km": 120}, 120, None),
     ({"length": 130000}, 130, None),
+    ({"length": 500, "length_units": "m"}, 0.5, None),
     ({"distance_miles": 100}, 160.934, None),
     ({"distance": "120 km", "max_path_length": 3}, 120, None),
 ])
@@ -113,7 +114,8 @@ def test_the_flag_settles_coordinates(convert):
     convert.refuses(file, None, "99", flags=["--coordinates", "degrees"])
 
 
-@pytest.mark.parametrize("stray", [{"lat": 0, "lon": 0}, {"lat": 505, "lon": 8}])
+@pytest.mark.parametrize("stray",
+                         [{"lat": 0, "lon": 0}, {"lat": 505, "lon": 8}])
 def test_a_stray_position_is_ignored(convert, stray):
     nodes = [{"lat": 50.5 + i, "lon": 8} for i in range(4)] + [stray]
     assert lengths(convert, graph(nodes, (0, 1), (0, 4))) == [DEGREE_KM] * 2

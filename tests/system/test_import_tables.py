@@ -60,6 +60,9 @@ def test_same_as_the_clean_file(convert, form):
 @pytest.mark.parametrize("text, flags, links", [
     ("1 2\n2 3\n", [], [("1", "2", None), ("2", "3", None)]),
     ("A,B\nB,C\n", [], [("A", "B", None), ("B", "C", None)]),
+    ("Site 1,Site 2\nSite 2,Site 3\n", [],
+     [("Site 1", "Site 2", None), ("Site 2", "Site 3", None)]),
+    ("from,to,length,unit\na,b,500,m\n", [], [("a", "b", 0.5)]),
     ("A,B,5\n", [], [("A", "B", 5)]),
     ("a b 1,5\nb c 2,25\n", [], [("a", "b", 1.5), ("b", "c", 2.25)]),
     ("1\t2 5\n2 3\t6\n3\t\t4\t7\n", [],

@@ -138,26 +138,38 @@ derived_names_do_not_depend_on_other_links(void **state UNUSED)
     network_unref(b);
 }
 
-#define AB(fields) "{'from':'a','to':'b'," fields "}"
+/* Links from a to b, one for each of the ';'-separated 'fields'. */
+static struct network *
+parallel_after(const struct network *previous, const char *fields)
+{
+    struct buffer text = {0};
+    buffer_puts(&text, "{'links':[");
+    for (int n; *fields; fields += n + (fields[n] == ';')) {
+        n = (int) strcspn(fields, ";");
+        buffer_comma(&text);
+        buffer_printf(&text, "{'from':'a','to':'b',%.*s}", n, fields);
+    }
+    buffer_puts(&text, "]}");
+    struct network *network = parse_after(previous, text.data);
+    buffer_free(&text);
+    return network;
+}
 
 static void
 parallel_links_keep_their_names_on_reload(void **state UNUSED)
 {
     static const char *const cases[][2] = {
-        {"{'links':[" AB("'km':2") "," AB("'km':1") "]}", "a-b#2 a-b"},
-        {"{'links':[" AB("'km':2") "]}", "a-b#2"},
-        {"{'links':[" AB("'km':2,'srlgs':['s']") "]}", "a-b#3"},
-        {"{'links':[" AB("'km':2,'colours':[1]") "," AB("'km':7") "]}",
-         "a-b#2 a-b"},
-        {"{'links':[" AB("'km':9") "," AB("'km':2,'srlgs':['s']") "," AB(
-             "'km':1") "," AB("'km':2") "]}",
-         "a-b#4 a-b#3 a-b a-b#2"},
+        {"'km':2;'km':1", "a-b#2 a-b"},
+        {"'km':2", "a-b#2"},
+        {"'km':2,'srlgs':['s']", "a-b#3"},
+        {"'km':2,'colours':[1];'km':7", "a-b#2 a-b"},
+        {"'km':9;'km':2,'srlgs':['s'];'km':1;'km':2", "a-b#4 a-b#3 a-b a-b#2"},
     };
-    struct network *old = parse("{'links':[" AB("'km':1") "," AB(
-        "'km':2") "," AB("'km':2,'srlgs':['s']") "]}");
+    struct network *old =
+        parallel_after(NULL, "'km':1;'km':2;'km':2,'srlgs':['s']");
 
     for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
-        struct network *network = parse_after(old, cases[i][0]);
+        struct network *network = parallel_after(old, cases[i][0]);
         assert_link_names(network, cases[i][1]);
         network_unref(network);
     }
@@ -170,7 +182,7 @@ an_unchanged_file_keeps_every_name(void **state UNUSED)
     struct buffer text = {0};
     buffer_puts(&text, "{'links':[");
     for (int i = 0; i < 200; i++) {
-        buffer_puts(&text, AB("'km':1") ",");
+        buffer_puts(&text, "{'from':'a','to':'b'},");
     }
     buffer_puts(&text, "{'from':'a','to':'b#7'}]}");
 
@@ -187,8 +199,8 @@ an_unchanged_file_keeps_every_name(void **state UNUSED)
 static void
 links_are_listed_in_byte_order(void **state UNUSED)
 {
-    struct network *network = parse("{'links':[" AB("'name':'m'") "," AB(
-        "'name':'Z'") "," AB("'name':'c'") "]}");
+    struct network *network =
+        parallel_after(NULL, "'name':'m';'name':'Z';'name':'c'");
     assert_int_equal(network_next_link(network, NULL), 1);
     assert_int_equal(network_next_link(network, "Z"), 2);
     assert_int_equal(network_next_link(network, "d"), 0);
@@ -201,13 +213,10 @@ weights_follow_km_unless_given(void **state UNUSED)
 {
     static const int64_t wanted[][2] = {
         {1000, 1000}, {4000, 5000}, {2001, 2001}, {4000, 0}};
-    struct network *network = parse("{'links':[" AB(
-        "'km':null") "," AB("'km':4,'reverse':{'km':"
-                            "5}") "," AB("'km':4,'weight':2.0006,'reverse':{'"
-                                         "km':5}") "," AB("'km':4,'"
-                                                          "reverse':{"
-                                                          "'weight':"
-                                                          "0}") "]}");
+    struct network *network =
+        parallel_after(NULL, "'km':null;'km':4,'reverse':{'km':5};"
+                             "'km':4,'weight':2.0006,'reverse':{'km':5};"
+                             "'km':4,'reverse':{'weight':0}");
     const struct graph *graph = network->graph;
 
     for (size_t i = 0; i < ARRAY_SIZE(wanted); i++) {
