@@ -18,9 +18,13 @@ enum side {
 struct survey {
     struct search *search;
     struct mask mask;
-    uint64_t *taken; /* A map of the arcs that other paths rule out. */
-    uint8_t *side;   /* By node. */
-    uint32_t *queue;
+
+    /* For want of disjoint routes, maps of the arcs that the paths which fit
+     * use, and rule out. */
+    uint64_t *used, *taken;
+
+    uint8_t *side; /* By node. */
+    uint32_t *queue, n_queued;
     uint32_t *links;
     size_t n_links;
 };
@@ -75,34 +79,82 @@ passes(const struct survey *s, uint32_t arc, bool strict)
            || arc_width(s, arc) * (p->protect ? 1 : p->max_paths) >= p->colours;
 }
 
-/* Claims for 'side' the free nodes that its end is joined to: the source's by
- * arcs that pass strictly, the target's by any that pass. */
 static void
-spread(struct survey *s, enum side side)
+claim(struct survey *s, uint32_t node, enum side side)
+{
+    if (!s->side[node]) {
+        s->side[node] = side;
+        s->queue[s->n_queued++] = node;
+    }
+}
+
+/* A further path that gets to 'node' could swap starts with one that passes it,
+ * so the wall is no nearer than that. */
+static void
+claim_before(struct survey *s, uint32_t node)
 {
     const struct graph *g = s->search->graph;
-    const struct problem *problem = s->search->problem;
-    bool back = side == SIDE_TARGET;
-    uint32_t n = 1;
 
-    s->queue[0] = back ? problem->target : problem->source;
-    s->side[s->queue[0]] = side;
-    for (uint32_t done = 0; done < n; done++) {
-        const uint32_t *first =
-            (back ? g->first_in : g->first_out) + s->queue[done];
-        if (!search_spend(s->search,
-                          (first[1] - first[0]) * (1 + g->n_words / 2))) {
+    if (s->search->answer->cause != CAUSE_NOT_DISJOINT) {
+        return;
+    }
+    for (uint32_t i = g->first_in[node]; i < g->first_in[node + 1]; i++) {
+        if (colours_has(s->used, g->in_arcs[i])) {
+            claim(s, g->tail[g->in_arcs[i]], SIDE_SOURCE);
+        }
+    }
+    search_spend(s->search, (g->first_in[node + 1] - g->first_in[node]) / 4);
+}
+
+static void
+spread_from_source(struct survey *s)
+{
+    const struct graph *g = s->search->graph;
+
+    claim(s, s->search->problem->source, SIDE_SOURCE);
+    for (uint32_t done = 0; done < s->n_queued; done++) {
+        uint32_t node = s->queue[done];
+
+        claim_before(s, node);
+        for (uint32_t arc = g->first_out[node]; arc < g->first_out[node + 1];
+             arc++) {
+            if (!search_spend(s->search, 1 + g->n_words / 2)) {
+                return;
+            }
+            if (s->side[g->head[arc]]) {
+                continue;
+            }
+            if (passes(s, arc, true)) {
+                claim(s, g->head[arc], SIDE_SOURCE);
+            } else if (!colours_has(s->used, arc) && passes(s, arc, false)) {
+                claim_before(s, g->head[arc]);
+            }
+        }
+    }
+}
+
+/* Names the links from the source's side that lead on to the target. */
+static void
+spread_from_target(struct survey *s)
+{
+    const struct graph *g = s->search->graph;
+    uint32_t done = s->n_queued;
+
+    claim(s, s->search->problem->target, SIDE_TARGET);
+    for (; done < s->n_queued; done++) {
+        const uint32_t *first = &g->first_in[s->queue[done]];
+        if (!search_spend(s->search, 1 + first[1] - first[0])) {
             return;
         }
         for (uint32_t i = first[0]; i < first[1]; i++) {
-            uint32_t arc = back ? g->in_arcs[i] : i;
-            uint32_t node = back ? g->tail[arc] : g->head[arc];
-            if (back && s->side[node] == SIDE_SOURCE && passes(s, arc, false)) {
-                name_link(s, arc);
-            } else if (!s->side[node] && passes(s, arc, !back)) {
-                s->side[node] = side;
-                s->queue[n++] = node;
+            uint32_t arc = g->in_arcs[i];
+            if (!passes(s, arc, false)) {
+                continue;
             }
+            if (s->side[g->tail[arc]] == SIDE_SOURCE) {
+                name_link(s, arc);
+            }
+            claim(s, g->tail[arc], SIDE_TARGET);
         }
     }
 }
@@ -183,6 +235,8 @@ bottlenecks_find(struct search *search, const struct path *paths,
     const struct graph *graph = search->graph;
     struct survey s = {
         .search = search,
+        .used = search_alloc_filled(search, colours_words(graph->n_arcs),
+                                    sizeof *s.used, 0),
         .taken = search_alloc_filled(search, colours_words(graph->n_arcs),
                                      sizeof *s.taken, 0),
         .side = search_alloc_filled(search, graph->n_nodes, 1, SIDE_NONE),
@@ -196,11 +250,12 @@ bottlenecks_find(struct search *search, const struct path *paths,
     for (unsigned i = 0; i < n_paths; i++) {
         struct route route = {.arcs = paths[i].arcs, .n_arcs = paths[i].n_arcs};
         clash_mark(search, s.taken, &route, false);
+        for (uint32_t j = 0; j < route.n_arcs; j++) {
+            colours_add(s.used, route.arcs[j]);
+        }
     }
-    spread(&s, SIDE_SOURCE);
-    if (!s.side[search->problem->target]) {
-        spread(&s, SIDE_TARGET);
-    }
+    spread_from_source(&s);
+    spread_from_target(&s);
     for (unsigned i = 0; i < n_paths; i++) {
         if (search->answer->cause == CAUSE_NO_COLOURS) {
             name_narrowers(&s, &paths[i], colours_needed(search, &paths[i]));

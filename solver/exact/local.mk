@@ -21,10 +21,21 @@ CASES = \
 	tests/unit/support/brute.c tests/unit/support/brute.h \
 	tests/unit/support/cases.c tests/unit/support/cases.h
 
+TWO_WAY = tests/unit/support/two_way.c tests/unit/support/two_way.h $(SKETCH)
+
 EXACT_TESTS = \
-	tests/unit/test_exact_random
+	tests/unit/test_check \
+	tests/unit/test_exact \
+	tests/unit/test_exact_hard \
+	tests/unit/test_exact_random \
+	tests/unit/test_graph
 check_PROGRAMS += $(EXACT_TESTS)
 TESTS += $(EXACT_TESTS)
+tests_unit_test_check_SOURCES = tests/unit/test_check.c $(CASES) $(TWO_WAY)
+tests_unit_test_exact_SOURCES = tests/unit/test_exact.c $(TWO_WAY)
+tests_unit_test_exact_hard_SOURCES = \
+	tests/unit/test_exact_hard.c $(CASES) $(SKETCH)
 tests_unit_test_exact_random_SOURCES = tests/unit/test_exact_random.c $(CASES)
+tests_unit_test_graph_SOURCES = tests/unit/test_graph.c $(CASES)
 
 include tests/bench/solver/local.mk
