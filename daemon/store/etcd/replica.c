@@ -7,7 +7,7 @@
 /* A page grows while its pieces are small, and shrinks when they are not. */
 enum {
     MIN_PAGE = 2,
-    MAX_PAGE = 64,
+    MAX_PAGE = 32,
     PAGE_BYTES = 1 << 20
 };
 
