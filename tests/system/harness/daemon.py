@@ -57,8 +57,9 @@ class Daemon:
         return actual
 
     def stop(self):
-        self.signal(signal.SIGTERM)
+        # In this order: a SIGCONT during its exit hangs LeakSanitizer.
         self.signal(signal.SIGCONT)
+        self.signal(signal.SIGTERM)
         self.wait()
 
     def kill(self):

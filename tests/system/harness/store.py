@@ -68,6 +68,7 @@ class Driver:
             settings["endpoints"] = settings["endpoints"].split(",")
         self.model, self.role, self.loads = None, {}, 0
         self.outstanding = []
+        self._frozen = False
         self._events = queue.SimpleQueue()
         self._log = tempfile.TemporaryFile()
         self._process = subprocess.Popen(
@@ -87,11 +88,13 @@ class Driver:
         return os.pread(self._log.fileno(), 1 << 20, 0).decode()
 
     def signal(self, number):
+        self._frozen = number == signal.SIGSTOP
         self._process.send_signal(number)
 
     def close(self):
         """Closes the store cleanly, and returns the exit status."""
-        self.signal(signal.SIGCONT)
+        if self._frozen:  # A SIGCONT during its exit hangs LeakSanitizer.
+            self.signal(signal.SIGCONT)
         with contextlib.suppress(OSError):
             self._process.stdin.close()
         status = self._process.wait(TIMEOUT)
