@@ -13,6 +13,10 @@
 #define CHAIN_MAX_BYTES 32768
 #define SESSION_LIFETIME_S 3600
 
+/* No finite-field groups: with the largest, anybody could hold the loop for a
+ * long time at no cost to themselves. */
+#define GROUPS "X25519:P-256:P-384:P-521"
+
 static int64_t
 unix_time(const ASN1_TIME *when)
 {
@@ -217,6 +221,7 @@ set_policy(SSL_CTX *context)
            && SSL_CTX_set_session_id_context(context, id, sizeof id - 1)
            && (SSL_CTX_get_min_proto_version(context) > TLS1_2_VERSION
                || SSL_CTX_set_min_proto_version(context, TLS1_2_VERSION))
+           && SSL_CTX_set1_groups_list(context, GROUPS)
            && SSL_CTX_set_cipher_list(context, "ECDHE+AESGCM:ECDHE+CHACHA20")
            && SSL_CTX_set_ciphersuites(context, "TLS_AES_128_GCM_SHA256:"
                                                 "TLS_AES_256_GCM_SHA384:"

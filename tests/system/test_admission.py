@@ -96,6 +96,14 @@ def test_old_versions_of_tls_are_refused(fixed, port):
             Wire(fixed, port, context=context_for(fixed, "good", version))
 
 
+def test_a_peer_cannot_choose_a_costly_key_exchange(fixed):
+    for group, status in ("X25519", 0), ("P-256", 0), ("ffdhe8192", 1):
+        harness.run("openssl", "s_client", "-groups", group, "-tls1_3",
+                    "-connect", f"127.0.0.1:{fixed.port}",
+                    "-cert", fixed.pki / "good.crt",
+                    "-key", fixed.pki / "good.key", status=status)
+
+
 @both_ports
 def test_plaintext_gets_no_answer(fixed, port):
     for text in encode(port, STATUS), b"GET /metrics HTTP/1.0\r\n\r\n":
