@@ -155,7 +155,7 @@ log_libevent(int severity, const char *message)
 }
 
 void
-log_start(struct event_base *base UNUSED)
+log_start(void)
 {
     event_set_log_callback(log_libevent);
 

@@ -8,8 +8,6 @@
 
 #include "solver/compiler.h"
 
-struct event_base;
-
 enum log_level {
     LEVEL_ERROR = 3,
     LEVEL_WARNING = 4,
@@ -19,7 +17,7 @@ enum log_level {
 
 /* Between these two, lines are gathered and written without ever blocking the
  * loop; outside them each is written at once. */
-void log_start(struct event_base *);
+void log_start(void);
 void log_stop(void);
 
 void log_line(enum log_level, const char *format, ...) PRINTF_FORMAT(2, 3);

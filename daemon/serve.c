@@ -159,7 +159,7 @@ serve(struct event_base *base, const struct site_options *options,
         on_broken(&life, error);
         error_destroy(error);
     } else {
-        log_start(base);
+        log_start();
         event_base_dispatch(base);
     }
 

@@ -22,18 +22,11 @@ buffer_steal(struct buffer *buffer)
 }
 
 void
-buffer_add(struct buffer *buffer, const void *data, size_t length)
+buffer_grow(struct buffer *buffer, size_t more)
 {
-    size_t needed = buffer->length + length + 1;
-    if (!buffer->data || needed > buffer->allocated) {
-        buffer->allocated = needed < 128 ? 256 : needed + needed / 2;
-        buffer->data = xreallocarray(buffer->data, buffer->allocated, 1);
-    }
-    if (length) {
-        memcpy(buffer->data + buffer->length, data, length);
-    }
-    buffer->length += length;
-    buffer->data[buffer->length] = '\0';
+    size_t needed = buffer->length + more + 1;
+    buffer->allocated = needed < 128 ? 256 : needed + needed / 2;
+    buffer->data = xreallocarray(buffer->data, buffer->allocated, 1);
 }
 
 void
@@ -76,9 +69,14 @@ buffer_string(struct buffer *buffer, const char *s)
     const char *run = s;
     buffer_add(buffer, "\"", 1);
     while (*s) {
-        uint32_t c = (unsigned char) *s;
-        size_t n = c < 0x80 ? 1 : utf8_decode(s, &c);
-        if (n && c >= 0x20 && c != '"' && c != '\\') {
+        if (utf8_is_printable_ascii(*s) && *s != '"' && *s != '\\') {
+            s++;
+            continue;
+        }
+
+        uint32_t c = 0;
+        size_t n = utf8_decode(s, &c);
+        if (n && c >= 0x7f) {
             s += n;
             continue;
         }

@@ -24,7 +24,25 @@ void buffer_free(struct buffer *);
 /* Returns the contents, which the caller frees, and empties the buffer. */
 char *buffer_steal(struct buffer *) RETURNS_NONNULL;
 
-void buffer_add(struct buffer *, const void *data, size_t length);
+/* Makes room for 'more' bytes; for buffer_add(). */
+void buffer_grow(struct buffer *, size_t more);
+
+/* Inline, as most pieces are a few bytes whose number the compiler knows. */
+static inline void
+buffer_add(struct buffer *buffer, const void *data, size_t length)
+{
+    if (!buffer->data || buffer->length + length >= buffer->allocated) {
+        buffer_grow(buffer, length);
+    }
+
+    char *end = buffer->data + buffer->length;
+    buffer->length += length;
+    if (length) {
+        memcpy(end, data, length);
+    }
+    end[length] = '\0';
+}
+
 void buffer_printf(struct buffer *, const char *format, ...)
     PRINTF_FORMAT(2, 3);
 

@@ -51,6 +51,11 @@ utf8_add_printable(struct buffer *out, const char *s)
 {
     const char *run = s;
     while (*s) {
+        if (utf8_is_printable_ascii(*s)) {
+            s++;
+            continue;
+        }
+
         uint32_t c = 0;
         size_t n = utf8_decode(s, &c);
         if (n && !is_control(c) && !(c >= 0x2028 && c <= 0x202e)

@@ -12,6 +12,12 @@
  * or 0 if it is not well-formed UTF-8. */
 size_t utf8_decode(const char *s, uint32_t *code);
 
+static inline bool
+utf8_is_printable_ascii(char c)
+{
+    return c >= ' ' && c <= '~';
+}
+
 /* True if 's' is UTF-8 without C0 or C1 control characters. */
 bool utf8_is_plain(const char *s);
 
