@@ -19,22 +19,27 @@ is_one_block(const struct occupancy *o, const struct problem *problem)
            && o->graph->n_nodes <= BLOCKS_MAX_NODES;
 }
 
-/* Adds up, over 'route', the prices of the blocks that start in 'word'. */
+/* Adds up, over 'route', the prices of the blocks that start in 'group'. */
 static void
-price_route(const struct tariff *tariff, const struct path *route, size_t word,
-            struct span span, struct lanes *total)
+price_route(const struct tariff *tariff, const struct path *route, size_t group,
+            struct lanes *restrict total)
 {
     const struct graph *graph = tariff->occupancy->graph;
     struct lanes at_tail, at_head, prices;
 
     *total = (struct lanes){0};
-    for (uint32_t i = 0; i < route->n_arcs && i < BLOCKS_MAX_NODES; i++) {
-        uint32_t arc = route->arcs[i];
-        tariff_stranded(tariff, graph->tail[arc], true, word, span, &at_tail);
-        tariff_stranded(tariff, graph->head[arc], false, word, span, &at_head);
-        tariff_prices(tariff, arc, word, span, &at_tail, &at_head, &prices);
-        for (unsigned q = span.first; q < span.end; q++) {
-            total->quads[q] += prices.quads[q];
+    for (uint32_t j = 0; j < route->n_arcs && j < BLOCKS_MAX_NODES; j++) {
+        uint32_t arc = route->arcs[j];
+        struct junction tail = tariff_junction(tariff, graph->tail[arc], true);
+        struct junction head = tariff_junction(tariff, graph->head[arc], false);
+
+        tariff_stranded(tariff, &tail, group, &at_tail);
+        tariff_stranded(tariff, &head, group, &at_head);
+        tariff_prices(tariff, arc, group,
+                      (struct tariff_end){&at_tail, tail.share},
+                      (struct tariff_end){&at_head, head.share}, &prices);
+        for (int i = 0; i < LANES; i++) {
+            total->at[i] += prices.at[i];
         }
     }
 }
@@ -51,19 +56,20 @@ choose_block(struct search *search, const struct path *route,
 
     memcpy(starts, candidates, n_words * sizeof *starts);
     colours_keep_run_starts(starts, n_words, k);
-    for (size_t word = 0; word < n_words; word++) {
-        if (!starts[word]) {
+    for (size_t group = 0; group * LANES < search->graph->n_colours; group++) {
+        uint32_t rest = lanes_group(starts, group);
+        if (!rest) {
             continue;
         }
 
         struct lanes total;
-        price_route(&tariff, route, word, span_of(starts[word]), &total);
-        search->work += 8 * (uint64_t) route->n_arcs;
-        for (uint64_t rest = starts[word]; rest; rest &= rest - 1) {
-            unsigned lane = (unsigned) __builtin_ctzll(rest);
-            if (lanes_get(&total, lane) < best) {
-                best = lanes_get(&total, lane);
-                best_start = 64 * word + lane;
+        price_route(&tariff, route, group, &total);
+        search->work += 4 * (uint64_t) route->n_arcs;
+        for (; rest; rest &= rest - 1) {
+            unsigned lane = (unsigned) __builtin_ctz(rest);
+            if (total.at[lane] < best) {
+                best = total.at[lane];
+                best_start = group * LANES + lane;
             }
         }
     }

@@ -5,7 +5,9 @@
  * where u is the share of its usable colours that is held, m a moving average
  * of u, f the number left (at least 1), and w its weight as a share of the
  * graph's greatest.  The average tells a link that is always short from one
- * that is full by chance.  The weight only settles near ties. */
+ * that is full by chance.  The weight only settles near ties.
+ *
+ * The lasting price, 1 + w / 4 + 6 m + 56 m^3, ignores the present load. */
 #ifndef SOLVER_CAPACITY_CONGESTION_H
 #define SOLVER_CAPACITY_CONGESTION_H
 
@@ -15,6 +17,7 @@
 #define PRICE_HOP 20
 #define PRICE_AVERAGE 56
 #define PRICE_CURRENT 8
+#define PRICE_LINEAR 6
 #define CONGESTION_MAX (PRICE_HOP * (2 + 2 * (PRICE_AVERAGE + PRICE_CURRENT)))
 
 static inline struct arc_load
@@ -63,9 +66,9 @@ congestion_sample(struct arc_load *load, uint32_t n_colours, uint64_t round)
                      / (int32_t) (round < memory ? round + 1 : memory);
 
     uint64_t m = load->average / (LOAD_FULL >> 16);
+    uint64_t terms = (PRICE_LINEAR * m << 32) + PRICE_AVERAGE * m * m * m;
     load->lasting_price =
-        (uint16_t) (load->idle_price
-                    + (m * m * m * PRICE_AVERAGE * PRICE_HOP >> 48));
+        (uint16_t) (load->idle_price + (PRICE_HOP * terms >> 48));
 }
 
 #endif

@@ -2,43 +2,61 @@
 
 #include "solver/capacity/congestion.h"
 
-#define NEED 16
+#define NEED 20
 #define ONE 256 /* Of fixed-point fractions. */
 
-/* Headroom is counted from 0 to 2W. */
 struct scale {
-    int32_t width;    /* W */
+    int32_t none; /* Headroom rises past this many half colours... */
+    int32_t rise; /* ...by this much for each, times ONE. */
+    bool bowed;
+
     int32_t taken;    /* By one path of this request. */
     int32_t present;  /* How much the present load counts, up to ONE. */
-    int64_t per_loss; /* Price of a unit of headroom, times ONE. */
+    int64_t per_loss; /* The price of all the headroom, for each colour. */
 };
+
+/* The cheapest of some disjoint paths takes all the colours that it may. */
+static unsigned
+colours_on_a_path(const struct problem *p)
+{
+    if (p->protect || p->min_paths <= 1) {
+        return p->colours;
+    }
+    return p->disjoint && p->colours >= p->min_paths
+               ? p->colours - p->min_paths + 1
+               : (p->colours + p->min_paths - 1) / p->min_paths;
+}
 
 static struct scale
 make_scale(const struct occupancy *o, const struct problem *p)
 {
-    unsigned n_colours = o->graph->n_colours;
-    unsigned shares = p->protect || !p->min_paths ? 1 : p->min_paths;
-    unsigned taken = (p->colours + shares - 1) / shares;
-    unsigned width = occupancy_widest(o, false);
+    int32_t n_colours = (int32_t) o->graph->n_colours;
+    int32_t taken = (int32_t) colours_on_a_path(p);
+    int32_t width = (int32_t) occupancy_widest(o, false);
+    bool several = p->min_paths > 1;
 
     taken = taken < n_colours ? taken : n_colours;
     width = width > taken ? width : taken;
     return (struct scale){
-        .width = (int32_t) width,
-        .taken = (int32_t) taken,
-        .present = 2 * width < n_colours
-                       ? (int32_t) (ONE - ONE * 2 * width / n_colours)
-                       : 0,
-        .per_loss = PRICE_HOP * ONE * 2 / 5 / taken,
+        .none = several ? 0 : width,
+        .rise = ONE * ONE / (width * (several ? 4 : 2)) + 1,
+        .bowed = several && p->disjoint,
+        .taken = taken,
+        .present =
+            2 * width < n_colours ? ONE - ONE * 2 * width / n_colours : 0,
+        .per_loss = PRICE_HOP * width * 4 / 5 / taken,
     };
 }
 
+/* From 0 to ONE. */
 static inline int32_t
 headroom(const struct scale *scale, int32_t n_free)
 {
-    int32_t room = 2 * n_free - scale->width;
-    room = room > 0 ? room : 0;
-    return room < 2 * scale->width ? room : 2 * scale->width;
+    int32_t above = 2 * n_free - scale->none;
+    int32_t lack = above > 0 ? ONE - above * scale->rise / ONE : ONE;
+
+    lack = lack > 0 ? lack : 0;
+    return ONE - (scale->bowed ? lack * lack * lack / (ONE * ONE) : lack);
 }
 
 static inline int32_t
@@ -56,14 +74,13 @@ need(const struct occupancy *o, const struct scale *scale, uint32_t node,
 {
     const struct graph *graph = o->graph;
     const uint32_t *first = entering ? graph->first_in : graph->first_out;
-    int64_t width = scale->width, sum = width;
+    int32_t sum = ONE / 2;
 
-    /* The cap spares a hub's arcs a long walk, and the square an overflow. */
-    for (uint32_t i = first[node]; i < first[node + 1] && sum < 128 * width;
-         i++) {
+    /* The cap is where need() rounds to 0. */
+    for (uint32_t i = first[node]; i < first[node + 1] && sum < 72 * ONE; i++) {
         sum += headroom(scale, count_free(o, entering ? graph->in_arcs[i] : i));
     }
-    return (int32_t) (width * width * 4 * NEED * ONE / (sum * sum));
+    return NEED * ONE * ONE * ONE / (sum * sum);
 }
 
 static inline int32_t
@@ -77,9 +94,9 @@ static inline int64_t
 price(const struct occupancy *o, const struct scale *scale, uint32_t arc,
       int32_t lost, int32_t needs)
 {
-    int64_t lasting = o->load[arc].lasting_price;
-    return lasting + ((o->price[arc] - lasting) * scale->present >> 8)
-           + (scale->per_loss * lost * (ONE + needs) >> 16);
+    int64_t congestion = o->price[arc] * scale->present
+                         + o->load[arc].lasting_price * (ONE - scale->present);
+    return (congestion >> 8) + (scale->per_loss * lost * (ONE + needs) >> 16);
 }
 
 int64_t

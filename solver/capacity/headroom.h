@@ -3,15 +3,17 @@
  * Such requests are seldom refused for want of colours in all.  They are
  * refused because a wide one finds its colours spread over several arcs.  With
  * W the widest recent path, an arc's headroom is its chance to carry one more:
- * it rises from 0 at W/2 free colours to 1 at 3W/2.  In hops, a colour costs
+ * it rises from 0 at W/2 free colours to 1 at 3W/2, or from none to 2W for a
+ * request that splits over paths.  Disjoint paths need a colour on every arc of
+ * a small cut, so for them it rises as 1 - (1 - x)^3.  In hops, a colour costs
  *
- *     congestion + 0.8 W (headroom lost per colour) (1 + need(tail) +
- * need(head))
+ *     congestion + 0.8 W (headroom lost by each colour) (1 + need at both ends)
  *
- * where need() is 16 / (H + 1/2)^2, and H is the headroom of all the arcs that
+ * The need is 20 / (H + 1/2)^2, where H is the headroom of all the arcs that
  * leave the tail, or enter the head.  So narrow requests fill the remnants, and
- * a node's last roomy arc is spared.  As W nears half of a fibre, the present
- * load fades from the congestion price: headroom says it better. */
+ * a node's last roomy arc is spared.  As W nears half of a fibre, the lasting
+ * price takes over as the congestion: headroom tells the present load better.
+ */
 #ifndef SOLVER_CAPACITY_HEADROOM_H
 #define SOLVER_CAPACITY_HEADROOM_H
 

@@ -1,76 +1,47 @@
-/* A number for each of the 64 colours of one word, in vectors of four: the
- * width that every 64-bit processor has. */
+/* A number for each of 32 colours.
+ *
+ * Loops over the lanes are plain C with a fixed count and no branch, which the
+ * compiler turns into whatever vector instructions it is allowed. */
 #ifndef SOLVER_CAPACITY_LANES_H
 #define SOLVER_CAPACITY_LANES_H
 
+#include <stddef.h>
 #include <stdint.h>
 
-#define QUADS 16
-
-typedef int32_t quad __attribute__((vector_size(16)));
+#define LANES 32
 
 struct lanes {
-    quad quads[QUADS];
+    _Alignas(64) int32_t at[LANES]; /* No vector straddles a cache line. */
 };
 
-/* Quads 'first' to 'end' - 1: those that are worth working on. */
-struct span {
-    unsigned first, end;
-};
-
-/* Returns the least span that covers 'bits', which is not 0. */
-static inline struct span
-span_of(uint64_t bits)
-{
-    return (struct span){(unsigned) __builtin_ctzll(bits) / 4,
-                         QUADS - (unsigned) __builtin_clzll(bits) / 4};
-}
-
+/* Returns 'x' if 'bits' has the lane's bit, and else 0.  The table is there
+ * because older processors cannot shift each lane by its own amount. */
 static inline int32_t
-lanes_get(const struct lanes *lanes, unsigned lane)
+lane_if(uint32_t bits, int lane, int32_t x)
 {
-    return lanes->quads[lane / 4][lane % 4];
+#define FOUR(n) 1U << (n), 2U << (n), 4U << (n), 8U << (n)
+    static const uint32_t bit[LANES] = {FOUR(0),  FOUR(4),  FOUR(8),  FOUR(12),
+                                        FOUR(16), FOUR(20), FOUR(24), FOUR(28)};
+#undef FOUR
+    return bits & bit[lane] ? x : 0;
 }
 
-static inline quad
-quad_of(int32_t x)
+/* Returns the bits of 'set' for group number 'group' of 32 colours. */
+static inline uint32_t
+lanes_group(const uint64_t *set, size_t group)
 {
-    return (quad){x, x, x, x};
+    return (uint32_t) (set[group / 2] >> group % 2 * LANES);
 }
 
-/* Returns all ones in each lane whose bit is set among the lowest four. */
-static inline quad
-quad_mask(uint64_t bits)
+/* Returns the bits of 'set' from colour 'first' on; 0 past its end. */
+static inline uint32_t
+lanes_from(const uint64_t *set, size_t n_words, size_t first)
 {
-#define ROW(n)                                                                 \
-    {                                                                          \
-        -((n) % 2), -((n) / 2 % 2), -((n) / 4 % 2), -((n) / 8)                 \
-    }
-    static const quad masks[] = {
-        ROW(0), ROW(1), ROW(2),  ROW(3),  ROW(4),  ROW(5),  ROW(6),  ROW(7),
-        ROW(8), ROW(9), ROW(10), ROW(11), ROW(12), ROW(13), ROW(14), ROW(15),
-    };
-#undef ROW
-    return masks[bits % 16];
-}
+    size_t i = first / 64;
+    uint64_t low = i < n_words ? set[i] : 0;
+    uint64_t high = i + 1 < n_words ? set[i + 1] : 0;
 
-static inline quad
-quad_select(quad mask, quad if_set, quad if_clear)
-{
-    return (mask & if_set) | (~mask & if_clear);
-}
-
-static inline quad
-quad_min(quad a, quad b)
-{
-    return quad_select(a < b, a, b);
-}
-
-static inline int32_t
-quad_least(quad q)
-{
-    q = quad_min(q, (quad){q[2], q[3], q[0], q[1]});
-    return q[0] < q[1] ? q[0] : q[1];
+    return (uint32_t) (low >> first % 64 | high << 1 << (63 - first % 64));
 }
 
 #endif

@@ -1,0 +1,55 @@
+/* The search among the blocks that start in one window of colours. */
+#ifndef SOLVER_CAPACITY_WINDOW_H
+#define SOLVER_CAPACITY_WINDOW_H
+
+#include "solver/capacity/blocks.h"
+#include "solver/mask.h"
+
+/* Groups of LANES colours: enough for a whole fixed grid. */
+#define WINDOW_GROUPS 4
+
+/* What the windows of one solve share. */
+struct blocks {
+    struct search *search;
+    const struct graph *graph;
+    const struct problem *problem;
+    struct tariff tariff;
+    struct mask mask;
+
+    /* By arc: where a block may start, worked out when first needed. */
+    uint64_t *starts;
+    bool *has_starts;
+
+    /* By node, the least that is left to the target.  The congestion price is
+     * exact up to the source's, and no less than that beyond.  Each of the
+     * others is NULL unless its bound is to be kept. */
+    const int64_t *price_left, *length_left, *hops_left;
+
+    /* The best answer so far. */
+    int32_t best;   /* Or BLOCKS_NO_PRICE. */
+    uint32_t *arcs; /* One for each node; the route fills the last 'n_arcs'. */
+    uint32_t n_arcs;
+    unsigned start;
+};
+
+static inline const uint64_t *
+blocks_starts(const struct blocks *b, uint32_t arc)
+{
+    uint64_t *starts = b->starts + (size_t) arc * b->graph->n_words;
+
+    if (!b->has_starts[arc]) {
+        b->has_starts[arc] = true;
+        mask_colours(&b->mask, arc, starts);
+        colours_keep_run_starts(starts, b->graph->n_words, b->tariff.width);
+    }
+    return starts;
+}
+
+/* Replaces the best answer if the window from 'first_group' has a cheaper. */
+void window_search(struct blocks *, size_t first_group);
+
+/* The widest vectors to use, in bits, if the processor has them.  Tests lower
+ * it to reach the code for other processors. */
+extern unsigned window_vector_bits;
+
+#endif
