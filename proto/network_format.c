@@ -104,7 +104,8 @@ format_detect(const char *text, size_t length)
         return detect_json(&(struct json_span){"", p, text + length, 1});
     }
     if (!strncmp(p, "/*", 2)
-        || (*p == '[' && strchr("[]{\"", p[1 + strspn(p + 1, BLANKS)]))) {
+        || (*p == '['
+            && strchr("[]{\"-0123456789", p[1 + strspn(p + 1, BLANKS)]))) {
         return FORMAT_NATIVE;
     }
     if (*p == '<') {

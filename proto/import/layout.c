@@ -1,5 +1,6 @@
 #include "proto/import/layout.h"
 
+#include <ctype.h>
 #include <stdio.h>
 #include <strings.h>
 
@@ -189,6 +190,12 @@ static bool
 is_data(const struct tabular *table, size_t row, const bool *numeric,
         size_t width)
 {
+    const char *first = tabular_cell(table, row, 0);
+    if ((*first && first[strlen(first) - 1] == ':')
+        || vocabulary_is(first, "nodes links edges arcs")) {
+        return false;
+    }
+
     size_t n_cells = table->rows[row].n_cells;
     bool any = false;
     for (size_t i = 0; i < width; i++) {
@@ -343,6 +350,59 @@ no_ends(const struct draft *draft, const struct tabular *table, size_t row)
         TEXT_BRIEF(tabular_cell(table, row, 0)));
 }
 
+/* Refuses what would split into links without being any. */
+static struct error *
+check_is_list(const struct draft *draft, const struct tabular *table,
+              const struct layout *layout)
+{
+    size_t row = layout->first_row;
+    size_t n_rows = table->n_rows - row;
+    size_t labels = layout->width == n_rows + 1;
+    bool matrix = n_rows >= 3 && layout->width == n_rows + labels;
+    for (size_t i = 0; matrix && i < n_rows; i++) {
+        double value;
+        matrix = number_parse(tabular_cell(table, row + i, labels + i), '.',
+                              &value, NULL)
+                 && value == 0;
+    }
+    if (matrix) {
+        return draft_error(draft, table->rows[row].line,
+                           "this looks like an adjacency matrix; write a link "
+                           "to a row, or give --from-column and --to-column");
+    }
+
+    /* A lone line such as "not found". */
+    const char *second = tabular_cell(table, row, 1);
+    bool words = table->n_rows == 1 && layout->width == 2
+                 && table->separator == ' ' && strlen(second) > 2
+                 && islower((unsigned char) *second)
+                 && !strpbrk(second, "0123456789");
+    return words ? no_ends(draft, table, row) : NULL;
+}
+
+static void
+report_guess(struct draft *draft, const struct tabular *table,
+             const struct layout *layout)
+{
+    if (layout->header < table->n_rows) {
+        draft_warn(
+            draft,
+            "line %u is taken as a header, with links from \"%s\" to "
+            "\"%s\" (--header no, --from-column and --to-column override)",
+            table->rows[layout->header].line, layout->columns[ROLE_FROM].name,
+            layout->columns[ROLE_TO].name);
+    } else {
+        draft_note(draft,
+                   "no header: links start on line %u and go from %s to %s "
+                   "(--header yes, --from-column and --to-column override)",
+                   layout->first_row < table->n_rows
+                       ? table->rows[layout->first_row].line
+                       : 1,
+                   layout->columns[ROLE_FROM].name,
+                   layout->columns[ROLE_TO].name);
+    }
+}
+
 static struct error *
 infer_links(struct draft *draft, const struct tabular *table,
             struct layout *layout)
@@ -372,6 +432,9 @@ infer_links(struct draft *draft, const struct tabular *table,
         return error;
     }
     bool told = has(layout, ROLE_FROM) && has(layout, ROLE_TO);
+    if (!told && (error = check_is_list(draft, table, layout))) {
+        return error;
+    }
     assign_by_place(draft, table, numeric, layout);
 
     bool plain = layout->width == 2 || layout->attributes
@@ -380,22 +443,8 @@ infer_links(struct draft *draft, const struct tabular *table,
     if (!has(layout, ROLE_FROM) || !has(layout, ROLE_TO) || !(told || plain)) {
         return no_ends(draft, table, 0);
     }
-    if (!told && layout->header < table->n_rows) {
-        draft_warn(
-            draft,
-            "line %u is taken as a header, with links from \"%s\" to "
-            "\"%s\" (--header no, --from-column and --to-column override)",
-            table->rows[layout->header].line, layout->columns[ROLE_FROM].name,
-            layout->columns[ROLE_TO].name);
-    } else if (!told) {
-        draft_note(draft,
-                   "no header: links start on line %u and go from %s to %s "
-                   "(--header yes, --from-column and --to-column override)",
-                   layout->first_row < table->n_rows
-                       ? table->rows[layout->first_row].line
-                       : 1,
-                   layout->columns[ROLE_FROM].name,
-                   layout->columns[ROLE_TO].name);
+    if (!told) {
+        report_guess(draft, table, layout);
     }
     return NULL;
 }

@@ -116,6 +116,8 @@ split_blanks(struct splitter *s, const char *p, const char *end)
         if (quote) {
             add_cell((void *) (p + 1), (size_t) (quote - p - 1), s);
             p = quote + 1;
+        } else if (s->n_seen == 1 && stop > p && p + strspn(p, "<->") == stop) {
+            p = stop; /* An arrow between the ends. */
         } else if (stop > p) {
             add_cell((void *) p, (size_t) (stop - p), s);
             p = stop;
@@ -154,6 +156,16 @@ recurs(const struct tabular *table, size_t row, size_t column)
     return false;
 }
 
+static bool
+has_number(const struct tabular *table, size_t row)
+{
+    size_t i = table->rows[row].n_cells;
+    while (i && !number_is_valid(tabular_cell(table, row, i - 1))) {
+        i--;
+    }
+    return i;
+}
+
 /* Counts the columns that 'row' names, or returns 0 if it is not a header. */
 static size_t
 header_score(const struct draft *draft, const struct tabular *table, size_t row,
@@ -165,12 +177,12 @@ header_score(const struct draft *draft, const struct tabular *table, size_t row,
     size_t n_strong = 0;
     size_t n_named = 0;
 
+    if (has_number(table, row)) {
+        return 0;
+    }
     for (size_t i = 0; i < table->rows[row].n_cells; i++) {
         const char *cell = tabular_cell(table, row, i);
         struct meaning meaning = draft_meaning(draft, links, cell);
-        if (number_is_valid(cell)) {
-            return 0;
-        }
         if (links && options->from_column
             && !strcasecmp(cell, options->from_column)) {
             meaning = (struct meaning){.role = ROLE_FROM};
