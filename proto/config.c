@@ -6,7 +6,6 @@
  * an empty section with a wrong name, and not tell us the line number. */
 #include "proto/config.h"
 
-#include <ctype.h>
 #include <ini.h>
 #include <inttypes.h>
 #include <stdlib.h>
@@ -116,26 +115,34 @@ check_heading(const char *line)
                           line);
 }
 
-/* Returns a copy of the line at 'text' without outer spaces or its comment,
- * which begins at a # or ; that comes first or follows a space. */
+/* Returns the length of the space, tab or no-break space at 's', or 0. */
+static size_t
+space_at(const char *s)
+{
+    return *s == ' ' || *s == '\t' ? 1 : strncmp(s, "\u00a0", 2) == 0 ? 2 : 0;
+}
+
+/* Returns a copy of the line at 'text' with plain spaces, none at its ends, and
+ * without its comment, which begins at a # or ; that comes first or follows a
+ * space. */
 static char *
 strip_line(const char *text)
 {
-    text += strspn(text, " \t");
-    size_t length = 0;
-    for (size_t i = 0; text[i] && text[i] != '\n'; i++) {
-        if (strchr("#;", text[i]) && (i == 0 || i > length)) {
+    char *line = xmalloc(strcspn(text, "\n") + 1);
+    size_t length = 0, end = 0; /* With and without the spaces that trail. */
+    while (*text && *text != '\n') {
+        if (space_at(text)) {
+            text += space_at(text);
+            line[length] = ' ';
+            length += length > 0;
+        } else if (strchr("#;", *text) && (!length || length > end)) {
             break;
-        }
-        if (!isspace((unsigned char) text[i])) {
-            length = i + 1;
+        } else {
+            line[length++] = *text++;
+            end = length;
         }
     }
-
-    char *line = xstrndup(text, length);
-    for (char *tab = line; (tab = strchr(tab, '\t'));) {
-        *tab = ' ';
-    }
+    line[end] = '\0';
     return line;
 }
 

@@ -98,4 +98,5 @@ def test_completion_of_names(make_site):
     assert complete(*here, "reserve", "Paris", "L") == {"Lyon", "Linz"}
     assert complete(*here, "links", "Ly") == {"Lyon-Linz"}
     assert complete(*here, "release", "other", "sv") == {
-        "svc $(false)", "svc-2"}
+        r"svc\ \$\(false\)", "svc-2"}
+    assert complete(*here, "show", '"sv') == {"svc-2"}

@@ -56,7 +56,7 @@ lines_are_read_as_people_type_them(void **state UNUSED)
               "[clients]\n"
               "Zoë Smith = controller\n"
               "[solver]\n"
-              "memory_bytes = 2gib\n"
+              "memory_bytes\u00a0=\u00a02gib\u00a0\n"
               "max_time_limit_ms = 50\n"
               "[etcd]\n"
               "endpoints = http://a:1/,https://[::1]:2  http://c:3\n"

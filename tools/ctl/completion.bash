@@ -18,12 +18,19 @@ _lightpathctl() {
         typed+=("${word#*=}")
     fi
 
-    # Names are other people's text, so they never pass through compgen -W,
-    # which expands them.  As "filenames", readline quotes them.
-    mapfile -t COMPREPLY < <("${1/#\~\//$HOME/}" --complete "${typed[@]}" \
-        2>/dev/null)
+    # Names are other people's text.  compgen -W would expand them, and readline
+    # does not quote every $ and `, so they are quoted here.
+    COMPREPLY=()
+    while IFS= read -r word; do
+        if [[ $cur != [\"\']* ]]; then
+            printf -v word %q "$word"
+            COMPREPLY+=("$word")
+        elif [[ $word != *[\"\'\\\$\`!]* ]]; then
+            COMPREPLY+=("$word")
+        fi
+    done < <("${1/#\~\//$HOME/}" --complete "${typed[@]}" 2>/dev/null)
+
     if ((${#COMPREPLY[@]})); then
-        compopt -o filenames 2>/dev/null
         __ltrim_colon_completions "$cur"
     else
         _filedir
