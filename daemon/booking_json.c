@@ -4,6 +4,8 @@
 #include <stdlib.h>
 
 #include "proto/answer.h"
+#include "proto/json_plain.h"
+#include "proto/method.h"
 #include "proto/xalloc.h"
 
 enum lightpath_state
@@ -147,8 +149,9 @@ booking_parse(const char *text, size_t length, const struct network *network,
               struct parsed_booking *parsed)
 {
     json_error_t why;
-    *parsed =
-        (struct parsed_booking){.json = json_loadb(text, length, 0, &why)};
+    json_t *json = json_plain_parse(text, length, MESSAGE_MAX_DEPTH);
+    *parsed = (struct parsed_booking){
+        .json = json ? json : json_loadb(text, length, 0, &why)};
 
     struct booking *b = &parsed->booking;
     json_int_t revision = 0, expires_ms = 0;

@@ -138,10 +138,37 @@ add_piece(const char *data, size_t length, void *buffer)
     return 0;
 }
 
+/* jansson's own dump costs several times as much, mostly in looking for cycles,
+ * so it is left the reals and the literals. */
 void
 buffer_json(struct buffer *buffer, const json_t *json)
 {
-    json_dump_callback(json, add_piece, buffer,
-                       JSON_COMPACT | JSON_ENCODE_ANY
-                           | JSON_REAL_PRECISION(15));
+    const char *key;
+    json_t *item;
+    size_t index;
+
+    if (json_is_object(json)) {
+        buffer_puts(buffer, "{");
+        json_object_foreach ((json_t *) json, key, item) {
+            buffer_comma(buffer);
+            buffer_string(buffer, key);
+            buffer_puts(buffer, ":");
+            buffer_json(buffer, item);
+        }
+        buffer_puts(buffer, "}");
+    } else if (json_is_array(json)) {
+        buffer_puts(buffer, "[");
+        json_array_foreach (json, index, item) {
+            buffer_comma(buffer);
+            buffer_json(buffer, item);
+        }
+        buffer_puts(buffer, "]");
+    } else if (json_is_string(json)) {
+        buffer_string(buffer, json_string_value(json));
+    } else if (json_is_integer(json)) {
+        buffer_integer(buffer, json_integer_value(json));
+    } else {
+        json_dump_callback(json, add_piece, buffer,
+                           JSON_ENCODE_ANY | JSON_REAL_PRECISION(15));
+    }
 }

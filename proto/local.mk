@@ -22,3 +22,9 @@ EXTRA_DIST += tests/fuzz/corpus/config
 
 EXTRA_PROGRAMS += tests/fuzz/fuzz_request
 EXTRA_DIST += tests/fuzz/corpus/request tests/fuzz/request.dict
+
+libproto_a_SOURCES += proto/json_plain.c proto/json_plain.h
+check_PROGRAMS += tests/unit/test_json_plain
+TESTS += tests/unit/test_json_plain
+EXTRA_PROGRAMS += tests/fuzz/fuzz_json_plain
+EXTRA_DIST += tests/fuzz/corpus/json_plain

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "proto/json_plain.h"
 #include "proto/method.h"
 #include "proto/params.h"
 
@@ -52,7 +53,11 @@ duplicate_key(const char *text, size_t end)
 struct error *
 rpc_parse(const char *text, size_t length, json_t **message)
 {
-    *message = NULL;
+    *message = json_plain_parse(text, length, MESSAGE_MAX_DEPTH);
+    if (*message) {
+        return NULL;
+    }
+
     struct error *error = screen(text, length);
     if (error) {
         return error;
