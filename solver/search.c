@@ -10,7 +10,7 @@
 #define BYTES_PER_WORK 256
 
 /* What is cleared or copied between two looks at the limits. */
-#define SLICE_BYTES ((size_t) 1024 * 1024)
+#define SLICE_BYTES ((size_t) 128 * 1024)
 
 static int64_t
 now_ns(void)

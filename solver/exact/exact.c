@@ -10,6 +10,7 @@ struct exact_tuning exact_tuning = {
     .dijkstra_per_arc = 2,
     .stairs_per_slot = 2,
     .stairs_words = 1 << 20,
+    .dense_degree = 16,
     .guess_after = 40000,
 };
 

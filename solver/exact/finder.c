@@ -13,7 +13,8 @@ finder_init(struct finder *finder, struct search *search, const int64_t *cost)
     }
     finder->start = search->work;
     finder->next_improvement = search->work + exact_tuning.improve_after;
-    finder->next_guess = search->work + exact_tuning.guess_after;
+    finder->next_guess =
+        search->work + exact_tuning.guess_after + search->graph->n_arcs;
     return true;
 }
 

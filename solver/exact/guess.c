@@ -117,7 +117,7 @@ guess_paths(struct attempt *a, unsigned n, const struct route *seed)
 void
 guess(struct tree *tree, uint64_t work)
 {
-    static const unsigned thrifts[] = {16, 0, 128, 4096};
+    static const unsigned thrifts[] = {0, 16, 128, 4096};
     struct search *search = tree->search;
     const struct problem *problem = search->problem;
     size_t map_words = colours_words(search->graph->n_arcs);

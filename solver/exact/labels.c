@@ -86,6 +86,23 @@ meets_demands(const struct labels *l, struct shape shape,
     return true;
 }
 
+/* Returns what a guess adds to the key of a label that has 'n_colours' and at
+ * least 'left' to go.  The narrowest beam is in a hurry to arrive. */
+static int64_t
+bias(const struct labels *l, int64_t left, unsigned n_colours)
+{
+    const struct terrain *t = l->terrain;
+    int64_t scale = terrain_cost_left(t, t->search->problem->source) / 32 + 1;
+    int64_t scarcity;
+
+    if (__builtin_mul_overflow(scale, (int64_t) l->query.thrift * l->count,
+                               &scarcity)
+        || scarcity > COST_BEYOND) {
+        scarcity = COST_BEYOND;
+    }
+    return scarcity / n_colours + (l->query.beam == 1 ? left / 4 : 0);
+}
+
 /* Sets the key of 'item' for 'label', which may lose useless colours.  Returns
  * false if the label cannot lead to a path that is cheap enough. */
 static ALWAYS_INLINE bool
@@ -111,14 +128,7 @@ rate(const struct labels *l, struct shape shape, struct label *label,
     item->key = cost + left;
     item->tie = left < UINT32_MAX ? (uint32_t) left : UINT32_MAX;
     if (!shape.plain && l->query.beam && left) {
-        int64_t scale =
-            terrain_cost_left(t, t->search->problem->source) / 16 + 1;
-        int64_t scarcity = l->query.thrift * (int64_t) l->count;
-        int64_t penalty;
-        if (__builtin_mul_overflow(scale, scarcity, &penalty)) {
-            penalty = INT64_MAX;
-        }
-        item->key += penalty / 2 / colours_count(label->row, shape.n_words);
+        item->key += bias(l, left, colours_count(label->row, shape.n_words));
     }
     return true;
 }

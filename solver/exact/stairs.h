@@ -16,14 +16,17 @@ struct stairs {
      * and then n_words of colours. */
     const uint32_t *first;
     const uint64_t *steps;
+
+    int64_t radius; /* Any further step would cost at least this. */
+    bool final;     /* There is no use in building them again. */
 };
 
-/* Builds the stairs, if they are not built and 'work' is enough to pay for
- * them.  Returns true if it did. */
+/* Builds the stairs afresh, as high as about 'work' pays for.  Returns true if
+ * it did.  They are of no use for adjacent colours. */
 bool stairs_build(struct stairs *, struct terrain *, uint64_t work);
 
-/* Drops from 'colours' those that cannot reach the target from 'node'.  Returns
- * the bound for 'k' of them, or UNREACHED if too few are left. */
+/* Returns the bound for 'k' of 'colours' at 'node', which may be UNREACHED.  It
+ * may drop colours that cannot reach the target. */
 static inline int64_t
 stairs_climb(const struct stairs *stairs, uint32_t node, uint64_t *colours,
              unsigned k, size_t n_words)
@@ -33,11 +36,14 @@ stairs_climb(const struct stairs *stairs, uint32_t node, uint64_t *colours,
     const uint64_t *step = stairs->steps + stairs->first[node] * stride;
 
     if (!n) {
-        return UNREACHED;
+        return stairs->radius;
     }
-    colours_and(colours, colours, step + (n - 1) * stride + 1, n_words);
-    if (colours_count(colours, n_words) < k) {
-        return UNREACHED;
+    const uint64_t *top = step + (n - 1) * stride + 1;
+    if (colours_count_common(colours, top, n_words) < k) {
+        return stairs->radius;
+    }
+    if (stairs->radius == UNREACHED) {
+        colours_and(colours, colours, top, n_words);
     }
     while (n > 1) {
         uint32_t half = n / 2;

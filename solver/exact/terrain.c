@@ -52,7 +52,7 @@ relax_batch(struct terrain *t, uint32_t node, uint32_t at)
     uint32_t pause = terrain_batch_end(t, graph->first_in[node], at, end);
     int64_t base = t->distance[node];
 
-    if (!search_spend(t->search, 3 + (pause - at) * (1 + graph->n_words / 8))) {
+    if (!search_spend(t->search, 3 + terrain_backward_work(t, pause - at))) {
         return false;
     }
     for (; at < pause; at++) {
@@ -113,12 +113,27 @@ bool
 terrain_improve(struct terrain *t, uint64_t work)
 {
     const struct graph *graph = t->graph;
+    const struct problem *problem = t->search->problem;
+    uint64_t degree = graph->n_arcs / graph->n_nodes;
+    bool colours_matter = problem->colours > 1 && !problem->contiguous;
 
+    /* In a dense graph, all is near for a search that ignores colours, whereas
+     * low stairs cut a search off half way. */
+    if (colours_matter && t->least > 1 && degree >= exact_tuning.dense_degree
+        && degree * degree >= graph->n_nodes) {
+        return work >= graph->n_nodes / 16 && stairs_build(&t->stairs, t, work);
+    }
     if (t->complete) {
-        return stairs_build(&t->stairs, t, work);
+        return colours_matter
+               && work >= exact_tuning.stairs_per_slot * graph->n_arcs
+                              * graph->n_colours
+               && stairs_build(&t->stairs, t, work);
     }
     if (t->distance) {
-        return widen(t, work, NO_ID);
+        /* Until the source is settled, a search has little to steer by. */
+        return t->distance[problem->source] > t->radius
+                   ? widen(t, 8 * work, problem->source)
+                   : widen(t, work, NO_ID);
     }
     /* Only a whole run is sure to be no worse than the table. */
     return work >= exact_tuning.dijkstra_per_arc * graph->n_arcs

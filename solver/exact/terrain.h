@@ -66,6 +66,15 @@ terrain_cost_left(const struct terrain *terrain, uint32_t state)
     return left < terrain->radius ? left : terrain->radius;
 }
 
+/* Returns the work of looking at 'n' arcs into a node.  They lie far apart, so
+ * in a large graph each misses the cache. */
+static inline uint64_t
+terrain_backward_work(const struct terrain *terrain, uint64_t n)
+{
+    const struct graph *graph = terrain->graph;
+    return n * ((graph->n_arcs > 100000 ? 3 : 1) + graph->n_words / 8);
+}
+
 /* Returns where to pause in a node's sorted arcs, which run from 'first' to
  * before 'end', having come as far as 'at'.  In a dense graph most of them are
  * too dear ever to matter. */

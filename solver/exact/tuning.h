@@ -16,10 +16,12 @@ struct exact_tuning {
      * arc, to build the stairs. */
     uint64_t dijkstra_per_arc, stairs_per_slot;
 
-    uint64_t stairs_words; /* Their size, beyond a last step for each node. */
+    uint64_t stairs_words; /* The most that their steps may fill. */
+    uint64_t dense_degree; /* From which they are built at once. */
 
-    /* Before the first guess.  It exceeds the budget under which the daemon
-     * first tries a solve, so that such a try never pays for one. */
+    /* Before the first guess, with one more for each arc.  It exceeds the
+     * budget under which the daemon first tries a solve, so that such a try
+     * never pays for one. */
     uint64_t guess_after;
 
     bool portable; /* Keeps to the instructions that every processor has. */

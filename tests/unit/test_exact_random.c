@@ -117,6 +117,7 @@ solve_eagerly(struct test_case *c, struct solve_limits limits)
         .improve_after = c->seed % 5 * 6,
         .stairs_words = c->seed % 7 ? saved.stairs_words
                                     : graph.n_nodes * (1 + graph.n_words),
+        .dense_degree = c->seed % 13 % 5,
         .guess_after = c->seed % 11 * 20,
         .portable = c->seed % 4 == 1,
     };
