@@ -5,6 +5,9 @@
 #include "solver/bottlenecks.h"
 #include "solver/exact/exact.h"
 
+/* The work allowed for each search that ignores colours, on a small graph. */
+#define ROUTES_WORK 5000000
+
 /* The search's network, with colours for every path on each open link. */
 struct plenty {
     struct graph graph;
@@ -126,19 +129,27 @@ fits(struct search *search, const struct occupancy *occupancy,
     return answer->outcome == OUTCOME_FOUND;
 }
 
-/* Looks for 'n_paths' routes, whatever their colours. */
+/* Looks for 'n_paths' routes, whatever their colours.  That can be far harder
+ * than the refusal was, so it gives up after a while: routes so hard to find
+ * are as good a cause as routes that do not exist. */
 static bool
 has_routes(struct search *search, const struct plenty *plenty, unsigned n_paths,
            struct answer *answer)
 {
     struct problem problem = *search->problem;
+    struct solve_limits capped;
 
     problem.colours = 1;
     problem.min_paths = problem.max_paths = n_paths;
     problem.protect = true;
     problem.contiguous = false;
     problem.allowed_colours = NULL;
-    return fits(search, &plenty->occupancy, &problem, answer);
+
+    uint64_t work = ROUTES_WORK + UINT64_C(64) * search->graph->n_arcs;
+    const struct solve_limits *limits = search_cap(search, work, &capped);
+    bool found = fits(search, &plenty->occupancy, &problem, answer);
+    search_uncap(search, limits);
+    return found;
 }
 
 /* Returns the cause.  If the problem asks to explain, and there are any, leaves
@@ -163,14 +174,15 @@ find_cause(struct search *search, struct answer *routes)
     }
     if ((constrained || n_paths == 1)
         && !has_routes(search, &plenty, 1, routes)) {
-        return routes->proved ? CAUSE_CONSTRAINTS : CAUSE_NO_COLOURS;
+        return constrained ? CAUSE_CONSTRAINTS : CAUSE_NO_COLOURS;
     }
-    if (n_paths == 1 || has_routes(search, &plenty, n_paths, routes)
-        || !routes->proved) {
+    if (n_paths == 1 || has_routes(search, &plenty, n_paths, routes)) {
         return CAUSE_NO_COLOURS;
     }
-    while (p->explain && --n_paths
-           && !has_routes(search, &plenty, n_paths, routes)) {
+    for (n_paths--; p->explain && n_paths; n_paths--) {
+        if (has_routes(search, &plenty, n_paths, routes)) {
+            break;
+        }
     }
     return CAUSE_NOT_DISJOINT;
 }

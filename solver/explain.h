@@ -12,7 +12,7 @@
 #include "solver/search.h"
 
 /* Sets the answer's cause and, if the problem asks, its explanation.  At a
- * limit, the cause is no_colours unless another was proved, and there is no
+ * limit, the cause is the one that was in question, and there is no
  * explanation. */
 void explain_refusal(struct search *);
 

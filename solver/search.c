@@ -53,6 +53,28 @@ search_stop(struct search *search, enum limit limit)
     search->next_poll = 0;
 }
 
+const struct solve_limits *
+search_cap(struct search *search, uint64_t work, struct solve_limits *capped)
+{
+    const struct solve_limits *limits = search->limits;
+
+    *capped = *limits;
+    if (!limits->work || search->work + work < limits->work) {
+        capped->work = search->work + work;
+    }
+    search->limits = capped;
+    return limits;
+}
+
+void
+search_uncap(struct search *search, const struct solve_limits *limits)
+{
+    if (search->limit == LIMIT_WORK && search->limits->work != limits->work) {
+        search->limit = LIMIT_NONE;
+    }
+    search->limits = limits;
+}
+
 int64_t
 search_time_left_us(const struct search *search)
 {

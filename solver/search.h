@@ -31,6 +31,14 @@ void search_start(struct search *, struct arena *, const struct solve_limits *);
 /* Stops the search for 'limit', unless it has stopped already. */
 void search_stop(struct search *, enum limit limit);
 
+/* Allows only about 'work' more until search_uncap(), which takes what this
+ * returns. 'capped' is room for the limits meanwhile. */
+const struct solve_limits *search_cap(struct search *, uint64_t work,
+                                      struct solve_limits *capped);
+
+/* Lets the search go on, if only the cap has stopped it. */
+void search_uncap(struct search *, const struct solve_limits *limits);
+
 /* Returns the microseconds to the time limit, or INT64_MAX if there is none. */
 int64_t search_time_left_us(const struct search *);
 

@@ -36,7 +36,7 @@ split_loop(struct tree *tree, const struct node *node)
                 .first_stage = cuts[side],
                 .end_stage = cuts[side + 1],
             };
-            struct node *child = tree_copy(tree, node);
+            struct node *child = node_copy(tree, node);
             if (child) {
                 add_ban(tree, &child->lanes[i], ban, true);
             }
@@ -52,8 +52,8 @@ static void
 split_count(struct tree *tree, const struct node *node, unsigned i,
             unsigned count)
 {
-    struct node *fewer = tree_copy(tree, node);
-    struct node *more = tree_copy(tree, node);
+    struct node *fewer = node_copy(tree, node);
+    struct node *more = node_copy(tree, node);
 
     if (fewer && more) {
         fewer->lanes[i].most = count;
@@ -69,10 +69,10 @@ static bool
 split_too_few(struct tree *tree, const struct node *node, unsigned *counts)
 {
     if (!tree->best.prices->per_colour
-        && tree_count(tree, node, true, counts)) {
+        && node_count(tree, node, true, counts)) {
         return false;
     }
-    tree_count(tree, node, false, counts);
+    node_count(tree, node, false, counts);
     for (unsigned i = 0; i < node->n_paths; i++) {
         if (counts[i] > node->lanes[i].route->width) {
             split_count(tree, node, i, node->lanes[i].route->width);
@@ -87,7 +87,7 @@ static void
 add_banned(struct tree *tree, const struct node *node, path_set paths,
            struct resource resource)
 {
-    struct node *child = tree_copy(tree, node);
+    struct node *child = node_copy(tree, node);
 
     for (unsigned i = 0; child && i < node->n_paths; i++) {
         struct lane *lane = &child->lanes[i];
@@ -161,7 +161,7 @@ split_rivals(struct tree *tree, struct node *node, const path_set *rivals)
     for (unsigned a = node->n_paths; a--;) {
         for (unsigned b = 0; b < a; b++) {
             if ((rivals[a] & ~node->meets[a]) >> b & 1) {
-                struct node *child = tree_copy(tree, node);
+                struct node *child = node_copy(tree, node);
                 if (child) {
                     join(child->apart, a, b);
                 }
@@ -270,7 +270,7 @@ split_colours(struct tree *tree, struct node *node)
         if (lane->allowed && colours_subset(lane->allowed, had, n_words)) {
             continue;
         }
-        struct node *child = tree_copy(tree, node);
+        struct node *child = node_copy(tree, node);
         if (!child) {
             return;
         }

@@ -7,7 +7,7 @@
 struct exact_tuning exact_tuning = {
     .first_bounds = 300,
     .improve_after = 600,
-    .dijkstra_per_arc = 2,
+    .dijkstra_per_arc = 5,
     .stairs_per_slot = 2,
     .stairs_words = 1 << 20,
     .dense_degree = 16,

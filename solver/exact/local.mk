@@ -9,6 +9,7 @@ libsolver_a_SOURCES += \
 	solver/exact/front.h \
 	solver/exact/guess.c \
 	solver/exact/labels.c solver/exact/labels.h \
+	solver/exact/node.c \
 	solver/exact/pool.c solver/exact/pool.h \
 	solver/exact/stairs.c solver/exact/stairs.h \
 	solver/exact/strands.c solver/exact/strands.h \
@@ -37,5 +38,7 @@ tests_unit_test_exact_hard_SOURCES = \
 	tests/unit/test_exact_hard.c $(CASES) $(SKETCH)
 tests_unit_test_exact_random_SOURCES = tests/unit/test_exact_random.c $(CASES)
 tests_unit_test_graph_SOURCES = tests/unit/test_graph.c $(CASES)
+
+dist_doc_DATA += docs/exact.md
 
 include tests/bench/solver/local.mk

@@ -74,16 +74,27 @@ struct tree {
 /* Solves the search's problem, and fills in its answer. */
 void tree_solve(struct search *, const struct prices *, bool any_will_do);
 
-/* Returns a copy of 'node' to be its child, or NULL at a limit. */
-struct node *tree_copy(struct tree *, const struct node *node);
-
-/* Queues 'node', unless its counts of colours cannot be met. */
+/* Queues 'node', unless it is NULL or holds no better answer. */
 void tree_add(struct tree *, struct node *node);
+
+/* node.c */
+
+/* Return a root, whose paths cost at least 'least_cost' each, and a copy of
+ * 'node' to be its child; or NULL at a limit. */
+struct node *node_create(struct tree *, unsigned n_paths, int64_t least_cost);
+struct node *node_copy(struct tree *, const struct node *node);
+
+/* Narrows the lanes' ranges of colours to what they leave each other, and drops
+ * routes that are then too narrow.  Returns false if no counts fit. */
+bool node_narrow(const struct problem *, struct node *);
 
 /* Shares out the colours for 'node', whose lanes' costs need only be bounds.
  * If 'as_routed', no path takes more than its route has, which may fail. */
-bool tree_count(const struct tree *, const struct node *node, bool as_routed,
+bool node_count(const struct tree *, const struct node *node, bool as_routed,
                 unsigned *counts);
+
+/* Raises the bound to what the lanes' costs add up to. */
+void node_raise_bound(const struct tree *, struct node *);
 
 /* branch.c */
 

@@ -300,6 +300,38 @@ test_limit_leaves_best_answer_and_bound(void **state UNUSED)
     sketch_clear(&s);
 }
 
+/* Two routes across a grid between opposite corners must cross, which no search
+ * here can see, but the refusal needs only the want of colours. */
+static void
+test_cause_gives_up_in_time(void **state UNUSED)
+{
+    enum {
+        SIDE = 12,
+        N = SIDE * SIDE
+    };
+    struct graph_builder *builder = graph_builder_create(N, 1);
+    struct problem problem = sketch_problem(2, 1, 0);
+
+    for (uint32_t node = 0; node < N; node++) {
+        struct link_spec link = {node,         node + 1, false, {1, 0, NULL},
+                                 {1, 0, NULL}, NULL,     0};
+        if (link.to % SIDE) {
+            graph_builder_add(builder, &link);
+        }
+        link.to = node + SIDE;
+        if (link.to < N) {
+            graph_builder_add(builder, &link);
+        }
+    }
+    struct sketch s = sketch_of_graph(graph_builder_finish(builder));
+    problem.target = N - SIDE;
+    problem.via = (struct ids){(uint32_t[]){N - 1, SIDE - 1}, 2};
+    assert_string_equal(sketch_solve(&s, "exact", problem), "infeasible");
+    assert_int_equal(s.answer.cause, CAUSE_CONSTRAINTS);
+    assert_int_equal(s.answer.limit, LIMIT_NONE);
+    sketch_clear(&s);
+}
+
 static struct sketch
 line(uint32_t n_nodes, unsigned n_colours, int64_t weight)
 {
@@ -360,6 +392,7 @@ main(void)
         cmocka_unit_test(test_dense_graphs),
         cmocka_unit_test(test_each_limit_ends_a_search),
         cmocka_unit_test(test_limit_leaves_best_answer_and_bound),
+        cmocka_unit_test(test_cause_gives_up_in_time),
         cmocka_unit_test(test_longest_and_dearest_path),
         cmocka_unit_test(test_most_paths_and_colours),
     };

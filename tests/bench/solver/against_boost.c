@@ -12,7 +12,7 @@
 #define CUT_OFF_MS 1000
 
 /* A cell takes no more requests once Boost has spent this long on it. */
-#define CELL_US 7e6
+#define CELL_US 5e6
 
 struct sites {
     uint32_t n_nodes;
