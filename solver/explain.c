@@ -130,8 +130,8 @@ fits(struct search *search, const struct occupancy *occupancy,
 }
 
 /* Looks for 'n_paths' routes, whatever their colours.  That can be far harder
- * than the refusal was, so it gives up after a while: routes so hard to find
- * are as good a cause as routes that do not exist. */
+ * than the refusal was, so unless asked to explain it gives up after a while:
+ * routes so hard to find are as good a cause as routes that do not exist. */
 static bool
 has_routes(struct search *search, const struct plenty *plenty, unsigned n_paths,
            struct answer *answer)
@@ -145,6 +145,9 @@ has_routes(struct search *search, const struct plenty *plenty, unsigned n_paths,
     problem.contiguous = false;
     problem.allowed_colours = NULL;
 
+    if (problem.explain) {
+        return fits(search, &plenty->occupancy, &problem, answer);
+    }
     uint64_t work = ROUTES_WORK + UINT64_C(64) * search->graph->n_arcs;
     const struct solve_limits *limits = search_cap(search, work, &capped);
     bool found = fits(search, &plenty->occupancy, &problem, answer);
