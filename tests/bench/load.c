@@ -34,12 +34,12 @@ struct load {
     enum mode mode;
     bool redis;
     bool local; /* Targets are at most two hops away. */
-    long port, connections, depth, colours, milliseconds, requests;
+    long port, pid, connections, depth, colours, milliseconds, requests;
 
     struct event_base *base;
     uint64_t random;
     long started, running, errors;
-    int64_t end_ns, last_ns;
+    int64_t end_ns, last_ns, server_cpu_ns;
     uint32_t *latencies_ns;
     size_t n_latencies, allocated;
     struct buffer name, params;
@@ -292,6 +292,18 @@ check_progress(evutil_socket_t fd UNUSED, short what UNUSED, void *aux)
     }
 }
 
+static int64_t
+server_cpu_ns(const struct load *load)
+{
+    clockid_t clock;
+    struct timespec used;
+    if (clock_getcpuclockid((pid_t) load->pid, &clock)
+        || clock_gettime(clock, &used)) {
+        fail("cannot read the server's CPU time");
+    }
+    return used.tv_sec * INT64_C(1000000000) + used.tv_nsec;
+}
+
 /* Returns the time from the first request to the last timed reply. */
 static int64_t
 run(struct load *load)
@@ -308,6 +320,7 @@ run(struct load *load)
     struct event *watch =
         xcheck(event_new(load->base, -1, EV_PERSIST, check_progress, load));
     event_add(watch, &(struct timeval){.tv_sec = 1});
+    int64_t cpu_before_ns = server_cpu_ns(load);
     int64_t start_ns = load->last_ns = clock_monotonic_ns();
     load->end_ns = start_ns + load->milliseconds * 1000000;
     load->running = load->connections;
@@ -317,6 +330,7 @@ run(struct load *load)
     while (load->running) {
         event_base_loop(load->base, EVLOOP_ONCE);
     }
+    load->server_cpu_ns = server_cpu_ns(load) - cpu_before_ns;
 
     for (long i = 0; i < load->connections; i++) {
         stream_shut_down(&clients[i].stream);
@@ -349,9 +363,10 @@ report(struct load *load, int64_t elapsed_ns)
     uint32_t median_ns = load->latencies_ns[n / 2];
     uint32_t p99_ns = load->latencies_ns[n * 99 / 100];
     printf("{\"requests\":%zu,\"errors\":%ld,\"rate\":%.0f,\"p50_ms\":%.4f,"
-           "\"p99_ms\":%.4f}\n",
+           "\"p99_ms\":%.4f,\"cpu_us\":%.2f}\n",
            n, load->errors, (double) n * 1e9 / (double) elapsed_ns,
-           median_ns / 1e6, p99_ns / 1e6);
+           median_ns / 1e6, p99_ns / 1e6,
+           (double) load->server_cpu_ns / 1e3 / (double) n);
 }
 
 static long
@@ -368,7 +383,7 @@ number(long most)
 static _Noreturn void
 usage(void)
 {
-    fail("usage: load -p PORT -k PKI-DIR -f NETWORK [-r] [-l]\n"
+    fail("usage: load -p PORT -P PID -k PKI-DIR -f NETWORK [-r] [-l]\n"
          "  [-m churn|fill|release] [-t MILLISECONDS | -n REQUESTS]\n"
          "  [-c CONNECTIONS] [-d DEPTH] [-w MOST-COLOURS] [-x NAME-PREFIX]\n"
          "-r speaks to Redis; -l joins nodes at most two hops apart.");
@@ -378,10 +393,13 @@ static void
 parse_options(struct load *load, int argc, char **argv)
 {
     struct error *error = NULL;
-    for (int o; (o = getopt(argc, argv, "p:k:f:rlm:t:n:c:d:w:x:")) != -1;) {
+    for (int o; (o = getopt(argc, argv, "p:P:k:f:rlm:t:n:c:d:w:x:")) != -1;) {
         switch (o) {
         case 'p':
             load->port = number(65535);
+            break;
+        case 'P':
+            load->pid = number(INT32_MAX);
             break;
         case 'k':
             load->pki = optarg;
@@ -425,8 +443,8 @@ parse_options(struct load *load, int argc, char **argv)
             usage();
         }
     }
-    if (optind < argc || !load->port || !load->pki || !load->network
-        || load->mode == N_MODES) {
+    if (optind < argc || !load->port || !load->pid || !load->pki
+        || !load->network || load->mode == N_MODES) {
         usage();
     }
 }

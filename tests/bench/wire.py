@@ -11,7 +11,6 @@ import subprocess
 from pathlib import Path
 
 import harness
-from harness.process import cpu_seconds
 
 
 def generated_network(n_nodes, colours):
@@ -47,19 +46,16 @@ class Target:
     and between the nodes of its network."""
 
     def __init__(self, site, port=None, pid=None, options=(), network=None):
-        self.pid = pid or site.daemon.pid
-        self.options = ["-p", port or site.port, "-k", site.pki,
-                        "-f", network or site.network_file, *options]
+        self.options = ["-p", port or site.port, "-P", pid or site.daemon.pid,
+                        "-k", site.pki, "-f", network or site.network_file,
+                        *options]
 
     def load(self, *options):
-        """Runs tests/bench/load, and adds the server's CPU time a request."""
-        before = cpu_seconds(self.pid)
+        """Runs tests/bench/load, and returns its figures."""
         done = harness.run("tests/bench/load", *self.options, *options,
                            timeout=600)
         result = json.loads(done.stdout)
         assert not result["errors"], f"{result}: {done.stderr}"
-        result["cpu_us"] = ((cpu_seconds(self.pid) - before) * 1e6
-                            / result["requests"])
         return result
 
 
