@@ -159,7 +159,7 @@ ledger_admitted(struct ledger *ledger, const struct lightpath *lp)
     const struct booking *b = &lp->booking;
     struct occupancy *o = ledger->occupancy;
     unsigned width = colours_count(b->paths[0].colours, o->graph->n_words);
-    occupancy_admitted(o, width, b->contiguous);
+    occupancy_admitted(o, b->n_paths, width, b->contiguous);
 }
 
 void

@@ -5,8 +5,8 @@
 
 #include "solver/capacity/congestion.h"
 
-/* Admissions for which a wide path is remembered. */
-#define WIDE_MEMORY 256
+/* Admissions for which a wide or split lightpath is remembered. */
+#define MEMORY 256
 
 static size_t
 set_words(const struct graph *graph)
@@ -127,7 +127,8 @@ occupancy_close(struct occupancy *o, uint32_t link, bool closed)
 
 /* The links take turns to be sampled, one for each admission. */
 void
-occupancy_admitted(struct occupancy *o, unsigned n_colours, bool contiguous)
+occupancy_admitted(struct occupancy *o, unsigned n_paths, unsigned n_colours,
+                   bool contiguous)
 {
     const struct graph *graph = o->graph;
     if (!graph->n_links) {
@@ -143,8 +144,11 @@ occupancy_admitted(struct occupancy *o, unsigned n_colours, bool contiguous)
     }
 
     o->n_admitted++;
+    if (n_paths > 1) {
+        o->split_until = o->n_admitted + MEMORY;
+    }
     if (n_colours >= occupancy_widest(o, contiguous)) {
         o->widest[contiguous] =
-            (struct widest){n_colours, o->n_admitted + WIDE_MEMORY};
+            (struct widest){n_colours, o->n_admitted + MEMORY};
     }
 }

@@ -36,6 +36,7 @@ struct occupancy {
     struct arc_load *load; /* By arc. */
     uint64_t n_admitted;
     struct widest widest[2]; /* By whether they were contiguous. */
+    uint64_t split_until;    /* Likewise, a lightpath of several paths. */
 };
 
 /* Both return NULL if memory runs out.  A new one is open and empty. */
@@ -50,10 +51,10 @@ void occupancy_give(struct occupancy *, uint32_t arc, const uint64_t *colours);
 
 void occupancy_close(struct occupancy *, uint32_t link, bool closed);
 
-/* Tells the prices that a lightpath was admitted with 'n_colours' on a path.
- * Call it once for each, after taking its colours.  O(1). */
-void occupancy_admitted(struct occupancy *, unsigned n_colours,
-                        bool contiguous);
+/* Tells the prices that a lightpath was admitted with 'n_colours' on its first
+ * path.  Call it once for each, after taking its colours.  O(1). */
+void occupancy_admitted(struct occupancy *, unsigned n_paths,
+                        unsigned n_colours, bool contiguous);
 
 /* Returns the most colours, at least 1, on a recent path of that kind. */
 static inline unsigned

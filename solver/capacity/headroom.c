@@ -1,5 +1,7 @@
 #include "solver/capacity/headroom.h"
 
+#include <assert.h>
+
 #include "solver/capacity/congestion.h"
 
 #define NEED 20
@@ -33,14 +35,14 @@ make_scale(const struct occupancy *o, const struct problem *p)
     int32_t n_colours = (int32_t) o->graph->n_colours;
     int32_t taken = (int32_t) colours_on_a_path(p);
     int32_t width = (int32_t) occupancy_widest(o, false);
-    bool several = p->min_paths > 1;
+    bool several = p->min_paths > 1 || o->n_admitted < o->split_until;
 
-    taken = taken < n_colours ? taken : n_colours;
+    assert(taken > 0);
     width = width > taken ? width : taken;
     return (struct scale){
         .none = several ? 0 : width,
         .rise = ONE * ONE / (width * (several ? 4 : 2)) + 1,
-        .bowed = several && p->disjoint,
+        .bowed = several && (p->disjoint || p->min_paths <= 1),
         .taken = taken,
         .present =
             2 * width < n_colours ? ONE - ONE * 2 * width / n_colours : 0,

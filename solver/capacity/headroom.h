@@ -3,9 +3,10 @@
  * Such requests are seldom refused for want of colours in all.  They are
  * refused because a wide one finds its colours spread over several arcs.  With
  * W the widest recent path, an arc's headroom is its chance to carry one more:
- * it rises from 0 at W/2 free colours to 1 at 3W/2, or from none to 2W for a
- * request that splits over paths.  Disjoint paths need a colour on every arc of
- * a small cut, so for them it rises as 1 - (1 - x)^3.  In hops, a colour costs
+ * it rises from 0 at W/2 free colours to 1 at 3W/2.  If this or a recent
+ * request splits over paths, remnants count too: it rises from none to 2W, and
+ * as 1 - (1 - x)^3 unless this request's paths may share arcs, since disjoint
+ * paths need a colour on every arc of a small cut.  In hops, a colour costs
  *
  *     congestion + 0.8 W (headroom lost by each colour) (1 + need at both ends)
  *

@@ -42,7 +42,7 @@ RECORD = [("NSFNET", 80, 280, 0.39), ("COST239", 80, 570, 0.37),
 
 # Loads at which ksp-ff blocks about as much as in the settings above.
 OTHERS = [("Pan-European", 80, 210), ("Germany50", 80, 380),
-          ("JPN48", 80, 150), ("CORONET", 80, 170), ("europe.json", 80, 280)]
+          ("JPN48", 80, 190), ("CORONET", 80, 195), ("europe.json", 80, 280)]
 
 # Flags, rivals, and by network the loads that span 0.1% to 10%.  An ILP takes
 # too long for so many requests; "exact" finds answers of the same cost.
@@ -87,7 +87,7 @@ def published():
                          "--warm-up 3000 --policies ksp-ff:ksp-k=5")
         off = (row[REQUESTS] - mean) / deviation
         print(f"  {network:8} {slots} slots {load} E  {row[REQUESTS]:.2f}%  "
-              f"published {mean:.2f}%  {off:+.1f} sd  {verdict(abs(off) <= 2)}")
+              f"published {mean:.2f}%  {off:+.1f} sd ", verdict(abs(off) <= 2))
 
 
 def against_ksp(network, slots, load, runs):
@@ -98,8 +98,9 @@ def against_ksp(network, slots, load, runs):
     longer = [100 * (ours[key] / other[key] - 1) for other in (ksp, shortest)
               for key in ("mean_hops", "mean_km")]
     print(f"  {network:12} {slots} slots {load} E  {ours[REQUESTS]:.3f}% "
-          f"+- {ours['request_blocking_ci95']:.3f}  ksp-ff {ksp[REQUESTS]:.3f}%"
-          f"  weight {shortest[REQUESTS]:.3f}%\n      hops and km: "
+          f"+- {ours['request_blocking_ci95']:.3f}  "
+          f"ksp-ff {ksp[REQUESTS]:.3f}%  weight {shortest[REQUESTS]:.3f}%\n"
+          "      hops and km: "
           "{:+.0f}% {:+.0f}% on ksp-ff, {:+.0f}% {:+.0f}% on weight;"
           .format(*longer), f"{ours[REQUESTS] / ksp[REQUESTS]:.2f}x ksp-ff",
           end="")
@@ -127,7 +128,7 @@ def thesis():
     for problem, (flags, rivals, loads) in THESIS.items():
         for network, sweep in present(loads.items()):
             ratios = []
-            for load, runs in zip(sweep.split(","), (30, 8, 6)):
+            for load, runs in zip(sweep.split(","), (80, 20, 8)):
                 ours, *rest = (row[BANDWIDTH] for row in simulate(
                     network, f"{flags} --loads {load} --runs {runs} "
                     f"--policies capacity,{rivals}"))
@@ -151,8 +152,8 @@ def time():
         weight, capacity = map(float, run(
             "tests/bench/capacity_time", FILES[network],
             *flags.split()).stdout.split())
-        print(f"  {network:12} {label:14} {capacity:6.2f} us over {weight:5.2f}"
-              f" us  {capacity / weight:4.1f}x",
+        print(f"  {network:12} {label:14} {capacity:6.2f} us over",
+              f"{weight:5.2f} us  {capacity / weight:4.1f}x",
               verdict(capacity <= 10 * weight))
 
 

@@ -238,8 +238,9 @@ def test_progress_is_drawn_only_on_a_terminal():
     assert "%" not in sim(GRID, "--runs 1").stderr
 
     ours, theirs = pty.openpty()
-    with subprocess.Popen([program("lightpath-sim"), "blocking", GRID,
-                           "--requests", "1000000000"], stderr=theirs) as child:
+    endless = [program("lightpath-sim"), "blocking", GRID,
+               "--requests", "1000000000"]
+    with subprocess.Popen(endless, stderr=theirs) as child:
         try:
             os.close(theirs)
             seen = b""

@@ -37,10 +37,12 @@ static void
 vary(struct occupancy *o, struct random *random)
 {
     unsigned widest = 1 + random_below(random, 2) * random_below(random, 5);
+    unsigned n_paths = 1 + random_below(random, 2);
     bool contiguous = random_below(random, 3);
 
     for (uint32_t n = random_below(random, 2 * o->graph->n_links); n; n--) {
-        occupancy_admitted(o, 1 + random_below(random, widest), contiguous);
+        occupancy_admitted(o, n_paths, 1 + random_below(random, widest),
+                           contiguous);
     }
     window_vector_bits = 128U << random_below(random, 3);
 }
@@ -288,13 +290,13 @@ test_congestion_follows_its_formula(void **state UNUSED)
     expect_hops(o->price[0], 1.25 + 8 * 0.125 * (1 + 1.0 / 3));
 
     struct occupancy *before = occupancy_clone(o);
-    occupancy_admitted(o, 1, false);
+    occupancy_admitted(o, 1, 1, false);
     expect_hops(o->price[0], 1.25 + 64 * 0.125 * (1 + 1.0 / 3));
     expect_hops(o->load[0].lasting_price, 1.25 + 6 * 0.5 + 56 * 0.125);
     occupancy_give(o, 0, &all);
     expect_hops(o->price[0], 1.25 + 56 * 0.125 * (1 + 1.0 / 6));
     for (int i = 0; i < 1000; i++) {
-        occupancy_admitted(o, 1, false);
+        occupancy_admitted(o, 1, 1, false);
     }
     expect_hops(o->price[0], 1.25);
 
@@ -309,11 +311,11 @@ test_a_wide_request_is_forgotten(void **state UNUSED)
 {
     struct sketch s = sketch_create(2, "ab1:1");
 
-    occupancy_admitted(s.occupancy, 4, true);
+    occupancy_admitted(s.occupancy, 1, 4, true);
     for (int i = 0; i < 256; i++) {
         assert_int_equal(occupancy_widest(s.occupancy, true), 4);
         assert_int_equal(occupancy_widest(s.occupancy, false), 1);
-        occupancy_admitted(s.occupancy, 1, true);
+        occupancy_admitted(s.occupancy, 1, 1, true);
     }
     assert_int_equal(occupancy_widest(s.occupancy, true), 1);
     sketch_clear(&s);
@@ -358,10 +360,14 @@ test_narrow_requests_leave_room_for_wide_ones(void **state UNUSED)
 {
     struct sketch s = sketch_create(2, "ab1:12345 ab1:78");
 
-    occupancy_admitted(s.occupancy, 5, false);
+    occupancy_admitted(s.occupancy, 1, 5, false);
     assert_string_equal(solve_sketch(&s, 1, false), "ab:7");
     assert_string_equal(solve_sketch(&s, 2, false), "ab:78");
     assert_string_equal(solve_sketch(&s, 3, false), "ab:123");
+
+    /* Disjoint paths will need both links. */
+    occupancy_admitted(s.occupancy, 2, 4, false);
+    assert_string_equal(solve_sketch(&s, 2, false), "ab:12");
     sketch_clear(&s);
 }
 

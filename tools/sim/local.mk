@@ -25,3 +25,5 @@ lightpath_sim_LDADD = libsim.a $(IMPORT_LINK)
 EXTRA_PROGRAMS += tests/bench/capacity_time
 tests_bench_capacity_time_LDADD = libsim.a $(IMPORT_LINK)
 EXTRA_DIST += tests/bench/bench_capacity.py
+
+dist_man_MANS += docs/man/lightpath-sim.1

@@ -69,6 +69,7 @@ pop_departure(struct simulation *s)
         at = child;
     }
     heap[at] = heap[n];
+    heap[n].holding = NULL;
     return next;
 }
 
@@ -131,7 +132,7 @@ simulation_admit(struct simulation *s, const struct problem *problem,
         push_departure(s,
                        (struct departure){s->now + s->arrival.hold, holding});
     }
-    occupancy_admitted(s->occupancy,
+    occupancy_admitted(s->occupancy, answer->n_paths,
                        colours_count(answer->paths[0].colours, graph->n_words),
                        problem->contiguous);
 }
