@@ -183,7 +183,7 @@ name_narrowers(struct survey *s, const struct path *path, unsigned need)
     size_t n_words = search->graph->n_words;
     uint32_t n = path->n_arcs;
     struct hop *hops = search_alloc(search, n, sizeof *hops);
-    uint64_t kept[COLOURS_MAX_WORDS], colours[COLOURS_MAX_WORDS];
+    uint64_t kept[COLOURS_MAX_WORDS] = {0}, colours[COLOURS_MAX_WORDS];
     bool named = false;
 
     if (!hops || !search_spend(search, (uint64_t) n * (16 + n_words))) {

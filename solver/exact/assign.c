@@ -58,18 +58,19 @@ static void
 count_supply(struct deal *d, const uint64_t *colours, unsigned next,
              path_set routes)
 {
+    size_t n_words = d->n_words;
     uint64_t part[COLOURS_MAX_WORDS];
 
-    if (!colours_any(colours, d->n_words)) {
+    if (!colours_any(colours, n_words)) {
         return;
     }
     if (next == d->task->n_routes) {
-        add_supply(d, routes, (int) colours_count(colours, d->n_words));
+        add_supply(d, routes, (int) colours_count(colours, n_words));
         return;
     }
-    colours_and(part, colours, d->task->routes[next]->colours, d->n_words);
+    colours_and(part, colours, d->task->routes[next]->colours, n_words);
     count_supply(d, part, next + 1, routes | 1U << next);
-    colours_minus(part, colours, part, d->n_words);
+    colours_minus(part, colours, part, n_words);
     count_supply(d, part, next + 1, routes);
 }
 

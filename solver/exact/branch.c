@@ -263,7 +263,7 @@ split_colours(struct tree *tree, struct node *node)
 
     for (unsigned i = 0; i < node->n_paths; i++) {
         struct lane *lane = &node->lanes[i];
-        uint64_t had[COLOURS_MAX_WORDS];
+        uint64_t had[COLOURS_MAX_WORDS] = {0};
 
         colours_copy(had, lane->route->colours, n_words);
         colours_keep_run_starts(had, n_words, contiguous ? lane->least : 1);

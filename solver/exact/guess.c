@@ -93,7 +93,7 @@ guess_paths(struct attempt *a, unsigned n, const struct route *seed)
         unsigned after = n - i - 1;
         unsigned least = protect || !after ? left / (n - i) : 1;
         unsigned most = protect ? least : left - after;
-        uint64_t colours[COLOURS_MAX_WORDS];
+        uint64_t colours[COLOURS_MAX_WORDS] = {0};
 
         routes[i] = !i && seed && seed->width >= least ? seed : NULL;
         if (routes[i]) {

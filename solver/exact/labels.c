@@ -100,7 +100,7 @@ bias(const struct labels *l, int64_t left, unsigned n_colours)
         || scarcity > COST_BEYOND) {
         scarcity = COST_BEYOND;
     }
-    return scarcity / n_colours + (l->query.beam == 1 ? left / 4 : 0);
+    return scarcity / (n_colours + 1) + (l->query.beam == 1 ? left / 4 : 0);
 }
 
 /* Sets the key of 'item' for 'label', which may lose useless colours.  Returns

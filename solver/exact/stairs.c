@@ -121,7 +121,7 @@ log_steps(struct builder *b, uint64_t work)
 {
     struct terrain *t = b->terrain;
     uint64_t stop_at = t->search->work + work;
-    uint64_t all[COLOURS_MAX_WORDS];
+    uint64_t all[COLOURS_MAX_WORDS] = {0};
 
     colours_fill(all, t->graph->n_colours);
     if (!add_step(b, t->search->problem->target, 0, all)) {

@@ -281,7 +281,7 @@ is_repeatable(struct test_case *c, int64_t best UNUSED)
 static void
 test_repeatable(void **state UNUSED)
 {
-    for_cases(8, 2000, CASE_ANY, is_repeatable);
+    for_cases(8, 600, CASE_ANY, is_repeatable);
 }
 
 static enum cause

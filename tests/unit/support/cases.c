@@ -74,7 +74,8 @@ add_link(struct maker *m, struct graph_builder *builder, uint32_t link,
     bool on_ring = link < m->n_nodes && chance(m, 90);
     spec.from = on_ring ? link : between(m, 0, m->n_nodes - 1);
     spec.to = on_ring ? 1 : between(m, 1, m->n_nodes - 1);
-    spec.to = (spec.from + spec.to) % m->n_nodes;
+    spec.to += spec.from;
+    spec.to -= spec.to >= m->n_nodes ? m->n_nodes : 0;
 
     for (unsigned i = 0; i < 2; i++) {
         draw_colours(m, colour_percent, colours[i]);
