@@ -1,5 +1,4 @@
 """Debian's Chromium, headless, and `lightpathctl map` for it to look at."""
-import os
 import shutil
 import subprocess
 
@@ -19,8 +18,9 @@ def start_browser(profile, width=1440, height=900):
                  "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
                  f"--user-data-dir={profile}"]:
         options.add_argument(flag)
-    if os.geteuid() == 0:
-        options.add_argument("--no-sandbox")
+    # The sandbox cannot start as root, in a chroot or in most containers, and
+    # this browser can reach nothing but the test's own page.
+    options.add_argument("--no-sandbox")
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
     browser = webdriver.Chrome(
         service=Service(shutil.which("chromedriver")), options=options)
