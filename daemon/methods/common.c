@@ -83,11 +83,12 @@ bool
 same_request(const struct lightpath *lp, const json_t *params,
              const char *const *ignored)
 {
-    /* Through text, which is where the stored one's numbers were rounded. */
+    /* Through text, which is where the stored one's numbers were rounded.
+     * The largest round to what cannot be read, and then equal nothing. */
     struct buffer text = {0};
     buffer_json(&text, params);
     json_t *a = xcheck(json_loads(lp->booking.request, 0, NULL));
-    json_t *b = xcheck(json_loads(text.data, 0, NULL));
+    json_t *b = json_loads(text.data, 0, NULL);
 
     for (; *ignored; ignored++) {
         json_object_del(a, *ignored);

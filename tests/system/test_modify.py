@@ -1,4 +1,5 @@
 """lightpath.modify, and leases."""
+import sys
 import time
 
 import pytest
@@ -112,3 +113,11 @@ def test_a_lease_runs_while_the_daemon_is_down(site, client):
     wait_until(lambda: time.time() * 1000 > end)
     site.start()
     assert site.client().call("lightpath.list")["lightpaths"] == [long]
+
+
+@pytest.mark.parametrize("method", ["lightpath.reserve", "lightpath.modify"])
+def test_the_largest_number_is_compared_with_a_request(client, method):
+    client.call("lightpath.reserve", AB, name="x")
+    error = client.fails("invalid_params", method, AB, name="x",
+                         max_km=sys.float_info.max)
+    assert error.data["field"] == "max_km"
