@@ -1,6 +1,9 @@
 #include "proto/rpc.h"
 
+#include <float.h>
 #include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
 
 #include "proto/json_plain.h"
 #include "proto/method.h"
@@ -153,6 +156,21 @@ rpc_decode(json_t *json, struct rpc_request *request)
     return NULL;
 }
 
+/* A client must recognise its id, so no digit that matters may be lost. */
+static void
+format_real_id(double number, struct buffer *out)
+{
+    char text[32];
+
+    for (int digits = DBL_DIG; digits <= DBL_DECIMAL_DIG; digits++) {
+        (void) snprintf(text, sizeof text, "%.*g", digits, number);
+        if (strtod(text, NULL) == number) {
+            break;
+        }
+    }
+    buffer_puts(out, text);
+}
+
 void
 rpc_open_reply(struct buffer *out, const json_t *id, const char *member)
 {
@@ -164,6 +182,8 @@ rpc_open_reply(struct buffer *out, const json_t *id, const char *member)
     } else if (json_is_real(id) && fabs(number) < 9e15
                && number == rint(number)) {
         buffer_integer(out, (int64_t) number);
+    } else if (json_is_real(id)) {
+        format_real_id(number, out);
     } else {
         buffer_json(out, id);
     }

@@ -147,3 +147,8 @@ def test_a_connection_takes_effect_in_order(site):
             assert made["result"] == got["result"]
             assert released["result"] == {"released": True}
             assert gone["error"]["data"]["reason"] == "not_found"
+
+
+@pytest.mark.parametrize("id", [0.1, 1797736509.123456, 2.0 ** 1023])
+def test_an_id_with_a_fraction_comes_back_the_same(client, id):
+    assert client.exchange(request("daemon.status", id=id))["id"] == id
