@@ -101,6 +101,16 @@ plan_begin(struct plan *plan, const struct ledger *ledger,
     return plan->next == plan->n_steps;
 }
 
+int64_t
+plan_time_left_ms(const struct plan *plan)
+{
+    int64_t ms = 0;
+    for (size_t i = plan->next; i < plan->n_steps; i++) {
+        ms += plan->steps[i].request.time_limit_ms;
+    }
+    return ms < plan->time_limit_ms ? ms : plan->time_limit_ms;
+}
+
 bool
 plan_continue(struct plan *plan, struct solver *solver, int64_t slice_us)
 {
@@ -127,7 +137,6 @@ plan_continue(struct plan *plan, struct solver *solver, int64_t slice_us)
         };
         step_solve(step, plan->snapshot, solver, &limits);
         if (sliced && step->answer.limit == LIMIT_TIME && left_us < own_us) {
-            step->answer = (struct answer){.outcome = OUTCOME_LIMIT};
             return false;
         }
         advance(plan);

@@ -42,8 +42,12 @@ struct occupancy *plan_snapshot(struct plan *, const struct ledger *);
  * if not, it has a snapshot for plan_continue(). */
 bool plan_begin(struct plan *, const struct ledger *, struct solver *);
 
+/* Returns how long the steps that are not yet solved may take. */
+int64_t plan_time_left_ms(const struct plan *);
+
 /* Solves on for 'slice_us', or to the end if that is 0, and returns true if the
- * plan is complete.  A step that a slice cuts short starts afresh. */
+ * plan is complete.  A step that a slice cuts short starts afresh, and
+ * until then has the best answer of that slice. */
 bool plan_continue(struct plan *, struct solver *, int64_t slice_us);
 
 #endif

@@ -1,11 +1,13 @@
 #include "daemon/workers.h"
 
+#include <event2/event.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "daemon/clock.h"
 #include "daemon/mailbox.h"
 #include "proto/xalloc.h"
 
@@ -13,6 +15,7 @@
 #define LONG_LANE_NICENESS 10
 
 struct job {
+    struct workers *workers;
     struct plan *plan;
     char *client;
 
@@ -20,6 +23,7 @@ struct job {
     LIST_ENTRY(job) in_all;
     void (*done)(void *aux, struct plan *); /* NULL once cancelled. */
     void *aux;
+    struct event *patience; /* NULL if it may wait for good. */
 
     /* Under the mutex. */
     TAILQ_ENTRY(job) in_queue;
@@ -39,6 +43,7 @@ struct worker {
 };
 
 struct workers {
+    struct event_base *base;
     struct mailbox *mailbox;
     LIST_HEAD(, job) all;
     struct worker *threads;
@@ -66,6 +71,20 @@ dequeue(struct job *job)
     job->queue = NULL;
 }
 
+/* Counts the long lane's threads that work for 'client', or for any if NULL. */
+static unsigned
+count_long(const struct workers *w, const char *client)
+{
+    unsigned n = 0;
+
+    for (size_t i = 0; i < w->n_threads; i++) {
+        const struct worker *worker = &w->threads[i];
+        n += worker->lane == LANE_LONG && worker->job
+             && (!client || !strcmp(worker->job->client, client));
+    }
+    return n;
+}
+
 /* Returns the oldest job of the clients that have the fewest in the long lane's
  * threads, so that one with hard instances waits behind the others. */
 static struct job *
@@ -76,12 +95,7 @@ choose(const struct workers *w, enum lane lane)
     struct job *job;
 
     TAILQ_FOREACH (job, &w->queues[lane].jobs, in_queue) {
-        unsigned n = 0;
-        for (size_t i = 0; i < w->n_threads; i++) {
-            const struct worker *other = &w->threads[i];
-            n += other->lane == LANE_LONG && other->job
-                 && !strcmp(other->job->client, job->client);
-        }
+        unsigned n = count_long(w, job->client);
         if (n < fewest) {
             fewest = n;
             best = job;
@@ -139,6 +153,9 @@ deliver(void *aux UNUSED, void *job_)
     struct job *job = job_;
 
     LIST_REMOVE(job, in_all);
+    if (job->patience) {
+        event_free(job->patience);
+    }
     if (job->done) {
         job->done(job->aux, job->plan);
     } else {
@@ -171,6 +188,7 @@ workers_create(struct event_base *base, unsigned per_client,
                struct workers **result)
 {
     struct workers *w = xcalloc(1, sizeof *w);
+    w->base = base;
     w->per_client = per_client;
     w->n_threads = 2 + 2 * (size_t) per_client;
     w->threads = xcalloc(w->n_threads, sizeof *w->threads);
@@ -232,14 +250,44 @@ workers_destroy(struct workers *w)
     free(w);
 }
 
+/* Hands back, as it is, a plan for which the long lane still has no thread. */
+static void
+lose_patience(evutil_socket_t fd UNUSED, short what UNUSED, void *job_)
+{
+    struct job *job = job_;
+    struct workers *w = job->workers;
+
+    pthread_mutex_lock(&w->mutex);
+    bool stuck = job->queue == &w->queues[LANE_LONG]
+                 && (count_long(w, job->client) >= w->per_client
+                     || count_long(w, NULL) == 2 * w->per_client);
+    if (stuck) {
+        dequeue(job);
+    }
+    pthread_mutex_unlock(&w->mutex);
+
+    if (stuck) {
+        deliver(NULL, job);
+    }
+}
+
 void
 workers_submit(struct workers *w, struct plan *plan, enum lane lane,
                const char *client, void (*done)(void *aux, struct plan *),
                void *aux)
 {
     struct job *job = xmalloc(sizeof *job);
-    *job = (struct job){
-        .plan = plan, .client = xstrdup(client), .done = done, .aux = aux};
+    *job = (struct job){.workers = w,
+                        .plan = plan,
+                        .client = xstrdup(client),
+                        .done = done,
+                        .aux = aux};
+    if (lane == LANE_QUICK) {
+        struct timeval period = clock_delay(plan_time_left_ms(plan));
+        job->patience =
+            xcheck(event_new(w->base, -1, EV_PERSIST, lose_patience, job));
+        evtimer_add(job->patience, &period);
+    }
     LIST_INSERT_HEAD(&w->all, job, in_all);
     atomic_store(&plan->cancelled, w->hurried);
 

@@ -27,7 +27,8 @@ struct error *workers_create(struct event_base *, unsigned per_client,
 void workers_destroy(struct workers *);
 
 /* Takes 'plan', which has begun, and later passes it, complete, to 'done' on
- * the event loop. */
+ * the event loop.  One that begins in the quick lane waits for the long lane no
+ * longer than its time limit, and then comes back with the best that it has. */
 void workers_submit(struct workers *, struct plan *plan, enum lane,
                     const char *client, void (*done)(void *aux, struct plan *),
                     void *aux);

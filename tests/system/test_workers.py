@@ -124,3 +124,14 @@ def test_sigterm_finishes_what_was_accepted(site):
     site.daemon.wait()
     site.start()
     assert site.client().call("lightpath.get", name="x") == reply["result"]
+
+
+def test_a_solve_waits_for_a_thread_no_longer_than_its_limit(make_site):
+    site = make_site(hard.network(), {"solver": {"workers": 1}})
+    site.start()
+    slow = start_solving(site, "path.compute",
+                         hard.request(time_limit_ms=120000))
+    site.client().fails("time_limit", "path.compute",
+                        hard.request(time_limit_ms=50))
+    assert not is_answered(slow)
+    slow.close()
