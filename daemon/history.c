@@ -30,6 +30,7 @@ history_add(struct history *h, const struct records *records)
             record_ref(record);
         }
         records_add(&h->records, record);
+        h->n_bytes += record->value_length;
     }
 }
 
@@ -38,9 +39,13 @@ history_trim(struct history *h, size_t max_records)
 {
     struct records *list = &h->records;
 
-    for (; list->n - h->n_dropped > max_records; h->n_dropped++, h->oldest++) {
-        record_unref(list->items[h->n_dropped]);
-        list->items[h->n_dropped] = NULL;
+    while (list->n - h->n_dropped > max_records
+           || h->n_bytes > (uint64_t) max_records * HISTORY_BYTES_PER_RECORD) {
+        struct record **first = &list->items[h->n_dropped++];
+        h->n_bytes -= (*first)->value_length;
+        h->oldest++;
+        record_unref(*first);
+        *first = NULL;
     }
     if (h->n_dropped > list->n / 2) {
         list->n -= h->n_dropped;

@@ -8,6 +8,8 @@
 #include "daemon/record.h"
 #include "proto/buffer.h"
 
+#define HISTORY_BYTES_PER_RECORD 8192
+
 /* Start from {0}. */
 struct history {
     uint64_t oldest; /* Holds all after this revision... */
@@ -16,6 +18,7 @@ struct history {
     /* Private: the list, less its first 'n_dropped'. */
     struct records records;
     size_t n_dropped;
+    uint64_t n_bytes; /* Of their values. */
 };
 
 /* Empties the history and sets it at 'revision'. */
@@ -24,6 +27,7 @@ void history_reset(struct history *, uint64_t revision);
 /* Takes its own references.  A gap in the revisions drops all before it. */
 void history_add(struct history *, const struct records *);
 
+/* Keeps at most 'max_records', and HISTORY_BYTES_PER_RECORD for each. */
 void history_trim(struct history *, size_t max_records);
 
 /* Adds the line of the event that follows revision 'after', which is at least

@@ -89,3 +89,16 @@ def test_a_subscriber_that_falls_behind_is_told_and_dropped(make_site):
         assert event["revision"] == revision
     assert event["revision"] == revision
     assert slow.wait_closed() == []
+
+
+def test_the_history_is_bounded_in_bytes_too(make_site):
+    site = make_site(network("A-B A-C"), {"limits": {"history": 10}})
+    site.start()
+    client = site.client()
+    client.call("lightpath.reserve", AB, name="x",
+                avoid={"nodes": ["C"] * 8000})
+    for _ in range(4):
+        now = client.call("lightpath.renew", name="x", ttl_s=60)["revision"]
+    client.fails("conflict", "events.subscribe", after=now - 3)
+    client.call("events.subscribe", after=now - 2)
+    assert client.event()["revision"] == now - 1
