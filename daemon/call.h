@@ -45,6 +45,7 @@ struct call {
     /* The session's. */
     TAILQ_ENTRY(call) in_session;
     bool in_batch, ends_batch;
+    size_t input_bytes; /* Of the message that it ends. */
 
     /* The gate's. */
     TAILQ_ENTRY(call) in_gate;

@@ -28,11 +28,12 @@ struct session {
     /* The calls not yet answered, in order. */
     TAILQ_HEAD(, call) calls;
     size_t n_calls;
-    size_t held_bytes; /* At least that of the replies made at once. */
+    size_t held_bytes;  /* At least that of the replies made at once. */
+    size_t input_bytes; /* Of their messages, which are far larger parsed. */
 
     /* The batch whose calls are being started, and the timer of its turn. */
     json_t *batch;
-    size_t batch_next;
+    size_t batch_next, batch_bytes;
     struct event *turn;
     bool mid_batch; /* Its "[" has been sent and not its "]". */
 
@@ -93,6 +94,7 @@ remove_call(struct session *s, struct call *call)
 
     TAILQ_REMOVE(&s->calls, call, in_session);
     s->n_calls--;
+    s->input_bytes -= call->input_bytes;
     s->held_bytes =
         s->n_calls && s->held_bytes > length ? s->held_bytes - length : 0;
     call_destroy(call);
@@ -163,8 +165,10 @@ resumed(struct caller *caller)
 }
 
 static void
-add_call(struct session *s, struct call *call)
+add_call(struct session *s, struct call *call, size_t input_bytes)
 {
+    call->input_bytes = input_bytes;
+    s->input_bytes += input_bytes;
     TAILQ_INSERT_TAIL(&s->calls, call, in_session);
     s->n_calls++;
     s->held_bytes += call->reply.length;
@@ -180,7 +184,7 @@ run_batch(struct session *s)
         struct call *call = call_start(s->service, &s->caller, request);
         call->in_batch = true;
         call->ends_batch = s->batch_next == json_array_size(s->batch);
-        add_call(s, call);
+        add_call(s, call, call->ends_batch ? s->batch_bytes : 0);
         if (call->ends_batch) {
             json_decref(s->batch);
             s->batch = NULL;
@@ -241,7 +245,7 @@ session_destroy(struct session *s)
 bool
 session_wants_input(const struct session *s)
 {
-    return !s->batch && can_start_call(s);
+    return !s->batch && s->input_bytes < MESSAGE_MAX_BYTES && can_start_call(s);
 }
 
 bool
@@ -276,14 +280,15 @@ session_input(struct session *s, const char *text, size_t length)
     }
 
     if (error) {
-        add_call(s,
-                 call_refuse(s->service, &s->caller, rpc_id(message), error));
+        add_call(s, call_refuse(s->service, &s->caller, rpc_id(message), error),
+                 length);
     } else if (json_is_array(message)) {
         s->batch = json_incref(message);
         s->batch_next = 0;
+        s->batch_bytes = length;
         run_batch(s);
     } else {
-        add_call(s, call_start(s->service, &s->caller, message));
+        add_call(s, call_start(s->service, &s->caller, message), length);
     }
     json_decref(message);
     flush(s);
@@ -292,7 +297,7 @@ session_input(struct session *s, const char *text, size_t length)
 void
 session_refuse(struct session *s, struct error *error)
 {
-    add_call(s, call_refuse(s->service, &s->caller, json_null(), error));
+    add_call(s, call_refuse(s->service, &s->caller, json_null(), error), 0);
     flush(s);
 }
 

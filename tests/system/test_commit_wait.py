@@ -1,0 +1,55 @@
+"""Requests that wait for a commit which hangs or fails."""
+import contextlib
+import json
+import os
+import time
+
+import pytest
+
+from harness import request, wait_until
+from harness.disk import BadDisk
+from harness.networks import network
+from harness.process import cpu_seconds, resident_mib
+
+AB = {"source": "A", "target": "B"}
+
+
+@pytest.fixture
+def disk(tmp_path):
+    return BadDisk(tmp_path / "disk")
+
+
+@pytest.fixture
+def site(make_site, disk):
+    site = make_site(network("A-B", colours=512))
+    site.start(env=disk.env)
+    return site
+
+
+def is_at_rest(pid):
+    before = cpu_seconds(pid)
+    time.sleep(0.1)
+    return cpu_seconds(pid) == before
+
+
+@pytest.mark.plain
+def test_large_requests_do_not_pile_up(site, disk):
+    client = site.client(validate=False)
+    client.call("lightpath.reserve", AB)
+
+    # The next sync blocks in copying its file to a pipe that nobody reads.
+    os.mkfifo(disk.dir / "copy")
+    (disk.dir / "synced").mkdir()
+    client.send("lightpath.reserve", AB)
+
+    # Each of these takes about 20 MiB once it is parsed.
+    line = json.dumps(request("daemon.status", {"x": [{}] * 80000}),
+                      separators=(",", ":")) + "\n"
+    client.socket.settimeout(0.3)
+    with contextlib.suppress(TimeoutError):
+        for _ in range(12):
+            client.send_raw(line)
+    wait_until(lambda: is_at_rest(site.daemon.pid))
+    peak = resident_mib(site.daemon.pid, peak=True)
+    site.kill()
+    assert peak < 100
