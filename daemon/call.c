@@ -59,7 +59,9 @@ conclude(struct call *call, struct error *error)
         error_destroy(error);
     }
     buffer_puts(&call->reply, "}");
-    call->revision = call->service->journal.revision;
+    call->revision =
+        call->as_of ? call->as_of : call->service->journal.revision;
+    call->as_of = 0;
     call->done = true;
     call->caller->n_waiting--;
     gate_leave(call->service->gate, call);

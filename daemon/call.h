@@ -37,6 +37,7 @@ struct call {
     struct buffer reply;
     enum reason outcome; /* N_REASONS for success. */
     uint64_t revision;   /* The reply waits until this is durable. */
+    uint64_t as_of;      /* If not 0, the result shows nothing later. */
 
     /* Events after this revision follow the reply. */
     bool subscribes;

@@ -169,6 +169,7 @@ handle_backup(struct call *call)
         buffer_puts(&call->reply, ",\"next\":null");
         buffer_free(text);
     }
+    call->as_of = caller->backup_revision;
     add_count(&call->reply, "revision", caller->backup_revision);
     buffer_puts(&call->reply, "}");
     return NULL;

@@ -53,3 +53,16 @@ def test_large_requests_do_not_pile_up(site, disk):
     peak = resident_mib(site.daemon.pid, peak=True)
     site.kill()
     assert peak < 100
+
+
+def test_a_backup_outlives_a_later_change_that_fails(site, disk):
+    client = site.client(validate=False)
+    client.call("lightpath.reserve_all", requests=[AB] * 500)
+    first = client.call("daemon.backup")
+    with disk.failing("sync"):
+        failed, last = client.pipeline([
+            ("lightpath.reserve", AB),
+            ("daemon.backup", {"offset": first["next"]})])
+    assert failed["error"]["data"]["reason"] == "storage"
+    assert last["result"]["next"] is None
+    assert last["result"]["revision"] == first["revision"]
