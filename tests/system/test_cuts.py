@@ -135,3 +135,13 @@ def test_a_cut_under_a_thousand_lightpaths_among_other_changes(make_site):
 
     wait_until(lambda: admin.call("daemon.status")["states"]["up"] == 1200)
     assert free(admin, "A-M") == [] and len(free(admin, "A-B")) == 1200
+
+
+def test_restoration_skips_names_to_avoid_that_have_gone(make_site):
+    site, client = start(make_site, LADDER + " A-Z")
+    client.call("lightpath.reserve", AB, name="x", restore=True,
+                avoid={"links": ["A-Z"], "nodes": ["Z", " m"]})
+    site.write_network(network(LADDER))
+    client.call("daemon.reload")
+    assert set_link(client, "A-B", "down") == (["x"], [], [])
+    assert routes(get(client, "x")) == ["ANB"]
