@@ -13,6 +13,7 @@
 #include "proto/xalloc.h"
 
 #define PAUSE_MS 100
+#define ACCEPTS_PER_TURN 4
 
 /* One socket, at the head of a chain of them. */
 struct listener {
@@ -25,9 +26,31 @@ struct listener {
     char address[SOCKET_ADDRESS_SIZE];
 };
 
-/* evhttp takes an acceptor's user data for itself, so the error callback finds
- * its listener here. */
+/* evhttp takes an acceptor's user data for itself, so callbacks find the
+ * listeners here. */
 static LIST_HEAD(, listener) all = LIST_HEAD_INITIALIZER(all);
+
+static void
+pause_accepting(struct listener *listener, int64_t ms)
+{
+    struct timeval delay = clock_delay(ms);
+    evconnlistener_disable(listener->acceptor);
+    evtimer_add(listener->resume, &delay);
+}
+
+void
+listeners_pace(void)
+{
+    static unsigned accepted;
+    if (++accepted % ACCEPTS_PER_TURN) {
+        return;
+    }
+
+    struct listener *listener;
+    LIST_FOREACH (listener, &all, node) {
+        pause_accepting(listener, 0);
+    }
+}
 
 /* Out of descriptors, the socket stays readable and the loop would spin. */
 static void
@@ -38,9 +61,7 @@ accept_failed(struct evconnlistener *acceptor, void *aux UNUSED)
     struct listener *listener;
     LIST_FOREACH (listener, &all, node) {
         if (listener->acceptor == acceptor) {
-            struct timeval delay = clock_delay(PAUSE_MS);
-            evconnlistener_disable(acceptor);
-            evtimer_add(listener->resume, &delay);
+            pause_accepting(listener, PAUSE_MS);
             log_limited(&limit, LEVEL_ERROR, "cannot accept on %s: %s",
                         listener->address, strerror(error));
         }

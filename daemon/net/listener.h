@@ -27,4 +27,9 @@ const char *listener_address(const struct listener *);
 void listener_serve(struct listener *, evconnlistener_cb, void *aux);
 void listener_serve_http(struct listener *, struct evhttp *http);
 
+/* Call for each connection accepted.  After every few, accepting waits for the
+ * loop to turn: libevent would take the whole backlog, and all those handshakes
+ * would come between two turns of an admitted client. */
+void listeners_pace(void);
+
 #endif

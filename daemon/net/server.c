@@ -97,6 +97,7 @@ accepted(struct evconnlistener *acceptor UNUSED, evutil_socket_t fd,
          struct sockaddr *address UNUSED, int length UNUSED, void *door)
 {
     connection_open(door, fd);
+    listeners_pace();
 }
 
 static void

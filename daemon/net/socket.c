@@ -30,13 +30,18 @@ socket_address(int fd, bool remote, char text[SOCKET_ADDRESS_SIZE])
 void
 socket_tune(int fd)
 {
-    /* A host that goes silent is given up after a minute and a half. */
+    /* A host that goes silent is given up after a minute and a half.  Left to
+     * itself the kernel would queue megabytes for a peer that does not read,
+     * and hide the progress of one that reads slowly. */
     static const struct {
         int level, name, value;
     } options[] = {
-        {IPPROTO_TCP, TCP_NODELAY, 1},   {SOL_SOCKET, SO_KEEPALIVE, 1},
-        {IPPROTO_TCP, TCP_KEEPIDLE, 60}, {IPPROTO_TCP, TCP_KEEPINTVL, 10},
+        {IPPROTO_TCP, TCP_NODELAY, 1},
+        {SOL_SOCKET, SO_KEEPALIVE, 1},
+        {IPPROTO_TCP, TCP_KEEPIDLE, 60},
+        {IPPROTO_TCP, TCP_KEEPINTVL, 10},
         {IPPROTO_TCP, TCP_KEEPCNT, 3},
+        {IPPROTO_TCP, TCP_NOTSENT_LOWAT, 128 << 10},
     };
     for (size_t i = 0; i < ARRAY_SIZE(options); i++) {
         setsockopt(fd, options[i].level, options[i].name, &options[i].value,

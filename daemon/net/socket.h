@@ -10,7 +10,7 @@
 /* Gives the numeric HOST:PORT of the remote or the local end. */
 void socket_address(int fd, bool remote, char text[SOCKET_ADDRESS_SIZE]);
 
-/* Turns Nagle's algorithm off and keep-alive on. */
+/* Turns Nagle's algorithm off and keep-alive on, and bounds unsent output. */
 void socket_tune(int fd);
 
 /* True if the peer has shut its side down or gone, even behind unread input. */

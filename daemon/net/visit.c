@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "daemon/clock.h"
+#include "daemon/net/listener.h"
 #include "daemon/session.h"
 #include "proto/xalloc.h"
 
@@ -398,6 +399,7 @@ visit_accept(struct event_base *base, void *aux)
     if (event_base_once(base, -1, EV_TIMEOUT, adopt, bev, NULL)) {
         xcheck(NULL);
     }
+    listeners_pace();
     return bev;
 }
 

@@ -1,5 +1,7 @@
 """Clients that stall, never read, flood or vanish harm nobody else."""
 import contextlib
+import os
+import re
 import resource
 import select
 import signal
@@ -41,6 +43,15 @@ def is_resting(site):
     before = cpu_seconds(site.daemon.pid)
     time.sleep(0.15)
     return cpu_seconds(site.daemon.pid) - before < 0.003
+
+
+@contextlib.contextmanager
+def frozen(site):
+    """All that is sent meanwhile reaches the daemon at one moment."""
+    site.daemon.signal(signal.SIGSTOP)
+    os.waitpid(site.daemon.pid, os.WUNTRACED)
+    yield
+    site.daemon.signal(signal.SIGCONT)
 
 
 def test_a_handshake_has_a_deadline(start):
@@ -96,17 +107,33 @@ def test_stalled_handshakes_keep_no_client_out(start, port):
 
 
 @both_ports
+def test_a_rush_of_connections_is_taken_a_few_at_a_time(start, port):
+    site = start()
+    with Wire(site, "https") as wire, contextlib.ExitStack() as stack:
+        assert wire.outcome() == "ok"
+        with frozen(site):
+            for _ in range(100):
+                stack.enter_context(dial(site, port))
+            wire.socket.sendall(b"GET /metrics HTTP/1.1\r\n\r\n"
+                                b"GET /metrics HTTP/1.0\r\n\r\n")
+        pending = re.findall(rb"\nlightpathd_connections_pending (\d+)",
+                             wire.rest())
+        assert 0 < int(pending[1]) < 50
+        harness.wait_until(lambda: metric(site, "connections_pending") == 100)
+
+
+@both_ports
 def test_output_for_a_client_that_does_not_read_is_bounded(start, port):
     limit = 256 * 1024
     site = start(output_bytes=limit)
     with Wire(site, port) as wire:
         size = len(str(wire.exchange(GET)).replace(" ", ""))
-        batch = [harness.request("network.get", id=i) for i in range(1000)]
-        assert size * len(batch) > 20 * limit
+        batch = [harness.request("network.get", id=i) for i in range(300)]
+        assert size * len(batch) > 6 * limit
         wire.send(batch)
         harness.wait_until(lambda: is_resting(site))
         assert limit // 2 < metric(site, "output_queued_bytes") < limit + size
-        assert [reply["id"] for reply in wire.receive()] == list(range(1000))
+        assert [reply["id"] for reply in wire.receive()] == list(range(300))
     assert metric(site, "output_queued_bytes") == 0
 
 
@@ -114,7 +141,7 @@ def test_output_for_a_client_that_does_not_read_is_bounded(start, port):
 def test_a_client_that_never_reads_is_closed(start, port):
     site = start(message_ms=300)
     with Wire(site, port) as wire:
-        wire.send(*[[GET] * 1000] * 2)
+        wire.send([GET] * 300)
         site.daemon.wait_log("does not read its replies")
 
 
@@ -125,7 +152,7 @@ def test_many_clients_that_do_not_read_share_a_cap(start):
     with contextlib.ExitStack() as stack:
         for _ in range(40):
             wire = stack.enter_context(Wire(site, "rpc"))
-            wire.send(*[GET] * 1000)
+            wire.send(*[GET] * 150)
         harness.wait_until(lambda: is_resting(site))
         assert 16 * limit < metric(site, "output_queued_bytes") < 32 * limit
         assert site.client("observer").call("network.get")
@@ -153,12 +180,10 @@ def test_a_flood_gets_only_its_turn(start):
             "name": "x", "source": "h0", "target": "h1"}))
         first = other.exchange()["result"]["revision"]
 
-        # Both are in the daemon's sockets before it wakes.
         del counter["id"]
-        site.daemon.signal(signal.SIGSTOP)
-        flood.send(*[counter] * 600, STATUS)
-        other.send(STATUS)
-        site.daemon.signal(signal.SIGCONT)
+        with frozen(site):
+            flood.send(*[counter] * 600, STATUS)
+            other.send(STATUS)
         assert flood.receive()["result"]["revision"] == first + 600
         assert other.receive()["result"]["revision"] < first + 300
 

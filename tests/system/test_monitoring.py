@@ -12,6 +12,7 @@ import pytest
 import yaml
 
 import harness
+from harness.disk import BadDisk
 from harness.web import Web
 
 SAMPLES = harness.SOURCE / "etc/prometheus"
@@ -44,6 +45,39 @@ def test_health_shows_the_role(site):
     assert json.loads(response.body).items() >= {
         "status": "ok", "role": "leader", "store": "sqlite", "fault": None,
         "revision": revision}.items()
+
+
+def health(site, query="", port=None):
+    """The status, the role and the two metrics that tell the same."""
+    with Web(site, "observer", port=port) as web:
+        response, metrics = web.fetch("/healthz" + query), web.metrics()
+    return (response.status, json.loads(response.body)["role"],
+            metrics["lightpathd_leader"], metrics["lightpathd_store_healthy"])
+
+
+def test_health_shows_a_failing_store(make_site, tmp_path):
+    site, disk = make_site(NETWORK), BadDisk(tmp_path / "disk")
+    site.start(env=disk.env)
+    client = site.client()
+    client.call("lightpath.reserve", source="a", target="b")
+    with disk.failing("sync"):
+        client.fails("storage", "lightpath.reserve", source="a", target="b")
+        assert health(site) == (503, "leader", 1, 0)
+        assert scrape(site)["lightpathd_commit_failures_total"] == 1
+    harness.wait_until(lambda: health(site) == (200, "leader", 1, 1))
+
+
+def test_health_follows_a_failover(make_site, etcd):
+    site = make_site(NETWORK, {"etcd": {**etcd.section(), "lease_s": 60}})
+    first, port = site.start(), harness.free_port()
+    site.start("--listen", f"127.0.0.1:{harness.free_port()}",
+               "--https", f"127.0.0.1:{port}")
+    assert health(site, "?role=leader") == (200, "leader", 1, 1)
+    assert health(site, "", port) == (200, "standby", 0, 1)
+    assert health(site, "?role=leader", port) == (503, "standby", 0, 1)
+    first.stop()
+    harness.wait_until(
+        lambda: health(site, "?role=leader", port) == (200, "leader", 1, 1))
 
 
 def test_metrics_follow_what_happens(site, client):

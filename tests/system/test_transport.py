@@ -92,7 +92,7 @@ def test_stopping_does_not_wait_for_a_client_that_never_reads(make_site):
     site = make_site(hard.network(), {"limits": {"message_ms": 600_000}})
     site.start()
     with Wire(site, "rpc") as wire, Web(site) as web:
-        wire.send(*[[harness.request("network.get")] * 1000] * 2)
+        wire.send([harness.request("network.get")] * 1000)
         harness.wait_until(
             lambda: web.metrics()["lightpathd_output_queued_bytes"] > 4e6)
         site.stop()
