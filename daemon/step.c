@@ -54,13 +54,14 @@ step_find_rivals(struct step *step, const struct ledger *ledger,
                  size_t n_earlier)
 {
     const json_t *names = step->request.diverse_from;
+    size_t n = json_array_size(names);
     const char *missing = NULL;
 
     forget_rivals(step);
-    if (json_array_size(names)) {
-        step->rivals = xcalloc(json_array_size(names), sizeof *step->rivals);
+    if (n) {
+        step->rivals = xcalloc(n, sizeof *step->rivals);
     }
-    for (size_t i = 0; i < json_array_size(names); i++) {
+    for (size_t i = 0; i < n; i++) {
         const char *name = json_string_value(json_array_get(names, i));
         struct rival rival = {lightpath_ref(ledger_find(ledger, name)), NULL};
         for (const struct step *other = step - n_earlier;

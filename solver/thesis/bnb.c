@@ -4,6 +4,8 @@
  * the one whose estimate is least, so the first that is complete is optimal.
  * An expansion extends the unfinished path with the fewest arcs, and the paths
  * leave the source by rising arc number, so no solution is met twice. */
+#include <assert.h>
+
 #include "solver/thesis/partial.h"
 #include "solver/thesis/thesis.h"
 
@@ -272,6 +274,7 @@ plant(struct bnb *b)
         return false;
     }
 
+    assert(problem->min_paths > 0);
     for (unsigned n = problem->min_paths;
          n <= problem->max_paths && (problem->protect || n <= problem->colours);
          n++) {

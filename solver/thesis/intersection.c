@@ -222,7 +222,7 @@ void
 intersection_fast_solve(struct search *search)
 {
     struct instance in;
-    uint64_t all[COLOURS_MAX_WORDS];
+    uint64_t all[COLOURS_MAX_WORDS] = {0};
 
     colours_fill(all, search->graph->n_colours);
     if (instance_init(&in, search)) {

@@ -86,7 +86,7 @@ try_route(struct ksp *ksp, struct path route)
 {
     const struct problem *problem = ksp->search->problem;
     size_t n_words = ksp->graph->n_words;
-    uint64_t common[COLOURS_MAX_WORDS], on_arc[COLOURS_MAX_WORDS];
+    uint64_t common[COLOURS_MAX_WORDS] = {0}, on_arc[COLOURS_MAX_WORDS];
     int64_t length_m = 0;
 
     colours_fill(common, ksp->graph->n_colours);

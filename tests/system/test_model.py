@@ -2,8 +2,8 @@
 
 In each round every client sends a request, and the daemon may be killed before
 it answers.  The events then say what happened, in which order.  The model must
-accept each, each reply must agree with them, and the daemon's own listings must
-equal the model.
+accept each, each reply must agree with them, and the daemon's own listings
+must equal the model.
 """
 import collections
 import itertools
@@ -46,7 +46,8 @@ class Run:
     def request(self):
         r = self.random
         source, target = r.sample("ABCDE", 2)
-        request = {"name": next(self.names), "source": source, "target": target,
+        request = {"name": next(self.names), "source": source,
+                   "target": target,
                    "colours": r.randint(1, 3), "restore": r.random() < 0.6,
                    "contiguous": r.random() < 0.3,
                    "bidirectional": r.random() < 0.3}

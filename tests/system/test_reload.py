@@ -28,7 +28,8 @@ def test_a_reload_says_what_changed(site, client):
     assert client.call("daemon.reload")["revision"] == made["revision"]
 
     site.write_network(network("B-C A-B:5"))
-    site.configure("clients", observer=None, controller="admin", bob="observer")
+    site.configure("clients", observer=None, controller="admin",
+                   bob="observer")
     site.configure("solver", objective="hops", workers=7)
     expected = {
         "network_changed": True, "nodes_added": ["C"], "nodes_removed": ["M"],

@@ -40,7 +40,8 @@ def test_a_retry_is_safe(site, client):
     assert made["paths"][0]["colours"] == [1, 2]
     assert client.call("lightpath.reserve", request, time_limit_ms=9) == made
     client.fails("name_in_use", "lightpath.reserve", request, gbps=100)
-    site.client("controller").fails("name_in_use", "lightpath.reserve", request)
+    site.client("controller").fails("name_in_use", "lightpath.reserve",
+                                    request)
 
     site.kill()
     site.start()
