@@ -1,2 +1,2 @@
 EXTRA_DIST += debian/README.Debian debian/changelog debian/control \
-	debian/copyright debian/rules debian/source/format
+	debian/copyright debian/prerm debian/rules debian/source/format
