@@ -89,8 +89,8 @@ static unsigned
 threshold_after(const struct instance *in, uint64_t n_visits)
 {
     uint64_t n = in->graph->n_nodes;
-    uint64_t left = n_visits < n ? n - n_visits : 0;
-    unsigned threshold = (unsigned) (3 * left * in->need / (2 * n));
+    unsigned threshold =
+        n_visits < n ? (unsigned) (3 * (n - n_visits) * in->need / (2 * n)) : 0;
     return threshold > in->need ? threshold : in->need;
 }
 
