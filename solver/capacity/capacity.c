@@ -95,9 +95,12 @@ capacity_solve(struct search *search)
             exact_solve_priced(search, &prices);
         }
     }
-    if (search->answer->lower_bound > 0) {
-        search->answer->lower_bound *= scale;
-    }
+
+    /* A proof makes the cost the bound, or leaves nothing to bound. */
+    struct answer *answer = search->answer;
+    bool open = answer->outcome == OUTCOME_FOUND && !answer->proved;
+    answer->lower_bound =
+        open && answer->lower_bound >= 0 ? answer->lower_bound * scale : -1;
 }
 
 int64_t

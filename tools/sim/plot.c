@@ -196,7 +196,7 @@ add_script(const struct plot *plot, struct buffer *script)
                   "set encoding utf8\n"
                   "set terminal svg size 800,%zu dynamic noenhanced"
                   " font 'sans-serif,13' background '#ffffff'\n"
-                  "set key below Left reverse samplen 2\n"
+                  "set key below Left reverse samplen 2 height 1\n"
                   "set grid lt 1 lc rgb '#dddddd'\n"
                   "set border 3\nset tics nomirror\nset format '%%g'\n%s",
                   500 + 10 * plot->n_curves, plot->titles.data);
