@@ -174,8 +174,7 @@ compare_widest_first(const void *a_, const void *b_)
     return (a->place > b->place) - (a->place < b->place);
 }
 
-/* Names links without which 'path' would have 'need' colours.  If it has them
- * already then other paths want them too, so names its narrowest links. */
+/* Names links without which 'path' would have 'need' colours. */
 static void
 name_narrowers(struct survey *s, const struct path *path, unsigned need)
 {
@@ -184,7 +183,6 @@ name_narrowers(struct survey *s, const struct path *path, unsigned need)
     uint32_t n = path->n_arcs;
     struct hop *hops = search_alloc(search, n, sizeof *hops);
     uint64_t kept[COLOURS_MAX_WORDS] = {0}, colours[COLOURS_MAX_WORDS];
-    bool named = false;
 
     if (!hops || !search_spend(search, (uint64_t) n * (16 + n_words))) {
         return;
@@ -202,12 +200,22 @@ name_narrowers(struct survey *s, const struct path *path, unsigned need)
             colours_copy(kept, colours, n_words);
         } else {
             name_link(s, path->arcs[hops[i].place]);
-            named = true;
         }
     }
-    for (uint32_t i = 0; !named && i < n; i++) {
-        if (hops[i].width == hops[n - 1].width) {
-            name_link(s, path->arcs[hops[i].place]);
+}
+
+static void
+name_narrowest(struct survey *s, const struct path *path)
+{
+    unsigned least = COLOURS_MAX;
+
+    for (uint32_t i = 0; i < path->n_arcs; i++) {
+        unsigned width = arc_width(s, path->arcs[i]);
+        least = width < least ? width : least;
+    }
+    for (uint32_t i = 0; i < path->n_arcs && search_spend(s->search, 4); i++) {
+        if (arc_width(s, path->arcs[i]) == least) {
+            name_link(s, path->arcs[i]);
         }
     }
 }
@@ -256,9 +264,15 @@ bottlenecks_find(struct search *search, const struct path *paths,
     }
     spread_from_source(&s);
     spread_from_target(&s);
-    for (unsigned i = 0; i < n_paths; i++) {
-        if (search->answer->cause == CAUSE_NO_COLOURS) {
+    if (search->answer->cause == CAUSE_NO_COLOURS) {
+        for (unsigned i = 0; i < n_paths; i++) {
             name_narrowers(&s, &paths[i], colours_needed(search, &paths[i]));
+        }
+
+        /* If each route has enough alone, they compete for the same colours. */
+        bool competing = !s.n_links;
+        for (unsigned i = 0; competing && i < n_paths; i++) {
+            name_narrowest(&s, &paths[i]);
         }
     }
     return (struct ids){s.links, s.n_links};

@@ -198,6 +198,19 @@ test_colours_that_do_not_line_up_are_named(void **state UNUSED)
 }
 
 static void
+test_only_the_narrow_path_is_blamed(void **state UNUSED)
+{
+    struct sketch s = two_way_sketch(3, "ab1" ALL " ac1" ALL " cb1:12", NULL);
+
+    expect_refusal(&s, protected_pair(4, LINK), CAUSE_NO_COLOURS, 2, "2");
+    sketch_clear(&s);
+
+    s = two_way_sketch(3, "ac1" ALL " cb1:123", NULL);
+    expect_refusal(&s, protected_pair(2, 0), CAUSE_NO_COLOURS, 1, "1");
+    sketch_clear(&s);
+}
+
+static void
 test_shared_duct_is_named(void **state UNUSED)
 {
     struct sketch s = two_way_sketch(4, "ac1:1 cb1:1 ad2:1 db2:1", "-0-0");
@@ -269,6 +282,7 @@ main(void)
         cmocka_unit_test(test_via_makes_no_loop),
         cmocka_unit_test(test_walls_are_named),
         cmocka_unit_test(test_colours_that_do_not_line_up_are_named),
+        cmocka_unit_test(test_only_the_narrow_path_is_blamed),
         cmocka_unit_test(test_shared_duct_is_named),
         cmocka_unit_test(test_refusal_by_a_heuristic_is_explained),
         cmocka_unit_test(test_prices_and_choice_of_colours),
