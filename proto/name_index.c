@@ -150,19 +150,32 @@ name_index_unknown(const struct name_index *index, const char *kind,
                                TEXT_BRIEF(name));
 }
 
+static const struct name_slot *
+find_slot(const struct name_index *index, const char *name)
+{
+    const struct name_slot *slot = name_table_slot(&index->exact, name);
+    if (!slot) {
+        char *composed = xstrdup(name);
+        accents_compose(composed);
+        slot = name_table_slot(&index->loose, composed);
+        free(composed);
+    }
+    return slot;
+}
+
+uint32_t
+name_index_resolve(const struct name_index *index, const char *name)
+{
+    const struct name_slot *slot = find_slot(index, name);
+    return slot ? slot->id : NO_ID;
+}
+
 struct error *
 name_index_match(const struct name_index *index, const char *kind,
                  const char *name, uint32_t *id)
 {
-    *id = name_table_find(&index->exact, name);
-    if (*id != NO_ID) {
-        return NULL;
-    }
-
-    char *composed = xstrdup(name);
-    accents_compose(composed);
-    const struct name_slot *slot = name_table_slot(&index->loose, composed);
-    free(composed);
+    const struct name_slot *slot = find_slot(index, name);
+    *id = slot ? slot->id : NO_ID;
     if (!slot) {
         return name_index_unknown(index, kind, name);
     }
@@ -172,6 +185,5 @@ name_index_match(const struct name_index *index, const char *kind,
                          "only in case or spaces; did you mean \"%s\"?",
                          kind, TEXT_BRIEF(name), slot->name);
     }
-    *id = slot->id;
     return NULL;
 }

@@ -25,6 +25,9 @@ uint32_t name_index_add(struct name_index *, const char *name, uint32_t id);
 struct error *name_index_match(const struct name_index *, const char *kind,
                                const char *name, uint32_t *id) MUST_CHECK;
 
+/* Returns that id, or NO_ID, without the cost of a suggestion. */
+uint32_t name_index_resolve(const struct name_index *, const char *name);
+
 /* Returns the error for a 'name' that is not in the index, with the nearest one
  * that is.  The time taken does not grow past a few thousand names. */
 struct error *name_index_unknown(const struct name_index *, const char *kind,

@@ -81,6 +81,18 @@ network_match_link(const struct network *network, const char *name,
     return name_index_match(&network->index->links, "link", name, link);
 }
 
+uint32_t
+network_resolve_node(const struct network *network, const char *name)
+{
+    return name_index_resolve(&network->index->nodes, name);
+}
+
+uint32_t
+network_resolve_link(const struct network *network, const char *name)
+{
+    return name_index_resolve(&network->index->links, name);
+}
+
 size_t
 network_rank_link(const struct network *network, const char *name)
 {

@@ -79,6 +79,11 @@ struct error *network_match_node(const struct network *, const char *name,
 struct error *network_match_link(const struct network *, const char *name,
                                  uint32_t *link) MUST_CHECK;
 
+/* The same, but each returns the id or NO_ID, and spends nothing on a
+ * suggestion. */
+uint32_t network_resolve_node(const struct network *, const char *name);
+uint32_t network_resolve_link(const struct network *, const char *name);
+
 /* Returns the link that follows 'after' in the byte order of names, the first
  * if 'after' is NULL, or NO_ID at the end.  'after' need not exist. */
 uint32_t network_next_link(const struct network *, const char *after);

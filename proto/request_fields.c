@@ -32,6 +32,7 @@ objective_from_name(const char *name, enum objective *objective)
 }
 
 typedef struct error *matcher(const struct network *, const char *, uint32_t *);
+typedef uint32_t resolver(const struct network *, const char *);
 
 static struct error *
 match_srlg(const struct network *network, const char *name, uint32_t *srlg)
@@ -42,10 +43,11 @@ match_srlg(const struct network *network, const char *name, uint32_t *srlg)
                           : NULL;
 }
 
-/* Reads a list of names into 'result', which owns its ids even on failure. */
+/* Reads a list of names into 'result', which owns its ids even on failure.
+ * Skips the names that 'skip_unless', if it is set, does not know. */
 static struct error *
 read_ids(const struct request_decoder *d, const char *field,
-         const json_t *value, matcher *match, bool skip_unknown,
+         const json_t *value, matcher *match, resolver *skip_unless,
          struct ids *result)
 {
     struct error *error = param_strings(field, value);
@@ -57,12 +59,14 @@ read_ids(const struct request_decoder *d, const char *field,
     result->ids = ids;
     for (size_t i = 0; i < json_array_size(value); i++) {
         const char *name = json_string_value(json_array_get(value, i));
+        if (skip_unless && skip_unless(d->network, name) == NO_ID) {
+            continue;
+        }
         error = match(d->network, name, &ids[result->n]);
-        if (error && !skip_unknown) {
+        if (error) {
             return param_blame(field, error);
         }
-        result->n += !error;
-        error_destroy(error);
+        result->n++;
     }
     return NULL;
 }
@@ -185,6 +189,8 @@ READER(read_avoid)
     static const char *const known[] = {"nodes", "links", "srlgs", NULL};
     matcher *const match[] = {network_match_node, network_match_link,
                               match_srlg};
+    resolver *const resolve[] = {network_resolve_node, network_resolve_link,
+                                 network_find_srlg};
     struct ids *const lists[] = {&d->problem->avoid_nodes,
                                  &d->problem->avoid_links,
                                  &d->problem->avoid_srlgs};
@@ -195,8 +201,9 @@ READER(read_avoid)
     }
     struct error *error = params_only((json_t *) value, known);
     for (size_t i = 0; !error && known[i]; i++) {
-        error = read_ids(d, known[i], json_object_get(value, known[i]),
-                         match[i], d->rules->lenient, lists[i]);
+        error =
+            read_ids(d, known[i], json_object_get(value, known[i]), match[i],
+                     d->rules->lenient ? resolve[i] : NULL, lists[i]);
     }
     return param_blame(field, error);
 }
@@ -218,7 +225,7 @@ READER(read_allowed_colours)
 
 READER(read_via)
 {
-    return read_ids(d, field, value, network_match_node, false,
+    return read_ids(d, field, value, network_match_node, NULL,
                     &d->problem->via);
 }
 
@@ -227,8 +234,7 @@ READER(read_route)
     if (json_is_array(value) && !json_array_size(value)) {
         return error_field(field, "%s must name at least one link", field);
     }
-    return read_ids(d, field, value, network_match_link, false,
-                    &d->route_links);
+    return read_ids(d, field, value, network_match_link, NULL, &d->route_links);
 }
 
 READER(read_diverse_from)

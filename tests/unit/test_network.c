@@ -52,6 +52,7 @@ assert_matches(const struct network *network, const char *name, uint32_t wanted)
     uint32_t node;
     assert_null(network_match_node(network, name, &node));
     assert_int_equal(node, wanted);
+    assert_int_equal(network_resolve_node(network, name), wanted);
 }
 
 static void
@@ -60,6 +61,7 @@ assert_no_match(const struct network *network, const char *name,
 {
     uint32_t node;
     assert_error(network_match_node(network, name, &node), part);
+    assert_int_equal(network_resolve_node(network, name), NO_ID);
 }
 
 static void
