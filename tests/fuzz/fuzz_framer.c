@@ -1,8 +1,9 @@
 /* The framer must give, however a stream is split, the lines that a plain
  * reading of the whole stream gives, and must store a bounded amount.
  *
- * The first byte seeds the split.  A byte of 0xf0 or more stands for a long run
- * of letters, so that short inputs reach the limit on a message. */
+ * The first byte seeds the split.  If it is 0xf0 or more, each later such byte
+ * stands for a long run of letters, so that short inputs reach the limit on a
+ * message. */
 #include <stdlib.h>
 
 #include "daemon/net/framer.h"
@@ -28,8 +29,8 @@ expand(const uint8_t *data, size_t size, struct buffer *stream)
     if (!letters[0]) {
         memset(letters, 'x', sizeof letters);
     }
-    for (size_t i = 0; i < size && stream->length < STREAM_MAX_BYTES; i++) {
-        if (data[i] >= 0xf0) {
+    for (size_t i = 1; i < size && stream->length < STREAM_MAX_BYTES; i++) {
+        if (data[0] >= 0xf0 && data[i] >= 0xf0) {
             buffer_add(stream, letters, sizeof letters - (data[i] & 3));
         } else {
             buffer_add(stream, &data[i], 1);
@@ -77,7 +78,7 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     }
 
     struct buffer stream = {0};
-    expand(data + 1, size - 1, &stream);
+    expand(data, size, &stream);
 
     struct framer framer = {0};
     struct frame got;

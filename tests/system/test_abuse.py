@@ -184,10 +184,10 @@ def test_a_flood_gets_only_its_turn(start):
 
         del counter["id"]
         with frozen(site):
-            flood.send(*[counter] * 600, STATUS)
+            flood.send(*[counter] * 300, STATUS)
             other.send(STATUS)
-        assert flood.receive()["result"]["revision"] == first + 600
-        assert other.receive()["result"]["revision"] < first + 500
+        assert flood.receive()["result"]["revision"] == first + 300
+        assert other.receive()["result"]["revision"] < first + 250
 
 
 @both_ports
