@@ -215,5 +215,8 @@ handle_link_set(struct call *call)
     struct plan *plan =
         restoration_plan(call->service, &affected, change.link, change.state);
     selection_clear(&affected);
-    return call_solve(call, plan, LANE_URGENT, finish_link_set);
+
+    /* A question about a cut must not hold up a real one. */
+    return call_solve(call, plan, change.dry_run ? LANE_QUICK : LANE_URGENT,
+                      finish_link_set);
 }

@@ -135,3 +135,18 @@ def test_a_solve_waits_for_a_thread_no_longer_than_its_limit(make_site):
                         hard.request(time_limit_ms=50))
     assert not is_answered(slow)
     slow.close()
+
+
+def test_a_dry_run_waits_its_turn_and_a_real_cut_does_not(make_site):
+    site = make_site(hard.network(bypass=True),
+                     {"limits": {"solves_per_client": 1}})
+    site.start()
+    client = site.client()
+    client.call("lightpath.reserve",
+                hard.request(name="x", restore=True, time_limit_ms=200))
+    slow = start_solving(site, "path.compute",
+                         hard.request(time_limit_ms=120000))
+    cut = {"link": "bypass", "state": "down"}
+    client.fails("busy", "link.set", cut, dry_run=True)
+    assert client.call("link.set", cut)["failed"] == ["x"]
+    slow.close()
