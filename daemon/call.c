@@ -61,6 +61,9 @@ conclude(struct call *call, struct error *error)
     buffer_puts(&call->reply, "}");
     call->revision =
         call->as_of ? call->as_of : call->service->journal.revision;
+    if (call->outcome == REASON_STORAGE) {
+        call->revision = 0; /* It shows no state, so it waits for none. */
+    }
     call->as_of = 0;
     call->done = true;
     call->caller->n_waiting--;

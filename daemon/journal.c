@@ -41,6 +41,12 @@ journal_clear(struct journal *j)
     free(j->entries);
 }
 
+size_t
+journal_backlog(const struct journal *j)
+{
+    return j->n;
+}
+
 static struct record
 next_stamp(const struct journal *j, const char *type, const char *by)
 {

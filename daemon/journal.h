@@ -34,6 +34,9 @@ struct journal {
 void journal_init(struct journal *, struct network *);
 void journal_clear(struct journal *);
 
+/* Returns how many records are in effect and not durable. */
+size_t journal_backlog(const struct journal *);
+
 /* These add a record to the open change.  'by' is the client, or "". */
 
 /* Enters 'booking' in place of any namesake, and returns its lightpath; or

@@ -13,6 +13,10 @@
 #include "daemon/upkeep.h"
 #include "proto/xalloc.h"
 
+/* A session bounds what it has waiting for a store that hangs, but its changes
+ * outlast it, and a client may connect again and again. */
+#define MAX_BACKLOG_RECORDS 100000
+
 static void
 set_fault(struct service *s, const char *fault)
 {
@@ -214,6 +218,12 @@ service_prepare_change(struct service *s)
 {
     const struct ledger *ledger = s->journal.ledger;
     struct error *error = store_refusal(s->store);
+    if (!error && journal_backlog(&s->journal) >= MAX_BACKLOG_RECORDS) {
+        error = error_new(REASON_STORAGE,
+                          "the store is %d records behind, and takes no more "
+                          "until it catches up",
+                          MAX_BACKLOG_RECORDS);
+    }
     if (error || ledger->network_record) {
         return error;
     }

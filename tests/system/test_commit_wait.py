@@ -26,6 +26,12 @@ def site(make_site, disk):
     return site
 
 
+def hang(disk):
+    """The next sync blocks in copying its file to a pipe that nobody reads."""
+    os.mkfifo(disk.dir / "copy")
+    (disk.dir / "synced").mkdir()
+
+
 def is_at_rest(pid):
     before = cpu_seconds(pid)
     time.sleep(0.1)
@@ -37,9 +43,7 @@ def test_large_requests_do_not_pile_up(site, disk):
     client = site.client(validate=False)
     client.call("lightpath.reserve", AB)
 
-    # The next sync blocks in copying its file to a pipe that nobody reads.
-    os.mkfifo(disk.dir / "copy")
-    (disk.dir / "synced").mkdir()
+    hang(disk)
     client.send("lightpath.reserve", AB)
 
     # Each of these takes about 20 MiB once it is parsed.
@@ -66,3 +70,20 @@ def test_a_backup_outlives_a_later_change_that_fails(site, disk):
     assert failed["error"]["data"]["reason"] == "storage"
     assert last["result"]["next"] is None
     assert last["result"]["revision"] == first["revision"]
+
+
+@pytest.mark.plain
+def test_changes_do_not_pile_up_across_connections(site, disk):
+    site.client().call("lightpath.reserve", AB, name="x")
+    hang(disk)
+
+    renew = request("lightpath.renew", {"name": "x", "ttl_s": 3600})
+    batch = json.dumps([renew] * 1000) + "\n"
+    for _ in range(100):
+        site.client(validate=False).send_raw(batch)
+
+    # The refusal shows nothing of the state, so it need not wait.
+    wait_until(lambda: is_at_rest(site.daemon.pid))
+    error = site.client().fails("storage", "lightpath.release", name="x")
+    site.kill()
+    assert "100000 records behind" in error.message
