@@ -27,3 +27,5 @@ tests_bench_capacity_time_LDADD = libsim.a $(IMPORT_LINK)
 EXTRA_DIST += tests/bench/bench_capacity.py
 
 dist_man_MANS += docs/man/lightpath-sim.1
+dist_doc_DATA += docs/capacity.md docs/simulator.md
+dist_images_DATA += docs/images/capacity.svg
