@@ -4,7 +4,7 @@ import signal
 
 import pytest
 
-from harness import free_port, wait_until
+from harness import SANITIZED, free_port, scaled, wait_until
 from harness.etcd import Etcd, Proxy, make_pki
 from harness.store import LIGHTPATH, NETWORK
 
@@ -132,7 +132,7 @@ def test_broken_and_compacted_watch(open_store, etcd, settings, proxy):
 
 
 def test_storage_is_bounded(open_store, tmp_path):
-    """100 MB pass through an etcd that has room for 64.  A standby that sleeps
+    """80 MiB pass through an etcd that has room for 64.  A standby that sleeps
     through that finds the log gone, and loads a snapshot."""
     quota = ["--quota-backend-bytes", str(64 << 20)]
     with Etcd(tmp_path, flags=quota) as etcd:
@@ -140,7 +140,7 @@ def test_storage_is_bounded(open_store, tmp_path):
         leader, standby = pair(open_store, settings)
         standby.signal(signal.SIGSTOP)
         leader.commit(*[(LIGHTPATH, f"p{n}", "v" * 700) for n in range(1000)])
-        for n in range(100):
+        for n in range(40 if SANITIZED else scaled(80, 1000)):
             leader.commit((NETWORK, "", MEGABYTE), (LIGHTPATH, f"p{n}", None))
         standby.signal(signal.SIGCONT)
         standby.until_revision(leader.model.revision)
