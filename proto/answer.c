@@ -131,7 +131,7 @@ describe_cause(const struct problem *problem, enum cause cause)
     case CAUSE_CONSTRAINTS:
         break;
     }
-    return xstrdup("no route with room meets the constraints");
+    return xstrdup("no route meets the constraints");
 }
 
 static struct error *
