@@ -408,7 +408,7 @@ end_node(struct draft *draft)
     node->line = line;
     node->label = copy_text(draft, ROLE_LABEL);
     mend_label(draft, node);
-    if (node->label && draft->options->node_table) {
+    if (node->label && (draft->by_label || draft->options->node_table)) {
         struct name_slot *slot = name_table_add(&draft->labels, node->label, i);
         slot->id = slot->id == i ? i : NO_ID;
     }
@@ -428,7 +428,7 @@ read_end(struct draft *draft, enum role role, uint32_t *node)
                            role == ROLE_TO ? "target" : "source");
     }
 
-    /* A table of links may call the nodes of its node table by their labels. */
+    /* Links may use the labels of a node table, or of nodes without ids. */
     *node = name_table_find(&draft->labels, id);
     return *node != NO_ID && !name_table_slot(&draft->ids.exact, id)
                ? NULL

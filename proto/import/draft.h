@@ -62,6 +62,7 @@ struct draft {
     enum positions positions;
     bool nodes_listed; /* A link to any other node is an error. */
     bool typed;        /* Ids may have entities and doubled spaces. */
+    bool by_label;     /* Links may call the nodes that follow by label. */
     char decimal;
 
     /* Where lengths and weights came from, for the report and the rules. */

@@ -38,6 +38,7 @@ read_node(void *context, json_t *object, const struct json_span *span)
     json_t *id = json_member(object, "id");
     json_t *place = json_integer((json_int_t) draft->n_nodes);
     r->numeric_ids |= !id || json_is_number(id);
+    draft->by_label |= !id;
     put(r, ROLE_ID, id ? id : place, line);
     json_decref(place);
 

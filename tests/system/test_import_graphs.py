@@ -99,6 +99,12 @@ def test_node_link_ends_by_place(convert):
                               "links": links}) == [("b", "a", None)]
 
 
+def test_node_link_ends_by_name(convert):
+    assert convert.links({
+        "nodes": [{"name": "a"}, {"name": "b"}],
+        "links": [{"source": "b", "target": "a"}]}) == [("b", "a", None)]
+
+
 BOMB = ('<?xml version="1.0"?>\n<!DOCTYPE g [<!ENTITY a "aaaa">'
         '<!ENTITY b "&a;&a;&a;">]><graphml>&b;</graphml>')
 
