@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "proto/xalloc.h"
+#include "solver/explain.h"
 
 /* RFC 7699's flexible grid. */
 #define ANCHOR_MHZ INT64_C(193100000)
@@ -116,16 +117,37 @@ answer_format_cost(int64_t cost, bool optimal, int64_t lower_bound,
 }
 
 static char *
+describe_shortage(const struct problem *p)
+{
+    const char *adjacent = p->contiguous ? "adjacent " : "";
+    const char *s = p->colours == 1 ? "" : "s";
+    const char *within = explain_is_constrained(p) || p->allowed_colours
+                             ? " within the constraints"
+                             : "";
+
+    if (p->max_paths == 1) {
+        return xasprintf("no route has %u %sfree colour%s from end to end%s%s",
+                         p->colours, adjacent, s,
+                         p->bidirectional ? " and back" : "", within);
+    }
+    if (p->protect) {
+        return xasprintf("there is no room for %u %scolour%s on each of %u "
+                         "paths%s",
+                         p->colours, adjacent, s, p->max_paths, within);
+    }
+    return xasprintf("there is no room for %u colour%s over %s%u paths%s",
+                     p->colours, s, p->min_paths < p->max_paths ? "up to " : "",
+                     p->max_paths, within);
+}
+
+static char *
 describe_cause(const struct problem *problem, enum cause cause)
 {
     switch (cause) {
     case CAUSE_UNREACHABLE:
         return xstrdup("no route is in service");
     case CAUSE_NO_COLOURS:
-        return xasprintf("no route has %u %sfree colour%s from end to end",
-                         problem->colours,
-                         problem->contiguous ? "adjacent " : "",
-                         problem->colours == 1 ? "" : "s");
+        return describe_shortage(problem);
     case CAUSE_NOT_DISJOINT:
         return xstrdup("there are not enough disjoint routes");
     case CAUSE_CONSTRAINTS:

@@ -242,7 +242,8 @@ settle_algorithm(struct request_decoder *d)
 {
     const struct algorithm *algorithm = d->request->algorithm;
     const char *field = algorithm_refuses(algorithm, d->problem);
-    return field ? error_field(field, "algorithm %s cannot honour this %s",
+    return field ? error_field(field,
+                               "algorithm %s cannot honour \"%s\" as given",
                                algorithm->name, field)
                  : NULL;
 }

@@ -155,15 +155,21 @@ has_routes(struct search *search, const struct plenty *plenty, unsigned n_paths,
     return found;
 }
 
+bool
+explain_is_constrained(const struct problem *p)
+{
+    return p->avoid_nodes.n || p->avoid_links.n || p->avoid_srlgs.n
+           || p->avoid_arcs.n || p->via.n || p->route.n || p->max_hops
+           || p->max_length_m;
+}
+
 /* Returns the cause.  If the problem asks to explain, and there are any, leaves
  * in 'routes' as many of the paths as would fit if colours never ran out. */
 static enum cause
 find_cause(struct search *search, struct answer *routes)
 {
     const struct problem *p = search->problem;
-    bool constrained = p->avoid_nodes.n || p->avoid_links.n || p->avoid_srlgs.n
-                       || p->avoid_arcs.n || p->via.n || p->route.n
-                       || p->max_hops || p->max_length_m;
+    bool constrained = explain_is_constrained(p);
     unsigned n_paths = p->disjoint ? p->min_paths : 1;
     struct plenty plenty;
 

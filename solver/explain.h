@@ -16,4 +16,7 @@
  * explanation. */
 void explain_refusal(struct search *);
 
+/* True if the problem rules out some routes, whatever their colours. */
+bool explain_is_constrained(const struct problem *);
+
 #endif

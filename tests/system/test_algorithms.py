@@ -77,8 +77,27 @@ def test_mmpmin_takes_the_shortest_paths_or_none(client, disjoint):
 def test_refused_by_name(client, algorithm, fields):
     error = client.fails("invalid_params", "path.compute", ENDS, colours=2,
                          algorithm=algorithm, **fields)
-    assert [error.data["field"]] == list(fields)
-    assert algorithm in error.message
+    [field] = fields
+    assert error.data["field"] == field
+    assert f'{algorithm} cannot honour "{field}"' in error.message
+
+
+@pytest.mark.parametrize("fields, why", [
+    ({"colours": 3}, "no route has 3 free colours from end to end"),
+    ({"colours": 2, "via": ["v3"]},
+     "no route has 2 free colours from end to end within the constraints"),
+    ({"allowed_colours": [1]},
+     "no route has 1 free colour from end to end within the constraints"),
+    ({"colours": 2, "protect": True, "paths": 3},
+     "there is no room for 2 colours on each of 3 paths"),
+    ({"colours": 5, "paths": 2},
+     "there is no room for 5 colours over 2 paths"),
+    ({"colours": 5, "max_paths": 2},
+     "there is no room for 5 colours over up to 2 paths"),
+])
+def test_a_shortage_is_told_as_it_is(client, fields, why):
+    error = client.fails("blocked", "path.compute", ENDS, **fields)
+    assert error.message == "s to t is blocked: " + why
 
 
 def test_ksp_ff_tries_only_k_routes(client):
