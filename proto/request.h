@@ -66,7 +66,6 @@ void request_clear(struct request *);
 /* Reads a lease: NULL and null give 0, for good. */
 struct error *request_ttl(const json_t *value, int64_t *ttl_ms) MUST_CHECK;
 
-const char *objective_name(enum objective);
 bool objective_from_name(const char *name, enum objective *) MUST_CHECK;
 const char *cause_name(enum cause);
 

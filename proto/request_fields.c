@@ -13,12 +13,6 @@
 static const char *const objective_names[] = {"weight", "hops", "spectrum",
                                               "capacity"};
 
-const char *
-objective_name(enum objective objective)
-{
-    return objective_names[objective];
-}
-
 bool
 objective_from_name(const char *name, enum objective *objective)
 {
