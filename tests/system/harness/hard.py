@@ -5,6 +5,7 @@ a colour of its own, so the routes have 2 ** STAGES different sets of STAGES
 colours and none dominates another.  Asking for one colour more is hopeless,
 but a search learns that only in the last stage.
 """
+from .env import BUILD
 
 STAGES = 40
 SOURCE = "h0"
@@ -12,6 +13,9 @@ TARGET = f"h{STAGES}"
 
 # Of the link that network(bypass=True) adds.  The chain weighs STAGES.
 BYPASS_WEIGHT = 1000
+
+# Reaching that link is a fixed amount of work, which TSan makes much slower.
+SLOWDOWN = 6 if BUILD.name.endswith("-tsan") else 1
 
 
 def network(bypass=False):
@@ -39,4 +43,6 @@ def network(bypass=False):
 
 def request(**more):
     """Returns the params of the hard request, with 'more' added."""
+    if 0 < more.get("time_limit_ms", 0) <= 1000:
+        more["time_limit_ms"] *= SLOWDOWN
     return {"source": SOURCE, "target": TARGET, "colours": STAGES + 1, **more}
