@@ -299,6 +299,13 @@ read_link_table(struct draft *draft, struct buffer *text)
     if (!error) {
         error = read_links(draft, &table);
     }
+    if (error && table.header >= table.n_rows) {
+        char *message = xasprintf("%s (the file is in no other known format, "
+                                  "so it was read as a list of links)",
+                                  error->message);
+        free(error->message);
+        error->message = message;
+    }
     tabular_free(&table);
     return error;
 }

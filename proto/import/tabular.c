@@ -135,6 +135,14 @@ is_comment(const char *p)
            || !strncmp(p, "//", 2) || !strncasecmp(p, "sep=", 4);
 }
 
+/* True for a comment such as "#1,#2,80", whose mark may be part of a name. */
+static bool
+looks_like_row(const char *p, const char *end, char separator)
+{
+    const char *last = memrchr(p, separator, (size_t) (end - p));
+    return last && !strchr("#%/ \t", p[1]) && last[1] >= '0' && last[1] <= '9';
+}
+
 /* True if the cell is in another of the first rows, as the name of a node is.
  * A row that begins the same way is only a copy. */
 static bool
@@ -310,6 +318,10 @@ split(struct draft *draft, const char *p, bool links, size_t max_rows,
         const char *first = p + strspn(p, " \t");
         if (!s.open && is_comment(first)) {
             error = try_comment(&s, first, end, line, links);
+            if (!table->lookalike_line
+                && looks_like_row(first, end, table->separator)) {
+                table->lookalike_line = line;
+            }
         } else if (s.open || first + strspn(first, "-=+:|,; \t") < end) {
             error = split_line(&s, p, end, line);
         }
@@ -375,5 +387,12 @@ tabular_read(struct draft *draft, const struct buffer *text, bool links,
 {
     *table = (struct tabular){.separator =
                                   choose_separator(draft, text->data, links)};
-    return split(draft, text->data, links, SIZE_MAX, table);
+    struct error *error = split(draft, text->data, links, SIZE_MAX, table);
+    if (!error && table->lookalike_line) {
+        draft_warn(draft,
+                   "%s:%zu is read as a comment; if it is a row, put its first "
+                   "name in quotes",
+                   draft->path, table->lookalike_line);
+    }
+    return error;
 }

@@ -20,7 +20,8 @@ struct tabular {
     char separator; /* ' ' for any run of blanks. */
     struct tabular_row *rows;
     size_t n_rows;
-    size_t header; /* The row that is known to be one, or n_rows. */
+    size_t header;         /* The row that is known to be one, or n_rows. */
+    size_t lookalike_line; /* Of the first comment that may be a row, or 0. */
 
     struct buffer cells; /* Each ends in a NUL. */
     size_t rows_room;

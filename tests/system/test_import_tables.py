@@ -166,9 +166,18 @@ def test_a_doubt_is_a_warning(convert, text, words):
     ("not found\n", 1, ["unknown format"]),
     ("0 5 0\n5 0 7\n0 7 0\n", 1, ["matrix"]),
     (",a,b,c\na,0,5,0\nb,5,0,7\nc,0,7,0\n", 2, ["matrix"]),
+    ("graph G {\n  a -- b;\n}\n", None, ["no other known format"]),
     ("[1,2,3]", 1, ["object"]),
     (" \n", None, ["empty"]),
     (b"PK\3\4...", None, ["CSV"]),
 ], ids=lambda value: repr(value)[-30:])
 def test_refused(convert, text, line, words):
     convert.refuses(text, line, *words)
+
+
+def test_a_comment_that_may_be_a_row_is_reported(convert):
+    text = "from,to,km\n# a,b,1\na,b,2\n%s,b,3\n"
+    assert convert.links(text % "#1") == [("a", "b", 2)]
+    assert ":4 is read as a comment" in convert.report
+    assert convert.links(text % '"#1"')[1] == ("#1", "b", 3)
+    assert "as a comment" not in convert.report
