@@ -283,6 +283,7 @@ def test_progress_is_drawn_only_on_a_terminal():
     ("--policies exact,best", '"best" is no algorithm'),
     ("--policies ksp-ff:ksp-k", "needs a value"),
     ("--policies exact,bnb:capacity", "bnb cannot honour"),
+    ("--colours 8 --sizes 9,10", "every size is too large"),
     ("--plot pie", "bandwidth or requests"),
     ("--csv missing/a.csv", "cannot write missing/a.csv"),
     ("--csv .", "Is a directory"),

@@ -180,6 +180,21 @@ policy_mark_nodes(const struct policy *policy, const struct network *network,
     mark_names(json_object_get(policy->params, "via"), network, marks);
 }
 
+static struct error *
+check_some_fit(const struct policy *policy, const struct graph *graph)
+{
+    for (size_t i = 0; i < policy->n_requests; i++) {
+        const struct problem *p = &policy->requests[i].problem;
+        if (p->colours <= graph->n_colours * (p->protect ? 1 : p->max_paths)) {
+            return NULL;
+        }
+    }
+    return error_field("sizes",
+                       "every size is too large for links of %u colours; see "
+                       "--sizes and --colours",
+                       graph->n_colours);
+}
+
 struct error *
 policy_decode(struct policy *policy, const struct network *network,
               const struct traffic *traffic)
@@ -206,6 +221,7 @@ policy_decode(struct policy *policy, const struct network *network,
         policy->n_requests += !error;
         json_decref(params);
     }
+    error = error ? error : check_some_fit(policy, network->graph);
     return error_wrap(error, "policy %s", policy->label);
 }
 
