@@ -268,8 +268,10 @@ audit(const struct journal_entry *entry, struct buffer *line)
         buffer_puts(line, " by=daemon");
     }
 
-    if (lp) {
+    if (record->table == TABLE_LIGHTPATH) {
         add_field(line, " name=", record->key);
+    }
+    if (lp) {
         add_field(line, " source=", lp->booking.source);
         add_field(line, " target=", lp->booking.target);
         if (entry->after) {
@@ -328,7 +330,7 @@ journal_load(struct journal *j, const struct store_image *image)
 }
 
 struct error *
-journal_follow(struct journal *j, const struct records *records)
+journal_follow(struct journal *j, const struct records *records, bool own)
 {
     assert(!j->n);
 
@@ -342,6 +344,11 @@ journal_follow(struct journal *j, const struct records *records)
         j->epoch += record->table == TABLE_NETWORK;
         j->link_changes += record->table == TABLE_LINK;
         j->revision = j->durable = record->revision;
+        if (own) {
+            struct buffer line = {0};
+            audit(&(struct journal_entry){.record = record}, &line);
+            buffer_free(&line);
+        }
     }
     return NULL;
 }

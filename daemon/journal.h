@@ -68,10 +68,11 @@ void journal_committed(struct journal *, uint64_t revision,
 /* Undoes all that is not durable. */
 void journal_failed(struct journal *);
 
-/* These two apply what is durable already. */
+/* These two apply what is durable already.  Records that are the daemon's
+ * 'own', which failed and yet landed, are logged. */
 struct error *journal_load(struct journal *, const struct store_image *)
     MUST_CHECK;
-struct error *journal_follow(struct journal *, const struct records *)
+struct error *journal_follow(struct journal *, const struct records *, bool own)
     MUST_CHECK;
 
 #endif

@@ -55,7 +55,8 @@ static struct error *
 on_followed(void *s_, const struct records *records)
 {
     struct service *s = s_;
-    struct error *error = journal_follow(&s->journal, records);
+    struct error *error =
+        journal_follow(&s->journal, records, store_leads(s->store));
     if (!error) {
         publish(s, records);
         upkeep_poke(s->upkeep);

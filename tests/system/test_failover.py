@@ -253,3 +253,24 @@ def test_faults_under_load(make_site, tmp_path):
                           cluster.freeze_leader, cluster.lose_quorum,
                           cluster.cut_off_leader, cluster.stop_leader):
                 cluster.survive(fault)
+
+
+def test_a_change_that_failed_and_yet_landed_is_audited(make_site, etcd):
+    with Proxy(etcd.ports[0]) as proxy:
+        section = etcd.section(endpoints=proxy.url, lease_s=600)
+        site = make_site(config={"etcd": section})
+        site.start()
+        client = site.client()
+        wait_leads(client)
+
+        log = section["prefix"] + "/log/"
+        before = etcd.keys(log)
+        proxy.replies.clear()
+        client.send("lightpath.reserve", name="x", source="Lyon",
+                    target="Paris")
+        wait_until(lambda: etcd.keys(log) != before)
+        proxy.reset()
+        assert client.receive()["error"]["data"]["reason"] == "storage"
+        proxy.heal()
+        site.daemon.wait_log('audit: lightpath.reserved .* name="x"')
+        site.stop()
