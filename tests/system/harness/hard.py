@@ -14,8 +14,8 @@ TARGET = f"h{STAGES}"
 # Of the link that network(bypass=True) adds.  The chain weighs STAGES.
 BYPASS_WEIGHT = 1000
 
-# Reaching that link is a fixed amount of work, which TSan makes much slower.
-SLOWDOWN = 6 if BUILD.name.endswith("-tsan") else 1
+# Reaching that link is a fixed amount of work, which sanitizers slow down.
+SLOWDOWN = {"build-asan": 3, "build-tsan": 6}.get(BUILD.name, 1)
 
 
 def network(bypass=False):
