@@ -31,9 +31,7 @@ def test_readme(make_site, network):
     client = site.client()
     examples = blocks("README.md", "sh") + blocks("README.md", "python")
     if network == "coronet":
-        link = client.call("link.list")["links"][0]["name"]
-        for old, new in [("Lyon-Paris", link), ("Lyon|Madrid", "Seattle"),
-                         ("Prague|Warsaw", "Miami")]:
+        for old, new in ("Lyon|Madrid", "Seattle"), ("Prague|Warsaw", "Miami"):
             examples = [re.sub(old, new, text) for text in examples]
     commands, openssl, python = examples
 
