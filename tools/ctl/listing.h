@@ -4,7 +4,7 @@
 
 #include <jansson.h>
 
-#include "tools/ctl/sheet.h"
+#include "tools/sheet.h"
 
 struct listing {
     const char *key; /* Of the array in each page. */

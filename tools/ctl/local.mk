@@ -1,5 +1,6 @@
 bin_PROGRAMS += lightpathctl
 lightpathctl_SOURCES = \
+	tools/sheet.c tools/sheet.h \
 	tools/ctl/ask.c tools/ctl/ask.h \
 	tools/ctl/assets.c tools/ctl/assets.h \
 	tools/ctl/client.c tools/ctl/client.h \
@@ -31,7 +32,6 @@ lightpathctl_SOURCES = \
 	tools/ctl/print_link.c \
 	tools/ctl/print_text.c \
 	tools/ctl/rpc.c tools/ctl/rpc.h \
-	tools/ctl/sheet.c tools/ctl/sheet.h \
 	tools/ctl/site.c tools/ctl/site.h \
 	tools/ctl/terminal.c tools/ctl/terminal.h
 nodist_lightpathctl_SOURCES = tools/ctl/embedded.c

@@ -1,5 +1,6 @@
 noinst_LIBRARIES += libsim.a
 libsim_a_SOURCES = \
+	tools/sheet.c tools/sheet.h \
 	tools/sim/blocking.c \
 	tools/sim/command.h \
 	tools/sim/compare.c \

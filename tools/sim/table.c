@@ -6,6 +6,7 @@
 
 #include "proto/utf8.h"
 #include "proto/xalloc.h"
+#include "tools/sheet.h"
 #include "tools/sim/output.h"
 
 struct cell {
@@ -77,57 +78,25 @@ table_unknown(struct table *table, const char *format, ...)
     va_end(args);
 }
 
-static int
-count_characters(const char *s)
-{
-    int n = 0;
-    for (; *s; s++) {
-        n += (*s & 0xc0) != 0x80;
-    }
-    return n;
-}
-
-/* Row 0 is the headings. */
-static const char *
-shown_at(const struct table *table, size_t row, size_t column)
-{
-    return row ? table->cells[(row - 1) * table->n_columns + column].shown
-               : table->columns[column].heading;
-}
-
-static void
-print_row(const struct table *table, size_t row, const int *widths)
-{
-    int pad = 0;
-    for (size_t i = 0; i < table->n_columns; i++) {
-        if (table->columns[i].heading) {
-            const char *shown = shown_at(table, row, i);
-            int spare = widths[i] - count_characters(shown);
-            bool left = table->n_cells && table->cells[i].is_text;
-
-            printf("%*s%s", pad + (left ? 0 : spare), "", shown);
-            pad = 2 + (left ? spare : 0);
-        }
-    }
-    putchar('\n');
-}
-
 void
 table_print(const struct table *table)
 {
-    size_t n_rows = table->n_cells / table->n_columns + 1;
-    int *widths = xcalloc(table->n_columns, sizeof *widths);
+    struct sheet *sheet = sheet_create_blank(table->n_columns);
 
     for (size_t i = 0; i < table->n_columns; i++) {
-        for (size_t row = 0; table->columns[i].heading && row < n_rows; row++) {
-            int width = count_characters(shown_at(table, row, i));
-            widths[i] = width > widths[i] ? width : widths[i];
+        const char *heading = table->columns[i].heading;
+        sheet_add(sheet, "%s", heading ? heading : "");
+        if (!heading) {
+            sheet_hide(sheet, i);
+        } else if (!table->n_cells || !table->cells[i].is_text) {
+            sheet_align_right(sheet, i);
         }
     }
-    for (size_t row = 0; row < n_rows; row++) {
-        print_row(table, row, widths);
+    for (size_t i = 0; i < table->n_cells; i++) {
+        sheet_add(sheet, "%s", table->cells[i].shown);
     }
-    free(widths);
+    sheet_print(sheet);
+    sheet_destroy(sheet);
 }
 
 /* An apostrophe keeps a spreadsheet from taking the text for a formula. */

@@ -1,6 +1,6 @@
-/* Aligned columns on stdout.  Cells are escaped as by terminal_say(). */
-#ifndef TOOLS_CTL_SHEET_H
-#define TOOLS_CTL_SHEET_H
+/* Aligned columns on stdout.  Cells are escaped by utf8_add_printable(). */
+#ifndef TOOLS_SHEET_H
+#define TOOLS_SHEET_H
 
 #include <stddef.h>
 
@@ -11,6 +11,10 @@ struct sheet;
 /* 'headings' has a word for each column.  A word that begins with > heads a
  * column that is aligned on the right. */
 struct sheet *sheet_create(const char *headings) RETURNS_NONNULL;
+
+/* The same with no headings yet: the first cells added are those. */
+struct sheet *sheet_create_blank(size_t n_columns) RETURNS_NONNULL;
+void sheet_align_right(struct sheet *, size_t column);
 void sheet_destroy(struct sheet *);
 
 /* Adds the next cell; rows fill from the left. */

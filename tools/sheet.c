@@ -1,4 +1,4 @@
-#include "tools/ctl/sheet.h"
+#include "tools/sheet.h"
 
 #include <assert.h>
 #include <locale.h>
@@ -8,7 +8,7 @@
 #include "proto/utf8.h"
 #include "proto/xalloc.h"
 
-#define MAX_COLUMNS 12
+#define MAX_COLUMNS 32
 #define GAP 2
 
 struct column {
@@ -40,16 +40,31 @@ screen_width(const struct sheet *sheet, const char *text)
 }
 
 struct sheet *
-sheet_create(const char *headings)
+sheet_create_blank(size_t n_columns)
 {
+    assert(n_columns && n_columns <= MAX_COLUMNS);
+
     struct sheet *sheet = xcalloc(1, sizeof *sheet);
     sheet->utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t) 0);
-    sheet->n_columns = 1;
-    for (const char *s = headings; *s; s++) {
-        sheet->n_columns += *s == ' ';
-    }
-    assert(sheet->n_columns <= MAX_COLUMNS);
+    sheet->n_columns = n_columns;
+    return sheet;
+}
 
+void
+sheet_align_right(struct sheet *sheet, size_t column)
+{
+    sheet->columns[column].right = true;
+}
+
+struct sheet *
+sheet_create(const char *headings)
+{
+    size_t n_columns = 1;
+    for (const char *s = headings; *s; s++) {
+        n_columns += *s == ' ';
+    }
+
+    struct sheet *sheet = sheet_create_blank(n_columns);
     for (size_t i = 0; i < sheet->n_columns; i++) {
         sheet->columns[i].right = *headings == '>';
         headings += *headings == '>';
