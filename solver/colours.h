@@ -207,4 +207,17 @@ colours_set_run(uint64_t *set, size_t n_words, size_t first, unsigned k)
     for (int colour = colours_next(set, n_words, 0); (colour) >= 0;            \
          (colour) = colours_next(set, n_words, (size_t) (colour) + 1))
 
+/* Cuts 'set' down to its lowest run of 'k' colours from 'from' on, and returns
+ * the first of them; or -1, leaving it of no use, if it has none. */
+static inline int
+colours_keep_first_run(uint64_t *set, size_t n_words, unsigned k, size_t from)
+{
+    colours_keep_run_starts(set, n_words, k);
+    int first = colours_next(set, n_words, from);
+    if (first >= 0) {
+        colours_set_run(set, n_words, (size_t) first, k);
+    }
+    return first;
+}
+
 #endif

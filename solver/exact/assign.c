@@ -241,12 +241,7 @@ first_fit(const struct search *search, const struct route *route,
         colours_keep_lowest(chosen, n_words, count);
         return 0;
     }
-    colours_keep_run_starts(chosen, n_words, count);
-    int first = colours_next(chosen, n_words, from);
-    if (first >= 0) {
-        colours_set_run(chosen, n_words, (size_t) first, count);
-    }
-    return first;
+    return colours_keep_first_run(chosen, n_words, count, from);
 }
 
 static bool

@@ -14,12 +14,7 @@ first_fit(uint64_t *set, size_t n_words, unsigned k, bool contiguous)
         return colours_count(set, n_words) == k;
     }
 
-    colours_keep_run_starts(set, n_words, k);
-    int first = colours_next(set, n_words, 0);
-    if (first >= 0) {
-        colours_set_run(set, n_words, (size_t) first, k);
-    }
-    return first >= 0;
+    return colours_keep_first_run(set, n_words, k, 0) >= 0;
 }
 
 #endif
