@@ -19,11 +19,11 @@ libdaemon_a_SOURCES += \
 
 # The tests drive the store through this program, on both back ends.
 check_PROGRAMS += tests/store-driver
-tests_store_driver_SOURCES = tests/system/helpers/store_driver.c
+tests_store_driver_SOURCES = tests/helpers/store_driver.c
 tests_store_driver_LDADD = $(DAEMON_LINK)
 
 check_PROGRAMS += tests/bad-disk.so
-tests_bad_disk_so_SOURCES = tests/system/helpers/bad_disk.c
+tests_bad_disk_so_SOURCES = tests/helpers/bad_disk.c
 tests_bad_disk_so_CFLAGS = $(AM_CFLAGS) -fPIC
 tests_bad_disk_so_LDFLAGS = -shared
 tests_bad_disk_so_LDADD =

@@ -1,4 +1,4 @@
-"""A disk that fails on demand, through helpers/bad_disk.c."""
+"""A disk that fails on demand, through tests/helpers/bad_disk.c."""
 import contextlib
 import os
 import shutil

@@ -1,4 +1,4 @@
-"""The store alone, through helpers/store_driver.c, with a model of it."""
+"""The store alone, through tests/helpers/store_driver.c, and its model."""
 import contextlib
 import json
 import os
