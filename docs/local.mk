@@ -1,6 +1,7 @@
 dist_man_MANS += docs/man/lightpathd.8
 
-dist_doc_DATA += README.md docs/architecture.md docs/operating.md
+EXTRA_DIST += README.md
+dist_doc_DATA += docs/architecture.md docs/operating.md
 dist_doc_DATA += docs/performance.md
 dist_doc_DATA += docs/algorithms.md docs/thesis.md
 dist_doc_DATA += docs/development.md
