@@ -70,6 +70,7 @@ def test_the_manual_has_every_command_and_option_and_no_other(usages):
         assert own == flags_in_manual(usage), usage
 
 
+@pytest.mark.plain
 def test_each_example_in_help_parses(usages):
     for usage in usages:
         examples = help_of(*words_of(usage)).split("Examples:\n")[1]
@@ -78,6 +79,7 @@ def test_each_example_in_help_parses(usages):
             assert usage in run(*words, "--help").stdout
 
 
+@pytest.mark.plain
 def test_completion_of_commands_and_options(usages):
     assert complete("") == {words_of(usage)[0] for usage in usages}
     assert complete("link", "") == {"set"}

@@ -73,6 +73,7 @@ def test_two_formats_of_one_network_agree(files):
             assert by_name.setdefault(path.stem, links) == links, path
 
 
+@pytest.mark.plain
 def test_a_daemon_serves_a_reservation_on_each(files, make_site):
     for path in files:
         with make_site(path) as site:

@@ -227,7 +227,8 @@ def test_table_csv_and_plot_agree_and_keep_text_as_text(tmp_path):
 
 
 @pytest.mark.parametrize("flags", [
-    "--loads 0.01", "--loads 0.01,50 --runs 1", "--loads 5 --sizes 9",
+    "--loads 0.01", "--loads 0.01,50 --runs 1",
+    "--loads 5 --sizes 2 --allowed-colours 1",
     "--loads 0.01,0.02 --policies exact,max-hops=1"])
 def test_it_plots_sweeps_with_little_to_show(flags):
     svg = sim(GRID, f"--requests 50 --svg - {flags}").stdout

@@ -1,8 +1,16 @@
 """Debian's Chromium, headless, and `lightpathctl map` for it to look at."""
+import os
 import shutil
 import subprocess
 
 from .env import TIMEOUT, check_no_sanitizer_report, program
+
+
+def can_sandbox():
+    """Chromium's sandbox does not start as root, nor without the user
+    namespaces that a chroot and most containers withhold."""
+    return os.geteuid() != 0 and not subprocess.run(
+        ["unshare", "--user", "true"], capture_output=True).returncode
 
 
 def start_browser(profile, width=1440, height=900):
@@ -18,9 +26,8 @@ def start_browser(profile, width=1440, height=900):
                  "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
                  f"--user-data-dir={profile}"]:
         options.add_argument(flag)
-    # The sandbox cannot start as root, in a chroot or in most containers, and
-    # this browser can reach nothing but the test's own page.
-    options.add_argument("--no-sandbox")
+    if not can_sandbox():
+        options.add_argument("--no-sandbox")
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
     browser = webdriver.Chrome(
         service=Service(shutil.which("chromedriver")), options=options)
