@@ -13,22 +13,11 @@ void
 history_add(struct history *h, const struct records *records)
 {
     for (size_t i = 0; i < records->n; i++) {
-        struct record *record = records->items[i];
+        struct record *record = record_for_history(records->items[i]);
         if (record->revision != h->newest + 1) {
             history_reset(h, record->revision - 1);
         }
         h->newest = record->revision;
-
-        if (record->table == TABLE_NETWORK) {
-            /* Its event has no use for a value that may be huge. */
-            record = record_create(&(struct record){.table = TABLE_NETWORK,
-                                                    .revision = h->newest,
-                                                    .type = record->type,
-                                                    .by = record->by,
-                                                    .key = ""});
-        } else {
-            record_ref(record);
-        }
         records_add(&h->records, record);
         h->n_bytes += record->value_length;
     }

@@ -50,6 +50,19 @@ record_unref(struct record *record)
     }
 }
 
+struct record *
+record_for_history(struct record *record)
+{
+    if (record->table != TABLE_NETWORK || !record->value) {
+        return record_ref(record);
+    }
+    return record_create(&(struct record){.table = record->table,
+                                          .revision = record->revision,
+                                          .type = record->type,
+                                          .by = record->by,
+                                          .key = record->key});
+}
+
 void
 records_add(struct records *list, struct record *record)
 {

@@ -34,6 +34,10 @@ struct record *record_create(const struct record *model);
 struct record *record_ref(struct record *);
 void record_unref(struct record *);
 
+/* Returns a reference to 'record' as history keeps it: a network, which can be
+ * huge, loses its value. */
+struct record *record_for_history(struct record *);
+
 /* A list that owns a reference to each record.  Start from {0}. */
 struct records {
     struct record **items;

@@ -92,19 +92,6 @@ codec_checksum(const void *data, size_t length)
     return le64toh(sum);
 }
 
-struct record *
-record_for_history(struct record *record)
-{
-    if (record->table != TABLE_NETWORK || !record->value) {
-        return record_ref(record);
-    }
-    return record_create(&(struct record){.table = record->table,
-                                          .revision = record->revision,
-                                          .type = record->type,
-                                          .by = record->by,
-                                          .key = record->key});
-}
-
 void
 records_extend(struct records *to, const struct records *from)
 {

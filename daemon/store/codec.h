@@ -16,10 +16,6 @@ struct error *codec_decode(const void *data, size_t length, struct records *)
 /* The first 64 bits of the SHA-256 of 'data'. */
 uint64_t codec_checksum(const void *data, size_t length);
 
-/* Returns a reference to 'record' as history keeps it: a network, which can be
- * huge, loses its value. */
-struct record *record_for_history(struct record *);
-
 /* Orders by table, then key. */
 int record_compare_rows(const struct record *, const struct record *);
 
