@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "daemon/call.h"
-#include "daemon/clock.h"
+#include "proto/clock.h"
 #include "proto/xalloc.h"
 
 struct gate {

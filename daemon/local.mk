@@ -3,7 +3,6 @@ libdaemon_a_SOURCES += \
 	daemon/booking_json.c daemon/booking_json.h \
 	daemon/call.c daemon/call.h \
 	daemon/changes.c daemon/changes.h \
-	daemon/clock.h \
 	daemon/gate.c daemon/gate.h \
 	daemon/history.c daemon/history.h \
 	daemon/journal.c daemon/journal.h \

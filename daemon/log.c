@@ -15,7 +15,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "daemon/clock.h"
+#include "proto/clock.h"
 #include "proto/utf8.h"
 
 #define LINE_MAX_BYTES 4096

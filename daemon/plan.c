@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "daemon/clock.h"
+#include "proto/clock.h"
 #include "proto/xalloc.h"
 
 /* The loop starts no further step after this long. */

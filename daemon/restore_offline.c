@@ -3,9 +3,9 @@
 #include <stdlib.h>
 
 #include "daemon/backup.h"
-#include "daemon/clock.h"
 #include "daemon/log.h"
 #include "daemon/serve.h"
+#include "proto/clock.h"
 #include "proto/text.h"
 #include "proto/xalloc.h"
 

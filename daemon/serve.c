@@ -7,10 +7,10 @@
 #include <stdlib.h>
 #include <systemd/sd-daemon.h>
 
-#include "daemon/clock.h"
 #include "daemon/log.h"
 #include "daemon/net/server.h"
 #include "daemon/reload.h"
+#include "proto/clock.h"
 #include "proto/xalloc.h"
 
 /* How long searches may go on after SIGTERM. */

@@ -4,13 +4,13 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "daemon/clock.h"
 #include "daemon/gate.h"
 #include "daemon/log.h"
 #include "daemon/net/server.h"
 #include "daemon/rewire.h"
 #include "daemon/session.h"
 #include "daemon/upkeep.h"
+#include "proto/clock.h"
 #include "proto/xalloc.h"
 
 /* A session bounds what it has waiting for a store that hangs, but its changes

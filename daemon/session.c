@@ -4,8 +4,8 @@
 #include <stdlib.h>
 
 #include "daemon/call.h"
-#include "daemon/clock.h"
 #include "daemon/log.h"
+#include "proto/clock.h"
 #include "proto/rpc.h"
 #include "proto/xalloc.h"
 

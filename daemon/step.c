@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "daemon/clock.h"
+#include "proto/clock.h"
 #include "proto/xalloc.h"
 #include "solver/check.h"
 #include "solver/refit.h"

@@ -3,8 +3,8 @@
 #include <event2/event.h>
 #include <stdlib.h>
 
-#include "daemon/clock.h"
 #include "daemon/restoration.h"
+#include "proto/clock.h"
 #include "proto/xalloc.h"
 
 /* Leases end by the wall clock, which may jump, so it is read this often. */

@@ -7,8 +7,8 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include "daemon/clock.h"
 #include "daemon/mailbox.h"
+#include "proto/clock.h"
 #include "proto/xalloc.h"
 
 #define QUICK_SLICE_US 5000

@@ -2,6 +2,7 @@ libproto_a_SOURCES += \
 	proto/address.c proto/address.h \
 	proto/answer.c proto/answer.h \
 	proto/buffer.c proto/buffer.h \
+	proto/clock.h \
 	proto/config.c proto/config.h \
 	proto/config_value.c proto/config_value.h \
 	proto/error.c proto/error.h \

@@ -1,6 +1,6 @@
 #include "daemon/methods/common.h"
 
-#include "daemon/clock.h"
+#include "proto/clock.h"
 #include "proto/xalloc.h"
 
 static struct error *

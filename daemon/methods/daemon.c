@@ -2,9 +2,9 @@
 #include <inttypes.h>
 
 #include "daemon/backup.h"
-#include "daemon/clock.h"
 #include "daemon/methods/common.h"
 #include "daemon/reload.h"
+#include "proto/clock.h"
 
 #define BACKUP_PIECE_BYTES ((size_t) 128 << 10)
 

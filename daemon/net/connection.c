@@ -13,11 +13,11 @@
 #include <openssl/err.h>
 #include <stdlib.h>
 
-#include "daemon/clock.h"
 #include "daemon/net/door.h"
 #include "daemon/net/framer.h"
 #include "daemon/net/stream.h"
 #include "daemon/session.h"
+#include "proto/clock.h"
 #include "proto/xalloc.h"
 
 #define TURN_NS 250000

@@ -4,8 +4,8 @@
 #include <sys/param.h>
 #include <sys/resource.h>
 
-#include "daemon/clock.h"
 #include "daemon/log.h"
+#include "proto/clock.h"
 #include "proto/xalloc.h"
 
 /* Kept from connections, for the store, reloads and child processes. */

@@ -7,9 +7,9 @@
 #include <systemd/sd-daemon.h>
 #include <unistd.h>
 
-#include "daemon/clock.h"
 #include "daemon/log.h"
 #include "proto/address.h"
+#include "proto/clock.h"
 #include "proto/xalloc.h"
 
 #define PAUSE_MS 100

@@ -7,11 +7,11 @@
 #include <signal.h>
 #include <stdlib.h>
 
-#include "daemon/clock.h"
 #include "daemon/log.h"
 #include "daemon/net/connection.h"
 #include "daemon/net/https.h"
 #include "daemon/net/listener.h"
+#include "proto/clock.h"
 #include "proto/xalloc.h"
 
 #define STOP_MS 30000

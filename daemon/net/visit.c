@@ -5,9 +5,9 @@
 #include <openssl/err.h>
 #include <stdlib.h>
 
-#include "daemon/clock.h"
 #include "daemon/net/listener.h"
 #include "daemon/session.h"
+#include "proto/clock.h"
 #include "proto/xalloc.h"
 
 #define INPUT_MAX_BYTES (VISIT_BODY_MAX_BYTES + 65536)

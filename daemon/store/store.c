@@ -16,11 +16,11 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-#include "daemon/clock.h"
 #include "daemon/log.h"
 #include "daemon/mailbox.h"
 #include "daemon/store/backend.h"
 #include "daemon/store/codec.h"
+#include "proto/clock.h"
 #include "proto/xalloc.h"
 
 struct store {

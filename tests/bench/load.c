@@ -9,10 +9,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "daemon/clock.h"
 #include "daemon/net/framer.h"
 #include "daemon/net/socket.h"
 #include "daemon/net/stream.h"
+#include "proto/clock.h"
 #include "proto/network.h"
 #include "proto/xalloc.h"
 

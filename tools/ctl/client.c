@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "proto/address.h"
+#include "proto/clock.h"
 #include "proto/xalloc.h"
 #include "tools/ctl/connection.h"
 #include "tools/ctl/rpc.h"
@@ -222,7 +223,7 @@ give_up_ms(const struct client *client)
 {
     bool hurry = (has_choice(client) || client->try_once)
                  && client->timeout_ms > PATIENCE_MS;
-    return connection_now_ms() + (hurry ? PATIENCE_MS : client->timeout_ms);
+    return clock_monotonic_ms() + (hurry ? PATIENCE_MS : client->timeout_ms);
 }
 
 /* A hard solve may take minutes, so a reply has no deadline.  But a daemon that
@@ -248,7 +249,7 @@ exchange(struct client *client, const struct buffer *line, json_t **reply)
         connection_send(client->connection, line, give_up_ms(client));
     while (!error && !*reply) {
         error = connection_receive(client->connection,
-                                   connection_now_ms() + PATIENCE_MS, reply);
+                                   clock_monotonic_ms() + PATIENCE_MS, reply);
         if (error && error->reason == CONNECTION_SILENT
             && seems_alive(client)) {
             error_destroy(error);
@@ -423,14 +424,14 @@ client_call(struct client *client, const char *method, json_t *params,
             json_t **result)
 {
     struct call call = {.can_repeat = rpc_can_repeat(method, params)};
-    int64_t deadline_ms = connection_now_ms() + client->timeout_ms;
+    int64_t deadline_ms = clock_monotonic_ms() + client->timeout_ms;
     *result = NULL;
 
     struct error *error = rpc_format(method, params, &call.line);
     for (int pause_ms = 0; !error && !*result; pause_ms = RETRY_PAUSE_MS) {
         error = attempt(client, &call, result);
         if (error && call.again && call.hopeful && !client->try_once
-            && connection_now_ms() + pause_ms < deadline_ms) {
+            && clock_monotonic_ms() + pause_ms < deadline_ms) {
             error_destroy(error);
             error = NULL;
             poll(NULL, 0, pause_ms);
@@ -480,7 +481,7 @@ client_next_event(struct client *client, json_t **event)
 
     json_t *message;
     struct error *error = connection_receive(
-        client->connection, connection_now_ms() + PATIENCE_MS, &message);
+        client->connection, clock_monotonic_ms() + PATIENCE_MS, &message);
     *event = json_incref(json_object_get(message, "params"));
     json_decref(message);
 

@@ -7,10 +7,10 @@
 #include <openssl/ssl.h>
 #include <poll.h>
 #include <stdlib.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "proto/address.h"
+#include "proto/clock.h"
 #include "proto/xalloc.h"
 #include "tools/ctl/command.h"
 #include "tools/ctl/pki.h"
@@ -25,14 +25,6 @@ struct connection {
     size_t start;   /* Of the first line not yet returned. */
     size_t scanned; /* No line ends between 'start' and here. */
 };
-
-int64_t
-connection_now_ms(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (int64_t) now.tv_sec * 1000 + now.tv_nsec / 1000000;
-}
 
 static struct error *
 unusable(const char *path)
@@ -72,7 +64,7 @@ await(int fd, short events, int64_t deadline_ms)
     struct pollfd wanted = {.fd = fd, .events = events};
     int ready;
     do {
-        int64_t left_ms = deadline_ms - connection_now_ms();
+        int64_t left_ms = deadline_ms - clock_monotonic_ms();
         ready = poll(&wanted, 1, left_ms > 0 ? (int) left_ms : 0);
     } while (ready < 0 && errno == EINTR);
     return ready > 0 ? NULL

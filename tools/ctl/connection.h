@@ -1,5 +1,5 @@
 /* One TLS connection to a daemon, carrying JSON a line at a time.  Each
- * function blocks, up to a deadline on connection_now_ms()'s clock. */
+ * function blocks, up to a deadline on clock_monotonic_ms()'s clock. */
 #ifndef TOOLS_CTL_CONNECTION_H
 #define TOOLS_CTL_CONNECTION_H
 
@@ -13,8 +13,6 @@ struct connection;
 #define CONNECTION_SILENT REASON_TIME_LIMIT /* The deadline passed. */
 #define CONNECTION_CLOSED REASON_NOT_LEADER /* Refused, reset or ended. */
 #define CONNECTION_DENIED REASON_FORBIDDEN  /* One side distrusts the other. */
-
-int64_t connection_now_ms(void);
 
 /* Makes the context for a client with STEM.crt and STEM.key that trusts only
  * the authority in 'ca'.  The caller frees it, on failure too. */

@@ -1,5 +1,6 @@
 #include "tools/ctl/print.h"
 
+#include "proto/clock.h"
 #include "tools/ctl/rpc.h"
 #include "tools/ctl/terminal.h"
 
@@ -176,7 +177,7 @@ print_event(const json_t *event)
 {
     const json_t *lightpath = json_object_get(event, "lightpath");
     struct buffer line = {0};
-    print_add_time(&line, print_now_ms());
+    print_add_time(&line, clock_unix_ms());
     buffer_printf(&line, "  %.0f  %s", rpc_number(event, "revision"),
                   rpc_string(event, "type"));
 

@@ -46,6 +46,4 @@ void print_add_duration(struct buffer *, int64_t seconds);
 /* Adds a time in Unix milliseconds as local date and time. */
 void print_add_time(struct buffer *, int64_t unix_ms);
 
-int64_t print_now_ms(void);
-
 #endif

@@ -1,4 +1,5 @@
 /* A lightpath in full, and as a row of a table. */
+#include "proto/clock.h"
 #include "tools/ctl/listing.h"
 #include "tools/ctl/print.h"
 #include "tools/ctl/rpc.h"
@@ -74,7 +75,7 @@ add_request(struct buffer *out, json_t *request)
 static void
 add_lease_left(struct buffer *out, const json_t *expires_ms)
 {
-    int64_t left_ms = json_integer_value(expires_ms) - print_now_ms();
+    int64_t left_ms = json_integer_value(expires_ms) - clock_unix_ms();
     print_add_duration(out, (left_ms + 500) / 1000);
 }
 

@@ -103,11 +103,3 @@ print_add_time(struct buffer *out, int64_t unix_ms)
         buffer_puts(out, text);
     }
 }
-
-int64_t
-print_now_ms(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_REALTIME, &now);
-    return (int64_t) now.tv_sec * 1000 + now.tv_nsec / 1000000;
-}

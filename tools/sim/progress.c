@@ -2,8 +2,9 @@
 
 #include <math.h>
 #include <stdio.h>
-#include <time.h>
 #include <unistd.h>
+
+#include "proto/clock.h"
 
 #define BAR "##############################"
 #define BAR_WIDTH ((int) sizeof BAR - 1)
@@ -12,9 +13,7 @@
 static double
 now_s(void)
 {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double) now.tv_sec + (double) now.tv_nsec / 1e9;
+    return (double) clock_monotonic_ns() / 1e9;
 }
 
 struct progress

@@ -10,9 +10,9 @@
  * before the new claim and has been read back, or it is fenced off for good. */
 #include <stdlib.h>
 
-#include "daemon/clock.h"
 #include "daemon/store/backend.h"
 #include "daemon/store/etcd/writer.h"
+#include "proto/clock.h"
 #include "proto/xalloc.h"
 
 enum {

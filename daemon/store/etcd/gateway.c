@@ -5,9 +5,9 @@
 #include <event2/http.h>
 #include <stdlib.h>
 
-#include "daemon/clock.h"
 #include "daemon/store/backend.h"
 #include "daemon/store/etcd/endpoint.h"
+#include "proto/clock.h"
 #include "proto/xalloc.h"
 
 enum {

@@ -2,9 +2,9 @@
 
 #include <stdlib.h>
 
-#include "daemon/clock.h"
 #include "daemon/store/backend.h"
 #include "daemon/store/codec.h"
+#include "proto/clock.h"
 #include "proto/xalloc.h"
 
 enum {

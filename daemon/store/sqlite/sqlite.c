@@ -4,9 +4,9 @@
  * answer can be contradicted by the failed commit turning up after a crash. */
 #include <stdlib.h>
 
-#include "daemon/clock.h"
 #include "daemon/store/backend.h"
 #include "daemon/store/sqlite/database.h"
+#include "proto/clock.h"
 #include "proto/xalloc.h"
 
 enum {
