@@ -14,7 +14,8 @@ import pytest
 import harness
 from harness import hard
 from harness.ports import PORTS, STATUS, Wire, dial, encode, read_to_end
-from harness.process import cpu_seconds, descriptors, resident_mib
+from harness.process import (cpu_seconds, descriptors, resident_mib,
+                             wait_for_rest)
 from harness.web import Web
 
 both_ports = pytest.mark.parametrize("port", PORTS)
@@ -37,12 +38,6 @@ def start(make_site):
 def metric(site, name):
     with Web(site, "observer") as web:
         return web.metrics().get("lightpathd_" + name, 0)
-
-
-def is_resting(site):
-    before = cpu_seconds(site.daemon.pid)
-    time.sleep(0.15)
-    return cpu_seconds(site.daemon.pid) - before < 0.003
 
 
 @contextlib.contextmanager
@@ -131,7 +126,7 @@ def test_output_for_a_client_that_does_not_read_is_bounded(start, port):
         batch = [harness.request("network.get", id=i) for i in range(300)]
         assert size * len(batch) > 6 * limit
         wire.send(batch)
-        harness.wait_until(lambda: is_resting(site))
+        wait_for_rest(site.daemon.pid)
         assert limit // 2 < metric(site, "output_queued_bytes") < limit + size
         assert [reply["id"] for reply in wire.receive()] == list(range(300))
     assert metric(site, "output_queued_bytes") == 0
@@ -153,7 +148,7 @@ def test_many_clients_that_do_not_read_share_a_cap(start):
         for _ in range(40):
             wire = stack.enter_context(Wire(site, "rpc"))
             wire.send(*[GET] * 150)
-        harness.wait_until(lambda: is_resting(site))
+        wait_for_rest(site.daemon.pid)
         assert 16 * limit < metric(site, "output_queued_bytes") < 32 * limit
         assert site.client("observer").call("network.get")
 
@@ -213,7 +208,7 @@ def test_the_work_of_a_client_that_vanishes_is_cancelled(start, port, how):
 
     harness.wait_until(
         lambda: not metric(site, 'client_connections{client="controller"}'))
-    harness.wait_until(lambda: is_resting(site))
+    wait_for_rest(site.daemon.pid)
     assert site.client().call("daemon.status")["lightpaths"] == 0
 
 
@@ -242,7 +237,7 @@ def test_running_out_of_descriptors_does_not_spin(start, port):
         for _ in range(20):
             stack.enter_context(dial(site, port))
         site.daemon.wait_log("Too many open files")
-        harness.wait_until(lambda: is_resting(site))
+        wait_for_rest(site.daemon.pid)
         client.call("lightpath.reserve", source="h0", target="h1")
     with Wire(site, port) as wire:
         assert wire.outcome() == "ok"

@@ -2,14 +2,13 @@
 import contextlib
 import json
 import os
-import time
 
 import pytest
 
-from harness import request, wait_until
+from harness import request
 from harness.disk import BadDisk
 from harness.networks import network
-from harness.process import cpu_seconds, resident_mib
+from harness.process import resident_mib, wait_for_rest
 
 AB = {"source": "A", "target": "B"}
 
@@ -26,16 +25,16 @@ def site(make_site, disk):
     return site
 
 
-def hang(disk):
-    """The next sync blocks in copying its file to a pipe that nobody reads."""
+@contextlib.contextmanager
+def hung(site, disk):
+    """The next sync blocks in copying its file to a pipe that nobody reads.
+    Only SIGKILL ends the daemon then."""
     os.mkfifo(disk.dir / "copy")
     (disk.dir / "synced").mkdir()
-
-
-def is_at_rest(pid):
-    before = cpu_seconds(pid)
-    time.sleep(0.1)
-    return cpu_seconds(pid) == before
+    try:
+        yield
+    finally:
+        site.kill()
 
 
 @pytest.mark.plain
@@ -43,20 +42,17 @@ def test_large_requests_do_not_pile_up(site, disk):
     client = site.client(validate=False)
     client.call("lightpath.reserve", AB)
 
-    hang(disk)
-    client.send("lightpath.reserve", AB)
-
     # Each of these takes about 20 MiB once it is parsed.
     line = json.dumps(request("daemon.status", {"x": [{}] * 80000}),
                       separators=(",", ":")) + "\n"
-    client.socket.settimeout(0.3)
-    with contextlib.suppress(TimeoutError):
-        for _ in range(12):
-            client.send_raw(line)
-    wait_until(lambda: is_at_rest(site.daemon.pid))
-    peak = resident_mib(site.daemon.pid, peak=True)
-    site.kill()
-    assert peak < 100
+    with hung(site, disk):
+        client.send("lightpath.reserve", AB)
+        client.socket.settimeout(0.3)
+        with contextlib.suppress(TimeoutError):
+            for _ in range(12):
+                client.send_raw(line)
+        wait_for_rest(site.daemon.pid)
+        assert resident_mib(site.daemon.pid, peak=True) < 100
 
 
 def test_a_backup_outlives_a_later_change_that_fails(site, disk):
@@ -75,15 +71,14 @@ def test_a_backup_outlives_a_later_change_that_fails(site, disk):
 @pytest.mark.plain
 def test_changes_do_not_pile_up_across_connections(site, disk):
     site.client().call("lightpath.reserve", AB, name="x")
-    hang(disk)
-
     renew = request("lightpath.renew", {"name": "x", "ttl_s": 3600})
     batch = json.dumps([renew] * 1000) + "\n"
-    for _ in range(100):
-        site.client(validate=False).send_raw(batch)
 
-    # The refusal shows nothing of the state, so it need not wait.
-    wait_until(lambda: is_at_rest(site.daemon.pid))
-    error = site.client().fails("storage", "lightpath.release", name="x")
-    site.kill()
+    with hung(site, disk):
+        for _ in range(100):
+            site.client(validate=False).send_raw(batch)
+
+        # The refusal shows nothing of the state, so it need not wait.
+        wait_for_rest(site.daemon.pid)
+        error = site.client().fails("storage", "lightpath.release", name="x")
     assert "100000 records behind" in error.message
