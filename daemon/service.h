@@ -44,6 +44,7 @@ struct service {
 
     /* Those that wait for a commit or for events. */
     LIST_HEAD(, session) sessions;
+    size_t held_bytes; /* Of the replies that they hold back. */
 
     /* Private. */
     struct service_hooks hooks;

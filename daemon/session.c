@@ -12,6 +12,11 @@
 /* How many calls may wait for their changes to be durable. */
 #define MAX_HELD_CALLS 1024
 
+/* Once the output that waits for all peers is this many times what may wait for
+ * one, each gets only a trickle. */
+#define CONGESTION_FACTOR 16
+#define TRICKLE_BYTES 16384
+
 /* A batch gives way to other clients after this long. */
 #define TURN_NS 500000
 
@@ -47,7 +52,19 @@ struct session {
 static size_t
 output_limit(const struct session *s)
 {
-    return (size_t) s->service->config->limits.output_bytes;
+    size_t limit = (size_t) s->service->config->limits.output_bytes;
+    size_t all = s->service->held_bytes + s->transport->all_backlogs(s->aux);
+
+    return all / CONGESTION_FACTOR >= limit && limit > TRICKLE_BYTES
+               ? TRICKLE_BYTES
+               : limit;
+}
+
+static void
+set_held_bytes(struct session *s, size_t bytes)
+{
+    s->service->held_bytes += bytes - s->held_bytes;
+    s->held_bytes = bytes;
 }
 
 static bool
@@ -95,8 +112,8 @@ remove_call(struct session *s, struct call *call)
     TAILQ_REMOVE(&s->calls, call, in_session);
     s->n_calls--;
     s->input_bytes -= call->input_bytes;
-    s->held_bytes =
-        s->n_calls && s->held_bytes > length ? s->held_bytes - length : 0;
+    set_held_bytes(
+        s, s->n_calls && s->held_bytes > length ? s->held_bytes - length : 0);
     call_destroy(call);
 }
 
@@ -171,7 +188,7 @@ add_call(struct session *s, struct call *call, size_t input_bytes)
     s->input_bytes += input_bytes;
     TAILQ_INSERT_TAIL(&s->calls, call, in_session);
     s->n_calls++;
-    s->held_bytes += call->reply.length;
+    set_held_bytes(s, s->held_bytes + call->reply.length);
 }
 
 static void

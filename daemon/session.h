@@ -23,6 +23,9 @@ struct session_transport {
     /* Returns how many queued bytes the peer has not taken. */
     size_t (*backlog)(void *aux);
 
+    /* Returns the sum of that over all peers, on every port. */
+    size_t (*all_backlogs)(void *aux);
+
     /* session_wants_input() or session_is_idle() may have become true. */
     void (*progress)(void *aux);
 

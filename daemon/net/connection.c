@@ -108,10 +108,20 @@ connection_dismiss(struct peer *peer, struct error *why)
 }
 
 static void
+count_backlog(struct connection *c)
+{
+    struct door *door = c->peer.door;
+    door->queued_bytes -= c->queued;
+    c->queued = stream_backlog(&c->stream);
+    door->queued_bytes += c->queued;
+}
+
+static void
 transport_send(void *aux, const char *data, size_t length)
 {
     struct connection *c = aux;
     buffer_add(&c->stream.output, data, length);
+    count_backlog(c);
     ask_for_turn(c);
 }
 
@@ -134,6 +144,7 @@ static const struct session_transport transport = {
     .streams = true,
     .send = transport_send,
     .backlog = transport_backlog,
+    .all_backlogs = peer_all_backlogs,
     .progress = ask_for_turn,
     .hang_up = transport_hang_up,
 };
@@ -169,8 +180,7 @@ wants_bytes(const struct connection *c)
 static bool
 wants_messages(const struct connection *c)
 {
-    return c->phase == PHASE_OPEN && session_wants_input(c->session)
-           && !(c->stream.full && door_is_congested(c->peer.door));
+    return c->phase == PHASE_OPEN && session_wants_input(c->session);
 }
 
 /* Returns false if the connection is broken. */
@@ -254,6 +264,7 @@ write_bytes(struct connection *c)
     if (before && stream_flush(&c->stream) == STREAM_FAILED) {
         return false;
     }
+    count_backlog(c);
     if (stream_backlog(&c->stream) < before) {
         if (c->wait == WAIT_OUTPUT) {
             stop_timer(c);
@@ -262,11 +273,6 @@ write_bytes(struct connection *c)
             session_drained(c->session);
         }
     }
-
-    struct door *door = c->peer.door;
-    door->queued_bytes -= c->queued;
-    c->queued = stream_backlog(&c->stream);
-    door->queued_bytes += c->queued;
     return true;
 }
 

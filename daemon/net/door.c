@@ -14,9 +14,6 @@
 #define MIN_STRANGERS 64
 #define LINGER_MS 2000
 
-/* All connections together may queue this many times the limit for one. */
-#define CONGESTION_FACTOR 16
-
 const char *const port_names[N_PORTS] = {"rpc", "https"};
 const char *const refusal_names[N_REFUSALS] = {"handshake", "forbidden", "busy",
                                                "deadline"};
@@ -162,11 +159,10 @@ door_drop_all(struct door *door)
     }
 }
 
-bool
-door_is_congested(const struct door *door)
+size_t
+peer_all_backlogs(void *peer)
 {
-    return door->queued_bytes / CONGESTION_FACTOR
-           > (size_t) door->config->limits.output_bytes;
+    return ((const struct peer *) peer)->door->queued_bytes;
 }
 
 int64_t

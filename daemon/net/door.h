@@ -97,9 +97,8 @@ void door_drop_all(struct door *);
 /* The configured limit, or less if descriptors are short. */
 int64_t door_max_guests(const struct door *);
 
-/* True if so much output waits, in all, that a peer which has not taken its own
- * should not be given more. */
-bool door_is_congested(const struct door *);
+/* Returns the 'queued_bytes' of the door of 'peer', for a session_transport. */
+size_t peer_all_backlogs(void *peer);
 
 /* How long a guest may take over a message, or leave its output untouched. */
 int64_t door_patience_ms(const struct door *);

@@ -224,6 +224,7 @@ visit_run(struct visit *v, struct evhttp_request *request, struct frame message)
     static const struct session_transport transport = {
         .send = transport_send,
         .backlog = transport_backlog,
+        .all_backlogs = peer_all_backlogs,
         .progress = ask_for_turn,
         .hang_up = transport_hang_up,
     };

@@ -140,17 +140,26 @@ def test_a_client_that_never_reads_is_closed(start, port):
         site.daemon.wait_log("does not read its replies")
 
 
+@pytest.mark.parametrize("port, messages", [
+    ("rpc", [GET] * 150), ("rpc", [[GET] * 150]), ("https", [[GET] * 150])],
+    ids=["pipelined", "batch", "https"])
 @pytest.mark.plain
-def test_many_clients_that_do_not_read_share_a_cap(start):
-    limit = 256 * 1024
+def test_many_clients_that_do_not_read_share_a_cap(start, port, messages):
+    limit, count = 256 * 1024, 40
     site = start(output_bytes=limit)
     with contextlib.ExitStack() as stack:
-        for _ in range(40):
-            wire = stack.enter_context(Wire(site, "rpc"))
-            wire.send(*[GET] * 150)
+        wires = [stack.enter_context(Wire(site, port)) for _ in range(count)]
+        size = len(str(wires[0].exchange(GET)).replace(" ", ""))
+        for wire in wires:
+            wire.send(*messages)
         wait_for_rest(site.daemon.pid)
-        assert 16 * limit < metric(site, "output_queued_bytes") < 32 * limit
+        queued = metric(site, "output_queued_bytes")
+        assert 8 * limit < queued < 16 * limit + count * (16384 + size)
+        assert queued < 32 * limit
         assert site.client("observer").call("network.get")
+
+        # One that reads after all gets everything, while the rest still wait.
+        assert all(wires[-1].receive() for _ in messages)
 
 
 @pytest.mark.plain

@@ -55,6 +55,26 @@ def test_large_requests_do_not_pile_up(site, disk):
         assert resident_mib(site.daemon.pid, peak=True) < 100
 
 
+@pytest.mark.plain
+def test_replies_do_not_pile_up_across_connections(make_site, disk):
+    """Each connection alone could hold 1 MiB of them."""
+    chain = " ".join(f"n{i}-n{i + 1}" for i in range(200))
+    site = make_site(network("A-B " + chain),
+                     {"limits": {"output_bytes": 1 << 20}})
+    site.start(env=disk.env)
+    site.client().call("lightpath.reserve", AB)
+    batch = json.dumps([request("network.get")] * 200) + "\n"
+
+    with hung(site, disk):
+        site.client().send("lightpath.reserve", AB)
+        wait_for_rest(site.daemon.pid)
+        before = resident_mib(site.daemon.pid)
+        for _ in range(100):
+            site.client(validate=False).send_raw(batch)
+        wait_for_rest(site.daemon.pid)
+        assert 16 < resident_mib(site.daemon.pid) - before < 70
+
+
 def test_a_backup_outlives_a_later_change_that_fails(site, disk):
     client = site.client(validate=False)
     client.call("lightpath.reserve_all", requests=[AB] * 500)
