@@ -14,30 +14,39 @@ has_room(const void *b_, uint32_t arc)
     return colours_overlap(starts, starts, b->graph->n_words);
 }
 
-/* Returns each node's distance to the target, exact as far as 'goal', or NULL
- * at a limit.  Full arcs are dear anyway, so they are worth weeding out only if
- * the problem rules out others. */
+/* Returns each node's distance to the target, or NULL at a limit. */
 static const int64_t *
-measure(struct blocks *b, const int64_t *cost, uint32_t goal)
+measure(struct blocks *b, const int64_t *cost)
 {
     struct dijkstra d = {
         .cost = cost,
         .backward = true,
-        .usable = b->mask.has_lists || goal == NO_ID ? has_room : NULL,
+        .usable = has_room,
         .context = b,
     };
-    return dijkstra_run(&d, b->search, b->problem->target, goal) ? d.distance
-                                                                 : NULL;
+    return dijkstra_run(&d, b->search, b->problem->target, NO_ID) ? d.distance
+                                                                  : NULL;
+}
+
+/* Returns the start from which the pull alone makes a block dearer than the
+ * best so far, or else the number of colours. */
+static size_t
+end_of_hope(const struct blocks *b)
+{
+    int64_t pull = ahead_congestion(b->ahead.total) * b->tariff.pull;
+    int64_t margin = (int64_t) b->best * TARIFF_ONE - b->ahead.total;
+
+    return margin < pull * b->graph->n_colours ? (size_t) (margin / pull) + 1
+                                               : b->graph->n_colours;
 }
 
 static void
 search_windows(struct blocks *b)
 {
     b->best = NO_PRICE;
-    for (size_t group = 0;
-         group * LANES < b->graph->n_colours && !b->search->limit;
-         group += WINDOW_GROUPS) {
-        window_search(b, group);
+    for (size_t start = 0; start < end_of_hope(b) && !b->search->limit;
+         start += SPAN_COLOURS) {
+        window_search(b, span_at(start, end_of_hope(b)));
     }
 }
 
@@ -69,11 +78,13 @@ find_best(struct blocks *b, uint64_t *colours)
     struct search *search = b->search;
     const struct problem *p = b->problem;
 
-    b->price_left = measure(b, search->occupancy->price, p->source);
-    if (!b->price_left || b->price_left[p->source] == UNREACHED) {
+    /* Full arcs are dear anyway, so they are worth weeding out only if the
+     * problem rules out others. */
+    if (!ahead_measure(&b->ahead, search, &b->tariff,
+                       b->mask.has_lists ? has_room : NULL, b)) {
         return false;
     }
-    search->answer->lower_bound = b->price_left[p->source];
+    search->answer->lower_bound = b->ahead.total >> TARIFF_SHIFT;
 
     /* The cheapest route of all is usually within the bounds. */
     search_windows(b);
@@ -86,10 +97,10 @@ find_best(struct blocks *b, uint64_t *colours)
 
     search->answer->lower_bound = b->best;
     if (p->max_length_m) {
-        b->length_left = measure(b, b->graph->length_m, NO_ID);
+        b->length_left = measure(b, b->graph->length_m);
     }
     if (p->max_hops) {
-        b->hops_left = measure(b, NULL, NO_ID);
+        b->hops_left = measure(b, NULL);
     }
     search_windows(b);
     return b->best != NO_PRICE && (!search->limit || best_is_valid(b, colours));

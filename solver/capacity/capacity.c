@@ -19,28 +19,27 @@ is_one_block(const struct occupancy *o, const struct problem *problem)
            && o->graph->n_nodes <= BLOCKS_MAX_NODES;
 }
 
-/* Adds up, over 'route', the prices of the blocks that start in 'group'. */
+/* Adds up, over 'route', the prices of the blocks of 'span' that 'fit'. */
 static void
-price_route(const struct tariff *tariff, const struct path *route, size_t group,
-            struct lanes *restrict total)
+price_route(const struct tariff *tariff, const struct path *route,
+            struct span span, struct span_bits fit,
+            struct lanes total[SPAN_GROUPS])
 {
     const struct graph *graph = tariff->occupancy->graph;
-    struct lanes at_tail, at_head, prices;
 
-    *total = (struct lanes){0};
+    memset(total, 0, SPAN_GROUPS * sizeof *total);
     for (uint32_t j = 0; j < route->n_arcs && j < BLOCKS_MAX_NODES; j++) {
         uint32_t arc = route->arcs[j];
-        struct junction tail = tariff_junction(tariff, graph->tail[arc], true);
-        struct junction head = tariff_junction(tariff, graph->head[arc], false);
+        struct crossing tail, head;
+        struct lanes before[SPAN_GROUPS];
 
-        tariff_stranded(tariff, &tail, group, &at_tail);
-        tariff_stranded(tariff, &head, group, &at_head);
-        tariff_prices(tariff, arc, group,
-                      (struct tariff_end){&at_tail, tail.share},
-                      (struct tariff_end){&at_head, head.share}, &prices);
-        for (int i = 0; i < LANES; i++) {
-            total->at[i] += prices.at[i];
-        }
+        tariff_cross(tariff, tariff_junction(tariff, graph->tail[arc], true),
+                     span, &tail);
+        tariff_cross(tariff, tariff_junction(tariff, graph->head[arc], false),
+                     span, &head);
+        memcpy(before, total, sizeof before);
+        tariff_add_prices(tariff, arc, span, &tail, &head, fit, 0, before,
+                          total);
     }
 }
 
@@ -56,20 +55,20 @@ choose_block(struct search *search, const struct path *route,
 
     memcpy(starts, candidates, n_words * sizeof *starts);
     colours_keep_run_starts(starts, n_words, k);
-    for (size_t group = 0; group * LANES < search->graph->n_colours; group++) {
-        uint32_t rest = lanes_group(starts, group);
-        if (!rest) {
-            continue;
-        }
+    for (int start = colours_next(starts, n_words, 0); start >= 0;) {
+        size_t first = (size_t) start / SPAN_COLOURS * SPAN_COLOURS;
+        struct span span = span_at(first, search->graph->n_colours);
+        struct lanes total[SPAN_GROUPS];
 
-        struct lanes total;
-        price_route(&tariff, route, group, &total);
-        search->work += 4 * (uint64_t) route->n_arcs;
-        for (; rest; rest &= rest - 1) {
-            unsigned lane = (unsigned) __builtin_ctz(rest);
-            if (total.at[lane] < best) {
-                best = total.at[lane];
-                best_start = group * LANES + lane;
+        price_route(&tariff, route, span,
+                    span_bits(starts, n_words, (ptrdiff_t) first), total);
+        search->work += 2 * span.n_groups * route->n_arcs;
+        for (; start >= 0 && (size_t) start < first + SPAN_COLOURS;
+             start = colours_next(starts, n_words, (size_t) start + 1)) {
+            size_t at = (size_t) start - first;
+            if (total[at / LANES].at[at % LANES] < best) {
+                best = total[at / LANES].at[at % LANES];
+                best_start = (size_t) start;
             }
         }
     }

@@ -1,4 +1,5 @@
 libsolver_a_SOURCES += \
+	solver/capacity/ahead.c solver/capacity/ahead.h \
 	solver/capacity/blocks.c solver/capacity/blocks.h \
 	solver/capacity/capacity.c solver/capacity/capacity.h \
 	solver/capacity/congestion.h \

@@ -20,7 +20,7 @@ tariff_make(const struct occupancy *occupancy, unsigned width,
     int32_t n_colours = (int32_t) occupancy->graph->n_colours;
 
     /* The lanes past the last colour are priced too, and must not overflow. */
-    n_colours = n_colours < LANES / 2 ? LANES / 2 : n_colours;
+    n_colours = n_colours < LANES ? LANES : n_colours;
     if (width > 1) {
         tariff.pull = PULL_WIDE / n_colours;
         tariff.cut = CUT_WIDE / (int32_t) width;

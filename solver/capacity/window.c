@@ -1,7 +1,7 @@
 /* Once the block is fixed, this is a shortest path problem.  The search solves
  * it for all the blocks of the window at once.  A label holds, in a lane for
  * each block, the least price known to its node.  Labels are expanded in order
- * of their best changed lane, counting a bound on the way on, and again if a
+ * of their best changed lane, counting the bound of ahead.h, and again if a
  * lane falls.  It ends when nothing in the queue can beat the best answer.
  *
  * A node has one label, unless a bound on length or hops applies.  It then has
@@ -13,9 +13,6 @@
 
 #define NO_PRICE BLOCKS_NO_PRICE
 
-/* Keys within this fraction of the least are expanded with it. */
-#define NEAR 4
-
 unsigned window_vector_bits = 512;
 
 /* What a route has used of the bounds; 0 where there is none. */
@@ -24,32 +21,23 @@ struct spent {
 };
 
 struct label {
-    /* By group, and unset until some lane of the group is reached. */
-    struct lanes price[WINDOW_GROUPS]; /* NO_PRICE where it is not reached. */
-    struct lanes step[WINDOW_GROUPS];  /* The last step to it, an index. */
-    uint32_t reached[WINDOW_GROUPS];   /* Covers the lanes with a price. */
+    /* By group. */
+    struct lanes price[SPAN_GROUPS]; /* NO_PRICE where it is not reached. */
+    struct lanes step[SPAN_GROUPS];  /* The last step to it, an index. */
 
-    /* The least key of the lanes that fell since their group was expanded, and
-     * the node from which they all came, or NO_ID if there were several. */
-    int32_t key[WINDOW_GROUPS];
-    uint32_t came_from[WINDOW_GROUPS];
+    /* The least key of the lanes that fell since it was expanded, or NO_PRICE,
+     * and the node from which they all came, or NO_ID if there were several. */
+    int32_t key;
+    uint32_t came_from;
 
     struct spent spent;
     struct label *next; /* At the same node. */
     uint32_t node;
-    int32_t queued; /* Its key in the queue, or NO_PRICE. */
 };
 
 struct step {
     struct label *from, *to;
     uint32_t arc;
-};
-
-/* The stranded() terms at a node, worked out when first needed. */
-struct crossing {
-    struct lanes stranded[WINDOW_GROUPS];
-    struct junction junction;
-    unsigned known; /* A bit for each group. */
 };
 
 struct node {
@@ -60,7 +48,7 @@ struct node {
 struct window {
     struct blocks *b;
     struct search *search;
-    size_t first_group, n_groups;
+    struct span span;
     struct node *nodes;
     struct step *steps;
     uint32_t n_steps, max_steps;
@@ -74,14 +62,6 @@ alloc_lanes(struct window *w, size_t size)
 {
     char *room = search_alloc(w->search, 1, size + _Alignof(struct lanes));
     return room ? room + -(uintptr_t) room % _Alignof(struct lanes) : NULL;
-}
-
-static int32_t
-price_left(const struct blocks *b, uint32_t node)
-{
-    int64_t here = b->price_left[node];
-    int64_t source = b->price_left[b->problem->source];
-    return (int32_t) (here < source ? here : source);
 }
 
 /* Adds 'arc' to 'spent'.  Returns false if the target is then out of reach. */
@@ -100,7 +80,7 @@ spend(const struct blocks *b, uint32_t arc, struct spent *spent)
                       <= (p->max_hops - spent->hops) * WEIGHT_SCALE);
 }
 
-static struct crossing *
+static const struct crossing *
 crossing_at(struct window *w, uint32_t node, bool at_tail)
 {
     const struct tariff *tariff = &w->b->tariff;
@@ -108,22 +88,12 @@ crossing_at(struct window *w, uint32_t node, bool at_tail)
         &w->nodes[node].crossings[at_tail && !tariff->bidirectional];
 
     if (!*c && (*c = alloc_lanes(w, sizeof **c))) {
-        (*c)->junction = tariff_junction(tariff, node, at_tail);
-        (*c)->known = 0;
+        struct junction junction = tariff_junction(tariff, node, at_tail);
+        tariff_cross(tariff, junction, w->span, *c);
+        w->search->work +=
+            w->span.n_groups * (junction.end - junction.first) / 4;
     }
     return *c;
-}
-
-static struct tariff_end
-crossing_end(struct window *w, struct crossing *c, size_t g)
-{
-    if (!(c->known >> g & 1)) {
-        c->known |= 1U << g;
-        tariff_stranded(&w->b->tariff, &c->junction, w->first_group + g,
-                        &c->stranded[g]);
-        w->search->work += (c->junction.end - c->junction.first) / 2;
-    }
-    return (struct tariff_end){&c->stranded[g], c->junction.share};
 }
 
 static struct label *
@@ -137,15 +107,17 @@ label_at(struct window *w, uint32_t node, struct spent spent)
     }
 
     if (!label && (label = alloc_lanes(w, sizeof *label))) {
-        for (size_t g = 0; g < WINDOW_GROUPS; g++) {
-            label->reached[g] = 0;
-            label->key[g] = NO_PRICE;
-            label->came_from[g] = NO_ID;
+        for (size_t g = 0; g < w->span.n_groups; g++) {
+            for (int i = 0; i < LANES; i++) {
+                label->price[g].at[i] = NO_PRICE;
+                label->step[g].at[i] = 0;
+            }
         }
+        label->key = NO_PRICE;
+        label->came_from = NO_ID;
         label->spent = spent;
         label->next = w->nodes[node].labels;
         label->node = node;
-        label->queued = NO_PRICE;
         w->nodes[node].labels = label;
     }
     return label;
@@ -154,82 +126,70 @@ label_at(struct window *w, uint32_t node, struct spent spent)
 /* Drops the lanes of 'offer' that a label at 'node' that has spent no more has
  * as cheaply.  Returns false if none is left. */
 static bool
-sift(struct window *w, uint32_t node, struct spent spent, size_t g,
+sift(struct window *w, uint32_t node, struct spent spent,
      struct lanes *restrict offer)
 {
     for (const struct label *l = w->nodes[node].labels; l; l = l->next) {
-        w->search->work++;
-        if (l->reached[g] && l->spent.length_m <= spent.length_m
-            && l->spent.hops <= spent.hops) {
-            const struct lanes *rival = &l->price[g];
+        w->search->work += (w->span.n_groups + 1) / 2;
+        if (l->spent.length_m > spent.length_m || l->spent.hops > spent.hops) {
+            continue;
+        }
+        for (size_t g = 0; g < w->span.n_groups; g++) {
             for (int i = 0; i < LANES; i++) {
-                int32_t price = offer->at[i];
-                offer->at[i] = price < rival->at[i] ? price : NO_PRICE;
+                int32_t price = offer[g].at[i];
+                offer[g].at[i] = price < l->price[g].at[i] ? price : NO_PRICE;
             }
         }
     }
 
     int32_t least = NO_PRICE;
-    for (int i = 0; i < LANES; i++) {
-        least = offer->at[i] < least ? offer->at[i] : least;
+    for (size_t g = 0; g < w->span.n_groups; g++) {
+        for (int i = 0; i < LANES; i++) {
+            least = offer[g].at[i] < least ? offer[g].at[i] : least;
+        }
     }
-    return least < w->b->best - price_left(w->b, node);
+    return least
+           < w->b->best - (ahead_left(&w->b->ahead, node) >> TARIFF_SHIFT);
 }
 
 /* Gives 'label' the lanes of 'offer' that are cheaper.  Returns the least key
- * among them: the price, plus the congestion and the pull that lie ahead. */
+ * among them: the price, plus what is 'owed' for the last arc, plus the least
+ * price and pull that lie ahead.  That is NO_PRICE or more if there is none. */
 static int32_t
-merge(struct window *w, struct label *restrict label, size_t g,
-      const struct lanes *restrict offer, uint32_t live)
+merge(struct window *w, struct label *restrict label,
+      const struct lanes *restrict offer, int64_t owed)
 {
-    int64_t left = price_left(w->b, label->node);
-    int64_t pull = left * w->b->tariff.pull;
-    int64_t start = (int64_t) (w->first_group + g) * LANES;
-    int32_t ahead = (int32_t) (left + (pull * start >> TARIFF_SHIFT));
+    int64_t left = ahead_left(&w->b->ahead, label->node);
+    int64_t pull = ahead_congestion(left) * w->b->tariff.pull;
     int32_t slope = (int32_t) (pull >> TARIFF_SHIFT);
-    int32_t step = (int32_t) w->n_steps, least = NO_PRICE;
-    struct lanes *prices = &label->price[g], *steps = &label->step[g];
-
-    if (!label->reached[g]) {
-        for (int i = 0; i < LANES; i++) {
-            prices->at[i] = NO_PRICE;
-            steps->at[i] = 0;
-        }
-    }
-    label->reached[g] |= live;
+    int32_t step = (int32_t) w->n_steps;
+    struct lanes keys;
 
     for (int i = 0; i < LANES; i++) {
-        int32_t old = prices->at[i], new = offer->at[i];
-        int32_t better = -(new < old);
-        int32_t key = (better & (new + slope *i)) | (~better & NO_PRICE);
+        keys.at[i] = NO_PRICE;
+    }
+    for (size_t g = 0; g < w->span.n_groups; g++) {
+        int64_t start = (int64_t) (w->span.start + g * LANES);
+        int32_t ahead =
+            (int32_t) ((owed + left + pull * start) >> TARIFF_SHIFT);
+        struct lanes *prices = &label->price[g], *steps = &label->step[g];
 
-        prices->at[i] = new < old ? new : old;
-        steps->at[i] = (better & step) | (~better & steps->at[i]);
+        for (int i = 0; i < LANES; i++) {
+            int32_t old = prices->at[i], new = offer[g].at[i];
+            int32_t key = (new < old ? new : NO_PRICE) + ahead;
+
+            prices->at[i] = new < old ? new : old;
+            steps->at[i] = new < old ? step : steps->at[i];
+            keys.at[i] = key < keys.at[i] ? key : keys.at[i];
+        }
+    }
+
+    int32_t least = NO_PRICE;
+    for (int i = 0; i < LANES; i++) {
+        int32_t key = keys.at[i] + slope * i;
         least = key < least ? key : least;
     }
-    return least < NO_PRICE ? least + ahead : NO_PRICE;
-}
-
-/* Notes that a lane with this 'key' came to the group from 'node'. */
-static void
-mark_fallen(struct label *label, size_t g, int32_t key, uint32_t node)
-{
-    if (key < NO_PRICE) {
-        bool alone = label->key[g] == NO_PRICE || label->came_from[g] == node;
-        label->came_from[g] = alone ? node : NO_ID;
-        label->key[g] = key < label->key[g] ? key : label->key[g];
-    }
-}
-
-/* 'step' is any that leads to 'label'. */
-static void
-enqueue(struct window *w, struct label *label, int32_t key, uint32_t step)
-{
-    if (key < w->b->best && key < label->queued) {
-        label->queued = key;
-        heap_push(w->search, &w->queue,
-                  (struct heap_item){.key = key, .id = step});
-    }
+    return least;
 }
 
 /* Records 'step', which gave its label a lane with this 'key'. */
@@ -237,14 +197,25 @@ static void
 take_step(struct window *w, struct step step, int32_t key)
 {
     struct blocks *b = w->b;
+    struct label *to = step.to;
     uint32_t id = w->n_steps++;
+    uint32_t node = step.from ? step.from->node : NO_ID;
 
     w->steps[id] = step;
-    if (key < b->best && step.to->node == b->problem->target) {
+    if (key >= b->best) {
+        return;
+    }
+    if (to->node == b->problem->target) {
         b->best = key;
-        w->arrived = step.to;
-    } else {
-        enqueue(w, step.to, key, id);
+        w->arrived = to;
+        return;
+    }
+
+    to->came_from = to->key == NO_PRICE || to->came_from == node ? node : NO_ID;
+    if (key < to->key) {
+        to->key = key;
+        heap_push(w->search, &w->queue,
+                  (struct heap_item){.key = key, .id = id});
     }
 }
 
@@ -259,9 +230,16 @@ reserve_step(struct window *w)
     return w->n_steps < w->max_steps;
 }
 
-/* Extends over 'arc' the 'groups', a bit for each, of 'from'. */
+static struct span_bits
+starts_on(const struct window *w, uint32_t arc)
+{
+    return span_bits(blocks_starts(w->b, arc), w->b->graph->n_words,
+                     (ptrdiff_t) w->span.start);
+}
+
+/* Extends every lane of 'from' over 'arc'. */
 static void
-relax(struct window *w, struct label *from, uint32_t arc, unsigned groups)
+relax(struct window *w, struct label *from, uint32_t arc)
 {
     const struct blocks *b = w->b;
     uint32_t head = b->graph->head[arc];
@@ -271,79 +249,42 @@ relax(struct window *w, struct label *from, uint32_t arc, unsigned groups)
         return;
     }
 
-    const uint64_t *starts = blocks_starts(b, arc);
-    struct crossing *at_tail = crossing_at(w, from->node, true);
-    struct crossing *at_head = crossing_at(w, head, false);
+    const struct crossing *at_tail = crossing_at(w, from->node, true);
+    const struct crossing *at_head = crossing_at(w, head, false);
     if (!at_tail || !at_head || !reserve_step(w)) {
         return;
     }
 
-    struct label *to = NULL;
-    int32_t key = NO_PRICE;
-    for (; groups; groups &= groups - 1) {
-        size_t g = (size_t) __builtin_ctz(groups);
-        uint32_t live =
-            from->reached[g] & lanes_group(starts, w->first_group + g);
-        if (!live) {
-            continue;
-        }
+    struct lanes offer[SPAN_GROUPS];
+    tariff_add_prices(&b->tariff, arc, w->span, at_tail, at_head,
+                      starts_on(w, arc), NO_PRICE, from->price, offer);
+    w->search->work += 1 + w->span.n_groups;
 
-        const struct lanes *before = &from->price[g];
-        struct lanes offer;
-        tariff_prices(&b->tariff, arc, w->first_group + g,
-                      crossing_end(w, at_tail, g), crossing_end(w, at_head, g),
-                      &offer);
-        for (int i = 0; i < LANES; i++) {
-            offer.at[i] += before->at[i];
-            offer.at[i] += lane_if(~live, i, NO_PRICE - offer.at[i]);
-        }
-        w->search->work += 2;
-        if ((!bounded || sift(w, head, spent, g, &offer))
-            && (to || (to = label_at(w, head, spent)))) {
-            int32_t least = merge(w, to, g, &offer, live);
-            mark_fallen(to, g, least, from->node);
-            key = least < key ? least : key;
-        }
-    }
-    if (key < NO_PRICE) {
-        take_step(w, (struct step){from, to, arc}, key);
+    struct label *to = !bounded || sift(w, head, spent, offer)
+                           ? label_at(w, head, spent)
+                           : NULL;
+    if (to) {
+        take_step(w, (struct step){from, to, arc},
+                  merge(w, to, offer, ahead_owed(&b->ahead, arc)));
     }
 }
 
-/* Expands the groups whose keys are near the least.  The others wait, since an
- * answer may well turn up that makes them pointless. */
 static void
-expand(struct window *w, struct label *label, uint32_t step)
+expand(struct window *w, struct label *label)
 {
     const struct blocks *b = w->b;
     const uint32_t *first = &b->graph->first_out[label->node];
-    int32_t near = label->queued + label->queued / NEAR, waiting = NO_PRICE;
-    int32_t left = price_left(b, label->node);
+    int64_t most = ahead_left(&b->ahead, label->node)
+                   + (int64_t) (b->best - label->key) * TARIFF_ONE;
 
     for (uint32_t arc = first[0]; arc < first[1]; arc++) {
         uint32_t head = b->graph->head[arc];
-        int64_t detour =
-            b->tariff.occupancy->price[arc] + price_left(b, head) - left;
-        int64_t most = b->best - 1 - (detour > 0 ? detour : 0);
-        unsigned groups = 0;
-
-        most = most < near ? most : near;
-        for (size_t g = 0; g < WINDOW_GROUPS; g++) {
-            groups |= (unsigned) ((label->key[g] <= most)
-                                  & (label->came_from[g] != head))
-                      << g;
-        }
-        if (groups && head != b->problem->source) {
-            relax(w, label, arc, groups);
+        if (head != label->came_from && head != b->problem->source
+            && (b->best == NO_PRICE || ahead_over(&b->ahead, arc) < most)) {
+            relax(w, label, arc);
         }
     }
-
-    for (size_t g = 0; g < WINDOW_GROUPS; g++) {
-        label->key[g] = label->key[g] <= near ? NO_PRICE : label->key[g];
-        waiting = label->key[g] < waiting ? label->key[g] : waiting;
-    }
-    label->queued = NO_PRICE;
-    enqueue(w, label, waiting, step);
+    label->key = NO_PRICE;
     w->search->work += 2 + first[1] - first[0];
 }
 
@@ -356,11 +297,10 @@ keep_route(const struct window *w)
     uint32_t n_nodes = b->graph->n_nodes;
     size_t at = 0;
 
-    while (!label->reached[at / LANES]
-           || label->price[at / LANES].at[at % LANES] != b->best) {
+    while (label->price[at / LANES].at[at % LANES] != b->best) {
         at++;
     }
-    b->start = (unsigned) (w->first_group * LANES + at);
+    b->start = (unsigned) (w->span.start + at);
     for (b->n_arcs = 0;
          label->node != b->problem->source && b->n_arcs < n_nodes;) {
         const struct step *step =
@@ -376,22 +316,20 @@ begin(struct window *w, struct label *source)
 {
     const struct graph *graph = w->b->graph;
     const uint32_t *first = &graph->first_in[w->b->problem->target];
+    struct lanes offer[SPAN_GROUPS];
 
-    for (size_t g = 0; g < w->n_groups; g++) {
-        struct lanes offer;
+    for (size_t g = 0; g < w->span.n_groups; g++) {
         uint32_t live = 0;
-
         for (uint32_t i = first[0]; i < first[1]; i++) {
-            live |= lanes_group(blocks_starts(w->b, graph->in_arcs[i]),
-                                w->first_group + g);
+            struct span_bits fits = starts_on(w, graph->in_arcs[i]);
+            live |= span_group(&fits, g);
         }
         for (int i = 0; i < LANES; i++) {
-            offer.at[i] = lane_if(~live, i, NO_PRICE);
+            offer[g].at[i] = lane_if(~live, i, NO_PRICE);
         }
-        int32_t key = merge(w, source, g, &offer, live);
-        mark_fallen(source, g, key, NO_ID);
-        enqueue(w, source, key, 0);
     }
+    take_step(w, (struct step){NULL, source, NO_ID},
+              merge(w, source, offer, 0));
 }
 
 static void
@@ -402,14 +340,13 @@ run(struct window *w)
         return;
     }
 
-    w->steps[w->n_steps++] = (struct step){NULL, label, NO_ID};
     begin(w, label);
     while (w->queue.n && w->queue.items[0].key < w->b->best
            && search_spend(w->search, 1)) {
         struct heap_item item = heap_pop(&w->queue);
         label = w->steps[item.id].to;
-        if (label->queued == item.key) {
-            expand(w, label, item.id);
+        if (label->key == item.key) {
+            expand(w, label);
         }
     }
 }
@@ -446,16 +383,14 @@ run_widest(struct window *w)
 }
 
 void
-window_search(struct blocks *b, size_t first_group)
+window_search(struct blocks *b, struct span span)
 {
     struct search *search = b->search;
     struct arena_mark mark = search->arena->top;
-    size_t n_left = (b->graph->n_colours + LANES - 1) / LANES - first_group;
     struct window w = {
         .b = b,
         .search = search,
-        .first_group = first_group,
-        .n_groups = n_left < WINDOW_GROUPS ? n_left : WINDOW_GROUPS,
+        .span = span,
         .nodes = search_alloc_filled(search, b->graph->n_nodes,
                                      sizeof(struct node), 0),
     };

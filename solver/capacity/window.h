@@ -2,11 +2,9 @@
 #ifndef SOLVER_CAPACITY_WINDOW_H
 #define SOLVER_CAPACITY_WINDOW_H
 
+#include "solver/capacity/ahead.h"
 #include "solver/capacity/blocks.h"
 #include "solver/mask.h"
-
-/* Groups of LANES colours: enough for a whole fixed grid. */
-#define WINDOW_GROUPS 4
 
 /* What the windows of one solve share. */
 struct blocks {
@@ -20,10 +18,10 @@ struct blocks {
     uint64_t *starts;
     bool *has_starts;
 
-    /* By node, the least that is left to the target.  The congestion price is
-     * exact up to the source's, and no less than that beyond.  Each of the
-     * others is NULL unless its bound is to be kept. */
-    const int64_t *price_left, *length_left, *hops_left;
+    /* By node, the least that is left to the target.  The length and the hops
+     * are each NULL unless its bound is to be kept. */
+    struct ahead ahead;
+    const int64_t *length_left, *hops_left;
 
     /* The best answer so far. */
     int32_t best;   /* Or BLOCKS_NO_PRICE. */
@@ -45,8 +43,8 @@ blocks_starts(const struct blocks *b, uint32_t arc)
     return starts;
 }
 
-/* Replaces the best answer if the window from 'first_group' has a cheaper. */
-void window_search(struct blocks *, size_t first_group);
+/* Replaces the best answer if a cheaper block starts in the span. */
+void window_search(struct blocks *, struct span);
 
 /* The widest vectors to use, in bits, if the processor has them.  Tests lower
  * it to reach the code for other processors. */

@@ -254,6 +254,69 @@ test_many_colours_agree_with_a_search_for_each_block(void **state UNUSED)
     assert_true(n_found > n / 2 && n_found < n);
 }
 
+/* A ring whose links have a few lone colours free.  Little is paid there that
+ * the bound on the way ahead leaves out, so one that is too high shows. */
+static struct sketch
+make_ring(struct random *random, uint32_t n_nodes)
+{
+    uint32_t n_colours = 130 + random_below(random, 400);
+    struct graph_builder *builder = graph_builder_create(n_nodes, n_colours);
+
+    for (uint32_t i = 0; i < n_nodes; i++) {
+        struct arc_spec arc = {1, 0, NULL};
+        graph_builder_add(builder, &(struct link_spec){.from = i,
+                                                       .to = (i + 1) % n_nodes,
+                                                       .forward = arc,
+                                                       .reverse = arc});
+    }
+
+    struct sketch ring = sketch_of_graph(graph_builder_finish(builder));
+    for (uint32_t link = 0; link < n_nodes; link++) {
+        for (uint32_t colour = 0; colour < n_colours; colour++) {
+            uint64_t one[COLOURS_MAX_WORDS];
+            colours_set_run(one, ring.graph->n_words, colour, 1);
+            if (colour % 32 || !random_below(random, 3)) {
+                uint32_t arc = ring.graph->forward[link];
+                occupancy_take(ring.occupancy, arc, one);
+                occupancy_take(ring.occupancy, ring.graph->reverse[arc], one);
+            }
+        }
+    }
+    return ring;
+}
+
+static void
+test_the_bound_ahead_cuts_off_no_best_block(void **state UNUSED)
+{
+    unsigned n = case_count(300), n_late = 0;
+
+    for (unsigned i = 0; i < n; i++) {
+        struct random random = {i};
+        uint32_t n_nodes = 5 + random_below(&random, 10);
+        struct sketch ring = make_ring(&random, n_nodes);
+        struct problem p = sketch_problem(1, 1, 0);
+
+        occupancy_admitted(ring.occupancy, 1, 4, true);
+        p.objective = OBJECTIVE_CAPACITY;
+        p.bidirectional = random_below(&random, 2);
+        p.target = n_nodes / 2;
+
+        int64_t best = least_cost_of_any_block(ring.occupancy, &p);
+        if (!is_exact(ring.occupancy, &p, best, &random)) {
+            fail_msg("ring %u", i);
+        }
+
+        struct answer answer =
+            solve(ring.occupancy, &p, (struct solve_limits){0});
+        n_late +=
+            answer.n_paths
+            && colours_next(answer.paths[0].colours, ring.graph->n_words, 128)
+                   >= 0;
+        sketch_clear(&ring);
+    }
+    assert_true(n_late > n / 20);
+}
+
 static void
 hold(struct sketch *s, uint32_t link, size_t first, unsigned n)
 {
@@ -378,6 +441,7 @@ main(void)
         cmocka_unit_test(test_one_block_agrees_with_brute_force),
         cmocka_unit_test(test_any_request_agrees_with_brute_force),
         cmocka_unit_test(test_many_colours_agree_with_a_search_for_each_block),
+        cmocka_unit_test(test_the_bound_ahead_cuts_off_no_best_block),
         cmocka_unit_test(test_congestion_follows_its_formula),
         cmocka_unit_test(test_a_wide_request_is_forgotten),
         cmocka_unit_test(test_a_busy_link_is_spared_until_it_is_needed),
