@@ -83,8 +83,12 @@ def test_a_stalled_reader_loses_lines_that_are_counted(piped):
         churn(client, 1000)
         changes += 2000
 
+    # A daemon that is stopping waits only briefly for its reader.
+    lines = []
+    while not lines or "lines of the log were" not in lines[-1]:
+        lines.append(next(log))
     daemon.terminate()
-    text = log.read()
+    text = "".join(lines) + log.read()
     assert daemon.wait(harness.TIMEOUT) == 0, text[-4000:]
     told = sum(map(int, re.findall(r"<4>(\d+) lines of the log were", text)))
     assert told >= lost

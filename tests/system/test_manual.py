@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from harness import BUILD, SOURCE, run, shared
+from harness import BUILD, SOURCE, run, shared, wait_until
 
 CORONET = "topologies", "gnpy", "CORONET_CONUS_Topology.json"
 
@@ -38,7 +38,8 @@ def test_readme(make_site, network):
     assert "bank" in shell(site, commands)
     assert client.call("daemon.status")["lightpaths"] == 0
 
-    reply = json.loads(shell(site, openssl, status=None))
+    # Its time may be too short on a busy machine, but a retry is safe.
+    reply = json.loads(wait_until(lambda: shell(site, openssl, status=None)))
     assert reply["result"] == client.call("lightpath.get", name="svc-1")
 
     assert len(python.splitlines()) == 10

@@ -185,14 +185,16 @@ def test_prometheus_scrapes_with_the_sample_configuration(site, client,
         except OSError:
             return []
 
+    def alerts_while_up():
+        alerts = {a["alertname"]: a for a in query("ALERTS")}
+        return len(alerts) >= 2 and "LightpathdDown" not in alerts and alerts
+
     with subprocess.Popen(
             ["prometheus", f"--config.file={config}", "--log.level=warn",
              f"--web.listen-address={address}",
              f"--storage.tsdb.path={tmp_path / 'tsdb'}"]) as prometheus:
         try:
-            harness.wait_until(lambda: len(query("ALERTS")) >= 2 and not query(
-                'ALERTS{alertname="LightpathdDown"}'), "two alerts")
-            alerts = {a["alertname"]: a for a in query("ALERTS")}
+            alerts = harness.wait_until(alerts_while_up, "two alerts")
         finally:
             prometheus.kill()
     assert alerts.pop("LightpathdLinkNearlyFull")["link"] == ODD

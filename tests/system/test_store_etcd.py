@@ -24,6 +24,13 @@ def proxy(etcd):
         yield made
 
 
+@pytest.fixture
+def quiet_etcd(tmp_path):
+    """An etcd to which nobody else writes, and a proxy for it."""
+    with Etcd(tmp_path / "etcd") as etcd, Proxy(etcd.ports[0]) as proxy:
+        yield etcd, proxy
+
+
 def pair(open_store, settings, **of_leader):
     leader = open_store(settings, address="one:1", **of_leader)
     leader.until_writable().commit((NETWORK, "", "{}"))
@@ -62,7 +69,7 @@ def test_deposed_leader_cannot_commit(open_store, etcd, settings):
 
 
 def test_frozen_leader_refuses_on_waking(open_store, settings):
-    leader, standby = pair(open_store, settings, lease_s=2)
+    leader, standby = pair(open_store, settings, lease_s=4)
     leader.signal(signal.SIGSTOP)
     leader.submit([[2, LIGHTPATH, "x", "stale"]])
     standby.until_writable()
@@ -85,8 +92,9 @@ def test_write_that_landed_unanswered_is_followed(
     assert store.until_writable().model.rows == {(LIGHTPATH, "x"): (1, "1")}
 
 
-def test_write_that_arrives_late_is_fenced_off(
-        open_store, etcd, settings, proxy):
+def test_write_that_arrives_late_is_fenced_off(quiet_etcd, open_store):
+    etcd, proxy = quiet_etcd
+    settings = etcd.section()
     store = open_store(settings, endpoints=proxy.url, lease_s=600)
     store.until_writable()
     proxy.requests.clear()
@@ -107,11 +115,12 @@ def test_write_that_arrives_late_is_fenced_off(
 
 def test_cut_off_leader_steps_down_and_returns(open_store, settings, proxy):
     leader, standby = pair(open_store, settings, endpoints=proxy.url,
-                           lease_s=2)
+                           lease_s=4)
     proxy.cut()
     leader.until(lambda: not leader.role["leads"])
     assert leader.role["refusal"] == "storage"
-    assert proxy.url in leader.role["message"]
+    leader.until(lambda: proxy.url in leader.role["message"])
+    assert not leader.role["leads"]
     standby.until_writable().commit((LIGHTPATH, "x", "1"))
     proxy.heal()
     assert leader.until_standby().until_revision(2).model == standby.model

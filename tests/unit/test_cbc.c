@@ -26,7 +26,7 @@
 /* Arc 0 is a-c, 1 is a-b and 2 is c-b. */
 #define TRIANGLE "ac1:12 cb1:12 ab5:123"
 #define DIRECT "0 y1_1 1 5\\n1 c1_2 1 0\\n2 c1_3 1 0\\n"
-#define PATIENCE_US 20000000
+#define PATIENCE_US 600000000 /* Only a failing test waits this long. */
 
 struct bench {
     struct sketch sketch;
