@@ -36,9 +36,10 @@ struct session {
     size_t held_bytes;  /* At least that of the replies made at once. */
     size_t input_bytes; /* Of their messages, which are far larger parsed. */
 
-    /* The batch whose calls are being started, and the timer of its turn. */
-    json_t *batch;
-    size_t batch_next, batch_bytes;
+    /* The batch whose calls are being started, and the timer of its turn.  It
+     * waits as text, since parsed it may be a hundred times as large. */
+    char *batch;
+    size_t batch_next, batch_length;
     struct event *turn;
     bool mid_batch; /* Its "[" has been sent and not its "]". */
 
@@ -191,19 +192,42 @@ add_call(struct session *s, struct call *call, size_t input_bytes)
     set_held_bytes(s, s->held_bytes + call->reply.length);
 }
 
+/* Takes what rpc_parse() gave for one request. */
+static struct call *
+start_call(struct session *s, json_t *message, struct error *error)
+{
+    struct call *call;
+
+    if (error) {
+        struct rpc_request request;
+        error_destroy(rpc_decode(message, &request));
+        call = call_refuse(s->service, &s->caller, request.id, error);
+    } else {
+        call = call_start(s->service, &s->caller, message);
+    }
+    json_decref(message);
+    return call;
+}
+
 static void
 run_batch(struct session *s)
 {
     int64_t end_ns = clock_monotonic_ns() + TURN_NS;
 
     while (s->batch && can_start_call(s) && clock_monotonic_ns() < end_ns) {
-        json_t *request = json_array_get(s->batch, s->batch_next++);
-        struct call *call = call_start(s->service, &s->caller, request);
+        size_t start = s->batch_next;
+        size_t end = rpc_element_end(s->batch, s->batch_length, start);
+        json_t *request;
+        struct error *error =
+            rpc_parse(s->batch + start, end - start, &request);
+        struct call *call = start_call(s, request, error);
+
         call->in_batch = true;
-        call->ends_batch = s->batch_next == json_array_size(s->batch);
-        add_call(s, call, call->ends_batch ? s->batch_bytes : 0);
+        call->ends_batch = s->batch[end] == ']';
+        s->batch_next = end + 1;
+        add_call(s, call, end - start);
         if (call->ends_batch) {
-            json_decref(s->batch);
+            free(s->batch);
             s->batch = NULL;
         }
     }
@@ -240,7 +264,7 @@ cancel_all(struct session *s)
     for (struct call *call; (call = TAILQ_FIRST(&s->calls));) {
         remove_call(s, call);
     }
-    json_decref(s->batch);
+    free(s->batch);
     s->batch = NULL;
     s->subscribed = false;
     set_listed(s, false);
@@ -292,22 +316,21 @@ session_input(struct session *s, const char *text, size_t length)
 {
     json_t *message;
     struct error *error = rpc_parse(text, length, &message);
-    if (!error && json_is_array(message)) {
+    bool is_batch = json_is_array(message);
+    if (is_batch) {
+        error_destroy(error); /* Its request will meet it again. */
         error = check_batch(s, message);
     }
 
-    if (error) {
-        add_call(s, call_refuse(s->service, &s->caller, rpc_id(message), error),
-                 length);
-    } else if (json_is_array(message)) {
-        s->batch = json_incref(message);
-        s->batch_next = 0;
-        s->batch_bytes = length;
+    if (is_batch && !error) {
+        json_decref(message);
+        s->batch = xmemdup(text, length);
+        s->batch_next = strspn(s->batch, " \t\r\n") + 1;
+        s->batch_length = length;
         run_batch(s);
     } else {
-        add_call(s, call_start(s->service, &s->caller, message), length);
+        add_call(s, start_call(s, message, error), length);
     }
-    json_decref(message);
     flush(s);
 }
 

@@ -9,6 +9,17 @@
 #include "proto/method.h"
 #include "proto/params.h"
 
+/* Returns the offset of the quote that closes the string which opens at 'at',
+ * or no less than 'length' if there is none. */
+static size_t
+string_end(const char *text, size_t length, size_t at)
+{
+    for (at++; at < length && text[at] != '"'; at++) {
+        at += text[at] == '\\';
+    }
+    return at;
+}
+
 /* jansson would go 2,048 levels deep, and lets some NUL bytes through. */
 static struct error *
 screen(const char *text, size_t length)
@@ -18,14 +29,10 @@ screen(const char *text, size_t length)
     }
 
     int depth = 0;
-    bool quoted = false;
     for (size_t i = 0; i < length; i++) {
         char c = text[i];
-        if (quoted) {
-            i += c == '\\';
-            quoted = c != '"';
-        } else if (c == '"') {
-            quoted = true;
+        if (c == '"') {
+            i = string_end(text, length, i);
         } else if (c == ']' || c == '}') {
             depth--;
         } else if ((c == '[' || c == '{') && ++depth > MESSAGE_MAX_DEPTH) {
@@ -35,6 +42,22 @@ screen(const char *text, size_t length)
         }
     }
     return NULL;
+}
+
+size_t
+rpc_element_end(const char *text, size_t length, size_t at)
+{
+    for (int depth = 0; at < length; at++) {
+        char c = text[at];
+        if (c == '"') {
+            at = string_end(text, length, at);
+        } else if (c == '[' || c == '{') {
+            depth++;
+        } else if (c == ',' ? !depth : (c == ']' || c == '}') && !depth--) {
+            break;
+        }
+    }
+    return at;
 }
 
 /* Blames the key that ends just before 'end'. */
@@ -53,6 +76,18 @@ duplicate_key(const char *text, size_t end)
     return error;
 }
 
+static json_t *
+load(const char *text, size_t length, size_t flags, json_error_t *why)
+{
+    json_t *json = json_loadb(text, length, JSON_DECODE_ANY | flags, why);
+    if (!json && json_error_code(why) == json_error_numeric_overflow) {
+        /* Lets the field's own range check name it. */
+        flags |= JSON_DECODE_INT_AS_REAL;
+        json = json_loadb(text, length, JSON_DECODE_ANY | flags, why);
+    }
+    return json;
+}
+
 struct error *
 rpc_parse(const char *text, size_t length, json_t **message)
 {
@@ -66,30 +101,32 @@ rpc_parse(const char *text, size_t length, json_t **message)
         return error;
     }
 
-    json_error_t why;
-    size_t flags = JSON_DECODE_ANY | JSON_REJECT_DUPLICATES;
-    *message = json_loadb(text, length, flags, &why);
-    if (!*message && json_error_code(&why) == json_error_numeric_overflow) {
-        /* Lets the field's own range check name it. */
-        flags |= JSON_DECODE_INT_AS_REAL;
-        *message = json_loadb(text, length, flags, &why);
-    }
+    json_error_t why, syntax;
+    *message = load(text, length, JSON_REJECT_DUPLICATES, &why);
     if (*message) {
         return NULL;
     }
 
+    *message = load(text, length, JSON_ALLOW_NUL, &syntax);
+    if (!*message) {
+        return error_new(REASON_PARSE_ERROR, "not JSON at byte %d: %s",
+                         syntax.position, syntax.text);
+    }
     if (json_error_code(&why) == json_error_duplicate_key) {
-        *message = json_loadb(text, length, JSON_DECODE_ANY, NULL);
         return duplicate_key(text, (size_t) why.position);
     }
-    return error_new(REASON_PARSE_ERROR, "not JSON at byte %d: %s",
-                     why.position, why.text);
+    return error_field(
+        "params",
+        "the string that ends at byte %d holds \\u0000, which no field may",
+        why.position);
 }
 
 static bool
 is_id(const json_t *id)
 {
-    return json_is_number(id) || json_is_string(id) || json_is_null(id);
+    return json_is_string(id)
+               ? strlen(json_string_value(id)) == json_string_length(id)
+               : json_is_number(id) || json_is_null(id);
 }
 
 json_t *

@@ -5,9 +5,14 @@
 #include "proto/error.h"
 
 /* Parses a message, which may be a batch.  The caller owns '*message', which
- * even on failure may be set, so that the error can carry its id. */
+ * on failure too is set if the text is JSON, so that the error can carry its id
+ * or go to one request of the batch. */
 struct error *rpc_parse(const char *text, size_t length, json_t **message)
     MUST_CHECK;
+
+/* In the text of a batch that is JSON, returns the offset of the "," or "]"
+ * after the element that starts at 'at'. */
+size_t rpc_element_end(const char *text, size_t length, size_t at);
 
 /* Borrowed from the message. */
 struct rpc_request {

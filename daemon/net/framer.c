@@ -76,10 +76,6 @@ frame_check(const struct frame *frame)
                          "the message is longer than the limit of %d bytes",
                          MESSAGE_MAX_BYTES);
     }
-    /* jansson would accept one straight after a number. */
-    if (memchr(frame->data, '\0', frame->length)) {
-        return error_new(REASON_PARSE_ERROR, "the message holds a NUL byte");
-    }
     return NULL;
 }
 

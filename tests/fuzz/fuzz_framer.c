@@ -65,7 +65,7 @@ compare(const struct frame *got, const struct frame *wanted)
     } else {
         require(got->length == wanted->length);
         require(!memcmp(got->data, wanted->data, got->length));
-        require(!error == (strnlen(wanted->data, got->length) == got->length));
+        require(!error);
     }
     error_destroy(error);
 }

@@ -49,6 +49,24 @@ solve(json_t *params)
     return error;
 }
 
+/* A batch falls into as many pieces of JSON as it has elements. */
+static void
+check_elements(const char *text, size_t size, size_t n)
+{
+    size_t at = (size_t) ((const char *) memchr(text, '[', size) - text) + 1;
+
+    while (n--) {
+        size_t end = rpc_element_end(text, size, at);
+        json_t *element;
+        error_destroy(rpc_parse(text + at, end - at, &element));
+        if (!element || end >= size || text[end] != (n ? ',' : ']')) {
+            abort();
+        }
+        json_decref(element);
+        at = end + 1;
+    }
+}
+
 int
 LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
@@ -63,6 +81,9 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     json_t *message;
     struct rpc_request request = {0};
     struct error *error = rpc_parse((const char *) data, size, &message);
+    if (json_array_size(message)) {
+        check_elements((const char *) data, size, json_array_size(message));
+    }
     error = error ? error : rpc_decode(message, &request);
     if (!error && request.params) {
         error = solve(request.params);

@@ -119,16 +119,16 @@ def test_a_rush_of_connections_is_taken_a_few_at_a_time(start, port):
 
 @both_ports
 def test_output_for_a_client_that_does_not_read_is_bounded(start, port):
-    limit = 256 * 1024
+    limit = 1 << 20  # Well over what the kernel takes.
     site = start(output_bytes=limit)
     with Wire(site, port) as wire:
         size = len(str(wire.exchange(GET)).replace(" ", ""))
-        batch = [harness.request("network.get", id=i) for i in range(300)]
+        batch = [harness.request("network.get", id=i) for i in range(1000)]
         assert size * len(batch) > 6 * limit
         wire.send(batch)
         wait_for_rest(site.daemon.pid)
         assert limit // 2 < metric(site, "output_queued_bytes") < limit + size
-        assert [reply["id"] for reply in wire.receive()] == list(range(300))
+        assert [reply["id"] for reply in wire.receive()] == list(range(1000))
     assert metric(site, "output_queued_bytes") == 0
 
 
@@ -141,11 +141,11 @@ def test_a_client_that_never_reads_is_closed(start, port):
 
 
 @pytest.mark.parametrize("port, messages", [
-    ("rpc", [GET] * 150), ("rpc", [[GET] * 150]), ("https", [[GET] * 150])],
+    ("rpc", [GET] * 600), ("rpc", [[GET] * 600]), ("https", [[GET] * 600])],
     ids=["pipelined", "batch", "https"])
 @pytest.mark.plain
 def test_many_clients_that_do_not_read_share_a_cap(start, port, messages):
-    limit, count = 256 * 1024, 40
+    limit, count = 1 << 20, 40
     site = start(output_bytes=limit)
     with contextlib.ExitStack() as stack:
         wires = [stack.enter_context(Wire(site, port)) for _ in range(count)]
@@ -155,11 +155,24 @@ def test_many_clients_that_do_not_read_share_a_cap(start, port, messages):
         wait_for_rest(site.daemon.pid)
         queued = metric(site, "output_queued_bytes")
         assert 8 * limit < queued < 16 * limit + count * (16384 + size)
-        assert queued < 32 * limit
         assert site.client("observer").call("network.get")
 
         # One that reads after all gets everything, while the rest still wait.
         assert all(wires[-1].receive() for _ in messages)
+
+
+@pytest.mark.plain
+def test_a_batch_that_waits_costs_only_its_text(start):
+    """Parsed, each would take about 20 MiB."""
+    site = start(output_bytes=65536)
+    batch = [GET] * 200 + [harness.request("link.list", {"x": [{}] * 60000})]
+    with contextlib.ExitStack() as stack:
+        before = resident_mib(site.daemon.pid)
+        for _ in range(12):
+            stack.enter_context(Wire(site, "rpc")).send(batch)
+        wait_for_rest(site.daemon.pid)
+        assert metric(site, "output_queued_bytes") > 12 * 32768
+        assert resident_mib(site.daemon.pid) < before + 60
 
 
 @pytest.mark.plain

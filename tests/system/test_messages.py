@@ -49,6 +49,9 @@ COMPUTE = '{"jsonrpc":"2.0","id":7,"method":"path.compute","params":{%s}}'
     (COMPUTE % '"colours":1,"colours":2', -32602, 7, 'key "colours"'),
     (COMPUTE % r'"a\"b":1,"a\"b":2', -32602, 7, 'key "a"b"'),
     (COMPUTE % '"colours":99999999999999999999', -32602, 7, "colours"),
+    (COMPUTE % r'"source":"a\u0000"', -32602, 7, r"\u0000"),
+    (r'{"jsonrpc":"2.0","id":"\u0000","method":"x"}', -32602, None, "u0000"),
+    ('{"a":1,"a":2', -32700, None, "not JSON"),
     (nested(32), -32602, 7, '"x"'),
     (nested(33), 7, None, "32 levels"),
 ])
@@ -57,6 +60,19 @@ def test_bad_message(client, line, code, id, words):
     assert (reply["error"]["code"], reply["id"]) == (code, id)
     assert type(reply["id"]) is type(id)
     assert words in reply["error"]["message"]
+
+
+def test_a_fault_in_a_batch_stays_with_its_request(client):
+    status = json.dumps(request("daemon.status", id='"],[{\\'))
+    unanswered = (COMPUTE % '"a":1,"a":2').replace('"id":7,', "")
+    faulty = [COMPUTE % '"colours":1,"colours":2', "[1,[]]", '"]"',
+              COMPUTE % r'"source":"\u0000"']
+    client.send_raw(unanswered + "\n")
+    replies = client.exchange(
+        f" [ {status} , {','.join(faulty)},{unanswered},{status}\t] ")
+    assert [(r["id"], r.get("error", {}).get("code")) for r in replies] == [
+        ('"],[{\\', None), (7, -32602), (None, -32600), (None, -32600),
+        (7, -32602), ('"],[{\\', None)]
 
 
 @pytest.mark.parametrize("params, field, words", [

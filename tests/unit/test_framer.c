@@ -74,12 +74,6 @@ blank_lines_are_skipped(void **state UNUSED)
 }
 
 static void
-nul_is_refused(void **state UNUSED)
-{
-    CHECK(0, "1\0\n\0\nb\n", "parse_error|parse_error|b|");
-}
-
-static void
 the_line_end_does_not_count_towards_the_limit(void **state UNUSED)
 {
     CHECK(MESSAGE_MAX_BYTES, "\na\n", "262144|a|");
@@ -101,7 +95,6 @@ main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(lines_end_in_lf_or_crlf),
         cmocka_unit_test(blank_lines_are_skipped),
-        cmocka_unit_test(nul_is_refused),
         cmocka_unit_test(the_line_end_does_not_count_towards_the_limit),
         cmocka_unit_test(a_long_line_is_refused_once_and_before_it_ends),
     };
