@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "proto/text.h"
 #include "proto/xalloc.h"
 
 static void
@@ -119,16 +120,10 @@ changes_format_clients(const struct config *before, const struct config *after,
     format_clients(after, before, false, "clients_changed", out);
 }
 
-static bool
-same_text(const char *a, const char *b)
-{
-    return a && b ? !strcmp(a, b) : a == b;
-}
-
 static void
 hold_text(const char *before, char **after, const char *key, struct buffer *out)
 {
-    list_if(out, !same_text(before, *after), key);
+    list_if(out, !text_equal(before, *after), key);
     free(*after);
     *after = before ? xstrdup(before) : NULL;
 }
@@ -150,7 +145,7 @@ hold_endpoints(const struct config *before, struct config *after,
     for (size_t i = 0; i < after->n_etcd_endpoints; i++) {
         same =
             same
-            && same_text(before->etcd_endpoints[i], after->etcd_endpoints[i]);
+            && text_equal(before->etcd_endpoints[i], after->etcd_endpoints[i]);
         free(after->etcd_endpoints[i]);
     }
     list_if(out, !same, "etcd.endpoints");
@@ -170,6 +165,10 @@ changes_hold_back(const struct config *before, struct config *after,
     open_list(out, "needs_restart");
     hold_text(before->state, &after->state, "daemon.state", out);
     hold_text(before->advertise, &after->advertise, "daemon.advertise", out);
+    if (before->n_etcd_endpoints && !before->advertise) {
+        /* It is the address that the other daemons give clients. */
+        hold_text(before->listen, &after->listen, "daemon.listen", out);
+    }
     hold_number(before->workers, &after->workers, "solver.workers", out);
     hold_number(before->limits.history, &after->limits.history,
                 "limits.history", out);

@@ -8,13 +8,13 @@
 #include <event2/event.h>
 #include <poll.h>
 #include <pthread.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
 
+#include "daemon/thread.h"
 #include "proto/clock.h"
 #include "proto/utf8.h"
 
@@ -159,17 +159,12 @@ log_start(void)
 {
     event_set_log_callback(log_libevent);
 
-    sigset_t all, old;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &old);
     pthread_mutex_lock(&logger.mutex);
     if (logger.mode == DIRECT
-        && !pthread_create(&logger.thread, NULL, run_writer, NULL)) {
-        pthread_setname_np(logger.thread, "log");
+        && !thread_start(&logger.thread, "log", run_writer, NULL)) {
         logger.mode = GATHERING;
     }
     pthread_mutex_unlock(&logger.mutex);
-    pthread_sigmask(SIG_SETMASK, &old, NULL);
 }
 
 void

@@ -10,6 +10,7 @@
 #include "daemon/log.h"
 #include "daemon/net/server.h"
 #include "daemon/serve.h"
+#include "daemon/store/store.h"
 #include "proto/address.h"
 #include "proto/xalloc.h"
 
@@ -133,7 +134,8 @@ main(int argc, char *argv[])
         return status;
     }
 
-    /* A closed peer and a file past its limit are errors to handle. */
+    /* A closed peer, to which OpenSSL writes without MSG_NOSIGNAL, and a file
+     * past its limit are errors to handle. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
     umask(S_IRWXG | S_IRWXO);
@@ -145,6 +147,7 @@ main(int argc, char *argv[])
     error = error ? error : network_load(config->network, &network);
     if (!error && line.check) {
         error = server_check(config);
+        error = error ? error : store_check(config);
     }
 
     if (error) {

@@ -62,7 +62,6 @@ reload(struct service *service, const struct reload_options *options,
 
     struct error *error = site_load_config(service->options, &config);
     error = error ? error : rewire_read(service, config, &network);
-    error = error ? error : server_prepare(service->server, config, &setup);
 
     bool applies = !network || options->dry_run || store_leads(service->store);
     if (!error) {
@@ -70,6 +69,9 @@ reload(struct service *service, const struct reload_options *options,
         buffer_boolean(result, options->dry_run);
         changes_format_clients(service->config, config, result);
         changes_hold_back(service->config, config, result);
+        error = server_prepare(service->server, config, &setup);
+    }
+    if (!error) {
         error =
             reload_network(service, options, applies ? network : NULL, result);
         buffer_key(result, "revision");

@@ -2,12 +2,12 @@
 
 #include <event2/event.h>
 #include <pthread.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include "daemon/mailbox.h"
+#include "daemon/thread.h"
 #include "proto/clock.h"
 #include "proto/xalloc.h"
 
@@ -168,18 +168,12 @@ deliver(void *aux UNUSED, void *job_)
 static int
 start_threads(struct workers *w)
 {
-    /* Signals are for the event loop. */
-    sigset_t all, saved;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &saved);
-
     int failure = 0;
     while (!failure && w->n_started < w->n_threads) {
         struct worker *worker = &w->threads[w->n_started];
-        failure = pthread_create(&worker->thread, NULL, worker_main, worker);
+        failure = thread_start(&worker->thread, "solver", worker_main, worker);
         w->n_started += !failure;
     }
-    pthread_sigmask(SIG_SETMASK, &saved, NULL);
     return failure;
 }
 

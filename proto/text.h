@@ -23,6 +23,13 @@ struct error *text_decode(struct buffer *text, const char *origin,
                           const char *encoding, size_t *guessed_line)
     MUST_CHECK;
 
+/* Either may be NULL, which equals only itself. */
+static inline bool
+text_equal(const char *a, const char *b)
+{
+    return a && b ? !strcmp(a, b) : a == b;
+}
+
 /* Returns the number, from 1, of the line of 'text' that 'at' is in. */
 size_t text_line(const char *text, const char *at);
 

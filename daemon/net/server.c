@@ -4,7 +4,6 @@
 #include "daemon/net/server.h"
 
 #include <event2/http.h>
-#include <signal.h>
 #include <stdlib.h>
 
 #include "daemon/log.h"
@@ -12,6 +11,7 @@
 #include "daemon/net/https.h"
 #include "daemon/net/listener.h"
 #include "proto/clock.h"
+#include "proto/text.h"
 #include "proto/xalloc.h"
 
 #define STOP_MS 30000
@@ -54,6 +54,20 @@ configured_address(const struct config *config, enum port port)
     return address ? address : "";
 }
 
+static struct error *
+bind_port(const struct server *server, const char *address, const char *before,
+          struct listener **listener)
+{
+    struct error *error = listener_bind(address, server->door.base, listener);
+
+    return error && text_equal(strrchr(address, ':'), strrchr(before, ':'))
+               ? error_wrap(error,
+                            "a restart may be needed to move from %s, whose "
+                            "port the daemon holds",
+                            before)
+               : error;
+}
+
 struct error *
 server_prepare(struct server *server, const struct config *config,
                struct server_setup **result)
@@ -67,8 +81,7 @@ server_prepare(struct server *server, const struct config *config,
         const char *before = configured_address(server->door.config, p);
         setup->moves[p] = !server->inherited[p] && strcmp(address, before) != 0;
         if (setup->moves[p] && *address) {
-            error =
-                listener_bind(address, server->door.base, &setup->listeners[p]);
+            error = bind_port(server, address, before, &setup->listeners[p]);
         }
     }
 
@@ -167,8 +180,6 @@ server_create(const struct config *config, struct event_base *base,
         return error;
     }
 
-    /* OpenSSL writes to sockets without MSG_NOSIGNAL. */
-    (void) signal(SIGPIPE, SIG_IGN);
     server_switch(server, setup);
     *result = server;
     return NULL;

@@ -10,6 +10,9 @@
 struct store_class {
     const char *kind;
 
+    /* For store_check(), or NULL. */
+    struct error *(*check)(const struct config *);
+
     /* Before the thread starts.  'close' follows even a failure. */
     struct error *(*open)(struct store *, const struct config *,
                           const char *address, void **backend);

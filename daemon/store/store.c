@@ -11,7 +11,6 @@
 #include <event2/event.h>
 #include <poll.h>
 #include <pthread.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
@@ -20,7 +19,9 @@
 #include "daemon/mailbox.h"
 #include "daemon/store/backend.h"
 #include "daemon/store/codec.h"
+#include "daemon/thread.h"
 #include "proto/clock.h"
+#include "proto/text.h"
 #include "proto/xalloc.h"
 
 struct store {
@@ -223,12 +224,6 @@ thread_main(void *store_)
 
 /* The loop's side. */
 
-static bool
-same_text(const char *a, const char *b)
-{
-    return a && b ? !strcmp(a, b) : a == b;
-}
-
 static const char *
 message_of(const struct error *error)
 {
@@ -239,8 +234,8 @@ static void
 change_role(struct store *store, const struct report *report)
 {
     if (store->announced && report->leads == store->leads
-        && same_text(report->leader, store->leader)
-        && same_text(message_of(report->error), message_of(store->refusal))) {
+        && text_equal(report->leader, store->leader)
+        && text_equal(message_of(report->error), message_of(store->refusal))) {
         return;
     }
 
@@ -378,19 +373,27 @@ start_thread(struct store *store)
     store->wake_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
     int code = errno;
     if (store->wake_fd >= 0) {
-        sigset_t all, old;
-        sigfillset(&all);
-        pthread_sigmask(SIG_SETMASK, &all, &old);
-        code = pthread_create(&store->thread, NULL, thread_main, store);
-        pthread_sigmask(SIG_SETMASK, &old, NULL);
+        code = thread_start(&store->thread, "store", thread_main, store);
     }
     if (code) {
         return error_new(REASON_STORAGE, "cannot start the store's thread: %s",
                          strerror(code));
     }
-    pthread_setname_np(store->thread, "store");
     store->has_thread = true;
     return NULL;
+}
+
+static const struct store_class *
+class_of(const struct config *config)
+{
+    return config->n_etcd_endpoints ? &etcd_store_class : &sqlite_store_class;
+}
+
+struct error *
+store_check(const struct config *config)
+{
+    const struct store_class *class = class_of(config);
+    return class->check ? class->check(config) : NULL;
 }
 
 struct error *
@@ -400,8 +403,7 @@ store_open(const struct config *config, const char *address,
 {
     struct store *store = xcalloc(1, sizeof *store);
 
-    store->class =
-        config->n_etcd_endpoints ? &etcd_store_class : &sqlite_store_class;
+    store->class = class_of(config);
     store->wake_fd = -1;
     store->callbacks = *callbacks;
     store->aux = aux;

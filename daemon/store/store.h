@@ -49,6 +49,9 @@ struct store_callbacks {
     void (*broken)(void *aux, const struct error *);
 };
 
+/* Checks the files that store_open() would need, but not the store itself. */
+struct error *store_check(const struct config *) MUST_CHECK;
+
 /* Opens the store that 'config', only borrowed, names.  'address' is what other
  * daemons tell clients while this one leads.  Refuses, touching nothing, a
  * local store that is in use, damaged or of a newer format. */

@@ -58,6 +58,22 @@ def furnish(site, client):
     client.call("link.set", link="ef", state="draining")
 
 
+def test_the_address_that_standbys_give_out_stays(make_site, etcd):
+    site = make_site(RING, {"etcd": etcd.section()})
+    site.start()
+    site.configure("daemon", listen=f"127.0.0.1:{free_port()}")
+    assert site.client().call("daemon.reload")["needs_restart"] == [
+        "daemon.listen"]
+    assert site.client().call("daemon.status")
+
+
+def test_a_check_reads_the_certificates_for_etcd(make_site):
+    site = make_site(RING, {"etcd": {
+        "endpoints": f"https://127.0.0.1:{free_port()}", "ca": "absent.crt"}})
+    done = run("lightpathd", "-n", "-c", site.conf, status=1)
+    assert "absent.crt" in done.stderr
+
+
 def test_standby_reads_and_points_to_the_leader(make_site, etcd):
     site = make_site(RING, {"etcd": etcd.section()})
     one, two = Member(site), Member(site)

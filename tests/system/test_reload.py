@@ -50,6 +50,13 @@ def test_a_reload_says_what_changed(site, client):
     assert client.call("daemon.reload")["needs_restart"] == ["solver.workers"]
 
 
+def test_a_move_within_its_own_port_asks_for_a_restart(site, client):
+    site.configure("daemon", listen=f"localhost:{site.port}")
+    error = client.fails("invalid_params", "daemon.reload")
+    assert "restart" in error.message
+    assert site.client().call("daemon.status")
+
+
 def test_sighup_reloads(site, client):
     site.write_network(network("A-B"))
     site.daemon.signal(signal.SIGHUP)

@@ -13,7 +13,6 @@
 #include "proto/xalloc.h"
 
 enum {
-    DEFAULT_PORT = 2379,
     MAX_HEADER_BYTES = 64 << 10,
     MAX_BODY_BYTES = 64 << 20,
     MAX_WRITE_BYTES = 1 << 20,
@@ -52,9 +51,8 @@ parse_url(const char *url, struct endpoint *endpoint)
                  && (!path || !*path || !strcmp(path, "/"));
 
     if (valid) {
-        int port = evhttp_uri_get_port(uri);
         endpoint->url = xstrdup(url);
-        endpoint->port = port < 0 ? DEFAULT_PORT : port;
+        endpoint->port = evhttp_uri_get_port(uri);
         endpoint->authority = xasprintf("%s:%d", host, endpoint->port);
         endpoint->host =
             *host == '[' ? xstrndup(host + 1, strlen(host) - 2) : xstrdup(host);

@@ -11,6 +11,7 @@
 #include <stdlib.h>
 
 #include "daemon/store/backend.h"
+#include "daemon/store/etcd/endpoint.h"
 #include "daemon/store/etcd/writer.h"
 #include "proto/clock.h"
 #include "proto/xalloc.h"
@@ -273,6 +274,15 @@ etcd_run(void *e_)
 }
 
 static struct error *
+etcd_check(const struct config *config)
+{
+    struct endpoints *endpoints = NULL;
+    struct error *error = endpoints_create(config, &endpoints);
+    endpoints_destroy(endpoints);
+    return error;
+}
+
+static struct error *
 etcd_open(struct store *store, const struct config *config, const char *address,
           void **backend)
 {
@@ -307,6 +317,7 @@ etcd_close(void *e_)
 
 const struct store_class etcd_store_class = {
     .kind = "etcd",
+    .check = etcd_check,
     .open = etcd_open,
     .run = etcd_run,
     .close = etcd_close,
