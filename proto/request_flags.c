@@ -26,7 +26,7 @@ make_flag(const struct request_field *field, const char *member)
 }
 
 size_t
-request_flags_list(bool reserve, struct request_flag flags[REQUEST_FLAGS_MAX])
+request_flags_list(struct request_flag flags[REQUEST_FLAGS_MAX])
 {
     size_t n = 0;
     for (size_t i = 0; i < n_request_fields; i++) {
@@ -36,8 +36,7 @@ request_flags_list(bool reserve, struct request_flag flags[REQUEST_FLAGS_MAX])
             flags[n++] = make_flag(field, "nodes");
             flags[n++] = make_flag(field, "links");
             flags[n++] = make_flag(field, "srlgs");
-        } else if ((reserve || !field->reserve_only)
-                   && strcmp(field->name, "source") != 0
+        } else if (strcmp(field->name, "source") != 0
                    && strcmp(field->name, "target") != 0) {
             flags[n++] = make_flag(field, NULL);
         }

@@ -18,10 +18,8 @@ struct request_flag {
     const struct request_field *field;
 };
 
-/* Fills in 'flags', with those for a reservation if 'reserve', and returns how
- * many there are. */
-size_t request_flags_list(bool reserve,
-                          struct request_flag flags[REQUEST_FLAGS_MAX]);
+/* Fills in 'flags' and returns how many there are. */
+size_t request_flags_list(struct request_flag flags[REQUEST_FLAGS_MAX]);
 
 /* Sets the flag's field in 'params' from 'text', which is NULL, "true" or
  * "false" for a flag without an argument.  Checks only the form; the rest is

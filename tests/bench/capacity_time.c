@@ -107,9 +107,9 @@ compare(const struct graph *graph, const struct traffic *traffic, double load,
 int
 main(int argc, char *argv[])
 {
-    static const struct flag own[] = {{"colours", "N", "", false},
-                                      {"loads", "ERLANG", "", false},
-                                      {"sizes", "LIST", "", false}};
+    static const struct flag own[] = {{"colours", "N", "", 0},
+                                      {"loads", "ERLANG", "", 0},
+                                      {"sizes", "LIST", "", 0}};
     static const char *const objectives[] = {"weight", "capacity"};
     struct import_options *import = import_options_create();
     struct traffic traffic = {.source = NO_ID, .target = NO_ID};
@@ -122,8 +122,9 @@ main(int argc, char *argv[])
 
     flag_table_add(&table, NULL, own, ARRAY_SIZE(own));
     policy_add_flags(&table);
-    check(options_parse(&table, argc - 1, argv + 1, &options));
-    check(options_numbers(&options, "loads", "", 1, 1e6, &loads));
+    options_init(&options, argc - 1, argv + 1);
+    check(options_parse(&options, table.flags));
+    check(values_numbers(&options, "loads", "", 1, 1e6, &loads));
     check(import_options_set(import, "colours",
                              options_text(&options, "colours", "8")));
     check(import_file(options.n_operands ? options.operands[0] : "", import,

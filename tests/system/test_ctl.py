@@ -83,7 +83,10 @@ def test_exit_statuses(site):
             (2, "reserve A B C", 'unexpected "C"'),
             (2, "reserve A Z", 'unknown node "Z"'),
             (2, "reserve A B --colours many", "takes a whole number"),
-            (2, "reserve A B --colours", "--colours needs N"),
+            (2, "reserve A B --colours", "--colours needs a value (N)"),
+            (2, "reserve A B --name --protect", "write --name=--protect"),
+            (2, "reserve A B --name --protetc", "--name needs a value"),
+            (2, "reserve A B --name -j", "--name needs a value"),
             (2, "reserve A B --col 2", "takes no --col"),
             (2, "compute A B --name x", "takes no --name"),
             (2, "link set A-B down --dry-run=false", "takes no value"),
@@ -106,6 +109,12 @@ def test_exit_statuses(site):
         "status", "-s", f"127.0.0.1:{site.https_port}", status=4).stderr
     site.stop()
     assert f"127.0.0.1:{site.port}" in site.ctl("status", status=4).stderr
+
+
+def test_a_value_may_begin_with_a_dash(site):
+    for words in ["--name=--protect"], ["--name", "-1"], ["--name", "-"]:
+        name = result(site, "reserve", "A", "B", *words)["name"]
+        assert name == words[-1].removeprefix("--name=")
 
 
 def test_output_that_cannot_be_written_is_a_failure():

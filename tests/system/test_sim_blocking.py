@@ -258,7 +258,7 @@ def test_progress_is_drawn_only_on_a_terminal():
     ("--frobnicate", "no option --frobnicate"),
     ("--runs", "--runs needs a value"),
     ("--runs 0", "--runs takes a whole number"),
-    ("--runs 2 --runs 3", "given twice"),
+    ("--title --protect", "--title needs a value"),
     ("--runs 999999", "is over 1000000"),
     ("--seed -1", "--seed takes"),
     ("--threads 0", "--threads takes"),
@@ -274,7 +274,8 @@ def test_progress_is_drawn_only_on_a_terminal():
     ("--sizes 1:0", "--sizes takes"),
     ("--sizes 1 --gbps 100", "not both"),
     ("--colours 4000", "--colours"),
-    ("--contiguous=yes", "takes no value"),
+    ("--contiguous=yes", "takes true or false"),
+    ("--directed=false", "takes no value"),
     ("--paths 9", "paths"),
     ("--source nowhere", "--source"),
     ("--source 1 --target 1", "source and target"),
@@ -297,6 +298,12 @@ def test_bad_options_are_refused_before_any_work(tmp_path, flags, complaint):
                status=2, cwd=tmp_path)
     assert complaint in done.stderr and not done.stdout
     assert os.listdir(tmp_path) == ["grid.json"]
+
+
+def test_options_are_spelt_as_for_lightpathctl():
+    assert rows(EUROPE, BRIEF, "--max_km=900", "--protect", "--protect=false",
+                "--seed", 5, "--seed", 2) == rows(
+                    EUROPE, BRIEF, "--max-km", 900, "--seed", 2)
 
 
 def test_missing_programs_and_files_are_named(tmp_path):

@@ -4,7 +4,7 @@
 #include "solver/colours.h"
 #include "tools/ctl/print.h"
 #include "tools/ctl/rpc.h"
-#include "tools/ctl/terminal.h"
+#include "tools/terminal.h"
 
 void
 ask_print_refusal(const struct client *client)

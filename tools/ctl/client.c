@@ -79,9 +79,9 @@ static struct error *
 choose_addresses(struct client *client, const struct invocation *invocation)
 {
     struct error *error = NULL;
-    for (size_t i = 0; i < invocation->n_flags && !error; i++) {
-        if (strcmp(invocation->flags[i].name, "server") == 0) {
-            error = add_addresses(client, invocation->flags[i].value);
+    for (size_t i = 0; i < invocation->options.n_given && !error; i++) {
+        if (strcmp(invocation->options.given[i].name, "server") == 0) {
+            error = add_addresses(client, invocation->options.given[i].value);
         }
     }
     if (error || json_array_size(client->addresses)) {
@@ -126,7 +126,7 @@ client_create(const struct invocation *invocation, struct client **out)
 
     int64_t timeout_s = DEFAULT_TIMEOUT_S;
     struct error *error =
-        invocation_integer(invocation, "timeout", 1, 86400, &timeout_s);
+        options_integer(&invocation->options, "timeout", 1, 86400, &timeout_s);
     client->timeout_ms = timeout_s * 1000;
     error = error ? error : site_open(invocation, &client->site);
     error = error ? error : choose_addresses(client, invocation);

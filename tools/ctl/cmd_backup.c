@@ -3,7 +3,7 @@
 #include "tools/ctl/client.h"
 #include "tools/ctl/files.h"
 #include "tools/ctl/rpc.h"
-#include "tools/ctl/terminal.h"
+#include "tools/terminal.h"
 
 static struct error *
 fetch(struct client *client, struct buffer *backup)
@@ -25,7 +25,7 @@ fetch(struct client *client, struct buffer *backup)
 static struct error *
 save(const struct invocation *invocation, const struct buffer *backup)
 {
-    const char *path = invocation->operands[0];
+    const char *path = invocation->options.operands[0];
     struct files files;
     files_begin(&files);
     if (invocation_has(invocation, "force") && files_exists(path)) {
@@ -53,7 +53,7 @@ save(const struct invocation *invocation, const struct buffer *backup)
 static struct error *
 run_backup(const struct invocation *invocation)
 {
-    const char *path = invocation->operands[0];
+    const char *path = invocation->options.operands[0];
     bool to_stdout = strcmp(path, "-") == 0;
     if (!to_stdout && files_exists(path)
         && !invocation_has(invocation, "force")) {

@@ -9,7 +9,7 @@
 #include "proto/xalloc.h"
 #include "tools/ctl/keys.h"
 #include "tools/ctl/site.h"
-#include "tools/ctl/terminal.h"
+#include "tools/terminal.h"
 
 #define MAX_DAYS 36500
 
@@ -68,7 +68,8 @@ read_flags(struct order *order)
         order->group = entry->gr_gid;
         umask(022);
     }
-    return invocation_integer(invocation, "days", 1, MAX_DAYS, &order->days);
+    return options_integer(&invocation->options, "days", 1, MAX_DAYS,
+                           &order->days);
 }
 
 static struct error *
@@ -214,7 +215,7 @@ static struct error *
 run_cert(const struct invocation *invocation)
 {
     struct order order = {.invocation = invocation,
-                          .name = invocation->operands[0],
+                          .name = invocation->options.operands[0],
                           .days = PKI_DEFAULT_DAYS,
                           .group = ACCESS_SAME_GROUP};
     struct error *error = check_name(order.name);

@@ -5,8 +5,8 @@ static struct error *
 run_convert(const struct invocation *invocation)
 {
     struct network *network;
-    struct error *error =
-        invocation_import(invocation, invocation->operands[0], &network);
+    struct error *error = invocation_import(
+        invocation, invocation->options.operands[0], &network);
     if (error) {
         return error;
     }

@@ -3,7 +3,7 @@
 #include "tools/ctl/ask.h"
 #include "tools/ctl/files.h"
 #include "tools/ctl/rpc.h"
-#include "tools/ctl/terminal.h"
+#include "tools/terminal.h"
 
 static void
 print_daemons(struct client *client)
@@ -116,14 +116,14 @@ parse_params(const char *argument, json_t **params)
 static struct error *
 run_call(const struct invocation *invocation)
 {
-    const char *argument = invocation->operands[1];
+    const char *argument = invocation->options.operands[1];
     json_t *params = NULL, *result = NULL;
     struct client *client = NULL;
 
     struct error *error = argument ? parse_params(argument, &params) : NULL;
     error = error ? error : client_create(invocation, &client);
     if (!error) {
-        error = client_call(client, invocation->operands[0],
+        error = client_call(client, invocation->options.operands[0],
                             json_incref(params), &result);
         if (error) {
             ask_print_refusal(client);

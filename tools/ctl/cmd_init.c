@@ -15,7 +15,7 @@
 #include "tools/ctl/assets.h"
 #include "tools/ctl/keys.h"
 #include "tools/ctl/site.h"
-#include "tools/ctl/terminal.h"
+#include "tools/terminal.h"
 
 #define DAEMON_USER "lightpathd"
 
@@ -276,8 +276,9 @@ choose_dir(struct plan *plan)
 {
     const struct invocation *invocation = plan->invocation;
     plan->system = invocation_has(invocation, "system");
-    plan->dir = invocation->n_operands ? invocation->operands[0]
-                                       : invocation_value(invocation, "dir");
+    plan->dir = invocation->options.n_operands
+                    ? invocation->options.operands[0]
+                    : invocation_value(invocation, "dir");
     if (!plan->dir && plan->system) {
         plan->dir = SITE_INSTALLED_DIR;
     }

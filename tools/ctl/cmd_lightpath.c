@@ -83,7 +83,7 @@ parse_requests(const char *text, const char *path, json_t *requests)
 static struct error *
 run_reserve_all(const struct invocation *invocation)
 {
-    const char *path = invocation->operands[0];
+    const char *path = invocation->options.operands[0];
     path = strcmp(path, "-") == 0 ? "/dev/stdin" : path;
 
     json_t *requests = xcheck(json_array());
@@ -142,11 +142,11 @@ run_modify(const struct invocation *invocation)
         json_object_set_new(params, "reroute", json_true());
     }
     if (!error) {
-        error = rpc_set_text(params, "name", invocation->operands[0]);
+        error = rpc_set_text(params, "name", invocation->options.operands[0]);
     }
-    for (size_t i = 0; i < invocation->n_flags && !error; i++) {
-        if (strcmp(invocation->flags[i].name, "unset") == 0) {
-            error = unset_field(params, invocation->flags[i].value);
+    for (size_t i = 0; i < invocation->options.n_given && !error; i++) {
+        if (strcmp(invocation->options.given[i].name, "unset") == 0) {
+            error = unset_field(params, invocation->options.given[i].value);
         }
     }
     if (!error && json_object_size(params) == 1) {
@@ -183,7 +183,7 @@ run_renew(const struct invocation *invocation)
     json_t *params = xcheck(json_pack("{sn}", "ttl_s"));
     struct error *error = invocation_request(invocation, params);
     if (!error) {
-        error = rpc_set_text(params, "name", invocation->operands[0]);
+        error = rpc_set_text(params, "name", invocation->options.operands[0]);
     }
     return ask(invocation, METHOD_LIGHTPATH_RENEW, params, error);
 }
@@ -209,13 +209,13 @@ ask_of_each(const struct invocation *invocation, enum method_id method)
 {
     struct client *client;
     struct error *error = client_create(invocation, &client);
-    for (size_t i = 0; i < invocation->n_operands && !error; i++) {
+    for (size_t i = 0; i < invocation->options.n_operands && !error; i++) {
         if (i && method == METHOD_LIGHTPATH_GET
             && !invocation_has(invocation, "json")) {
             putchar('\n');
         }
         json_t *params = xcheck(json_object());
-        error = rpc_set_text(params, "name", invocation->operands[i]);
+        error = rpc_set_text(params, "name", invocation->options.operands[i]);
         if (!error) {
             error = ask_client(client, invocation, method, json_incref(params));
         }

@@ -6,7 +6,7 @@
 static struct error *
 run_links(const struct invocation *invocation)
 {
-    const char *link = invocation->operands[0];
+    const char *link = invocation->options.operands[0];
     const char *node = invocation_value(invocation, "node");
     if (link && node) {
         return misuse("links takes LINK or --node, not both");
@@ -43,9 +43,10 @@ run_link_set(const struct invocation *invocation)
     if (invocation_has(invocation, "dry-run")) {
         json_object_set_new(params, "dry_run", json_true());
     }
-    struct error *error = rpc_set_text(params, "link", invocation->operands[0]);
+    struct error *error =
+        rpc_set_text(params, "link", invocation->options.operands[0]);
     if (!error) {
-        error = rpc_set_text(params, "state", invocation->operands[1]);
+        error = rpc_set_text(params, "state", invocation->options.operands[1]);
     }
     return ask(invocation, METHOD_LINK_SET, params, error);
 }

@@ -6,7 +6,7 @@
 #include "solver/thesis/ilp.h"
 #include "tools/ctl/client.h"
 #include "tools/ctl/rpc.h"
-#include "tools/ctl/terminal.h"
+#include "tools/terminal.h"
 
 struct model {
     struct network *network;

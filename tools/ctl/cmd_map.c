@@ -20,7 +20,7 @@
 #include "tools/ctl/assets.h"
 #include "tools/ctl/map_feed.h"
 #include "tools/ctl/map_job.h"
-#include "tools/ctl/terminal.h"
+#include "tools/terminal.h"
 
 #define TOKEN_BYTES 16
 #define TOKEN_LENGTH ((size_t) 2 * TOKEN_BYTES)
@@ -257,7 +257,7 @@ run_map(const struct invocation *invocation)
     struct map map = {0};
     int64_t port = 0;
     struct error *error =
-        invocation_integer(invocation, "port", 0, UINT16_MAX, &port);
+        options_integer(&invocation->options, "port", 0, UINT16_MAX, &port);
     error = error ? error : make_token(map.token);
     error = error ? error : client_create(invocation, &map.jobs.client);
     if (!error) {

@@ -16,7 +16,7 @@
 #include "tools/ctl/ask.h"
 #include "tools/ctl/files.h"
 #include "tools/ctl/rpc.h"
-#include "tools/ctl/terminal.h"
+#include "tools/terminal.h"
 
 #define BACKUP_MAX_BYTES ((size_t) 1 << 31)
 
@@ -247,7 +247,7 @@ static struct error *
 run_restore(const struct invocation *invocation)
 {
     struct restore restore = {.invocation = invocation,
-                              .path = invocation->operands[0]};
+                              .path = invocation->options.operands[0]};
     struct error *error = client_create(invocation, &restore.client);
     if (!error) {
         error = files_read(restore.path, BACKUP_MAX_BYTES, &restore.backup);

@@ -6,7 +6,7 @@
 #include "tools/ctl/client.h"
 #include "tools/ctl/print.h"
 #include "tools/ctl/rpc.h"
-#include "tools/ctl/terminal.h"
+#include "tools/terminal.h"
 
 #define RECONNECT_PAUSE_MS 250
 #define MAX_TRIES_BEHIND 40
@@ -87,11 +87,11 @@ run_watch(const struct invocation *invocation)
     struct watch watch = {.json = invocation_has(invocation, "json"),
                           .after = -1,
                           .left = INT64_MAX};
-    struct error *error =
-        invocation_integer(invocation, "after", 0, INT64_MAX - 1, &watch.after);
+    struct error *error = options_integer(&invocation->options, "after", 0,
+                                          INT64_MAX - 1, &watch.after);
     if (!error) {
-        error = invocation_integer(invocation, "count", 1, INT64_MAX - 1,
-                                   &watch.left);
+        error = options_integer(&invocation->options, "count", 1, INT64_MAX - 1,
+                                &watch.left);
     }
     error = error ? error : client_create(invocation, &watch.client);
     error = error ? error : subscribe(&watch);

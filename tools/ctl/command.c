@@ -2,7 +2,6 @@
 
 #include "proto/import/import.h"
 #include "proto/xalloc.h"
-#include "tools/ctl/invocation.h"
 
 const struct command *const commands[] = {
     &reserve_command, &compute_command,
@@ -61,8 +60,8 @@ command_flags(const struct command *command)
         const struct import_flag *flag = &import_flags[i];
         *next++ = (struct flag){flag->name, flag->argument, flag->help, 0};
     }
-    for (const struct request_flag *flag = invocation_request_flags();
-         flag->field; flag++) {
+    for (const struct request_flag *flag = options_request_flags(); flag->field;
+         flag++) {
         if (groups
             & (flag->field->reserve_only ? FLAGS_RESERVE : FLAGS_REQUEST)) {
             *next++ =

@@ -5,16 +5,9 @@
 #ifndef TOOLS_CTL_COMMAND_H
 #define TOOLS_CTL_COMMAND_H
 
-#include "proto/error.h"
+#include "tools/options.h"
 
 struct invocation;
-
-struct flag {
-    const char *name;     /* Without the dashes. */
-    const char *argument; /* For help, or NULL if it takes none. */
-    const char *help;
-    char letter; /* Its short form, or 0. */
-};
 
 /* Flags that several commands take. */
 enum flag_group {

@@ -40,8 +40,7 @@ offer_names(struct completion *completion, enum method_id method,
             const char *key)
 {
     struct invocation *invocation = &completion->invocation;
-    invocation->flags[invocation->n_flags++] =
-        (struct given_flag){"timeout", "1"};
+    options_add(&invocation->options, "timeout", "1");
 
     struct client *client;
     json_t *result = NULL;
@@ -146,7 +145,7 @@ static void
 offer_operand(struct completion *completion)
 {
     const char *operand = completion->invocation.command->operands;
-    for (size_t i = 0; i < completion->invocation.n_operands; i++) {
+    for (size_t i = 0; i < completion->invocation.options.n_operands; i++) {
         const char *end = strchrnul(operand, ' ');
         if (*end || !strstr(operand, "...")) {
             operand = end + (*end == ' ');
@@ -173,8 +172,8 @@ complete_print(int n_words, char *const *words)
     struct error *error =
         invocation_parse(n_words - 1, words, &completion.invocation);
 
-    if (invocation->unfinished) {
-        offer_values(&completion, invocation->unfinished);
+    if (invocation->options.unfinished) {
+        offer_values(&completion, invocation->options.unfinished);
     } else if (error) {
         offer_commands(&completion, words[n_words - 2]);
     } else if (*completion.prefix == '-') {

@@ -1,89 +1,23 @@
 #include "tools/ctl/invocation.h"
 
-#include <ctype.h>
-#include <inttypes.h>
 #include <stdlib.h>
 
 #include "proto/import/import.h"
-#include "proto/xalloc.h"
 #include "tools/ctl/rpc.h"
 
-struct parser {
-    char *const *next, *const *end;
-    struct invocation *invocation;
-    struct flag *flags; /* Those allowed at this point. */
-};
-
-static bool
-flag_matches(const struct flag *flag, const char *word, size_t length)
-{
-    if (word[1] != '-') {
-        return word[1] == flag->letter;
-    }
-
-    /* The protocol's spelling, --max_km, is as good as --max-km. */
-    const char *name = flag->name;
-    for (size_t i = 2; i < length; i++) {
-        if ((word[i] == '_' ? '-' : word[i]) != *name++) {
-            return false;
-        }
-    }
-    return !*name;
-}
-
-static bool
-is_request_flag(const char *name)
-{
-    const struct request_flag *flag = invocation_request_flags();
-    while (flag->field && strcmp(flag->name, name) != 0) {
-        flag++;
-    }
-    return flag->field != NULL;
-}
-
+/* Takes the one or two words that name a command. */
 static struct error *
-parse_flag(struct parser *parser, const char *word)
+parse_command(struct invocation *invocation)
 {
-    struct invocation *invocation = parser->invocation;
-    const struct command *command = invocation->command;
-    bool is_long = word[1] == '-';
-    size_t length = is_long ? strcspn(word, "=") : 2;
-
-    const struct flag *flag = parser->flags;
-    while (flag->name && !flag_matches(flag, word, length)) {
-        flag++;
-    }
-    if (!flag->name) {
-        return command
-                   ? misuse("%s takes no %.*s; see \"lightpathctl %s "
-                            "--help\"",
-                            command->name, (int) length, word, command->name)
-                   : misuse("%.*s is not an option that can come before "
-                            "the command; see \"lightpathctl --help\"",
-                            (int) length, word);
+    struct options *options = &invocation->options;
+    const char *word = *options->next++;
+    if (strcmp(word, "help") == 0) {
+        options_add(options, "help", NULL);
+        return NULL;
     }
 
-    const char *value = word[length] ? word + length + is_long : NULL;
-    if (flag->argument && !value) {
-        if (parser->next == parser->end) {
-            invocation->unfinished = flag->name;
-            return misuse("%s needs %s", word, flag->argument);
-        }
-        value = *parser->next++;
-    } else if (!flag->argument && value && !is_request_flag(flag->name)) {
-        return misuse("--%s takes no value", flag->name);
-    }
-    invocation->flags[invocation->n_flags++] =
-        (struct given_flag){flag->name, value};
-    return NULL;
-}
-
-static struct error *
-parse_command(struct parser *parser, const char *word)
-{
-    const char *second = parser->next < parser->end ? *parser->next : "";
+    const char *second = options->next < options->end ? *options->next : "";
     struct buffer choices = {0};
-
     for (const struct command *const *command = commands; *command; command++) {
         const char *name = (*command)->name;
         size_t length = strcspn(name, " ");
@@ -96,10 +30,8 @@ parse_command(struct parser *parser, const char *word)
             continue;
         }
 
-        parser->next += name[length] != '\0';
-        parser->invocation->command = *command;
-        free(parser->flags);
-        parser->flags = command_flags(*command);
+        options->next += name[length] != '\0';
+        invocation->command = *command;
         buffer_free(&choices);
         return NULL;
     }
@@ -113,41 +45,45 @@ parse_command(struct parser *parser, const char *word)
     return error;
 }
 
+static struct error *
+unknown_flag(const struct command *command, const char *word)
+{
+    int length = (int) strcspn(word, "=");
+    return command ? misuse("%s takes no %.*s; see \"lightpathctl %s --help\"",
+                            command->name, length, word, command->name)
+                   : misuse("%.*s is not an option that can come before the "
+                            "command; see \"lightpathctl --help\"",
+                            length, word);
+}
+
 struct error *
 invocation_parse(int n_words, char *const *words, struct invocation *invocation)
 {
-    *invocation = (struct invocation){
-        .operands = xcalloc((size_t) n_words + 1, sizeof(char *)),
-        .flags = xcalloc((size_t) n_words + 1, sizeof(struct given_flag)),
-    };
-    struct parser parser = {words, words + n_words, invocation,
-                            command_flags(NULL)};
+    struct options *options = &invocation->options;
+    invocation->command = NULL;
+    options_init(options, n_words, words);
 
     struct error *error = NULL;
-    bool flags_ended = false;
-    while (!error && parser.next < parser.end) {
-        const char *word = *parser.next++;
-        if (!flags_ended && strcmp(word, "--") == 0) {
-            flags_ended = true;
-        } else if (!flags_ended && word[0] == '-' && word[1]) {
-            error = parse_flag(&parser, word);
-        } else if (invocation->command) {
-            invocation->operands[invocation->n_operands++] = word;
-        } else if (strcmp(word, "help") == 0) {
-            error = parse_flag(&parser, "--help");
-        } else {
-            error = parse_command(&parser, word);
+    while (!error && options->next < options->end) {
+        struct flag *flags = command_flags(invocation->command);
+        error = invocation->command ? options_parse(options, flags)
+                                    : options_parse_flags(options, flags);
+        free(flags);
+        if (!error && options->next < options->end) {
+            error = parse_command(invocation);
         }
     }
-    free(parser.flags);
+    if (options->unknown) {
+        error_destroy(error);
+        error = unknown_flag(invocation->command, options->unknown);
+    }
     return error;
 }
 
 void
 invocation_clear(struct invocation *invocation)
 {
-    free(invocation->operands);
-    free(invocation->flags);
+    options_clear(&invocation->options);
 }
 
 struct error *
@@ -162,84 +98,28 @@ invocation_check_operands(const struct invocation *invocation)
         word += *word == ' ';
     }
 
-    if (invocation->n_operands < min) {
+    if (invocation->options.n_operands < min) {
         return misuse("%s needs %s; see \"lightpathctl %s --help\"",
                       command->name, command->operands, command->name);
     }
-    if (invocation->n_operands > max && !strstr(command->operands, "...")) {
+    if (invocation->options.n_operands > max
+        && !strstr(command->operands, "...")) {
         return misuse("unexpected \"%s\": %s takes %s",
-                      invocation->operands[max], command->name,
+                      invocation->options.operands[max], command->name,
                       max ? command->operands : "only options");
     }
     return NULL;
-}
-
-static const struct given_flag *
-find_last(const struct invocation *invocation, const char *name)
-{
-    for (size_t i = invocation->n_flags; i-- > 0;) {
-        if (strcmp(invocation->flags[i].name, name) == 0) {
-            return &invocation->flags[i];
-        }
-    }
-    return NULL;
-}
-
-bool
-invocation_has(const struct invocation *invocation, const char *flag)
-{
-    return find_last(invocation, flag) != NULL;
-}
-
-const char *
-invocation_value(const struct invocation *invocation, const char *flag)
-{
-    const struct given_flag *given = find_last(invocation, flag);
-    return given ? given->value : NULL;
-}
-
-struct error *
-invocation_integer(const struct invocation *invocation, const char *flag,
-                   int64_t min, int64_t max, int64_t *value)
-{
-    const char *text = invocation_value(invocation, flag);
-    if (!text) {
-        return NULL;
-    }
-
-    char *end;
-    int64_t number = strtoll(text, &end, 10);
-    if (!isdigit((unsigned char) *text) || *end || number < min
-        || number > max) {
-        return misuse("--%s takes a whole number from %" PRId64 " to %" PRId64
-                      ", not \"%s\"",
-                      flag, min, max, text);
-    }
-    *value = number;
-    return NULL;
-}
-
-const struct request_flag *
-invocation_request_flags(void)
-{
-    static struct request_flag flags[REQUEST_FLAGS_MAX + 1];
-    if (!flags[0].field) {
-        request_flags_list(true, flags);
-    }
-    return flags;
 }
 
 struct error *
 invocation_request(const struct invocation *invocation, json_t *params)
 {
     struct error *error = NULL;
-    for (size_t i = 0; i < invocation->n_flags && !error; i++) {
-        const struct given_flag *given = &invocation->flags[i];
-        for (const struct request_flag *flag = invocation_request_flags();
-             flag->field && !error; flag++) {
-            if (strcmp(flag->name, given->name) == 0) {
-                error = request_flag_apply(flag, given->value, params);
-            }
+    for (size_t i = 0; i < invocation->options.n_given && !error; i++) {
+        const struct option_value *given = &invocation->options.given[i];
+        const struct request_flag *flag = options_request_flag(given->name);
+        if (flag) {
+            error = request_flag_apply(flag, given->value, params);
         }
     }
     return error;
@@ -248,7 +128,7 @@ invocation_request(const struct invocation *invocation, json_t *params)
 struct error *
 invocation_path_request(const struct invocation *invocation, json_t *params)
 {
-    const char *const *operands = invocation->operands;
+    const char *const *operands = invocation->options.operands;
     struct error *error = rpc_set_text(params, "source", operands[0]);
     error = error ? error : rpc_set_text(params, "target", operands[1]);
     return error ? error : invocation_request(invocation, params);
@@ -261,10 +141,10 @@ invocation_import(const struct invocation *invocation, const char *path,
     struct import_options *options = import_options_create();
     struct error *error = NULL;
     for (size_t i = 0; i < n_import_flags && !error; i++) {
-        const struct given_flag *given =
-            find_last(invocation, import_flags[i].name);
-        if (given) {
-            error = import_options_set(options, given->name, given->value);
+        const char *name = import_flags[i].name;
+        if (invocation_has(invocation, name)) {
+            error = import_options_set(options, name,
+                                       invocation_value(invocation, name));
         }
     }
 

@@ -13,8 +13,8 @@ keys_hosts(const struct invocation *invocation, struct hosts *hosts)
     *hosts = (struct hosts){{"localhost", "127.0.0.1", "::1"}, 3};
     size_t n_given = 0;
 
-    for (size_t i = 0; i < invocation->n_flags; i++) {
-        const struct given_flag *flag = &invocation->flags[i];
+    for (size_t i = 0; i < invocation->options.n_given; i++) {
+        const struct option_value *flag = &invocation->options.given[i];
         if (strcmp(flag->name, "host") != 0) {
             continue;
         }

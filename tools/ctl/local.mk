@@ -1,6 +1,12 @@
+# Also in lightpath-sim.
+tools_shared = \
+	tools/options.c tools/options.h \
+	tools/sheet.c tools/sheet.h \
+	tools/terminal.c tools/terminal.h
+
 bin_PROGRAMS += lightpathctl
 lightpathctl_SOURCES = \
-	tools/sheet.c tools/sheet.h \
+	$(tools_shared) \
 	tools/ctl/ask.c tools/ctl/ask.h \
 	tools/ctl/assets.c tools/ctl/assets.h \
 	tools/ctl/client.c tools/ctl/client.h \
@@ -32,8 +38,7 @@ lightpathctl_SOURCES = \
 	tools/ctl/print_link.c \
 	tools/ctl/print_text.c \
 	tools/ctl/rpc.c tools/ctl/rpc.h \
-	tools/ctl/site.c tools/ctl/site.h \
-	tools/ctl/terminal.c tools/ctl/terminal.h
+	tools/ctl/site.c tools/ctl/site.h
 nodist_lightpathctl_SOURCES = tools/ctl/embedded.c
 lightpathctl_LDADD = $(IMPORT_LINK) $(TLS_LINK)
 

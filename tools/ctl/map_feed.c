@@ -4,7 +4,7 @@
 
 #include "proto/xalloc.h"
 #include "tools/ctl/rpc.h"
-#include "tools/ctl/terminal.h"
+#include "tools/terminal.h"
 
 #define RECONNECT_PAUSE_MS 500
 

@@ -2,7 +2,7 @@
 
 #include "proto/clock.h"
 #include "tools/ctl/rpc.h"
-#include "tools/ctl/terminal.h"
+#include "tools/terminal.h"
 
 /* Prints a line for each of 'keys' that is a list with something in it, and
  * returns how many that is. */

@@ -3,7 +3,7 @@
 #include "tools/ctl/listing.h"
 #include "tools/ctl/print.h"
 #include "tools/ctl/rpc.h"
-#include "tools/ctl/terminal.h"
+#include "tools/terminal.h"
 
 enum {
     COLUMN_LEASE = 8

@@ -5,7 +5,7 @@
 
 #include "proto/xalloc.h"
 #include "tools/ctl/print.h"
-#include "tools/ctl/terminal.h"
+#include "tools/terminal.h"
 
 void
 print_field(const char *label, const char *format, ...)

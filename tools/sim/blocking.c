@@ -15,32 +15,31 @@
 #define MAX_LOAD_ERLANG 1e7
 
 static const struct flag experiment_flags[] = {
-    {"policies", "LIST", "what to compare, as in exact,ksp-ff:ksp-k=50", true},
-    {"loads", "LIST", "in Erlang (10:100:10 for each 8 colours)", true},
-    {"sizes", "LIST", "COLOURS[:SHARE],... (1 to 5, with shares 1/k)", true},
-    {"gbps", "LIST", "the same as RATE[:SHARE],...", true},
-    {"requests", "N", "counted in each run (10000)", false},
-    {"warm-up", "N", "served first and not counted (0)", false},
-    {"runs", "N", "for each policy and load (10)", false},
-    {"source", "NODE", "where every request starts (any node)", false},
-    {"target", "NODE", "where every request ends (any node)", false},
+    {"policies", "LIST", "what to compare, as in exact,ksp-ff:ksp-k=50", 0},
+    {"loads", "LIST", "in Erlang (10:100:10 for each 8 colours)", 0},
+    {"sizes", "LIST", "COLOURS[:SHARE],... (1 to 5, with shares 1/k)", 0},
+    {"gbps", "LIST", "the same as RATE[:SHARE],...", 0},
+    {"requests", "N", "counted in each run (10000)", 0},
+    {"warm-up", "N", "served first and not counted (0)", 0},
+    {"runs", "N", "for each policy and load (10)", 0},
+    {"source", "NODE", "where every request starts (any node)", 0},
+    {"target", "NODE", "where every request ends (any node)", 0},
 };
 
 static const struct flag result_flags[] = {
-    {"levels", "LIST", "find the load at this blocking, in % (0.1,1)", true},
-    {"csv", "FILE", "write the blocking table; - is standard output", false},
-    {"levels-csv", "FILE", "write the table of loads at each level", false},
-    {"svg", "FILE", "plot blocking against load (needs gnuplot)", false},
-    {"plot", "NAME", "which blocking: bandwidth or requests (bandwidth)",
-     false},
-    {"title", "TEXT", "of the plot (the network's file)", false},
+    {"levels", "LIST", "find the load at this blocking, in % (0.1,1)", 0},
+    {"csv", "FILE", "write the blocking table; - is standard output", 0},
+    {"levels-csv", "FILE", "write the table of loads at each level", 0},
+    {"svg", "FILE", "plot blocking against load (needs gnuplot)", 0},
+    {"plot", "NAME", "which blocking: bandwidth or requests (bandwidth)", 0},
+    {"title", "TEXT", "of the plot (the network's file)", 0},
 };
 
 static void
 add_flags(struct flag_table *table)
 {
     static const struct flag colours = {
-        "colours", "N", "colours on each fibre (the file's, or 8)", false};
+        "colours", "N", "colours on each fibre (the file's, or 8)", 0};
 
     flag_table_add(table, "The experiment", experiment_flags,
                    ARRAY_SIZE(experiment_flags));
@@ -49,7 +48,7 @@ add_flags(struct flag_table *table)
     flag_table_add(table, "Reading the network", &colours, 1);
     for (size_t i = 0; i < n_import_flags; i++) {
         const struct import_flag *flag = &import_flags[i];
-        struct flag row = {flag->name, flag->argument, flag->help, true};
+        struct flag row = {flag->name, flag->argument, flag->help, 0};
         flag_table_add(table, NULL, &row, 1);
     }
 }
@@ -116,7 +115,7 @@ read_policies(struct sweep *sweep, const struct options *options)
     }
 
     struct words texts = {0};
-    struct error *error = options_words(options, "policies", "", &texts);
+    struct error *error = values_words(options, "policies", "", &texts);
     if (!error && texts.n > SWEEP_MAX_POLICIES) {
         error = error_field("policies", "--policies takes at most %d",
                             SWEEP_MAX_POLICIES);
@@ -133,8 +132,8 @@ static struct error *
 read_loads(struct sweep *sweep, const struct options *options)
 {
     struct numbers *loads = &sweep->loads;
-    struct error *error = options_numbers(options, "loads", "10:100:10", 0.001,
-                                          MAX_LOAD_ERLANG, loads);
+    struct error *error = values_numbers(options, "loads", "10:100:10", 0.001,
+                                         MAX_LOAD_ERLANG, loads);
     if (error) {
         return error;
     }

@@ -2,7 +2,8 @@
 #ifndef TOOLS_SIM_COMMAND_H
 #define TOOLS_SIM_COMMAND_H
 
-#include "tools/sim/options.h"
+#include "tools/sim/flag_table.h"
+#include "tools/sim/values.h"
 
 /* What every command takes. */
 struct common {

@@ -14,14 +14,13 @@
 #define MAX_TIME_LIMIT_MS 3600000
 
 static const struct flag experiment_flags[] = {
-    {"problem", "NAME", "smp, or with two paths mmp or ammp (smp)", false},
-    {"algorithms", "LIST", "(all that can, but for ilp and ilp-original)",
-     true},
-    {"nodes", "LIST", "the sizes of the graphs (" DEFAULT_NODES ")", true},
-    {"densities", "LIST", "ARCS/COLOURS in %, as in 10/40 (table 7.1)", true},
-    {"unit-weights", NULL, "every arc weighs 1, not 1 to 100", false},
-    {"instances", "N", "for each size and density (30)", false},
-    {"time-limit-ms", "N", "for each solve (120000)", false},
+    {"problem", "NAME", "smp, or with two paths mmp or ammp (smp)", 0},
+    {"algorithms", "LIST", "(all that can, but for ilp and ilp-original)", 0},
+    {"nodes", "LIST", "the sizes of the graphs (" DEFAULT_NODES ")", 0},
+    {"densities", "LIST", "ARCS/COLOURS in %, as in 10/40 (table 7.1)", 0},
+    {"unit-weights", NULL, "every arc weighs 1, not 1 to 100", 0},
+    {"instances", "N", "for each size and density (30)", 0},
+    {"time-limit-ms", "N", "for each solve (120000)", 0},
 };
 
 static void
@@ -38,7 +37,7 @@ read_problem(struct contest *contest, const struct options *options)
     static const char *const choices[] = {"smp", "mmp", "ammp", NULL};
     static const char *const names[] = {"SMP", "MMP", "AMMP"};
     size_t choice = 0;
-    struct error *error = options_choice(options, "problem", choices, &choice);
+    struct error *error = values_choice(options, "problem", choices, &choice);
 
     contest->name = names[choice];
     contest->unit_weights = options_has(options, "unit-weights");
@@ -112,7 +111,7 @@ read_list(struct contest *contest, const struct options *options,
           struct error *(*add)(struct contest *, const char *item))
 {
     struct words words = {0};
-    struct error *error = options_words(options, flag, "", &words);
+    struct error *error = values_words(options, flag, "", &words);
 
     for (size_t i = 0; !error && i < words.n; i++) {
         error = add(contest, words.items[i]);
@@ -162,8 +161,8 @@ add_density(struct contest *contest, const char *text)
                             CONTEST_MAX_DENSITIES);
     }
     for (size_t i = 0; !error && i < 2; i++) {
-        error = options_parse_number("densities", parts.items[i], 1, 100,
-                                     &percents[i]);
+        error = values_parse_number("densities", parts.items[i], 1, 100,
+                                    &percents[i]);
         error = error ? error : check_whole("densities", percents[i]);
     }
     words_clear(&parts);
@@ -198,8 +197,8 @@ read_densities(struct contest *contest, const struct options *options)
 static struct error *
 read_sizes(struct contest *contest, const struct options *options)
 {
-    struct error *error = options_numbers(options, "nodes", DEFAULT_NODES, 2,
-                                          MAX_NODES, &contest->sizes);
+    struct error *error = values_numbers(options, "nodes", DEFAULT_NODES, 2,
+                                         MAX_NODES, &contest->sizes);
 
     for (size_t i = 0; !error && i < contest->sizes.n; i++) {
         error = check_whole("nodes", contest->sizes.items[i]);

@@ -9,6 +9,7 @@
 #include "tools/sim/plot.h"
 #include "tools/sim/sample.h"
 #include "tools/sim/table.h"
+#include "tools/terminal.h"
 
 /* A profile is drawn with about this many steps at most. */
 #define PROFILE_STEPS 400
@@ -20,13 +21,12 @@
 static const char *const groupings[] = {"nodes", "density", "colours", NULL};
 
 static const struct flag flags[] = {
-    {"by", "NAME", "group the table by nodes, density or colours (nodes)",
-     false},
-    {"csv", "FILE", "write the table; - is standard output", false},
-    {"solves-csv", "FILE", "write a row for every solve", false},
-    {"cost-svg", "FILE", "plot the profile of cost (needs gnuplot)", false},
-    {"time-svg", "FILE", "plot the profile of time (needs gnuplot)", false},
-    {"time-axis", "NAME", "ms, or ratio to the fastest (ms)", false},
+    {"by", "NAME", "group the table by nodes, density or colours (nodes)", 0},
+    {"csv", "FILE", "write the table; - is standard output", 0},
+    {"solves-csv", "FILE", "write a row for every solve", 0},
+    {"cost-svg", "FILE", "plot the profile of cost (needs gnuplot)", 0},
+    {"time-svg", "FILE", "plot the profile of time (needs gnuplot)", 0},
+    {"time-axis", "NAME", "ms, or ratio to the fastest (ms)", 0},
 };
 
 void
@@ -44,8 +44,8 @@ contest_report_read(struct contest_report *report,
                                         "time-svg", NULL};
     size_t grouping = BY_NODES, axis = 0;
 
-    struct error *error = options_choice(options, "by", groupings, &grouping);
-    error = error ? error : options_choice(options, "time-axis", axes, &axis);
+    struct error *error = values_choice(options, "by", groupings, &grouping);
+    error = error ? error : values_choice(options, "time-axis", axes, &axis);
     error = error ? error : output_check_all(options, files, NULL);
     *report = (struct contest_report){
         .grouping = (enum grouping) grouping,
@@ -182,9 +182,9 @@ print_summaries(const struct contest *contest, const struct table *table)
 {
     struct summary all = summarise(contest, 0, BY_NODES, EVERY_GROUP);
 
-    output_say("%s on %zu random instances, %zu of them solved by some "
-               "algorithm",
-               contest->name, all.n, all.n_solvable);
+    terminal_say("%s on %zu random instances, %zu of them solved by some "
+                 "algorithm",
+                 contest->name, all.n, all.n_solvable);
     table_print(table);
     puts("\nbest: the share of the solved instances on which it had the least "
          "cost.\ncost, ratio (to the least): means where it found paths.  "

@@ -1,12 +1,12 @@
 noinst_LIBRARIES += libsim.a
 libsim_a_SOURCES = \
-	tools/sheet.c tools/sheet.h \
+	$(tools_shared) \
 	tools/sim/blocking.c \
 	tools/sim/command.h \
 	tools/sim/compare.c \
 	tools/sim/contest.c tools/sim/contest.h \
 	tools/sim/contest_report.c tools/sim/contest_report.h \
-	tools/sim/options.c tools/sim/options.h \
+	tools/sim/flag_table.c tools/sim/flag_table.h \
 	tools/sim/output.c tools/sim/output.h \
 	tools/sim/plot.c tools/sim/plot.h \
 	tools/sim/policy.c tools/sim/policy.h \
@@ -17,7 +17,8 @@ libsim_a_SOURCES = \
 	tools/sim/sweep.c tools/sim/sweep.h \
 	tools/sim/sweep_report.c tools/sim/sweep_report.h \
 	tools/sim/table.c tools/sim/table.h \
-	tools/sim/traffic.c tools/sim/traffic.h
+	tools/sim/traffic.c tools/sim/traffic.h \
+	tools/sim/values.c tools/sim/values.h
 
 bin_PROGRAMS += lightpath-sim
 lightpath_sim_SOURCES = tools/sim/main.c

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 
 #include "tools/sim/command.h"
-#include "tools/sim/output.h"
 #include "tools/sim/runner.h"
+#include "tools/terminal.h"
 
 #define EXIT_USAGE 2
 
@@ -15,9 +15,9 @@ static const struct command *const commands[] = {
 };
 
 static const struct flag common_flags[] = {
-    {"seed", "N", "the same seed gives the same result (1)", false},
-    {"threads", "N", "how many work at once (one for each core)", false},
-    {"help", NULL, "show this and exit", true},
+    {"seed", "N", "the same seed gives the same result (1)", 0},
+    {"threads", "N", "how many work at once (one for each core)", 0},
+    {"help", NULL, "show this and exit", 'h'},
 };
 
 static void
@@ -79,7 +79,8 @@ run_command(const struct command *command, int n_words, char *const *words)
 
     command->add_flags(&table);
     flag_table_add(&table, "General", common_flags, ARRAY_SIZE(common_flags));
-    struct error *error = options_parse(&table, n_words, words, &options);
+    options_init(&options, n_words, words);
+    struct error *error = options_parse(&options, table.flags);
     if (!error && options_has(&options, "help")) {
         print_help(command, &table);
     } else if (!error) {
@@ -128,7 +129,7 @@ main(int argc, char *argv[])
     }
 
     bool misuse = error->reason == REASON_INVALID_PARAMS;
-    output_warn("%s", error->message);
+    terminal_warn("%s", error->message);
     error_destroy(error);
     return misuse ? EXIT_USAGE : EXIT_FAILURE;
 }

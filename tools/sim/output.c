@@ -7,40 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "proto/utf8.h"
 #include "proto/xalloc.h"
-
-static void PRINTF_FORMAT(3, 0)
-    print_line(FILE *to, const char *prefix, const char *format, va_list args)
-{
-    char *text = xvasprintf(format, args);
-    struct buffer line = {0};
-
-    buffer_puts(&line, prefix);
-    utf8_add_printable(&line, text);
-    fprintf(to, "%s\n", line.data);
-    buffer_free(&line);
-    free(text);
-}
-
-void
-output_say(const char *format, ...)
-{
-    va_list args;
-    va_start(args, format);
-    print_line(stdout, "", format, args);
-    va_end(args);
-}
-
-void
-output_warn(const char *format, ...)
-{
-    va_list args;
-    fflush(stdout);
-    va_start(args, format);
-    print_line(stderr, "lightpath-sim: ", format, args);
-    va_end(args);
-}
 
 /* Returns the directory that holds 'path', for the caller to free. */
 static char *

@@ -1,13 +1,8 @@
-/* Where results and messages go.  The path "-" is standard output. */
+/* Where results go.  The path "-" is standard output. */
 #ifndef TOOLS_SIM_OUTPUT_H
 #define TOOLS_SIM_OUTPUT_H
 
-#include "tools/sim/options.h"
-
-/* Print a line, with control characters escaped: on stdout, and on stderr
- * after the program's name. */
-void output_say(const char *format, ...) PRINTF_FORMAT(1, 2);
-void output_warn(const char *format, ...) PRINTF_FORMAT(1, 2);
+#include "tools/options.h"
 
 /* Finds out, before the work and changing nothing, whether 'path' can be
  * written.  The error is invalid_params and names 'flag'. */

@@ -22,40 +22,25 @@ is_simulated(const struct request_flag *flag)
             return false;
         }
     }
-    return true;
-}
-
-/* The row after the last has no field. */
-static const struct request_flag *
-all_flags(void)
-{
-    static struct request_flag flags[REQUEST_FLAGS_MAX + 1];
-    if (!flags[0].field) {
-        request_flags_list(false, flags);
-    }
-    return flags;
+    return !flag->field->reserve_only;
 }
 
 static const struct request_flag *
 find_flag(const char *name)
 {
-    for (const struct request_flag *flag = all_flags(); flag->field; flag++) {
-        if (!strcmp(flag->name, name) && is_simulated(flag)) {
-            return flag;
-        }
-    }
-    return NULL;
+    const struct request_flag *flag = options_request_flag(name);
+    return flag && is_simulated(flag) ? flag : NULL;
 }
 
 void
 policy_add_flags(struct flag_table *table)
 {
     flag_table_add(table, "Request fields, for every policy", NULL, 0);
-    for (const struct request_flag *flag = all_flags(); flag->field; flag++) {
+    for (const struct request_flag *flag = options_request_flags(); flag->field;
+         flag++) {
         if (is_simulated(flag)) {
-            bool is_list = flag->argument && !strcmp(flag->argument, "LIST");
             struct flag row = {flag->name, flag->argument, flag->field->help,
-                               is_list};
+                               0};
             flag_table_add(table, NULL, &row, 1);
         }
     }

@@ -6,7 +6,7 @@
 #ifndef TOOLS_SIM_POLICY_H
 #define TOOLS_SIM_POLICY_H
 
-#include "proto/request_flags.h"
+#include "tools/sim/flag_table.h"
 #include "tools/sim/traffic.h"
 
 struct policy {

@@ -7,6 +7,7 @@
 #include "tools/sim/output.h"
 #include "tools/sim/plot.h"
 #include "tools/sim/table.h"
+#include "tools/terminal.h"
 
 /* By enum measure. */
 static const char *const blocking_names[] = {"bandwidth", "requests", NULL};
@@ -18,7 +19,7 @@ sweep_report_read(struct sweep_report *report, const struct options *options,
     static const char *const files[] = {"csv", "levels-csv", "svg", NULL};
     size_t plotted = MEASURE_BANDWIDTH;
     struct error *error =
-        options_choice(options, "plot", blocking_names, &plotted);
+        values_choice(options, "plot", blocking_names, &plotted);
 
     report->plotted = (enum measure) plotted;
     report->csv = options_text(options, "csv", NULL);
@@ -26,8 +27,8 @@ sweep_report_read(struct sweep_report *report, const struct options *options,
     report->svg = options_text(options, "svg", NULL);
     report->title = options_text(options, "title", basename(input));
     error = error ? error
-                  : options_numbers(options, "levels", "0.1,1", 1e-6, 99,
-                                    &report->levels);
+                  : values_numbers(options, "levels", "0.1,1", 1e-6, 99,
+                                   &report->levels);
     error = error ? error : output_check_all(options, files, input);
     return error || !report->svg ? error : plot_check("svg");
 }
@@ -162,9 +163,9 @@ warn_of_limits(const struct sweep *sweep)
             n += sweep_point(sweep, policy, load)->n_limited;
         }
         if (n) {
-            output_warn("policy %s: a limit cut %" PRIu64 " solves short; "
-                        "those without an answer count as blocked",
-                        sweep->policies[policy].label, n);
+            terminal_warn("policy %s: a limit cut %" PRIu64 " solves short; "
+                          "those without an answer count as blocked",
+                          sweep->policies[policy].label, n);
         }
     }
 }
@@ -178,9 +179,9 @@ sweep_report_write(const struct sweep_report *report, const struct sweep *sweep)
 
     if (!output_is_stdout(report->csv) && !output_is_stdout(report->levels_csv)
         && !output_is_stdout(report->svg)) {
-        output_say("Blocking over %" PRId64 " x %" PRId64
-                   " requests, with 95%% confidence intervals",
-                   sweep->n_runs, sweep->n_requests);
+        terminal_say("Blocking over %" PRId64 " x %" PRId64
+                     " requests, with 95%% confidence intervals",
+                     sweep->n_runs, sweep->n_requests);
         table_print(points);
         if (sweep->loads.n > 1) {
             puts("\nLoad at a given blocking");

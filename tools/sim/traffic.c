@@ -20,8 +20,8 @@ read_colours(const char *flag, const char *text, int64_t mbps_per_colour,
     double k;
     struct error *error =
         mbps_per_colour
-            ? options_parse_number(flag, text, 0.001, MAX_GBPS, &k)
-            : options_parse_number(flag, text, 1, REQUEST_MAX_COLOURS, &k);
+            ? values_parse_number(flag, text, 0.001, MAX_GBPS, &k)
+            : values_parse_number(flag, text, 1, REQUEST_MAX_COLOURS, &k);
     if (error) {
         return error;
     }
@@ -52,8 +52,8 @@ add_size(struct traffic *traffic, const char *flag, char *item,
     struct error *error =
         read_colours(flag, size, mbps_per_colour, &traffic->colours[i]);
     return error ? error
-                 : options_parse_number(flag, item ? item : "1", 1 / MAX_SHARE,
-                                        MAX_SHARE, &traffic->shares[i]);
+                 : values_parse_number(flag, item ? item : "1", 1 / MAX_SHARE,
+                                       MAX_SHARE, &traffic->shares[i]);
 }
 
 struct error *
@@ -67,7 +67,7 @@ traffic_read_mix(struct traffic *traffic, const struct options *options,
 
     const char *flag = rates ? "gbps" : "sizes";
     struct words items = {0};
-    struct error *error = options_words(options, flag, DEFAULT_SIZES, &items);
+    struct error *error = values_words(options, flag, DEFAULT_SIZES, &items);
     for (size_t i = 0; !error && i < items.n; i++) {
         error = add_size(traffic, flag, items.items[i],
                          rates ? mbps_per_colour : 0);

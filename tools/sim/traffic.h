@@ -5,7 +5,7 @@
 
 #include "solver/graph.h"
 #include "solver/random.h"
-#include "tools/sim/options.h"
+#include "tools/sim/values.h"
 
 #define TRAFFIC_MAX_SIZES 64
 

@@ -1,17 +1,20 @@
-#include "tools/ctl/terminal.h"
+#include "tools/terminal.h"
 
 #include <ctype.h>
+#include <errno.h>
 #include <stdlib.h>
 
 #include "proto/utf8.h"
 #include "proto/xalloc.h"
 
 static void PRINTF_FORMAT(3, 0)
-    print_line(FILE *out, const char *prefix, const char *format, va_list args)
+    print_line(FILE *out, const char *speaker, const char *format, va_list args)
 {
     char *text = xvasprintf(format, args);
     struct buffer line = {0};
-    buffer_puts(&line, prefix);
+    if (speaker) {
+        buffer_printf(&line, "%s: ", speaker);
+    }
     utf8_add_printable(&line, text);
     buffer_puts(&line, "\n");
     fputs(line.data, out);
@@ -24,7 +27,7 @@ terminal_say(const char *format, ...)
 {
     va_list args;
     va_start(args, format);
-    print_line(stdout, "", format, args);
+    print_line(stdout, NULL, format, args);
     va_end(args);
 }
 
@@ -34,7 +37,7 @@ terminal_warn(const char *format, ...)
     fflush(stdout);
     va_list args;
     va_start(args, format);
-    print_line(stderr, "lightpathctl: ", format, args);
+    print_line(stderr, program_invocation_short_name, format, args);
     va_end(args);
 }
 
