@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <strings.h>
 
+#include "proto/import/number.h"
 #include "proto/import/rules.h"
 #include "proto/text.h"
 #include "proto/xalloc.h"
@@ -53,13 +54,6 @@ detour_of(const struct draft *draft, const struct draft_link *link)
     return direct > 0 ? link->forward.km / direct : NAN;
 }
 
-static int
-compare_doubles(const void *a, const void *b)
-{
-    return (*(const double *) a > *(const double *) b)
-           - (*(const double *) a < *(const double *) b);
-}
-
 /* The median of the positive values of 'measure', or 0 if there are none. */
 static double
 median(const struct draft *draft,
@@ -71,8 +65,7 @@ median(const struct draft *draft,
         values[n] = measure(draft, link);
         n += values[n] > 0;
     }
-    qsort(values, n, sizeof *values, compare_doubles);
-    double middle = n ? (values[(n - 1) / 2] + values[n / 2]) / 2 : 0;
+    double middle = number_median(values, n);
     free(values);
     return middle;
 }

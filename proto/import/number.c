@@ -114,3 +114,23 @@ number_whole(const char *text)
     size_t n = strspn(text, DIGITS);
     return n && n <= 9 && !text[n] ? strtol(text, NULL, 10) : -1;
 }
+
+static int
+compare_doubles(const void *a_, const void *b_)
+{
+    const double *a = a_, *b = b_;
+    return (*a > *b) - (*a < *b);
+}
+
+void
+number_sort(double *values, size_t n)
+{
+    qsort(values, n, sizeof *values, compare_doubles);
+}
+
+double
+number_median(double *values, size_t n)
+{
+    number_sort(values, n);
+    return n ? (values[(n - 1) / 2] + values[n / 2]) / 2 : 0;
+}

@@ -1,8 +1,10 @@
-/* Numbers as people and spreadsheets write them: "1.234,5", "80 km", "n/a". */
+/* Numbers as people and spreadsheets write them: "1.234,5", "80 km", "n/a".
+ * Also their median, by which a file's gaps are filled. */
 #ifndef PROTO_IMPORT_NUMBER_H
 #define PROTO_IMPORT_NUMBER_H
 
 #include <stdbool.h>
+#include <stddef.h>
 
 /* Reads 'text', in which 'decimal' is the decimal mark and the other of '.' and
  * ',' may group thousands.  Sets '*km_per_unit' to the unit of length that
@@ -18,5 +20,11 @@ bool number_is_missing(const char *text);
 
 /* Returns 'text' as a whole number of up to nine digits, or -1. */
 long number_whole(const char *text);
+
+/* Puts 'values', of which none is NaN, in rising order. */
+void number_sort(double *values, size_t n);
+
+/* Sorts 'values' and returns their median, or 0 if there are none. */
+double number_median(double *values, size_t n);
 
 #endif

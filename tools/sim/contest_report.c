@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "proto/import/number.h"
 #include "proto/xalloc.h"
 #include "tools/sim/output.h"
 #include "tools/sim/plot.h"
@@ -59,13 +60,6 @@ contest_report_read(struct contest_report *report,
         error = plot_check(report->cost_svg ? "cost-svg" : "time-svg");
     }
     return error;
-}
-
-static int
-compare_doubles(const void *a_, const void *b_)
-{
-    const double *a = a_, *b = b_;
-    return (*a > *b) - (*a < *b);
 }
 
 static double
@@ -127,8 +121,7 @@ summarise(const struct contest *contest, size_t algorithm,
             sample_add(&s.ratio, cost_ratio(round, attempt));
         }
     }
-    qsort(times, s.n, sizeof *times, compare_doubles);
-    s.median_ms = (times[(s.n - 1) / 2] + times[s.n / 2]) / 2;
+    s.median_ms = number_median(times, s.n);
     free(times);
     return s;
 }
@@ -303,7 +296,7 @@ add_profile(struct plot *plot, const struct contest *contest, size_t algorithm,
             xs[n++] = measure(round, &round->attempts[algorithm]);
         }
     }
-    qsort(xs, n, sizeof *xs, compare_doubles);
+    number_sort(xs, n);
 
     plot_curve(plot, contest->algorithms[algorithm]->name);
     for (size_t i = 1; i <= n; i++) {
