@@ -1,5 +1,6 @@
 /* Finds a length for each link: the file's, else the great circle, else the
- * median of the others. */
+ * median of the others.  No hop is free unless the file gives it a weight of 0.
+ */
 #include <math.h>
 #include <stdlib.h>
 #include <strings.h>
@@ -11,6 +12,9 @@
 
 #define EARTH_RADIUS_KM 6371.0088 /* The mean radius of WGS 84. */
 #define EARTH_GIRTH_KM 40000
+
+/* A network keeps lengths to the metre, so any below this is 0. */
+#define LEAST_KM 0.0005
 
 /* Lengths that are this many times the great circle are in metres. */
 #define METRES_RATIO_MIN 500
@@ -38,7 +42,7 @@ great_circle_km(const struct draft *draft, const struct draft_link *link)
 static double
 length_of(const struct draft *draft UNUSED, const struct draft_link *link)
 {
-    return link->forward.km;
+    return link->forward.km < LEAST_KM ? 0 : link->forward.km;
 }
 
 static double
@@ -134,18 +138,18 @@ settle_unit(struct draft *draft)
     }
 }
 
-/* Returns how many links have a length afterwards. */
+/* Returns how many links still lack a length. */
 static size_t
 use_great_circles(struct draft *draft)
 {
-    size_t n_known = 0;
+    size_t n_unknown = 0;
     size_t n = 0;
     FOR_EACH_LINK (link, draft) {
         if (isnan(link->forward.km)) {
             link->forward.km = link->reverse.km = great_circle_km(draft, link);
             n += !isnan(link->forward.km);
         }
-        n_known += !isnan(link->forward.km);
+        n_unknown += isnan(link->forward.km);
     }
     if (n) {
         (draft->length_field ? draft_warn : draft_note)(
@@ -153,14 +157,14 @@ use_great_circles(struct draft *draft)
             "%zu link%s with no length in the file: used the great circle", n,
             plural(n));
     }
-    return n_known;
+    return n_unknown;
 }
 
-/* Gives the median to the links that lack a length, or else a weight. */
+/* Gives 'value' to the links that lack a length, or else a weight.  'what' says
+ * in the warning where it comes from. */
 static void
-use_median(struct draft *draft, bool weights)
+fill_gaps(struct draft *draft, bool weights, double value, const char *what)
 {
-    double value = median(draft, weights ? weight_of : length_of);
     size_t n = 0;
     size_t line = 0;
     FOR_EACH_LINK (link, draft) {
@@ -172,12 +176,57 @@ use_median(struct draft *draft, bool weights)
         }
     }
     if (n) {
-        draft_warn(draft,
-                   "%zu link%s with %s, the first on line %zu: assumed the "
-                   "median of the others, %.6g%s",
-                   n, plural(n),
-                   weights ? "no weight" : "neither length nor coordinates",
-                   line, value, weights ? "" : " km");
+        draft_warn(
+            draft,
+            "%zu link%s with %s, the first on line %zu: assumed %.6g%s, %s", n,
+            plural(n), weights ? "no weight" : "neither length nor coordinates",
+            line, value, weights ? "" : " km", what);
+    }
+}
+
+/* An arc of 0 km would be free, and a path could wander among such arcs.  It
+ * weighs as 1 km does, but never more than an arc that has a length. */
+static void
+weigh_zero_lengths(struct draft *draft)
+{
+    double weight = 1;
+    FOR_EACH_LINK (link, draft) {
+        const double km[] = {link->forward.km, link->reverse.km};
+        for (size_t i = 0; i < ARRAY_SIZE(km); i++) {
+            weight = km[i] >= LEAST_KM && km[i] < weight ? km[i] : weight;
+        }
+    }
+
+    size_t n = 0;
+    size_t line = 0;
+    FOR_EACH_LINK (link, draft) {
+        bool forward = link->forward.km < LEAST_KM;
+        bool reverse = link->reverse.km < LEAST_KM;
+        link->forward.weight = forward ? weight : link->forward.weight;
+        link->reverse.weight = reverse ? weight : link->reverse.weight;
+        if (forward || reverse) {
+            line = n++ ? line : link->line;
+        }
+    }
+    if (n) {
+        draft_warn(
+            draft,
+            "%zu link%s of 0 km, as between nodes at one position, the "
+            "first on line %zu: each weighs %.3g, so that no hop is free",
+            n, plural(n), line, weight);
+    }
+}
+
+static void
+settle_weights(struct draft *draft)
+{
+    draft_note(draft, "weights are from \"%s\"",
+               TEXT_BRIEF(draft->weight_field));
+    double weight = median(draft, weight_of);
+    if (weight > 0) {
+        fill_gaps(draft, true, weight, "the median of those above 0");
+    } else {
+        fill_gaps(draft, true, 1, "as no weight is above 0");
     }
 }
 
@@ -203,16 +252,20 @@ rules_settle_lengths(struct draft *draft)
         settle_unit(draft);
     }
 
-    if (use_great_circles(draft)) {
-        use_median(draft, false);
-    } else if (!draft->weight_field) {
-        draft_warn(draft, "no link has a length or coordinates at both ends, "
-                          "so each weighs 1 and has no km");
+    size_t n_unknown = use_great_circles(draft);
+    double km = median(draft, length_of);
+    if (km > 0) {
+        fill_gaps(draft, false, km, "the median of those above 0");
+    } else if (n_unknown && !draft->weight_field) {
+        draft_warn(draft,
+                   "%zu link%s with neither length nor coordinates, and no "
+                   "length above 0 to go by: each weighs 1 and has no km",
+                   n_unknown, plural(n_unknown));
     }
     if (draft->weight_field) {
-        draft_note(draft, "weights are from \"%s\"",
-                   TEXT_BRIEF(draft->weight_field));
-        use_median(draft, true);
+        settle_weights(draft);
+    } else {
+        weigh_zero_lengths(draft);
     }
     return NULL;
 }

@@ -83,4 +83,4 @@ def test_a_daemon_serves_a_reservation_on_each(files, make_site):
                 "lightpath.reserve", source=link["from"], target=link["to"],
                 colours=4)
             assert lightpath["paths"][0]["colours"] == [1, 2, 3, 4], path
-            assert lightpath["cost"] <= link.get("km", 1), path
+            assert lightpath["cost"] <= (link.get("km") or 1), path

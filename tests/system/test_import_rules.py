@@ -69,6 +69,33 @@ def test_length_is_the_files_then_the_great_circle_then_the_median(convert):
     assert "warning: 1 link with neither" in convert.report
 
 
+HERE, NORTH = {"lat": 50, "lon": 8}, {"lat": 51, "lon": 8}
+
+
+@pytest.mark.parametrize("nodes, links, wanted, warning", [
+    ([HERE, HERE, NORTH, {}], [(0, 1), (1, 0), (1, 2), (2, 3)],
+     [(0, 1), (0, 1), (DEGREE_KM, None), (DEGREE_KM, None)], "2 links of 0"),
+    ([{}] * 3, [(0, 1, {"km": 0.0001}), (1, 2, {"km": 0.2})],
+     [(0, 0.2), (0.2, None)], "1 link of 0 km"),
+    ([HERE, HERE, {}], [(0, 1), (1, 2)],
+     [(0, 1), (None, None)], "each weighs 1 and has no km"),
+    ([HERE, HERE, NORTH], [(0, 1, {"cost": 0}), (1, 2)],
+     [(0, None), (DEGREE_KM, 1)], "no weight is above 0"),
+], ids=["one city", "short", "no median", "costs"])
+def test_no_hop_is_free_unless_the_file_says(convert, nodes, links, wanted,
+                                             warning):
+    network = convert(graph(nodes, *links))
+    assert [(link.get("km"), link.get("weight"))
+            for link in network["links"]] == wanted
+    assert warning in convert.report
+    assert convert(network) == network
+
+
+def test_only_the_direction_of_0_km_gets_a_weight(convert):
+    link, = convert("a b 0\nb a 5\n")["links"]
+    assert (link["weight"], link["reverse"]) == (1, {"km": 5, "weight": 5})
+
+
 def test_great_circle_across_the_date_line(convert):
     nodes = [{"lat": 0, "lon": 179.5}, {"lat": 0, "lon": -179.5}]
     assert lengths(convert, graph(nodes, (0, 1))) == [DEGREE_KM]
