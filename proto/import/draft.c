@@ -435,27 +435,46 @@ read_end(struct draft *draft, enum role role, uint32_t *node)
                : mention(draft, id, draft->entry->values[role].line, node);
 }
 
+/* Sets '*unit', which is the number's own or 0, to the first that is stated. */
+static struct error *
+choose_unit(struct draft *draft, double *unit)
+{
+    const char *beside = get_text(draft, ROLE_UNIT);
+    double flagged = draft->options->km_per_unit;
+    double named = draft->entry->values[ROLE_LENGTH].meaning.km_per_unit;
+
+    if (*unit == 0 && beside) {
+        *unit = vocabulary_unit(beside);
+    }
+    if (*unit == 0) {
+        *unit = flagged > 0 ? flagged : named;
+        draft->unit_overridden |= named > 0 && *unit != named;
+    }
+    return *unit == 0 && beside && !number_is_missing(beside)
+               ? bad_value(draft, ROLE_UNIT,
+                           "is not km, m, mi, nmi or ft; if it is not the "
+                           "length's unit, give --length-unit")
+               : NULL;
+}
+
 static struct error *
 read_length(struct draft *draft, double *km)
 {
-    const struct draft_value *value = &draft->entry->values[ROLE_LENGTH];
     double unit = 0;
     struct error *error = get_number(draft, ROLE_LENGTH, km, &unit);
-    if (error || isnan(*km)) {
+    if (error || isnan(*km) || (error = choose_unit(draft, &unit))) {
         return error;
     }
 
-    if (unit == 0 && get_text(draft, ROLE_UNIT)) {
-        unit = vocabulary_unit(get_text(draft, ROLE_UNIT));
-    }
-    unit = unit > 0 ? unit : draft->options->km_per_unit;
-    unit = unit > 0 ? unit : value->meaning.km_per_unit;
-    if (unit > 0) {
-        *km *= unit;
-        draft->unit_stated = true;
-    }
+    draft->unit_stated |= unit > 0;
+    unit = unit > 0 ? unit : 1;
+    *km *= unit;
     if (!draft->length_field) {
-        draft->length_field = xstrdup(value->field.data);
+        draft->length_field =
+            xstrdup(draft->entry->values[ROLE_LENGTH].field.data);
+        draft->km_per_unit = unit;
+    } else if (unit != draft->km_per_unit) {
+        draft->km_per_unit = 0;
     }
     return NULL;
 }

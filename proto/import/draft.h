@@ -67,6 +67,8 @@ struct draft {
 
     /* Where lengths and weights came from, for the report and the rules. */
     char *length_field, *weight_field;
+    double km_per_unit;   /* 0 if the lengths are in several units. */
+    bool unit_overridden; /* --length-unit contradicts the field's name. */
     bool unit_stated, weight_is_cost;
 
     /* Private. */

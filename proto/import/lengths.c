@@ -94,6 +94,7 @@ adopt_weights(struct draft *draft)
 
     double unit = draft->options->km_per_unit;
     draft->unit_stated = unit > 0;
+    draft->km_per_unit = unit;
     unit = all_one ? NAN : unit > 0 ? unit : 1;
     FOR_EACH_LINK (link, draft) {
         link->forward = (struct draft_arc){link->forward.weight * unit, NAN};
@@ -114,7 +115,12 @@ settle_unit(struct draft *draft)
     double detour = draft->unit_stated ? 0 : median(draft, detour_of);
 
     if (draft->unit_stated) {
-        draft_note(draft, "lengths are from \"%s\"", field);
+        const char *unit = vocabulary_unit_name(draft->km_per_unit);
+        draft_note(draft, "lengths are from \"%s\", in %s%s", field,
+                   unit ? unit : "several units",
+                   draft->unit_overridden
+                       ? " (--length-unit overrides the file's unit)"
+                       : "");
     } else if (detour > METRES_RATIO_MIN && detour < METRES_RATIO_MAX) {
         draft_warn(
             draft,
@@ -129,6 +135,11 @@ settle_unit(struct draft *draft)
         draft_warn(draft,
                    "lengths are from \"%s\", taken as km although most would "
                    "circle the Earth; for metres, give --length-unit m",
+                   field);
+    } else if (strpbrk(field, "([")) {
+        draft_warn(draft,
+                   "lengths are from \"%s\", taken as km since that names "
+                   "none of km, m, mi, nmi and ft (--length-unit overrides)",
                    field);
     } else {
         draft_note(draft,

@@ -63,14 +63,15 @@ static const struct term node_terms[] = {
 
 static const struct {
     double km;
-    const char *words;
+    const char *name, *words;
 } units[] = {
-    {1, "km kms kilometer kilometers kilometre kilometres kilometros "
-        "quilometros км 公里"},
-    {0.001, "m meter meters metre metres metros metri м 米"},
-    {1.609344, "mi mile miles meilen millas milhas"},
-    {1.852, "nmi"},
-    {0.0003048, "ft feet"},
+    {1, "km",
+     "km kms kilometer kilometers kilometre kilometres kilometros "
+     "quilometros км 公里"},
+    {0.001, "m", "m meter meters metre metres metros metri м 米"},
+    {1.609344, "mi", "mi mile miles meilen millas milhas"},
+    {1.852, "nmi", "nmi"},
+    {0.0003048, "ft", "ft feet"},
 };
 
 /* Returns the ASCII character that the one at 's' stands for, else 0. */
@@ -170,6 +171,17 @@ vocabulary_unit(const char *text)
     double km = unit_of(word.data);
     buffer_free(&word);
     return km;
+}
+
+const char *
+vocabulary_unit_name(double km)
+{
+    for (size_t i = 0; i < ARRAY_SIZE(units); i++) {
+        if (units[i].km == km) {
+            return units[i].name;
+        }
+    }
+    return NULL;
 }
 
 double

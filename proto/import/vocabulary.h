@@ -45,6 +45,9 @@ double vocabulary_unit_in(const char *text);
 /* The same for a 'text' that is a unit and nothing more. */
 double vocabulary_unit(const char *text);
 
+/* Returns the symbol of the unit for which those return 'km', or NULL. */
+const char *vocabulary_unit_name(double km);
+
 /* True if 'text' is one of the space-separated 'words', when folded. */
 bool vocabulary_is(const char *text, const char *words);
 

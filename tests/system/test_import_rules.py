@@ -118,6 +118,26 @@ def test_fields_and_units(convert, fields, km, weight):
     assert (link["km"], link.get("weight")) == (km, weight)
 
 
+def test_an_unknown_unit_is_not_km(convert):
+    table = "from,to,length,unit\na,b,5,n/a\nb,c,500,furlong\n"
+    convert.refuses(table, 3, '"furlong" is not km', "--length-unit")
+    assert lengths(convert, table, "--length-unit", "m") == [0.005, 0.5]
+    convert.refuses(graph([{}, {}], (0, 1, {"length": 5, "units": "cm"})),
+                    None, '"cm" is not km')
+    convert("from,to,Length (cm)\na,b,5\n", "--length-field", 3)
+    assert 'warning: lengths are from "Length (cm)"' in convert.report
+
+
+@pytest.mark.parametrize("text, flags, note", [
+    ("from,to,km\na,b,5\n", ["--length-unit", "mi"], "in mi (--length-unit"),
+    ("from,to,length_m\na,b,5\n", [], '"length_m", in m\n'),
+    ("from,to,weight\na,b,5\n", ["--length-unit", "ft"], '"weight", in ft\n'),
+    ("from,to,length\na,b,5 m\nb,c,5\n", [], "in several units")])
+def test_the_note_names_the_unit(convert, text, flags, note):
+    convert(text, *flags)
+    assert note in convert.report
+
+
 @pytest.mark.parametrize("nodes", [
     [{"pos": [10, 20]}, {"pos": [10, 21]}],
     [{"pos": [0.1, -0.2]}, {"pos": [0.9, 0.3]}],
