@@ -66,6 +66,15 @@ distance(const uint64_t *where, size_t length, const char *name)
     return score;
 }
 
+/* True if most of the longer of a word of 'length' bytes and 'name' survives
+ * that many slips.  Past that, any likeness is chance. */
+static bool
+is_near(size_t length, const char *name, int slips)
+{
+    size_t changed = 2 * (size_t) slips;
+    return changed < length || changed < strnlen(name, COMPARED_BYTES);
+}
+
 static const char *
 nearest_in_sample(const struct name_index *index, const char *word)
 {
@@ -81,9 +90,12 @@ nearest_in_sample(const struct name_index *index, const char *word)
     for (size_t i = 0; length && i < index->n_sample; i++) {
         /* A name cut short is as near as one and a half slips. */
         const char *name = index->sample[i];
-        int score = 2 * distance(where, length, name);
+        int slips = distance(where, length, name);
+        int score = 2 * slips;
         if (score > 3 && length >= 3 && !strncasecmp(name, word, length)) {
             score = 3;
+        } else if (score < least && !is_near(length, name, slips)) {
+            continue;
         }
         if (score < least) {
             least = score;
@@ -140,7 +152,7 @@ name_index_unknown(const struct name_index *index, const char *kind,
     (void) snprintf(word, sizeof word, "%s", name + strspn(name, " \t"));
 
     const char *nearest = one_slip_away(index, word);
-    if (!nearest) {
+    if (!nearest || !is_near(strlen(word), nearest, 1)) {
         nearest = nearest_in_sample(index, word);
     }
     return nearest ? error_new(REASON_INVALID_PARAMS,

@@ -29,7 +29,8 @@ struct error *name_index_match(const struct name_index *, const char *kind,
 uint32_t name_index_resolve(const struct name_index *, const char *name);
 
 /* Returns the error for a 'name' that is not in the index, with the nearest one
- * that is.  The time taken does not grow past a few thousand names. */
+ * that is, if any is near.  The time taken does not grow past a few thousand
+ * names. */
 struct error *name_index_unknown(const struct name_index *, const char *kind,
                                  const char *name) MUST_CHECK RETURNS_NONNULL;
 

@@ -73,7 +73,8 @@ uint32_t network_find_srlg(const struct network *, const char *name);
 
 /* Finds what a user means by 'name': an exact name or a node's alias, else the
  * only one that differs just in ASCII case and outer spaces.  The error is
- * invalid_params, names no field, and suggests the nearest name. */
+ * invalid_params, names no field, and suggests a name that is near or, for
+ * a link called after two nodes, the one between them. */
 struct error *network_match_node(const struct network *, const char *name,
                                  uint32_t *node) MUST_CHECK;
 struct error *network_match_link(const struct network *, const char *name,

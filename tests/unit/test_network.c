@@ -95,9 +95,48 @@ nodes_match_exactly_then_loosely(void **state UNUSED)
     assert_no_match(network, "Ab", "ambiguous");
     assert_no_match(network, "Lyn", "mean \"Lyon\"");
     assert_no_match(network, "Lyno", "mean \"Lyon\"");
-    assert_no_match(network, "Zuerik", "mean \"Z\u00fcrich\"");
+    assert_no_match(network, "Zuerich", "mean \"Z\u00fcrich\"");
     assert_no_match(network, "Frankfurt", "mean \"Frankfurt am Main\"");
     assert_no_match(network, "", "unknown node");
+    network_unref(network);
+}
+
+static void
+suggestions_are_by_ends_or_near(void **state UNUSED)
+{
+    static const char *const links[][2] = {
+        {"Paris-Lyon", "; did you mean \"Lyon-Paris\"?"},
+        {"paris - lyon", "; did you mean \"Lyon-Paris\"?"},
+        {"Paris-BOD", "; did you mean \"west\"?"},
+        {"Lyon--St-Malo", "; did you mean \"St-Malo--Lyon\"?"},
+        {"St-Malo-Lyon", "; did you mean \"St-Malo--Lyon\"?"},
+        {"Lyon-London", "; no link joins those nodes"},
+        {"Lyon-Pariss", "; did you mean \"Lyon-Paris\"?"},
+        {"Oslo-Bergen", ""},
+        {"-", ""},
+    };
+    struct network *network =
+        parse("{'links':[{'from':'Dublin','to':'London'},"
+              "{'from':'Lyon','to':'Paris'},{'from':'St-Malo','to':'Lyon'},"
+              "{'from':'BOD','to':'Paris','name':'west','directed':true},"
+              "{'from':'A','to':'Paris'}]}");
+    uint32_t id;
+    for (size_t i = 0; i < ARRAY_SIZE(links); i++) {
+        struct error *error = network_match_link(network, links[i][0], &id);
+        assert_string_equal(error ? strchr(strchr(error->message, '"') + 1, '"')
+                                        + 1
+                                  : "no error",
+                            links[i][1]);
+        assert_int_equal(id, NO_ID);
+        error_destroy(error);
+    }
+
+    static const char *const strangers[] = {"Foo", "Z", "", "Madrid"};
+    for (size_t i = 0; i < ARRAY_SIZE(strangers); i++) {
+        struct error *error = network_match_node(network, strangers[i], &id);
+        assert_true(error && !strstr(error->message, "mean"));
+        error_destroy(error);
+    }
     network_unref(network);
 }
 
@@ -276,6 +315,7 @@ main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(nodes_match_exactly_then_loosely),
+        cmocka_unit_test(suggestions_are_by_ends_or_near),
         cmocka_unit_test(a_slip_is_found_among_many_nodes),
         cmocka_unit_test(derived_names_do_not_depend_on_other_links),
         cmocka_unit_test(parallel_links_keep_their_names_on_reload),
