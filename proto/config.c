@@ -6,11 +6,13 @@
  * an empty section with a wrong name, and not tell us the line number. */
 #include "proto/config.h"
 
+#include <arpa/inet.h>
 #include <ini.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <strings.h>
 
+#include "proto/address.h"
 #include "proto/config_value.h"
 #include "proto/text.h"
 #include "proto/utf8.h"
@@ -272,6 +274,53 @@ line_of(const struct parser *parser, const char *section, const char *name)
     return parser->set_on_line[find_key(section, name) - config_keys];
 }
 
+/* Reads a numeric host or "localhost", with IPv4 mapped into IPv6. */
+static bool
+host_number(const char *host, struct in6_addr *number)
+{
+    *number = (struct in6_addr){.s6_addr = {[10] = 0xff, [11] = 0xff}};
+    host = strcasecmp(host, "localhost") ? host : "127.0.0.1";
+    return inet_pton(AF_INET, host, &number->s6_addr[12]) == 1
+           || inet_pton(AF_INET6, host, number) == 1;
+}
+
+bool
+config_address_covers(const struct address *own, const struct address *other)
+{
+    if (strcmp(own->port, other->port) != 0 || !strcmp(own->port, "0")) {
+        return false;
+    }
+
+    struct in6_addr a, b;
+    if (!host_number(own->host, &a)) {
+        return strcasecmp(own->host, other->host) == 0;
+    }
+    if (IN6_IS_ADDR_UNSPECIFIED(&a)) {
+        return true; /* [::] takes IPv4 too. */
+    }
+    return host_number(other->host, &b)
+           && (address_is_wildcard(own) ? IN6_IS_ADDR_V4MAPPED(&b)
+                                        : !memcmp(&a, &b, sizeof a));
+}
+
+struct error *
+config_check_ports(const struct config *config)
+{
+    if (!config->https) {
+        return NULL;
+    }
+    struct address listen, https;
+    struct error *error = address_parse(config->listen, &listen);
+    error = error ? error : address_parse(config->https, &https);
+    if (!error
+        && (config_address_covers(&listen, &https)
+            || config_address_covers(&https, &listen))) {
+        error = refuse("listen (%s) and https (%s) cannot share a port",
+                       config->listen, config->https);
+    }
+    return error;
+}
+
 /* Gives the other keys their defaults, and checks those that go together.  On
  * failure 'line_number' is the line to blame. */
 static struct error *
@@ -299,7 +348,10 @@ finish(struct parser *parser)
             line_of(parser, "etcd", config->etcd_key ? "key" : "certificate");
         return refuse("[etcd] needs both certificate and key, or neither");
     }
-    return NULL;
+
+    int line = line_of(parser, "daemon", "https");
+    parser->line_number = line ? line : line_of(parser, "daemon", "listen");
+    return config_check_ports(config);
 }
 
 struct error *

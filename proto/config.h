@@ -10,6 +10,8 @@
 #define CONFIG_MAX_BYTES 1048576
 #define CONFIG_MAX_NAME_BYTES 64 /* X.509's limit on a common name. */
 
+struct address;
+
 struct config_client {
     char *name; /* A certificate's common name. */
     enum role role;
@@ -98,6 +100,16 @@ struct error *config_load(const char *path, struct config **) MUST_CHECK;
 struct error *config_parse(const char *text, const char *path, struct config **)
     MUST_CHECK;
 void config_destroy(struct config *);
+
+/* Fails if 'listen' and 'https' cannot both be bound.  Parsing checks this; it
+ * is for whoever changes them afterwards. */
+struct error *config_check_ports(const struct config *) MUST_CHECK;
+
+/* True if listening on 'own' takes 'other' too, supposing that 'other' is on
+ * this machine.  Looks up no name.  Port 0, which is any free one, takes none.
+ */
+bool config_address_covers(const struct address *own,
+                           const struct address *other);
 
 /* Returns the role of a common name; ROLE_NONE if it is not listed. */
 enum role config_role(const struct config *, const char *name);

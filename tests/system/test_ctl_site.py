@@ -70,6 +70,8 @@ def test_init_overwrites_nothing(tmp_path, name):
 @pytest.mark.parametrize("args, cause", [
     (["--listen", "7437"], '--listen: "7437" is not HOST:PORT'),
     (["--https", "a:1\nstate = /"], "--https cannot be"),
+    (["--listen", "a:1", "--https", "a:1"], "ctl: listen (a:1) and https"),
+    (["--listen", "127.0.0.1:7438"], "change --listen or --https"),
     (["--etcd", "a:2379"], '--etcd: "a:2379" must begin with http'),
     (["--host", "a,IP:10.0.0.1"], "neither a host's name nor"),
     (["--colours", "0"], "--colours"),
@@ -79,6 +81,10 @@ def test_init_overwrites_nothing(tmp_path, name):
 def test_bad_input_leaves_nothing(tmp_path, args, cause):
     assert cause in init(tmp_path / "site", *args, status=2).stderr
     assert not contents(tmp_path)
+
+
+def test_init_may_swap_the_default_ports(tmp_path):
+    init(tmp_path, "--listen", "127.0.0.1:7438", "--https", "127.0.0.1:7437")
 
 
 def test_a_failed_write_leaves_nothing(tmp_path):

@@ -108,6 +108,13 @@ an_error_names_the_line_and_the_cause(void **state UNUSED)
         {"[tls]\nca = a\033b", ":2: the line has a control character"},
         {"[daemon]\nlisten = 7437", ":2: listen: \"7437\" is not HOST:PORT"},
         {"[daemon]\nlisten = off", ":2: listen: \"off\" is not"},
+        {"[daemon]\nlisten = a:1\nhttps = A:01", ":3: listen (a:1) and https"},
+        {"[daemon]\nlisten = 127.0.0.1:7438\n\n",
+         ":2: listen (127.0.0.1:7438)"},
+        {"[daemon]\nlisten = 0.0.0.0:7438", "cannot share a port"},
+        {"[daemon]\nhttps = [::]:7437", "cannot share a port"},
+        {"[daemon]\nhttps = localhost:7437", "cannot share a port"},
+        {"[daemon]\nlisten = [::1]:1\nhttps = [0::1]:1", "cannot share a port"},
         {"[limits]\nbatch = 0", ":2: batch: \"0\" is not a whole number"},
         {"[limits]\nbatch = 1.5", ":2: batch:"},
         {"[limits]\nbatch = 1 KiB", ":2: batch:"},
@@ -131,6 +138,15 @@ an_error_names_the_line_and_the_cause(void **state UNUSED)
         assert_holds(error ? error->message : cases[i][0], cases[i][1]);
         error_destroy(error);
     }
+}
+
+static void
+addresses_that_can_both_be_bound_are_taken(void **state UNUSED)
+{
+    config_destroy(parse("[daemon]\nlisten = a:0\nhttps = a:0"));
+    config_destroy(parse("[daemon]\nlisten = 127.0.0.2:7438"));
+    config_destroy(parse("[daemon]\nlisten = 0.0.0.0:1\nhttps = [::1]:1"));
+    config_destroy(parse("[daemon]\nlisten = 127.0.0.1:7438\nhttps = off"));
 }
 
 static void
@@ -228,6 +244,7 @@ main(void)
         cmocka_unit_test(lines_are_read_as_people_type_them),
         cmocka_unit_test(a_line_of_any_length_is_whole),
         cmocka_unit_test(an_error_names_the_line_and_the_cause),
+        cmocka_unit_test(addresses_that_can_both_be_bound_are_taken),
         cmocka_unit_test(addresses_are_checked),
         cmocka_unit_test(the_template_and_the_manual_have_every_key),
     };

@@ -98,9 +98,15 @@ apply_flag(struct plan *plan, const char *flag, const char *key)
     }
     set_key(&plan->config_text, key, value);
 
+    /* Try it alone, as the other address may yet move out of its way. */
+    struct buffer alone = {0};
+    buffer_puts(&alone, "[daemon]\nlisten = localhost:0\nhttps = off\n"
+                        "[etcd]\n#endpoints = \n");
+    set_key(&alone, key, value);
     struct config *config;
-    struct error *error = config_parse(plan->config_text.data, "", &config);
+    struct error *error = config_parse(alone.data, "", &config);
     config_destroy(config);
+    buffer_free(&alone);
     if (error) {
         /* Blame the flag, not a line of a file that does not exist. */
         struct error *in_file = error;
@@ -128,6 +134,12 @@ plan_config(struct plan *plan)
 
     char *path = xasprintf("%s/" SITE_CONFIG_NAME, plan->dir);
     error = config_parse(plan->config_text.data, path, &plan->config);
+    if (error) {
+        struct error *in_file = error;
+        error = misuse("%s; change --listen or --https",
+                       strchr(in_file->message + strlen(path), ' ') + 1);
+        error_destroy(in_file);
+    }
     free(path);
     error = error ? error : address_parse(plan->config->listen, &plan->listen);
     if (!error && plan->config->https) {
