@@ -108,7 +108,8 @@ def test_exit_statuses(site):
     assert "HTTPS" in site.ctl(
         "status", "-s", f"127.0.0.1:{site.https_port}", status=4).stderr
     site.stop()
-    assert f"127.0.0.1:{site.port}" in site.ctl("status", status=4).stderr
+    assert f"127.0.0.1:{site.port}" in site.ctl(
+        "status", "--timeout", 1, status=4).stderr
 
 
 def test_a_value_may_begin_with_a_dash(site):

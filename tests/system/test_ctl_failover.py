@@ -88,6 +88,18 @@ def test_only_what_is_safe_is_sent_again(make_site, error, unnamed_status):
         1 if unnamed_status else 2)
 
 
+def test_only_the_sites_own_daemon_is_given_time_to_start(make_site):
+    site = make_site(LINE)
+    patient = "status", "--timeout", 86400
+    site.ctl(*patient, *servers(site.port), status=4)
+    site.configure("ctl", daemons=servers(site.port, free_port())[1])
+    site.ctl(*patient, status=4)
+
+    site.configure("ctl", daemons=None)
+    site.start(wait=False, wrapper=["sh", "-c", 'sleep 0.3; exec "$@"', "sh"])
+    site.ctl(*patient)
+
+
 def test_a_frozen_daemon_is_given_up_on(make_site):
     site = make_site(LINE)
     site.start().signal(signal.SIGSTOP)

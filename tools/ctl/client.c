@@ -1,8 +1,10 @@
 #include "tools/ctl/client.h"
 
+#include <arpa/inet.h>
 #include <openssl/ssl.h>
 #include <poll.h>
 #include <stdlib.h>
+#include <strings.h>
 
 #include "proto/address.h"
 #include "proto/clock.h"
@@ -17,11 +19,17 @@
 #define PATIENCE_MS 3000
 #define RETRY_PAUSE_MS 100
 
+/* How long the site's own daemon has to open its port, as when it was started
+ * by the line before in a script. */
+#define START_WAIT_MS 2000
+#define START_PAUSE_MS 20
+
 struct client {
     struct site site;
     char *identity;
     SSL_CTX *context;
     int64_t timeout_ms;
+    int64_t start_wait_ms; /* 0 after the first connection. */
     json_t *addresses;
     bool pinned, try_once;
 
@@ -128,6 +136,11 @@ client_create(const struct invocation *invocation, struct client **out)
     struct error *error =
         options_integer(&invocation->options, "timeout", 1, 86400, &timeout_s);
     client->timeout_ms = timeout_s * 1000;
+    if (!invocation_has(invocation, "server")) {
+        client->start_wait_ms = invocation_has(invocation, "timeout")
+                                    ? client->timeout_ms
+                                    : START_WAIT_MS;
+    }
     error = error ? error : site_open(invocation, &client->site);
     error = error ? error : choose_addresses(client, invocation);
     error = error ? error : choose_identity(client, invocation);
@@ -209,6 +222,32 @@ void
 client_try_once(struct client *client)
 {
     client->try_once = true;
+    client_skip_start_wait(client);
+}
+
+void
+client_skip_start_wait(struct client *client)
+{
+    client->start_wait_ms = 0;
+}
+
+static bool
+is_loopback(const char *text)
+{
+    struct address address;
+    struct error *error = address_parse(text, &address);
+    if (error) {
+        error_destroy(error);
+        return false;
+    }
+
+    struct in_addr v4;
+    struct in6_addr v6;
+    return strcasecmp(address.host, "localhost") == 0
+           || (inet_pton(AF_INET, address.host, &v4) == 1
+               && ntohl(v4.s_addr) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET)
+           || (inet_pton(AF_INET6, address.host, &v6) == 1
+               && IN6_IS_ADDR_LOOPBACK(&v6));
 }
 
 static bool
@@ -288,8 +327,21 @@ connect_to(struct client *client, const char *address)
     client_disconnect(client);
     free(client->peer);
     client->peer = xstrdup(address);
-    return connection_open(client->context, address, give_up_ms(client),
-                           &client->connection);
+
+    bool waits = !has_choice(client) && is_loopback(address);
+    int64_t deadline_ms =
+        clock_monotonic_ms() + (waits ? client->start_wait_ms : 0);
+    client_skip_start_wait(client);
+    for (;;) {
+        struct error *error = connection_open(
+            client->context, address, give_up_ms(client), &client->connection);
+        if (!error || error->reason != CONNECTION_REFUSED
+            || clock_monotonic_ms() >= deadline_ms) {
+            return error;
+        }
+        error_destroy(error);
+        poll(NULL, 0, START_PAUSE_MS);
+    }
 }
 
 /* Adds 'error', which it takes, to the account of why no daemon was reached. */

@@ -34,6 +34,10 @@ void client_pin(struct client *, const char *address);
 /* From now on a call fails promptly, and is not tried again. */
 void client_try_once(struct client *);
 
+/* A site's only daemon, if on loopback, is given a moment to start before the
+ * first call fails.  This is for a command that expects it to be stopped. */
+void client_skip_start_wait(struct client *);
+
 /* Takes 'params', which may be NULL.  The caller releases '*result', which is
  * NULL on failure. */
 struct error *client_call(struct client *, const char *method, json_t *params,

@@ -179,6 +179,7 @@ static struct error *
 load_backup(struct restore *restore)
 {
     json_t *status;
+    client_skip_start_wait(restore->client);
     struct error *error = client_call(
         restore->client, methods[METHOD_DAEMON_STATUS].name, NULL, &status);
     json_decref(status);

@@ -33,7 +33,9 @@ static const struct {
      {"server", "HOST:PORT,...", "the daemons, if not the configured ones",
       's'}},
     {FLAGS_CLIENT,
-     {"timeout", "SECONDS", "how long to look for the leader (default: 15)",
+     {"timeout", "SECONDS",
+      "how long to look for the leader (default: 15) or wait for a local "
+      "daemon to start (2)",
       0}},
     {FLAGS_JSON, {"json", NULL, "print JSON", 'j'}},
     {0, {"help", NULL, "show this help", 'h'}},

@@ -124,7 +124,9 @@ connect_to(const struct addrinfo *peer, int64_t deadline_ms, int *out)
     }
     if (!error && cause) {
         bool silent = cause == EHOSTUNREACH || cause == ETIMEDOUT;
-        error = error_new(silent ? CONNECTION_SILENT : CONNECTION_CLOSED, "%s",
+        enum reason other =
+            cause == ECONNREFUSED ? CONNECTION_REFUSED : CONNECTION_CLOSED;
+        error = error_new(silent ? CONNECTION_SILENT : other, "%s",
                           strerror(cause));
     }
 

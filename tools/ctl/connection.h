@@ -11,7 +11,8 @@ struct connection;
 
 /* How a connection failed.  The error's reason is one of these. */
 #define CONNECTION_SILENT REASON_TIME_LIMIT /* The deadline passed. */
-#define CONNECTION_CLOSED REASON_NOT_LEADER /* Refused, reset or ended. */
+#define CONNECTION_REFUSED REASON_NOT_FOUND /* Nothing listens there. */
+#define CONNECTION_CLOSED REASON_NOT_LEADER /* Reset, ended or unusable. */
 #define CONNECTION_DENIED REASON_FORBIDDEN  /* One side distrusts the other. */
 
 /* Makes the context for a client with STEM.crt and STEM.key that trusts only
