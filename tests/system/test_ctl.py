@@ -283,6 +283,20 @@ def test_backup_and_restore(make_site, tmp_path, running):
     assert "empty site" in new.ctl("restore", backup, status=1).stderr
 
 
+@pytest.mark.parametrize("own", [True, False])
+def test_restore_changes_only_its_daemons_file(site, make_site, tmp_path, own):
+    site.ctl("backup", tmp_path / "backup")
+    target = make_site(network("X-Y"))
+    target.start()
+    if not own:
+        target.configure("daemon", listen=f"127.0.0.1:{site.port}")
+    before = target.network_file.read_text()
+    done = target.ctl("restore", tmp_path / "backup",
+                      "--server", f"localhost:{target.port}")
+    assert (target.network_file.read_text() != before) == own
+    assert ("no file here is changed" in done.stderr) != own
+
+
 def test_lp_models_what_the_daemon_would_solve(site, tmp_path):
     def optimum(*args):
         model, solution = tmp_path / "model.lp", tmp_path / "solution"

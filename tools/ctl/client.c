@@ -250,6 +250,39 @@ is_loopback(const char *text)
                && IN6_IS_ADDR_LOOPBACK(&v6));
 }
 
+/* True if the site's configuration gives 'text' as the address of a daemon. */
+static bool
+is_configured(const struct config *config, const char *text)
+{
+    struct address address, own;
+    struct error *error = address_parse(text, &address);
+    bool found = false;
+    for (size_t i = 0; i < config->n_daemons + 2 && !error && !found; i++) {
+        const char *known = i == 0   ? config->listen
+                            : i == 1 ? config->advertise
+                                     : config->daemons[i - 2];
+        if (known && !(error = address_parse(known, &own))) {
+            found = config_address_covers(&own, &address)
+                    && (!address_is_wildcard(&own) || is_loopback(text));
+        }
+    }
+    error_destroy(error);
+    return found;
+}
+
+bool
+client_peer_is_own(const struct client *client)
+{
+    /* The peer may be a leader to which one of the site's own has sent us. */
+    const struct config *config = client->site.config;
+    bool all = true;
+    for (size_t i = 0; all && i < json_array_size(client->addresses); i++) {
+        all = is_configured(
+            config, json_string_value(json_array_get(client->addresses, i)));
+    }
+    return all || is_configured(config, client->peer);
+}
+
 static bool
 has_choice(const struct client *client)
 {

@@ -27,6 +27,10 @@ const json_t *client_addresses(const struct client *);
 /* The daemon last connected to. */
 const char *client_peer(const struct client *);
 
+/* False if that daemon was reached through an address that the site's
+ * configuration does not have, so that the site's files may not be its own. */
+bool client_peer_is_own(const struct client *);
+
 /* From now on asks only that daemon, or with NULL the one that reads the site's
  * files, whether or not it leads. */
 void client_pin(struct client *, const char *address);

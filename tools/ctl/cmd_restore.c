@@ -223,6 +223,15 @@ static struct error *
 install_network(const struct restore *restore)
 {
     const struct config *config = client_site(restore->client)->config;
+    if (invocation_has(restore->invocation, "server")
+        && !client_peer_is_own(restore->client)) {
+        terminal_warn("no file here is changed, as %s does not name %s; before "
+                      "that daemon restarts or reloads, save its "
+                      "\"lightpathctl call network.get\" as its network file",
+                      config->path, client_peer(restore->client));
+        return NULL;
+    }
+
     bool local = files_exists(config->network);
     if (!local || config->n_etcd_endpoints) {
         terminal_warn("before a daemon on another machine restarts or reloads, "
