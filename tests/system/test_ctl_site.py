@@ -175,6 +175,28 @@ def test_cert_for_a_second_daemon_and_its_renewal(make_site):
                     "-verify_hostname", "pce2.example.net")
 
 
+def test_renewal_shortens_nothing_and_the_authority_bounds_all(make_site):
+    site = make_site("example")
+
+    def cert(*args):
+        return site.ctl("cert", *args).stderr
+
+    def lasts(name, years):
+        run("openssl", "x509", "-in", site.pki / f"{name}.crt",
+            "-checkend", years * 365 * 86400)
+
+    assert not cert("ca", "--renew")
+    lasts("ca", 29)
+    assert not cert("long", "--days", 8000) + cert("long", "--renew")
+    lasts("long", 21)
+    assert "ends sooner" in cert("ca", "--renew", "--days", 30)
+    assert "ends in 30 days" in cert("east")
+    assert "ends in 30 days" in cert("admin", "--renew")
+    assert not cert("ca", "--renew")
+    lasts("ca", 29)
+    assert verifies(site.pki, "east", "sslclient")
+
+
 def test_the_most_able_key_is_the_default(site):
     def owner():
         done = run("lightpathctl", "reserve", "Lyon", "Paris", "--json",

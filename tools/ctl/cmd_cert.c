@@ -134,6 +134,28 @@ list_client(const struct order *order, struct buffer *edited)
     return error;
 }
 
+static bool
+is_authority(const struct order *order)
+{
+    return strcmp(order->name, "ca") == 0;
+}
+
+/* No certificate is accepted once its authority's has ended. */
+static void
+warn_of_end(const struct order *order, int days)
+{
+    int left = pki_days_left(order->authority);
+    if (is_authority(order) && days < left) {
+        terminal_warn("warning: the authority now ends sooner, and every "
+                      "certificate that it issued stops working with it");
+    } else if (!is_authority(order) && days > left) {
+        terminal_warn(
+            "warning: the authority ends in %d day%s, and %s.crt "
+            "stops working with it; see \"lightpathctl cert ca --renew\"",
+            left, left == 1 ? "" : "s", order->name);
+    }
+}
+
 static void
 print_issued(const struct order *order, bool for_daemon, bool newly_listed)
 {
@@ -177,10 +199,23 @@ issue(const struct order *order)
     }
     if (!error) {
         print_issued(order, hosts.n > 0, edited.length > 0);
+        warn_of_end(order, subject.days);
     }
     pki_destroy(credential);
     buffer_free(&edited);
     return error;
+}
+
+/* Only --days can make a certificate end sooner. */
+static int
+renewal_days(const struct order *order, const struct credential *credential)
+{
+    if (invocation_has(order->invocation, "days")) {
+        return (int) order->days;
+    }
+    int usual = is_authority(order) ? PKI_AUTHORITY_DAYS : PKI_DEFAULT_DAYS;
+    int left = pki_days_left(credential);
+    return left > usual ? left : usual;
 }
 
 static struct error *
@@ -190,8 +225,9 @@ renew(const struct order *order)
     struct buffer certificate = {0}, key = {0};
     struct credential *credential;
     struct error *error = load(order, order->name, &credential);
+    int days = error ? 0 : renewal_days(order, credential);
     if (!error) {
-        error = pki_renew(order->authority, credential, (int) order->days);
+        error = pki_renew(order->authority, credential, days);
         error = error_wrap(error, "cannot renew %s", path);
     }
     if (!error) {
@@ -202,7 +238,8 @@ renew(const struct order *order)
         error = files_finish(&files);
     }
     if (!error) {
-        terminal_say("Renewed %s for %d days.", path, (int) order->days);
+        terminal_say("Renewed %s for %d days.", path, days);
+        warn_of_end(order, days);
     }
     buffer_free(&certificate);
     buffer_free(&key);
@@ -235,7 +272,7 @@ static const struct flag cert_flags[] = {
     {"role", "ROLE", "also list the client: observer, controller or admin", 0},
     {"host", "NAME", "make it a daemon's, for this name or address", 0},
     {"group", "GROUP", "let this Unix group read the key", 0},
-    {"days", "N", "how long it is valid (default: 3650)", 0},
+    {"days", "N", "how long it is valid (default: 3650, or 10950 for ca)", 0},
     {"renew", NULL, "give an existing certificate new dates; its key stays", 0},
     {0},
 };

@@ -10,8 +10,6 @@
 #include "proto/xalloc.h"
 #include "tools/ctl/command.h"
 
-#define AUTHORITY_DAYS 10950
-
 /* So that a machine whose clock is behind takes a new certificate. */
 #define BACKDATE_DAYS 1
 
@@ -158,7 +156,7 @@ pki_create_authority(struct credential **out)
                             "critical,CA:TRUE,pathlen:0")
            && add_extension(ca->certificate, NULL, NID_key_usage,
                             "critical,keyCertSign,cRLSign")
-           && sign(ca, ca->certificate, AUTHORITY_DAYS);
+           && sign(ca, ca->certificate, PKI_AUTHORITY_DAYS);
     return conclude(done, out);
 }
 
@@ -193,6 +191,16 @@ pki_renew(const struct credential *authority, struct credential *credential,
         return failure("cannot sign it: %s", pki_last_failure());
     }
     return NULL;
+}
+
+int
+pki_days_left(const struct credential *credential)
+{
+    int days, seconds;
+    const ASN1_TIME *end = X509_get0_notAfter(credential->certificate);
+    return ASN1_TIME_diff(&days, &seconds, NULL, end) && days >= 0
+               ? days + (seconds > 0)
+               : 0;
 }
 
 struct error *

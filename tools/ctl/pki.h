@@ -5,6 +5,7 @@
 #include "proto/error.h"
 
 #define PKI_DEFAULT_DAYS 3650
+#define PKI_AUTHORITY_DAYS 10950
 
 /* A key and its certificate. */
 struct credential;
@@ -31,6 +32,9 @@ struct error *pki_load(const char *stem, struct credential **) MUST_CHECK;
 /* Signs the certificate anew, for 'days' from now. */
 struct error *pki_renew(const struct credential *authority, struct credential *,
                         int days) MUST_CHECK;
+
+/* Returns the days until the certificate ends, rounded up; 0 if it has. */
+int pki_days_left(const struct credential *);
 
 /* Adds the certificate and the key, as PEM. */
 void pki_format(const struct credential *, struct buffer *certificate,
