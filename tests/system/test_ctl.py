@@ -224,6 +224,21 @@ def test_reserve_all_takes_each_shape_of_file(site):
     assert result(site, "status")["lightpaths"] == 6
 
 
+def test_watch_gives_the_time_only_to_what_it_sees_happen(site):
+    after = result(site, "reserve", "A", "B", "--name", "old")["revision"] - 1
+    with subprocess.Popen(
+            [program("lightpathctl"), "-d", site.dir, "watch", "--count=2",
+             f"--after={after}"], stdout=subprocess.PIPE, text=True) as watch:
+        try:
+            old = watch.stdout.readline()
+            site.ctl("release", "old")
+            new = watch.communicate(timeout=TIMEOUT)[0]
+        finally:
+            watch.kill()
+    assert re.match(r"\(earlier\) +\d+  lightpath.reserved", old)
+    assert re.match(r"[\d-]{10} [\d:]{8}  \d+  lightpath.released", new)
+
+
 def test_call_is_raw(site):
     params = json.dumps({"source": "A", "target": "C"})
     expected = site.client().call("path.compute", source="A", target="C")

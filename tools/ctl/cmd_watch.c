@@ -14,8 +14,9 @@
 struct watch {
     struct client *client;
     bool json;
-    int64_t after; /* The last revision seen; -1 until there is one. */
-    int64_t left;  /* Events still to print. */
+    int64_t after;   /* The last revision seen; -1 until there is one. */
+    int64_t present; /* The daemon's revision when we last subscribed. */
+    int64_t left;    /* Events still to print. */
 };
 
 static struct error *
@@ -32,8 +33,9 @@ subscribe(struct watch *watch)
         return error;
     }
 
+    watch->present = json_integer_value(json_object_get(result, "revision"));
     if (watch->after < 0) {
-        watch->after = json_integer_value(json_object_get(result, "revision"));
+        watch->after = watch->present;
     }
     terminal_warn("watching %s after revision %" PRId64,
                   client_peer(watch->client), watch->after);
@@ -73,8 +75,12 @@ print_next(struct watch *watch)
     if (strcmp(rpc_string(event, "type"), "dropped") == 0) {
         error = failure("%s", rpc_string(event, "message"));
     } else if (event) {
-        (watch->json ? terminal_json : print_event)(event);
         watch->after = json_integer_value(json_object_get(event, "revision"));
+        if (watch->json) {
+            terminal_json(event);
+        } else {
+            print_event(event, watch->after > watch->present);
+        }
         watch->left--;
     }
     json_decref(event);

@@ -173,11 +173,15 @@ print_error(const struct error *error)
 }
 
 void
-print_event(const json_t *event)
+print_event(const json_t *event, bool live)
 {
     const json_t *lightpath = json_object_get(event, "lightpath");
     struct buffer line = {0};
-    print_add_time(&line, clock_unix_ms());
+    if (live) {
+        print_add_time(&line, clock_unix_ms());
+    } else {
+        buffer_printf(&line, "%-19s", "(earlier)");
+    }
     buffer_printf(&line, "  %.0f  %s", rpc_number(event, "revision"),
                   rpc_string(event, "type"));
 

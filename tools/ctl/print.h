@@ -14,8 +14,9 @@ void print_result(enum method_id, const json_t *params, const json_t *result);
 /* Prints on stderr the message, and then what else the daemon said. */
 void print_error(const struct error *);
 
-/* Prints the params of an event on one line. */
-void print_event(const json_t *event);
+/* Prints an event on one line.  It carries no time, so only one that is 'live'
+ * is shown with the present time. */
+void print_event(const json_t *event, bool live);
 
 /* For the printers. */
 
