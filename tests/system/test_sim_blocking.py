@@ -300,6 +300,20 @@ def test_bad_options_are_refused_before_any_work(tmp_path, flags, complaint):
     assert os.listdir(tmp_path) == ["grid.json"]
 
 
+def test_a_policy_adds_to_what_all_avoid_and_replaces_the_rest(tmp_path):
+    triangle = network_of(tmp_path, ("a", "b", 1), ("b", "c", 1),
+                          ("a", "c", 1))
+
+    def outcome(common, policy):
+        row, = rows(triangle, f"{BRIEF} {common} --policies {policy}")
+        return {**row, "policy": None}
+
+    assert outcome("--avoid-links a-b", "avoid-links=a-c") == outcome(
+        "--avoid-links a-b,a-c", "exact")
+    assert outcome("--allowed-colours 1-4", "allowed-colours=3-8") == outcome(
+        "--allowed-colours 3-8", "exact")
+
+
 def test_options_are_spelt_as_for_lightpathctl():
     assert rows(EUROPE, BRIEF, "--max_km=900", "--protect", "--protect=false",
                 "--seed", 5, "--seed", 2) == rows(

@@ -75,6 +75,18 @@ apply_word(char *word, json_t *params)
     return request_flag_apply(flag, word, params);
 }
 
+/* Puts what every policy avoids into the lists that would replace it. */
+static void
+inherit_avoid(const json_t *params, json_t *own)
+{
+    const json_t *common = json_object_get(params, "avoid");
+    const char *kind;
+    json_t *names;
+    json_object_foreach (json_object_get(own, "avoid"), kind, names) {
+        json_array_extend(names, json_object_get(common, kind));
+    }
+}
+
 static struct error *
 apply_text(const char *text, json_t *params)
 {
@@ -86,6 +98,7 @@ apply_text(const char *text, json_t *params)
     for (size_t i = 0; !error && i < words.n; i++) {
         error = apply_word(words.items[i], own);
     }
+    inherit_avoid(params, own);
     json_object_update_recursive(params, own);
     words_clear(&words);
     json_decref(own);

@@ -2,7 +2,8 @@
  *
  * Its text is words joined by colons, as in ksp-ff:ksp-k=50.  A word is an
  * algorithm, an objective or a request flag, and overrides what the command
- * line says for all policies.  The daemon's own decoder checks the outcome. */
+ * line says for all policies, but adds to what they avoid.  The daemon's own
+ * decoder checks the outcome. */
 #ifndef TOOLS_SIM_POLICY_H
 #define TOOLS_SIM_POLICY_H
 
