@@ -291,6 +291,7 @@ def test_progress_is_drawn_only_on_a_terminal():
     ("--csv .", "Is a directory"),
     ("--csv a --svg ./a", "name one file"),
     ("--csv grid.json", "overwrite the network"),
+    ("--node-table n.csv --csv ./n.csv", "overwrite the node table"),
     ("another.json", "does not expect")])
 def test_bad_options_are_refused_before_any_work(tmp_path, flags, complaint):
     (tmp_path / "grid.json").write_bytes(GRID.read_bytes())

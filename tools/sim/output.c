@@ -80,6 +80,7 @@ struct error *
 output_check_all(const struct options *options, const char *const *flags,
                  const char *input)
 {
+    const char *nodes = options_text(options, "node-table", NULL);
     for (size_t i = 0; flags[i]; i++) {
         const char *path = options_text(options, flags[i], NULL);
         if (!path) {
@@ -87,6 +88,10 @@ output_check_all(const struct options *options, const char *const *flags,
         }
         if (input && output_same_file(path, input)) {
             return error_field(flags[i], "--%s would overwrite the network",
+                               flags[i]);
+        }
+        if (nodes && output_same_file(path, nodes)) {
+            return error_field(flags[i], "--%s would overwrite the node table",
                                flags[i]);
         }
         for (size_t j = 0; j < i; j++) {

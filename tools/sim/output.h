@@ -12,7 +12,7 @@ struct error *output_check(const char *flag, const char *path) MUST_CHECK;
 bool output_same_file(const char *a, const char *b);
 
 /* Checks the file of each of 'flags', which a NULL ends, and that no two are
- * one file or are 'input', which may be NULL. */
+ * one file or are an input: the --node-table, or 'input', which may be NULL. */
 struct error *output_check_all(const struct options *, const char *const *flags,
                                const char *input) MUST_CHECK;
 
