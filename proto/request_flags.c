@@ -2,6 +2,7 @@
 
 #include <assert.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "proto/xalloc.h"
 
@@ -131,4 +132,32 @@ request_flag_apply(const struct request_flag *flag, const char *text,
     }
     json_decref(value);
     return NULL;
+}
+
+bool
+request_flag_split_a_name(const struct request_flag *flag, const char *text,
+                          const struct error *error)
+{
+    enum field_type type = flag->field->type;
+    if ((type != FIELD_STRINGS && type != FIELD_AVOID) || text[0] == '['
+        || !strchr(text, ',')) {
+        return false;
+    }
+
+    /* Lists are mostly typed without spaces, and names with them. */
+    const char *suggestion = strstr(error->message, "did you mean");
+    if (!strstr(text, ", ") && !(suggestion && strchr(suggestion, ','))) {
+        return false;
+    }
+
+    json_t *items = split_list(text, false);
+    bool blamed = false;
+    for (size_t i = 0; i < json_array_size(items) && !blamed; i++) {
+        char *quoted =
+            xasprintf("\"%s\"", json_string_value(json_array_get(items, i)));
+        blamed = strstr(error->message, quoted) != NULL;
+        free(quoted);
+    }
+    json_decref(items);
+    return blamed;
 }

@@ -27,4 +27,9 @@ size_t request_flags_list(struct request_flag flags[REQUEST_FLAGS_MAX]);
 struct error *request_flag_apply(const struct request_flag *, const char *text,
                                  json_t *params) MUST_CHECK;
 
+/* True if 'error' is about an item of the list 'text' that may be only a piece
+ * of a name with a comma in it. */
+bool request_flag_split_a_name(const struct request_flag *, const char *text,
+                               const struct error *);
+
 #endif

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "proto/xalloc.h"
+#include "tools/terminal.h"
 
 void
 options_init(struct options *options, int n_words, char *const *words)
@@ -205,4 +206,26 @@ options_request_flag(const char *name)
         flag++;
     }
     return flag->field ? flag : NULL;
+}
+
+void
+options_hint(const struct options *options, const struct error *error)
+{
+    for (size_t i = 0; i < options->n_given; i++) {
+        const struct option_value *given = &options->given[i];
+        const struct request_flag *flag = options_request_flag(given->name);
+        if (flag && request_flag_split_a_name(flag, given->value, error)) {
+            struct buffer list = {0};
+            buffer_puts(&list, "[");
+            buffer_string(&list, given->value);
+            buffer_puts(&list, "]");
+            char *word = terminal_quote(list.data);
+            terminal_warn(
+                "  commas separate names; if that is one name, write --%s %s",
+                flag->name, word);
+            free(word);
+            buffer_free(&list);
+            return;
+        }
+    }
 }

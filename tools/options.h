@@ -73,4 +73,8 @@ const struct request_flag *options_request_flags(void);
 /* Returns the one of those that has this name, or NULL. */
 const struct request_flag *options_request_flag(const char *name);
 
+/* After 'error' is printed: if it may come of a comma in a name, says on stderr
+ * how to write that name. */
+void options_hint(const struct options *, const struct error *);
+
 #endif

@@ -3,6 +3,7 @@ import json
 import os
 import pty
 import re
+import shlex
 import subprocess
 import termios
 
@@ -116,6 +117,20 @@ def test_a_value_may_begin_with_a_dash(site):
     for words in ["--name=--protect"], ["--name", "-1"], ["--name", "-"]:
         name = result(site, "reserve", "A", "B", *words)["name"]
         assert name == words[-1].removeprefix("--name=")
+
+
+def test_the_error_says_how_to_write_a_name_with_a_comma(make_site):
+    name = "King's, London"
+    site = make_site(
+        {"links": [{"from": "A", "to": to} for to in ("B", name)]})
+    site.start()
+    for command in [
+            ["lightpathctl", "-d", site.dir, "compute", "A", "B"],
+            ["lightpath-sim", "blocking", site.network_file, "--requests=9"]]:
+        error = run(*command, "--avoid-nodes", name, status=2).stderr
+        run(*command, *shlex.split(error.split(", write ")[1]))
+    assert "write" not in site.ctl("compute", "A", "B", "--via", "A,Z",
+                                   status=2).stderr
 
 
 def test_output_that_cannot_be_written_is_a_failure():

@@ -103,6 +103,7 @@ main(int argc, char **argv)
     enum exit_status status = error ? exit_status(error) : EXIT_DONE;
     if (error) {
         print_error(error);
+        options_hint(&invocation.options, error);
     }
     error_destroy(error);
     invocation_clear(&invocation);

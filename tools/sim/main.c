@@ -72,26 +72,23 @@ run_parsed(const struct command *command, const struct options *options)
 }
 
 static struct error *
-run_command(const struct command *command, int n_words, char *const *words)
+run_command(const struct command *command, struct options *options)
 {
     struct flag_table table = {0};
-    struct options options;
 
     command->add_flags(&table);
     flag_table_add(&table, "General", common_flags, ARRAY_SIZE(common_flags));
-    options_init(&options, n_words, words);
-    struct error *error = options_parse(&options, table.flags);
-    if (!error && options_has(&options, "help")) {
+    struct error *error = options_parse(options, table.flags);
+    if (!error && options_has(options, "help")) {
         print_help(command, &table);
     } else if (!error) {
-        error = run_parsed(command, &options);
+        error = run_parsed(command, options);
     }
-    options_clear(&options);
     return error;
 }
 
 static struct error *
-dispatch(int argc, char *argv[])
+dispatch(int argc, char *argv[], struct options *options)
 {
     if (argc < 2) {
         return error_new(REASON_INVALID_PARAMS,
@@ -107,7 +104,8 @@ dispatch(int argc, char *argv[])
     }
     for (size_t i = 0; i < ARRAY_SIZE(commands); i++) {
         if (!strcmp(argv[1], commands[i]->name)) {
-            return run_command(commands[i], argc - 2, argv + 2);
+            options_init(options, argc - 2, argv + 2);
+            return run_command(commands[i], options);
         }
     }
     return error_new(REASON_INVALID_PARAMS,
@@ -119,17 +117,21 @@ main(int argc, char *argv[])
 {
     json_object_seed(0);
 
-    struct error *error = dispatch(argc, argv);
+    struct options options = {0};
+    struct error *error = dispatch(argc, argv, &options);
     if (!error && (fflush(stdout) || ferror(stdout))) {
         error = error_new(REASON_STORAGE, "cannot write the results: %s",
                           strerror(errno));
     }
-    if (!error) {
-        return EXIT_SUCCESS;
-    }
 
-    bool misuse = error->reason == REASON_INVALID_PARAMS;
-    terminal_warn("%s", error->message);
+    int status = EXIT_SUCCESS;
+    if (error) {
+        status =
+            error->reason == REASON_INVALID_PARAMS ? EXIT_USAGE : EXIT_FAILURE;
+        terminal_warn("%s", error->message);
+        options_hint(&options, error);
+    }
     error_destroy(error);
-    return misuse ? EXIT_USAGE : EXIT_FAILURE;
+    options_clear(&options);
+    return status;
 }
