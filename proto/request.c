@@ -237,15 +237,57 @@ settle_length(struct request_decoder *d)
     return NULL;
 }
 
+/* Adds what would make a request acceptable whose 'field' is refused. */
+static void
+add_remedy(const struct algorithm *algorithm, const struct problem *problem,
+           const char *field, struct buffer *out)
+{
+    /* Which of these it takes is what matters, so nothing else is asked. */
+    struct problem paths = {.min_paths = problem->min_paths,
+                            .max_paths = problem->max_paths,
+                            .protect = problem->protect,
+                            .bidirectional = problem->bidirectional,
+                            .disjoint = problem->disjoint};
+    const char *refused = algorithm_refuses(algorithm, &paths);
+
+    if (refused && !strcmp(refused, field)) {
+        paths.disjoint = DISJOINT_ARC;
+        bool by_arc = !algorithm_refuses(algorithm, &paths);
+        paths.disjoint |= DISJOINT_LINK;
+        if (algorithm_refuses(algorithm, &paths)) {
+            buffer_puts(out, ": it finds only one path");
+        } else {
+            buffer_printf(out,
+                          ": it needs \"disjoint\" to be %s\"link\", "
+                          "\"node\" or \"srlg\"",
+                          by_arc ? "\"arc\", " : "");
+        }
+    }
+    for (size_t i = 0; i < n_algorithms; i++) {
+        if (!algorithm_refuses(&algorithms[i], problem)) {
+            buffer_printf(out, "; algorithm %s takes this request",
+                          algorithms[i].name);
+            break;
+        }
+    }
+}
+
 static struct error *
 settle_algorithm(struct request_decoder *d)
 {
     const struct algorithm *algorithm = d->request->algorithm;
     const char *field = algorithm_refuses(algorithm, d->problem);
-    return field ? error_field(field,
-                               "algorithm %s cannot honour \"%s\" as given",
-                               algorithm->name, field)
-                 : NULL;
+    if (!field) {
+        return NULL;
+    }
+
+    struct buffer text = {0};
+    buffer_printf(&text, "algorithm %s cannot honour \"%s\" as given",
+                  algorithm->name, field);
+    add_remedy(algorithm, d->problem, field, &text);
+    struct error *error = error_field(field, "%s", text.data);
+    buffer_free(&text);
+    return error;
 }
 
 struct error *

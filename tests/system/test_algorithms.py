@@ -82,6 +82,19 @@ def test_refused_by_name(client, algorithm, fields):
     assert f'{algorithm} cannot honour "{field}"' in error.message
 
 
+@pytest.mark.parametrize("algorithm, fields, remedy", [
+    ("bnb", {"paths": 2}, 'needs "disjoint" to be "arc", "link"'),
+    ("bnb", {"paths": 2, "disjoint": "arc", "bidirectional": True},
+     'needs "disjoint" to be "link"'),
+    ("ksp-ff", {"paths": 2}, "only one path; algorithm exact takes"),
+    ("exact", {"ksp_k": 3}, "as given; algorithm ksp-ff takes"),
+])
+def test_a_refusal_says_what_would_do(client, algorithm, fields, remedy):
+    assert remedy in client.fails("invalid_params", "path.compute", ENDS,
+                                  colours=2, algorithm=algorithm,
+                                  **fields).message
+
+
 @pytest.mark.parametrize("fields, why", [
     ({"colours": 3}, "no route has 3 free colours from end to end"),
     ({"colours": 2, "via": ["v3"]},
