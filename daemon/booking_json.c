@@ -56,11 +56,9 @@ booking_format(const struct booking *b, const struct network *network,
     buffer_puts(out, "}");
 }
 
-/* Returns the arc of 'link' that goes from 'from' to 'to', or NO_ID.  A link
- * that kept its name but changed its ends is another link. */
-static uint32_t
-find_arc(const struct network *network, uint32_t link, const char *from,
-         const char *to)
+uint32_t
+booking_find_arc(const struct network *network, uint32_t link, const char *from,
+                 const char *to)
 {
     const struct graph *graph = network->graph;
     uint32_t arc = link == NO_ID ? NO_ID : graph->forward[link];
@@ -96,10 +94,11 @@ parse_route(const json_t *json, const struct network *network, unsigned which,
         }
 
         uint32_t link = network_find_link(network, name);
-        uint32_t arc = find_arc(network, link, here, next);
+        uint32_t arc = booking_find_arc(network, link, here, next);
         if (arc == NO_ID) {
-            b->n_missing++;
-            arc = b->bidirectional ? find_arc(network, link, next, here) : arc;
+            parsed->n_missing++;
+            arc = b->bidirectional ? booking_find_arc(network, link, next, here)
+                                   : arc;
         }
         if (arc != NO_ID) {
             parsed->arcs[which][path->n_arcs++] = arc;
@@ -114,7 +113,7 @@ parse_path(json_t *json, const struct network *network, unsigned which,
 {
     const json_t *colours = json_object_get(json, "colours");
     struct booking *b = &parsed->booking;
-    unsigned missing_before = b->n_missing;
+    unsigned missing_before = parsed->n_missing;
 
     if (json_is_true(json_object_get(json, "broken"))) {
         parsed->broken |= 1U << which;
@@ -126,7 +125,7 @@ parse_path(json_t *json, const struct network *network, unsigned which,
             return false;
         }
         if (colour > network->graph->n_colours) {
-            b->n_missing++;
+            parsed->n_missing++;
         } else {
             colours_add(parsed->colours[which], (size_t) colour - 1);
         }
@@ -136,7 +135,7 @@ parse_path(json_t *json, const struct network *network, unsigned which,
         return false;
     }
 
-    if (b->n_missing > missing_before) {
+    if (parsed->n_missing > missing_before) {
         json_object_set_new(json, "broken", json_true());
         buffer_json(&parsed->remnants[which], json);
         b->remnants[which] = parsed->remnants[which].data;

@@ -11,10 +11,16 @@ enum lightpath_state booking_state(const struct booking *, unsigned broken);
 void booking_format(const struct booking *, const struct network *,
                     unsigned broken, struct buffer *);
 
+/* Returns the arc of 'link', which may be NO_ID, that goes from 'from' to 'to',
+ * or NO_ID.  A link that kept its name but changed its ends is another link. */
+uint32_t booking_find_arc(const struct network *, uint32_t link,
+                          const char *from, const char *to);
+
 /* A booking, and what it points into. */
 struct parsed_booking {
     struct booking booking;
     unsigned broken;
+    unsigned n_missing; /* Its links and colours that the network lacks. */
     json_t *json;
     struct buffer request, remnants[PATHS_MAX];
     uint32_t *arcs[PATHS_MAX];

@@ -57,46 +57,45 @@ paths_occupy(struct occupancy *o, const struct path *paths, unsigned n_paths,
 
     for (const struct path *path = paths; path < paths + n_paths; path++) {
         for (uint32_t i = 0; i < path->n_arcs; i++) {
-            uint32_t reverse = o->graph->reverse[path->arcs[i]];
-            mark(o, path->arcs[i], path->colours);
-            if (bidirectional && reverse != NO_ID) {
-                mark(o, reverse, path->colours);
+            uint32_t arcs[2];
+            unsigned n =
+                arcs_held(o->graph, path->arcs[i], bidirectional, arcs);
+            for (unsigned side = 0; side < n; side++) {
+                mark(o, arcs[side], path->colours);
             }
         }
     }
 }
 
-/* Counts the arcs under 'path' that are gone or cannot carry its colours. */
-static unsigned
-path_damage(const struct graph *graph, const struct path *path,
-            bool bidirectional)
+/* Whether a path that takes 'arc' has all that it needs there. */
+static bool
+arc_carries(const struct terrain *terrain, uint32_t arc, bool bidirectional,
+            const uint64_t *colours)
 {
-    unsigned damage = 0;
-    for (uint32_t i = 0; i < path->n_arcs; i++) {
-        uint32_t arcs[] = {path->arcs[i], graph->reverse[path->arcs[i]]};
-        for (int side = 0; side <= bidirectional; side++) {
-            damage += arcs[side] == NO_ID
-                      || !colours_subset(path->colours,
-                                         graph_usable(graph, arcs[side]),
-                                         graph->n_words);
-        }
+    const struct graph *graph = terrain->network->graph;
+    uint32_t arcs[2];
+    unsigned n = arcs_held(graph, arc, bidirectional, arcs);
+    bool carries = (n == 2) == bidirectional
+                   && terrain->link_states[graph->link[arc]] != LINK_DOWN;
+
+    for (unsigned side = 0; carries && side < n; side++) {
+        carries = colours_subset(colours, graph_usable(graph, arcs[side]),
+                                 graph->n_words);
     }
-    return damage;
+    return carries;
 }
 
 unsigned
 booking_broken(const struct booking *b, const struct terrain *terrain)
 {
-    const struct graph *graph = terrain->network->graph;
     unsigned mask = 0;
 
     for (unsigned i = 0; i < b->n_paths; i++) {
         const struct path *path = &b->paths[i];
-        bool broken =
-            b->remnants[i] || path_damage(graph, path, b->bidirectional);
-        for (uint32_t j = 0; j < path->n_arcs; j++) {
-            broken |=
-                terrain->link_states[graph->link[path->arcs[j]]] == LINK_DOWN;
+        bool broken = b->remnants[i];
+        for (uint32_t j = 0; !broken && j < path->n_arcs; j++) {
+            broken = !arc_carries(terrain, path->arcs[j], b->bidirectional,
+                                  path->colours);
         }
         mask |= (unsigned) broken << i;
     }
@@ -110,15 +109,13 @@ add_claims(struct lightpath *lp, const struct graph *graph, unsigned which)
     const struct path *path = &b->paths[which];
 
     for (uint32_t i = 0; i < path->n_arcs; i++) {
-        uint32_t arcs[] = {path->arcs[i], graph->reverse[path->arcs[i]]};
-        for (int side = 0; side <= b->bidirectional; side++) {
-            if (arcs[side] != NO_ID) {
-                lp->claims[lp->n_claims++] = (struct claim){
-                    .lightpath = lp, .arc = arcs[side], .path = which};
-            }
+        uint32_t arcs[2];
+        unsigned n = arcs_held(graph, path->arcs[i], b->bidirectional, arcs);
+        for (unsigned side = 0; side < n; side++) {
+            lp->claims[lp->n_claims++] = (struct claim){
+                .lightpath = lp, .arc = arcs[side], .path = which};
         }
     }
-    lp->damage += path_damage(graph, path, b->bidirectional);
 }
 
 /* Returns a lightpath without a record, in one block. */
@@ -152,11 +149,8 @@ lightpath_bind(const struct booking *model, const struct graph *graph,
         *strings[i] = stow(&end, *strings[i], strlen(*strings[i]) + 1);
     }
 
-    *lp = (struct lightpath){.booking = b,
-                             .refs = 1,
-                             .broken = broken,
-                             .damage = b.n_missing,
-                             .claims = claims};
+    *lp = (struct lightpath){
+        .booking = b, .refs = 1, .broken = broken, .claims = claims};
     lp->state = booking_state(&b, lp->broken);
     for (unsigned i = 0; i < b.n_paths; i++) {
         add_claims(lp, graph, i);

@@ -29,7 +29,6 @@ struct booking {
     /* For a path that names a link or colour that the network lacks, its JSON.
      * Its entry in 'paths' is then just what is left to hold. */
     const char *remnants[PATHS_MAX];
-    unsigned n_missing; /* The links and colours that they lack. */
 };
 
 /* A lightpath's hold on one arc. */
@@ -48,7 +47,6 @@ struct lightpath {
     /* As the record says, which lags the terrain only within a change. */
     enum lightpath_state state;
     unsigned broken; /* A bit for each path. */
-    unsigned damage; /* How much of what it holds the network lacks. */
 
     struct claim *claims;
     size_t n_claims;
@@ -82,6 +80,17 @@ unsigned booking_broken(const struct booking *, const struct terrain *);
 
 /* Whether the record still says what is true on 'terrain'. */
 bool lightpath_is_current(const struct lightpath *, const struct terrain *);
+
+/* Lists the arcs that a path holds by taking 'arc': that one and, if it is
+ * 'bidirectional', the reverse where there is one.  Returns how many. */
+static inline unsigned
+arcs_held(const struct graph *graph, uint32_t arc, bool bidirectional,
+          uint32_t arcs[2])
+{
+    arcs[0] = arc;
+    arcs[1] = graph->reverse[arc];
+    return bidirectional && arcs[1] != NO_ID ? 2 : 1;
+}
 
 /* Takes the colours of 'paths' in 'occupancy', or gives them back. */
 void paths_occupy(struct occupancy *, const struct path *paths,

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "daemon/booking_json.h"
 #include "daemon/log.h"
 #include "proto/xalloc.h"
 
@@ -42,21 +43,67 @@ rewire_read(struct service *service, const struct config *config,
     return NULL;
 }
 
-static struct error *
-find_conflict(const struct ledger *before, const struct selection *after)
+/* Returns, for each arc in use, the same arc of 'next' or NO_ID. */
+static uint32_t *
+match_arcs(const struct ledger *ledger, const struct network *next)
 {
+    const struct network *network = ledger->terrain.network;
+    const struct graph *graph = network->graph;
+    uint32_t *matches = xcalloc(graph->n_arcs, sizeof *matches);
+
+    for (uint32_t arc = 0; arc < graph->n_arcs; arc++) {
+        if (!LIST_EMPTY(&ledger->claims[arc])) {
+            const char *link = network->links[graph->link[arc]].name;
+            matches[arc] =
+                booking_find_arc(next, network_find_link(next, link),
+                                 network->nodes[graph->tail[arc]].name,
+                                 network->nodes[graph->head[arc]].name);
+        }
+    }
+    return matches;
+}
+
+/* Whether 'next' lacks a colour on an arc that 'lp' holds and 'graph' has. */
+static bool
+is_harmed(const struct lightpath *lp, const struct graph *graph,
+          const struct graph *next, const uint32_t *matches)
+{
+    for (size_t i = 0; i < lp->n_claims; i++) {
+        const struct claim *claim = &lp->claims[i];
+        const uint64_t *held = lp->booking.paths[claim->path].colours;
+        uint32_t arc = matches[claim->arc];
+
+        for (size_t word = 0; word < graph->n_words; word++) {
+            uint64_t left = arc != NO_ID && word < next->n_words
+                                ? graph_usable(next, arc)[word]
+                                : 0;
+            if (held[word] & graph_usable(graph, claim->arc)[word] & ~left) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+static struct error *
+find_conflict(const struct ledger *ledger, const struct network *next)
+{
+    uint32_t *matches = match_arcs(ledger, next);
     json_t *names = xcheck(json_array());
     struct buffer some = {0};
 
-    for (size_t i = 0; i < after->n; i++) {
-        const char *name = after->items[i]->booking.name;
-        if (after->items[i]->damage > ledger_find(before, name)->damage) {
+    for (const struct lightpath *lp = ledger_first(ledger, NULL); lp;
+         lp = ledger_next(lp)) {
+        const char *name = lp->booking.name;
+        if (is_harmed(lp, ledger->terrain.network->graph, next->graph,
+                      matches)) {
             if (json_array_size(names) < NAMES_IN_MESSAGE) {
                 buffer_printf(&some, "%s%s", some.length ? ", " : "", name);
             }
             json_array_append_new(names, json_string(name));
         }
     }
+    free(matches);
 
     size_t n = json_array_size(names);
     if (!n) {
@@ -79,8 +126,9 @@ struct error *
 rewire_apply(struct restoration *r, struct network *network, bool force)
 {
     struct journal *journal = &r->service->journal;
-    const struct ledger *before = journal->ledger; /* Kept, for undoing. */
-    struct error *error = journal_set_network(journal, network, r->by);
+    struct error *error =
+        force ? NULL : find_conflict(journal->ledger, network);
+    error = error ? error : journal_set_network(journal, network, r->by);
     if (error) {
         return error;
     }
@@ -90,12 +138,9 @@ rewire_apply(struct restoration *r, struct network *network, bool force)
          lp = ledger_next(lp)) {
         selection_add(&all, lp);
     }
-    error = force ? NULL : find_conflict(before, &all);
-    if (!error) {
-        restoration_apply(r, &all, NO_ID);
-    }
+    restoration_apply(r, &all, NO_ID);
     selection_clear(&all);
-    return error;
+    return NULL;
 }
 
 void

@@ -284,8 +284,9 @@ kept_is_free(const struct step *step, struct occupancy *o)
     for (unsigned i = 0; i < step->n_kept; i++) {
         const struct path *path = &step->kept[i];
         for (uint32_t j = 0; j < path->n_arcs; j++) {
-            uint32_t arcs[] = {path->arcs[j], graph->reverse[path->arcs[j]]};
-            for (int side = 0; side <= both; side++) {
+            uint32_t arcs[2];
+            unsigned n = arcs_held(graph, path->arcs[j], both, arcs);
+            for (unsigned side = 0; side < n; side++) {
                 held |= colours_overlap(occupancy_held(o, arcs[side]),
                                         path->colours, graph->n_words);
             }
@@ -380,7 +381,6 @@ step_book(const struct step *step, const struct network *network,
     b->lower_bound = answer->lower_bound;
     b->optimal = answer->proved;
     b->n_paths = answer->n_paths;
-    b->n_missing = 0;
     memset(b->paths, 0, sizeof b->paths);
     memset(b->remnants, 0, sizeof b->remnants);
 

@@ -133,3 +133,19 @@ def test_a_start_adopts_a_harmless_file(site, client):
     assert client.call("lightpath.get", name="x") == made
     assert free(client, "A-B") == [*range(2, 101)]
     assert client.call("link.get", link="A-M")["state"] == "down"
+
+
+@pytest.mark.parametrize("first, second", [
+    (network("A-M M-B"), network("A-B A-M")),
+    (changed(colours=[1]), changed(colours=[2])),
+    (changed(colours=[1]), changed(colours=[])),
+    (changed(colours=[1]), network("A-M M-B"))])
+def test_earlier_harm_excuses_no_other(site, client, first, second):
+    client.call("lightpath.reserve", AB, name="x", colours=2, protect=True)
+    site.write_network(first)
+    assert client.call("daemon.reload", force=True)["degraded"] == ["x"]
+    site.write_network(second)
+    assert client.fails("conflict", "daemon.reload").data["lightpaths"] == [
+        "x"]
+    site.write_network({**first, "colours": 100})
+    assert client.call("daemon.reload")["degraded"] == ["x"]
