@@ -5,10 +5,15 @@
 #include <stdlib.h>
 
 #include "daemon/replay.h"
+#include "proto/clock.h"
 #include "proto/xalloc.h"
 
 #define FORMAT_NAME "lightpathd-backup"
 #define FORMAT_VERSION 1
+
+/* Revisions stay well below 2^53, so that a double holds each exactly. */
+#define MAX_FIRST_REVISION ((INT64_C(1) << 53) - (INT64_C(1) << 48))
+#define REVISION_LEAP (UINT64_C(1) << 32)
 
 static const char *const table_names[] = {"network", "link", "lightpath"};
 
@@ -78,7 +83,7 @@ read_header(const char *line, size_t length, uint64_t *revision)
     if (json_unpack(json, "{ss sI s?I}", "format", &format, "version", &version,
                     "revision", &number)
         || strcmp(format, FORMAT_NAME) != 0 || number < 0
-        || number > INT64_MAX / 2) {
+        || number > MAX_FIRST_REVISION) {
         error = error_new(REASON_INVALID_PARAMS,
                           "this is not a backup of lightpathd");
     } else if (version != FORMAT_VERSION) {
@@ -181,6 +186,23 @@ copy_ledger(struct journal *journal, const struct ledger *from, const char *by)
     return error;
 }
 
+/* Returns the revision that a restored history follows.  It must be past all
+ * that any subscriber has seen: from the site that was backed up, which went
+ * on, and from earlier restores of the same backup.  The time in microseconds
+ * is, as no site makes a million changes a second.  A clock that is plainly
+ * wrong leaves only a leap from 'last', the highest that is known. */
+static uint64_t
+fresh_revision(uint64_t last)
+{
+    int64_t now_us = clock_unix_ms() * 1000;
+    uint64_t leap = last + REVISION_LEAP;
+
+    if (now_us < (int64_t) REVISION_LEAP || now_us > MAX_FIRST_REVISION) {
+        return leap;
+    }
+    return (uint64_t) now_us > last ? (uint64_t) now_us : leap;
+}
+
 struct error *
 backup_restore(struct service *service, const struct buffer *text,
                const char *by)
@@ -198,7 +220,8 @@ backup_restore(struct service *service, const struct buffer *text,
     }
     error = error ? error : service_prepare_change(service);
     if (!error) {
-        journal_skip_to(journal, revision);
+        revision = revision > journal->revision ? revision : journal->revision;
+        journal_skip_to(journal, fresh_revision(revision));
         error = service_end_change(service, copy_ledger(journal, ledger, by));
     }
     ledger_destroy(ledger);

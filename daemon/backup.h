@@ -12,7 +12,7 @@
 void backup_format(const struct journal *, struct buffer *);
 
 /* Submits the contents of a backup as one change, unless there are lightpaths.
- * The revision goes on from the backup's. */
+ * The revision jumps, so that no subscriber resumes from another history. */
 struct error *backup_restore(struct service *, const struct buffer *text,
                              const char *by) MUST_CHECK;
 

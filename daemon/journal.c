@@ -201,6 +201,7 @@ journal_submit(struct journal *j, struct store *store)
     }
     store_submit(store, &change);
     records_clear(&change);
+    j->skipped_to = j->floor ? j->floor : j->skipped_to;
     j->floor = 0;
     return NULL;
 }
@@ -238,6 +239,7 @@ void
 journal_failed(struct journal *j)
 {
     j->n_submitted = 0;
+    j->skipped_to = 0;
     j->epoch++;
     j->capacity_returned = true;
     journal_abandon(j);

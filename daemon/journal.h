@@ -16,6 +16,7 @@ struct journal {
     struct ledger *ledger; /* Replaced when the network is. */
     uint64_t revision;     /* Of the ledger. */
     uint64_t durable;
+    uint64_t skipped_to; /* By journal_skip_to(), durable or not; or 0. */
 
     /* Rises when work begun on an earlier ledger may not be used: it was for
      * another network, or saw changes that did not last. */

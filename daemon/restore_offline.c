@@ -1,12 +1,13 @@
 /* lightpathd --restore: become the leader, submit the backup, and exit. */
+#include <errno.h>
 #include <event2/event.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "daemon/backup.h"
 #include "daemon/log.h"
 #include "daemon/serve.h"
 #include "proto/clock.h"
-#include "proto/text.h"
 #include "proto/xalloc.h"
 
 #define LEADERSHIP_WAIT_MS 15000
@@ -72,6 +73,32 @@ try_restore(evutil_socket_t fd UNUSED, short what UNUSED, void *errand_)
     }
 }
 
+/* Reads the very bytes, which the checksum covers, and not as text_load(). */
+static struct error *
+read_file(const char *path, struct buffer *bytes)
+{
+    FILE *file = fopen(path, "rbe");
+    if (!file) {
+        return error_new(REASON_INVALID_PARAMS, "%s", strerror(errno));
+    }
+
+    struct error *error = NULL;
+    while (!error && !feof(file)) {
+        char block[BUFSIZ];
+        size_t n = fread(block, 1, sizeof block, file);
+        if (ferror(file)) {
+            error = error_new(REASON_INVALID_PARAMS, "%s", strerror(errno));
+        } else if (bytes->length + n > BACKUP_MAX_BYTES) {
+            error = error_new(REASON_TOO_LARGE, "a backup is at most %zu MiB",
+                              BACKUP_MAX_BYTES >> 20);
+        } else {
+            buffer_add(bytes, block, n);
+        }
+    }
+    fclose(file);
+    return error;
+}
+
 int
 restore_offline(struct event_base *base, const struct site_options *options,
                 struct config *config, struct network *network,
@@ -81,7 +108,7 @@ restore_offline(struct event_base *base, const struct site_options *options,
         .base = base, .give_up_ms = clock_monotonic_ms() + LEADERSHIP_WAIT_MS};
     const struct service_hooks hooks = {on_ready, on_settled, fail, &errand};
 
-    errand.error = text_load(path, NULL, BACKUP_MAX_BYTES, &errand.text);
+    errand.error = read_file(path, &errand.text);
     if (errand.error) {
         config_destroy(config);
     } else {

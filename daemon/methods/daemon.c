@@ -39,13 +39,17 @@ handle_subscribe(struct call *call)
     if (error) {
         return error;
     }
-    if ((uint64_t) after < service->history.oldest
-        || (uint64_t) after > revision) {
+
+    /* The history learns of a restore only once that is durable. */
+    uint64_t oldest = service->history.oldest > service->journal.skipped_to
+                          ? service->history.oldest
+                          : service->journal.skipped_to;
+    if ((uint64_t) after < oldest || (uint64_t) after > revision) {
         error = error_new(REASON_CONFLICT,
                           "events can resume after revisions %" PRIu64
                           " to %" PRIu64 ", not %" PRId64
                           ": subscribe afresh and read the state again",
-                          service->history.oldest, revision, after);
+                          oldest, revision, after);
         return error_with(error, "revision",
                           json_integer((json_int_t) revision));
     }
