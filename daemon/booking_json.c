@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "daemon/terms.h"
 #include "proto/answer.h"
 #include "proto/json_plain.h"
 #include "proto/method.h"
@@ -53,6 +54,10 @@ booking_format(const struct booking *b, const struct network *network,
     }
     buffer_puts(out, "],\"request\":");
     buffer_puts(out, b->request);
+    if (b->resolved) {
+        buffer_puts(out, ",\"resolved\":");
+        buffer_puts(out, b->resolved);
+    }
     buffer_puts(out, "}");
 }
 
@@ -170,6 +175,16 @@ booking_parse(const char *text, size_t length, const struct network *network,
 
     buffer_json(&parsed->request, request);
     b->request = parsed->request.data;
+
+    /* A row may lack this.  It then gets it from the network stored with it. */
+    const json_t *resolved = json_object_get(parsed->json, "resolved");
+    if (json_is_object(resolved)) {
+        buffer_json(&parsed->resolved, resolved);
+    } else {
+        terms_resolve(request, network, &parsed->resolved);
+    }
+    b->resolved = parsed->resolved.data;
+
     b->revision = (uint64_t) revision;
     b->expires_ms = expires_ms;
     b->cost = llround(cost * WEIGHT_SCALE);
@@ -195,6 +210,7 @@ parsed_booking_clear(struct parsed_booking *parsed)
 {
     json_decref(parsed->json);
     buffer_free(&parsed->request);
+    buffer_free(&parsed->resolved);
     for (unsigned i = 0; i < PATHS_MAX; i++) {
         buffer_free(&parsed->remnants[i]);
         free(parsed->arcs[i]);

@@ -22,7 +22,7 @@ struct parsed_booking {
     unsigned broken;
     unsigned n_missing; /* Its links and colours that the network lacks. */
     json_t *json;
-    struct buffer request, remnants[PATHS_MAX];
+    struct buffer request, resolved, remnants[PATHS_MAX];
     uint32_t *arcs[PATHS_MAX];
     uint64_t colours[PATHS_MAX][COLOURS_MAX_WORDS];
 };

@@ -124,11 +124,14 @@ lightpath_bind(const struct booking *model, const struct graph *graph,
                unsigned broken)
 {
     struct booking b = *model;
-    const char **strings[6 + PATHS_MAX] = {&b.name,   &b.owner,   &b.source,
+    const char **strings[7 + PATHS_MAX] = {&b.name,   &b.owner,   &b.source,
                                            &b.target, &b.request, &b.algorithm};
     size_t n_strings = 6;
     size_t n_claims = 0;
 
+    if (b.resolved) {
+        strings[n_strings++] = &b.resolved;
+    }
     for (unsigned i = 0; i < b.n_paths; i++) {
         n_claims += (size_t) b.paths[i].n_arcs << b.bidirectional;
         if (b.remnants[i]) {

@@ -16,7 +16,8 @@
 /* All that a lightpath says of itself. */
 struct booking {
     const char *name, *owner, *source, *target;
-    const char *request; /* JSON. */
+    const char *request;  /* JSON, as the client sent it. */
+    const char *resolved; /* JSON, or NULL; see daemon/terms.h. */
     const char *algorithm;
     uint64_t revision;
     int64_t cost, lower_bound; /* As of the solve that placed it. */

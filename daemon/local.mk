@@ -31,6 +31,7 @@ libdaemon_a_SOURCES += \
 	daemon/stats.c daemon/stats.h \
 	daemon/step.c daemon/step.h \
 	daemon/thread.c daemon/thread.h \
+	daemon/terms.c daemon/terms.h \
 	daemon/upkeep.c daemon/upkeep.h \
 	daemon/workers.c daemon/workers.h
 

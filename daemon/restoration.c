@@ -2,18 +2,18 @@
 
 #include <stdlib.h>
 
+#include "daemon/log.h"
 #include "proto/xalloc.h"
 
 /* How many searches one change may make on the event loop. */
 #define MAX_LIVE_SOLVES 128
 
 /* Decodes the request of 'lp' for the network as it is now. */
-static bool
+static struct error *
 revive_request(const struct service *service, const struct lightpath *lp,
                struct request *request)
 {
-    struct request_rules rules = service_rules(service, true);
-    json_t *params = xcheck(json_loads(lp->booking.request, 0, NULL));
+    json_t *params = terms_request(&lp->booking);
 
     /* The algorithm is no constraint, and this is no time for a slow one. */
     static const char *const dropped[] = {"algorithm", "seed", "ksp_k",
@@ -22,17 +22,15 @@ revive_request(const struct service *service, const struct lightpath *lp,
         json_object_del(params, dropped[i]);
     }
 
-    rules.lenient = true;
-    struct error *error = request_decode(
-        params, service->journal.ledger->terrain.network, &rules, request);
-    bool good = !error;
-    error_destroy(error);
+    struct error *error = terms_decode(params, &lp->booking,
+                                       service->journal.ledger->terrain.network,
+                                       service_rules(service, true), request);
     json_decref(params);
 
-    if (good && request->time_limit_ms > RESTORATION_STEP_MS) {
+    if (!error && request->time_limit_ms > RESTORATION_STEP_MS) {
         request->time_limit_ms = RESTORATION_STEP_MS;
     }
-    return good;
+    return error;
 }
 
 /* Has a new step keep the paths that are not 'broken', a mask that its 'index'
@@ -84,10 +82,16 @@ restoration_plan(struct service *service, const struct selection *lightpaths,
         struct lightpath *lp = lightpaths->items[i];
         unsigned broken =
             lp->booking.restore ? booking_broken(&lp->booking, &terrain) : 0;
+        if (!broken) {
+            continue;
+        }
+
         struct request request;
-        if (broken && revive_request(service, lp, &request)) {
+        struct error *error = revive_request(service, lp, &request);
+        if (!error) {
             keep_working(plan_add(plan, &request, lp), ledger, broken);
         }
+        error_destroy(error); /* reroute_live() meets it too, and logs it. */
     }
     if (link != NO_ID && plan->n_steps) {
         occupancy_close(plan_snapshot(plan, ledger), link, state != LINK_UP);
@@ -138,7 +142,13 @@ reroute_live(struct restoration *r, struct lightpath *lp, unsigned broken)
         r->unfinished = true;
         return false;
     }
-    if (!revive_request(r->service, lp, &request)) {
+
+    struct error *error = revive_request(r->service, lp, &request);
+    if (error) {
+        static struct log_limit limit;
+        log_limited(&limit, LEVEL_WARNING, "cannot re-route lightpath %s: %s",
+                    lp->booking.name, error->message);
+        error_destroy(error);
         return false;
     }
 

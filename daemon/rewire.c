@@ -122,13 +122,34 @@ find_conflict(const struct ledger *ledger, const struct network *next)
     return error_with(error, "lightpaths", names);
 }
 
+/* Completes the rows that were stored without "resolved", while the network
+ * that gives their names a meaning is still in force. */
+static void
+record_resolved(struct journal *journal, const char *by)
+{
+    const struct ledger *ledger = journal->ledger;
+
+    for (struct lightpath *lp = ledger_first(ledger, NULL); lp;
+         lp = ledger_next(lp)) {
+        if (lp->booking.resolved
+            && !lightpath_is_current(lp, &ledger->terrain)) {
+            struct booking booking = lp->booking;
+            booking.revision = 0;
+            lp = journal_put(journal, &booking, "lightpath.changed", by);
+        }
+    }
+}
+
 struct error *
 rewire_apply(struct restoration *r, struct network *network, bool force)
 {
     struct journal *journal = &r->service->journal;
     struct error *error =
         force ? NULL : find_conflict(journal->ledger, network);
-    error = error ? error : journal_set_network(journal, network, r->by);
+    if (!error) {
+        record_resolved(journal, r->by);
+        error = journal_set_network(journal, network, r->by);
+    }
     if (error) {
         return error;
     }

@@ -34,6 +34,7 @@ step_clear(struct step *step)
 {
     forget_rivals(step);
     request_clear(&step->request);
+    terms_clear(&step->terms);
     lightpath_unref(step->old);
     free(step->kept_block);
     free(step->answer_block);
@@ -257,7 +258,7 @@ step_follow_old(struct step *step, const struct ledger *ledger)
 
     bool same = now && now->booking.n_paths == was->n_paths
                 && !strcmp(now->booking.owner, was->owner)
-                && !strcmp(now->booking.request, was->request);
+                && terms_equal(&now->booking, was);
     for (unsigned i = 0; same && i < was->n_paths; i++) {
         const struct path *path = &now->booking.paths[i];
         same = same_route(path, &was->paths[i])

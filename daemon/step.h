@@ -5,7 +5,7 @@
 #define DAEMON_STEP_H
 
 #include "daemon/ledger.h"
-#include "proto/request.h"
+#include "daemon/terms.h"
 #include "solver/detour.h"
 #include "solver/solver.h"
 
@@ -20,6 +20,7 @@ struct rival {
 
 struct step {
     struct request request;
+    struct terms terms;    /* To book, unless those of 'old' stand. */
     struct lightpath *old; /* The one to replace, whose colours it may use. */
     struct rival *rivals;
     size_t n_rivals;

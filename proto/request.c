@@ -223,16 +223,26 @@ static struct error *
 settle_length(struct request_decoder *d)
 {
     const struct network *network = d->network;
-    if (!d->problem->max_length_m || d->rules->lenient) {
+    struct ids *avoided = &d->problem->avoid_links;
+    size_t allocated = avoided->n;
+    if (!d->problem->max_length_m) {
         return NULL;
     }
+
     for (uint32_t link = 0; link < network->graph->n_links; link++) {
-        if (!network->links[link].has_km) {
+        if (network->links[link].has_km) {
+            continue;
+        }
+        if (!request_inherits(d, "max_km")) {
             return error_field("max_km",
                                "max_km needs lengths, and link %s "
                                "has no km",
                                network->links[link].name);
         }
+        uint32_t *ids =
+            xgrow((void *) avoided->ids, avoided->n, &allocated, sizeof *ids);
+        ids[avoided->n++] = link;
+        avoided->ids = ids;
     }
     return NULL;
 }
@@ -290,9 +300,9 @@ settle_algorithm(struct request_decoder *d)
     return error;
 }
 
-struct error *
-request_decode(json_t *params, const struct network *network,
-               const struct request_rules *rules, struct request *request)
+static struct error *
+decode(json_t *params, const struct network *network,
+       const struct request_rules *rules, bool whole, struct request *request)
 {
     static struct error *(*const steps[])(struct request_decoder *) = {
         settle_ends,  settle_colours, settle_paths,     settle_nodes,
@@ -313,7 +323,7 @@ request_decode(json_t *params, const struct network *network,
                                 .problem = &request->problem};
 
     struct error *error = read_fields(&d, params);
-    for (size_t i = 0; !error && i < ARRAY_SIZE(steps); i++) {
+    for (size_t i = 0; whole && !error && i < ARRAY_SIZE(steps); i++) {
         error = steps[i](&d);
     }
     free((void *) d.route_links.ids);
@@ -321,6 +331,20 @@ request_decode(json_t *params, const struct network *network,
         request_clear(request);
     }
     return error;
+}
+
+struct error *
+request_decode(json_t *params, const struct network *network,
+               const struct request_rules *rules, struct request *request)
+{
+    return decode(params, network, rules, true, request);
+}
+
+struct error *
+request_decode_part(json_t *params, const struct network *network,
+                    const struct request_rules *rules, struct request *request)
+{
+    return decode(params, network, rules, false, request);
 }
 
 void

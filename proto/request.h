@@ -37,10 +37,15 @@ const struct request_field *request_field_find(const char *name);
 
 struct request_rules {
     bool reserve;             /* Allows the fields that are reserve_only. */
-    bool lenient;             /* Skips names to avoid that no longer exist. */
     enum objective objective; /* The default. */
     int64_t time_limit_ms;    /* The default. */
     int64_t max_time_limit_ms;
+
+    /* An object, or NULL, whose keys are the fields that were accepted on an
+     * earlier network.  Their names are exact, never aliases.  What they avoid
+     * may have gone, as may colours that they allow, and max_km keeps off links
+     * that have no length. */
+    const json_t *inherited;
 };
 
 struct request {
@@ -61,6 +66,12 @@ struct request {
 struct error *request_decode(json_t *params, const struct network *,
                              const struct request_rules *,
                              struct request *request) MUST_CHECK;
+
+/* The same for some fields of a request: each is checked alone, and none is
+ * required. */
+struct error *request_decode_part(json_t *params, const struct network *,
+                                  const struct request_rules *,
+                                  struct request *request) MUST_CHECK;
 void request_clear(struct request *);
 
 /* Reads a lease: NULL and null give 0, for good. */

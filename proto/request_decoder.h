@@ -17,4 +17,10 @@ struct request_decoder {
     struct ids route_links; /* Owned. */
 };
 
+static inline bool
+request_inherits(const struct request_decoder *d, const char *field)
+{
+    return d->rules->inherited && json_object_get(d->rules->inherited, field);
+}
+
 #endif

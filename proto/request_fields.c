@@ -25,9 +25,6 @@ objective_from_name(const char *name, enum objective *objective)
     return false;
 }
 
-typedef struct error *matcher(const struct network *, const char *, uint32_t *);
-typedef uint32_t resolver(const struct network *, const char *);
-
 static struct error *
 match_srlg(const struct network *network, const char *name, uint32_t *srlg)
 {
@@ -37,11 +34,51 @@ match_srlg(const struct network *network, const char *name, uint32_t *srlg)
                           : NULL;
 }
 
-/* Reads a list of names into 'result', which owns its ids even on failure.
- * Skips the names that 'skip_unless', if it is set, does not know. */
+/* A kind of thing that a request can name. */
+struct kind {
+    const char *noun;
+    struct error *(*match)(const struct network *, const char *, uint32_t *);
+    uint32_t (*find)(const struct network *, const char *);
+};
+static const struct kind nodes = {"node", network_match_node,
+                                  network_find_node};
+static const struct kind links = {"link", network_match_link,
+                                  network_find_link};
+static const struct kind srlgs = {"SRLG", match_srlg, network_find_srlg};
+
+enum naming {
+    NAMING_LOOSE, /* As a user writes. */
+    NAMING_EXACT,
+    NAMING_EXACT_OR_GONE,
+};
+
+static enum naming
+naming_of(const struct request_decoder *d, const char *field)
+{
+    return request_inherits(d, field) ? NAMING_EXACT : NAMING_LOOSE;
+}
+
+/* Sets '*id' to NO_ID for a name that has gone, if 'naming' allows that. */
+static struct error *
+look_up(const struct request_decoder *d, const struct kind *kind,
+        enum naming naming, const char *name, uint32_t *id)
+{
+    if (naming == NAMING_LOOSE) {
+        return kind->match(d->network, name, id);
+    }
+    *id = kind->find(d->network, name);
+    if (*id == NO_ID && naming == NAMING_EXACT) {
+        return error_new(REASON_INVALID_PARAMS,
+                         "%s \"%.128s\" is no longer in the network",
+                         kind->noun, name);
+    }
+    return NULL;
+}
+
+/* Reads a list of names into 'result', which owns its ids even on failure. */
 static struct error *
 read_ids(const struct request_decoder *d, const char *field,
-         const json_t *value, matcher *match, resolver *skip_unless,
+         const json_t *value, const struct kind *kind, enum naming naming,
          struct ids *result)
 {
     struct error *error = param_strings(field, value);
@@ -53,14 +90,11 @@ read_ids(const struct request_decoder *d, const char *field,
     result->ids = ids;
     for (size_t i = 0; i < json_array_size(value); i++) {
         const char *name = json_string_value(json_array_get(value, i));
-        if (skip_unless && skip_unless(d->network, name) == NO_ID) {
-            continue;
-        }
-        error = match(d->network, name, &ids[result->n]);
+        error = look_up(d, kind, naming, name, &ids[result->n]);
         if (error) {
             return param_blame(field, error);
         }
-        result->n++;
+        result->n += ids[result->n] != NO_ID;
     }
     return NULL;
 }
@@ -71,9 +105,9 @@ read_node(const struct request_decoder *d, const char *field,
 {
     const char *name = NULL;
     struct error *error = param_string(field, value, &name);
-    return error
-               ? error
-               : param_blame(field, network_match_node(d->network, name, node));
+    return error ? error
+                 : param_blame(field, look_up(d, &nodes, naming_of(d, field),
+                                              name, node));
 }
 
 #define READER(name)                                                           \
@@ -181,10 +215,9 @@ READER(read_max_hops)
 READER(read_avoid)
 {
     static const char *const known[] = {"nodes", "links", "srlgs", NULL};
-    matcher *const match[] = {network_match_node, network_match_link,
-                              match_srlg};
-    resolver *const resolve[] = {network_resolve_node, network_resolve_link,
-                                 network_find_srlg};
+    static const struct kind *const kinds[] = {&nodes, &links, &srlgs};
+    enum naming naming =
+        request_inherits(d, field) ? NAMING_EXACT_OR_GONE : NAMING_LOOSE;
     struct ids *const lists[] = {&d->problem->avoid_nodes,
                                  &d->problem->avoid_links,
                                  &d->problem->avoid_srlgs};
@@ -195,9 +228,8 @@ READER(read_avoid)
     }
     struct error *error = params_only((json_t *) value, known);
     for (size_t i = 0; !error && known[i]; i++) {
-        error =
-            read_ids(d, known[i], json_object_get(value, known[i]), match[i],
-                     d->rules->lenient ? resolve[i] : NULL, lists[i]);
+        error = read_ids(d, known[i], json_object_get(value, known[i]),
+                         kinds[i], naming, lists[i]);
     }
     return param_blame(field, error);
 }
@@ -206,7 +238,8 @@ READER(read_allowed_colours)
 {
     /* Colours that a reload took away do not make the rest unusable. */
     const struct graph *graph = d->network->graph;
-    unsigned n_colours = d->rules->lenient ? COLOURS_MAX : graph->n_colours;
+    unsigned n_colours =
+        request_inherits(d, field) ? COLOURS_MAX : graph->n_colours;
     uint64_t *set = xcalloc(colours_words(n_colours), sizeof *set);
     uint64_t all[COLOURS_MAX_WORDS] = {0};
 
@@ -219,7 +252,7 @@ READER(read_allowed_colours)
 
 READER(read_via)
 {
-    return read_ids(d, field, value, network_match_node, NULL,
+    return read_ids(d, field, value, &nodes, naming_of(d, field),
                     &d->problem->via);
 }
 
@@ -228,7 +261,8 @@ READER(read_route)
     if (json_is_array(value) && !json_array_size(value)) {
         return error_field(field, "%s must name at least one link", field);
     }
-    return read_ids(d, field, value, network_match_link, NULL, &d->route_links);
+    return read_ids(d, field, value, &links, naming_of(d, field),
+                    &d->route_links);
 }
 
 READER(read_diverse_from)
@@ -286,7 +320,7 @@ READER(read_time_limit)
     int64_t max = d->rules->max_time_limit_ms;
     int64_t *limit = &d->request->time_limit_ms;
     struct error *error = param_integer(
-        field, value, 1, d->rules->lenient ? INT64_MAX : max, limit);
+        field, value, 1, request_inherits(d, field) ? INT64_MAX : max, limit);
     *limit = *limit < max ? *limit : max;
     return error;
 }

@@ -1,7 +1,6 @@
 #include "daemon/methods/common.h"
 
 #include "proto/clock.h"
-#include "proto/xalloc.h"
 
 static struct error *
 required_string(const struct call *call, const char *field, const char **value)
@@ -77,28 +76,6 @@ int64_t
 lease_end(int64_t ttl_ms)
 {
     return ttl_ms ? clock_unix_ms() + ttl_ms : 0;
-}
-
-bool
-same_request(const struct lightpath *lp, const json_t *params,
-             const char *const *ignored)
-{
-    /* Through text, which is where the stored one's numbers were rounded.
-     * The largest round to what cannot be read, and then equal nothing. */
-    struct buffer text = {0};
-    buffer_json(&text, params);
-    json_t *a = xcheck(json_loads(lp->booking.request, 0, NULL));
-    json_t *b = json_loads(text.data, 0, NULL);
-
-    for (; *ignored; ignored++) {
-        json_object_del(a, *ignored);
-        json_object_del(b, *ignored);
-    }
-    bool same = json_equal(a, b);
-    json_decref(b);
-    json_decref(a);
-    buffer_free(&text);
-    return same;
 }
 
 struct error *

@@ -26,11 +26,6 @@ struct error *rebook(struct call *, const struct booking *booking,
 /* Returns when a lease that starts now ends; 0 if 'ttl_ms' is. */
 int64_t lease_end(int64_t ttl_ms);
 
-/* Whether the request of 'lp' equals 'params' but for the fields in 'ignored',
- * which a NULL ends. */
-bool same_request(const struct lightpath *lp, const json_t *params,
-                  const char *const *ignored);
-
 /* Finds the rivals of a plan's last step; one that is missing is an error. */
 struct error *require_rivals(const struct call *, struct plan *) MUST_CHECK;
 

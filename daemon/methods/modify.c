@@ -8,13 +8,17 @@
 #include "solver/check.h"
 #include "solver/refit.h"
 
+/* The fields that have no bearing on the paths. */
+static const char *const pathless[] = {"ttl_s", "restore", "time_limit_ms",
+                                       "explain", NULL};
+
 /* Returns the lightpath's request with the call's changes. */
 static json_t *
 merge_request(const struct call *call, const struct lightpath *lp)
 {
     static const char *const either[][2] = {{"colours", "gbps"},
                                             {"paths", "max_paths"}};
-    json_t *merged = xcheck(json_loads(lp->booking.request, 0, NULL));
+    json_t *merged = terms_request(&lp->booking);
 
     for (size_t i = 0; i < ARRAY_SIZE(either); i++) {
         for (int side = 0; side < 2; side++) {
@@ -48,10 +52,8 @@ book(struct call *call, const struct plan *plan, bool moves)
 {
     const struct step *step = &plan->steps[0];
     struct booking booking = step->old->booking;
-    struct buffer request = {0};
 
-    buffer_json(&request, step->request.json);
-    booking.request = request.data;
+    terms_book(&step->terms, &booking);
     booking.restore = step->request.restore;
     booking.revision = 0;
     if (call_param(call, "ttl_s")) {
@@ -60,10 +62,7 @@ book(struct call *call, const struct plan *plan, bool moves)
     if (moves) {
         step_book(step, plan->network, &booking);
     }
-
-    struct error *error = rebook(call, &booking, "lightpath.modified");
-    buffer_free(&request);
-    return error;
+    return rebook(call, &booking, "lightpath.modified");
 }
 
 static struct error *
@@ -193,19 +192,45 @@ reuse_routes(struct step *step, const struct ledger *ledger)
     return served;
 }
 
+/* Decodes only what a change in place needs, so that one is possible even if
+ * the network no longer has what the rest of the request names. */
+static struct error *
+decode_pathless(const struct call *call, json_t *merged,
+                const struct request_rules *rules, struct request *request)
+{
+    json_t *part = xcheck(json_object());
+
+    for (const char *const *key = pathless; *key; key++) {
+        json_t *value = json_object_get(merged, *key);
+        if (value && (call_param(call, *key) || !strcmp(*key, "restore"))) {
+            json_object_set(part, *key, value);
+        }
+    }
+    struct error *error = request_decode_part(
+        part, call_ledger(call)->terrain.network, rules, request);
+    json_decref(part);
+    return error;
+}
+
 static struct error *
 plan_modify(const struct call *call, struct lightpath *lp, json_t *merged,
-            struct plan *plan)
+            bool in_place, struct plan *plan)
 {
     struct request_rules rules = service_rules(call->service, true);
     struct request request;
-    struct error *error =
-        request_decode(merged, plan->network, &rules, &request);
+    struct error *error = in_place
+                              ? decode_pathless(call, merged, &rules, &request)
+                              : terms_decode(merged, &lp->booking,
+                                             plan->network, rules, &request);
     if (error) {
         return error;
     }
 
     struct step *step = plan_add(plan, &request, lp);
+    error = terms_make(&step->terms, merged, &lp->booking, plan->network);
+    if (error) {
+        return error;
+    }
     if (call_param(call, "diverse_from")) {
         error = require_rivals(call, plan);
     } else {
@@ -224,8 +249,6 @@ struct error *
 handle_modify(struct call *call)
 {
     static const char *const nothing[] = {NULL};
-    static const char *const pathless[] = {"ttl_s", "restore", "time_limit_ms",
-                                           "explain", NULL};
     struct service *service = call->service;
     struct lightpath *lp = NULL;
     bool reroute = false;
@@ -239,10 +262,10 @@ handle_modify(struct call *call)
 
     json_t *merged = merge_request(call, lp);
     struct plan *plan = plan_create(&service->journal, service->config, 1);
-    bool in_place = !reroute && same_request(lp, merged, pathless);
+    bool in_place = !reroute && terms_match(&lp->booking, merged, pathless);
     bool idle = in_place && !call_param(call, "ttl_s")
-                && same_request(lp, merged, nothing);
-    error = idle ? NULL : plan_modify(call, lp, merged, plan);
+                && terms_match(&lp->booking, merged, nothing);
+    error = idle ? NULL : plan_modify(call, lp, merged, in_place, plan);
     json_decref(merged);
 
     if (idle) {

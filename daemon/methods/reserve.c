@@ -64,7 +64,7 @@ find_retried(const struct call *call, size_t index, struct lightpath **lp)
         return error_new(REASON_NAME_IN_USE, "lightpath %s belongs to %s", name,
                          (*lp)->booking.owner);
     }
-    return same_request(*lp, get_request(call, index), ignored)
+    return terms_match(&(*lp)->booking, get_request(call, index), ignored)
                ? NULL
                : error_new(REASON_NAME_IN_USE,
                            "lightpath %s stands with another request", name);
@@ -129,18 +129,15 @@ book(struct call *call, const struct plan *plan, struct step *step, bool moved,
         generate_name(call, plan, generated);
     }
 
-    struct buffer request = {0};
-    buffer_json(&request, step->request.json);
     struct booking booking = {
         .name = step->request.name ? step->request.name : generated,
         .owner = call->caller->name,
-        .request = request.data,
         .expires_ms = lease_end(step->request.ttl_ms),
     };
+    terms_book(&step->terms, &booking);
     step_book(step, plan->network, &booking);
     *lp = journal_put(&call->service->journal, &booking, "lightpath.reserved",
                       call->caller->name);
-    buffer_free(&request);
     return *lp ? NULL : call_overtaken(call);
 }
 
@@ -200,8 +197,12 @@ plan_request(const struct call *call, size_t index, struct plan *plan)
         error_destroy(in_use);
         return error;
     }
-    plan_add(plan, &request, NULL)->index = index;
-    return in_use ? in_use : require_rivals(call, plan);
+
+    struct step *step = plan_add(plan, &request, NULL);
+    step->index = index;
+    error =
+        in_use ? in_use : terms_make(&step->terms, params, NULL, plan->network);
+    return error ? error : require_rivals(call, plan);
 }
 
 struct error *
