@@ -96,7 +96,7 @@ def test_the_history_is_bounded_in_bytes_too(make_site):
     site.start()
     client = site.client()
     client.call("lightpath.reserve", AB, name="x",
-                avoid={"nodes": ["C"] * 8000})
+                avoid={"nodes": ["C"] * 4000})
     for _ in range(4):
         now = client.call("lightpath.renew", name="x", ttl_s=60)["revision"]
     client.fails("conflict", "events.subscribe", after=now - 3)
