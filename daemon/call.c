@@ -131,6 +131,9 @@ call_destroy(struct call *call)
         workers_cancel(call->service->workers, call->plan);
     }
     gate_leave(call->service->gate, call);
+    if (call->sequel) {
+        call->destroy_sequel(call->sequel);
+    }
     json_decref(call->id);
     json_decref(call->params);
     buffer_free(&call->reply);
@@ -144,16 +147,22 @@ call_resume(struct call *call)
     call->caller->resumed(call->caller);
 }
 
+static struct error *
+outcome_unknown(const char *why)
+{
+    return error_new(REASON_STORAGE,
+                     "the change may or may not have been stored, "
+                     "so repeat it: %s",
+                     why);
+}
+
 void
 call_undone(struct call *call, const struct error *error)
 {
     call->done = false;
     call->caller->n_waiting++;
     if (methods[call->method].writes) {
-        conclude(call, error_new(REASON_STORAGE,
-                                 "the change may or may not have been stored, "
-                                 "so repeat it: %s",
-                                 error->message));
+        conclude(call, outcome_unknown(error->message));
     } else {
         run(call);
     }
@@ -170,7 +179,12 @@ plan_returned(void *call_, struct plan *plan)
         || call->role != config_role(service->config, call->caller->name);
 
     call->plan = NULL;
-    if (!again) {
+    if (call->sequel) {
+        again = false;
+        error = call->failures == service->journal.failures
+                    ? call->finish(call, plan)
+                    : outcome_unknown("a commit failed");
+    } else if (!again) {
         bool changes =
             methods[call->method].writes && !handlers[call->method].anywhere;
         call->overtaken = false;
@@ -218,6 +232,17 @@ call_solve(struct call *call, struct plan *plan, enum lane lane,
     }
     plan_destroy(plan);
     return error;
+}
+
+struct error *
+call_solve_after_change(struct call *call, struct plan *plan,
+                        call_finisher *finish, void *sequel,
+                        void (*destroy)(void *))
+{
+    call->sequel = sequel;
+    call->destroy_sequel = destroy;
+    call->failures = call->service->journal.failures;
+    return call_solve(call, plan, LANE_URGENT, finish);
 }
 
 struct error *

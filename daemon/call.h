@@ -2,7 +2,8 @@
  *
  * A handler checks the params, then adds its result to 'reply' or returns an
  * error.  It may be run again from the top, when what it saw was undone or its
- * answer was overtaken, so it changes nothing before its last act. */
+ * answer was overtaken, so it changes nothing before its last act, unless it
+ * goes on by call_solve_after_change(). */
 #ifndef DAEMON_CALL_H
 #define DAEMON_CALL_H
 
@@ -52,7 +53,12 @@ struct call {
     TAILQ_ENTRY(call) in_gate;
     bool at_gate;
 
+    /* What call_solve_after_change() was given, or NULL. */
+    void *sequel;
+    void (*destroy_sequel)(void *);
+
     /* Private. */
+    uint64_t failures; /* The journal's, when the sequel began. */
     struct plan *plan; /* With the workers. */
     call_finisher *finish;
     unsigned n_overtaken;
@@ -81,6 +87,14 @@ void call_undone(struct call *, const struct error *error);
  * returns what this does. */
 struct error *call_solve(struct call *, struct plan *plan, enum lane,
                          call_finisher *finish) MUST_CHECK;
+
+/* The same, in the urgent lane, for a handler that has submitted a change and
+ * so must not be run again.  'finish' is called whatever has happened since,
+ * even to the network, unless a commit has failed or the call is destroyed.
+ * The call keeps 'sequel' for it, and passes that to 'destroy' in the end. */
+struct error *call_solve_after_change(struct call *, struct plan *plan,
+                                      call_finisher *finish, void *sequel,
+                                      void (*destroy)(void *)) MUST_CHECK;
 
 /* For a finisher to return, having changed nothing, if the plan no longer fits:
  * the handler is run again. */

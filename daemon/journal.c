@@ -240,6 +240,7 @@ journal_failed(struct journal *j)
 {
     j->n_submitted = 0;
     j->skipped_to = 0;
+    j->failures++;
     j->epoch++;
     j->capacity_returned = true;
     journal_abandon(j);

@@ -22,6 +22,7 @@ struct journal {
      * another network, or saw changes that did not last. */
     uint64_t epoch;
 
+    uint64_t failures;      /* Rises when changes that were submitted fail. */
     uint64_t link_changes;  /* Rises when a link's state changes. */
     bool capacity_returned; /* Set here, and cleared by whoever acts on it. */
 

@@ -5,8 +5,14 @@
 #include "daemon/log.h"
 #include "proto/xalloc.h"
 
-/* How many searches one change may make on the event loop. */
-#define MAX_LIVE_SOLVES 128
+/* What one change may spend on the event loop, in units of STEP_INLINE_WORK. */
+#define BRIEF_UNITS 128
+#define THOROUGH_UNITS 10000
+#define SECOND_TRY_UNITS 50
+
+/* Most searches take a fraction of a unit, so before a plan they go on for at
+ * least this long: a cut that needs no plan is one change. */
+#define BEFORE_PLAN_NS 10000000
 
 /* Decodes the request of 'lp' for the network as it is now. */
 static struct error *
@@ -132,14 +138,32 @@ book(struct restoration *r, const struct step *step)
 }
 
 static bool
+may_search(const struct restoration *r)
+{
+    if (r->effort == EFFORT_BEFORE_PLAN) {
+        return !r->unfinished.n
+               && (r->spent < BRIEF_UNITS || r->spent_ns < BEFORE_PLAN_NS);
+    }
+    return r->spent
+           < (r->effort == EFFORT_BRIEF ? BRIEF_UNITS : THOROUGH_UNITS);
+}
+
+static bool
+search(struct restoration *r, struct step *step, unsigned units)
+{
+    r->spent += units;
+    return step_solve_live(step, r->service->journal.ledger, r->service->solver,
+                           (uint64_t) units * STEP_INLINE_WORK);
+}
+
+static bool
 reroute_live(struct restoration *r, struct lightpath *lp, unsigned broken)
 {
-    const struct ledger *ledger = r->service->journal.ledger;
     struct request request;
     struct step step;
 
-    if (r->n_live_solves == MAX_LIVE_SOLVES) {
-        r->unfinished = true;
+    if (!may_search(r)) {
+        selection_add(&r->unfinished, lp);
         return false;
     }
 
@@ -152,12 +176,19 @@ reroute_live(struct restoration *r, struct lightpath *lp, unsigned broken)
         return false;
     }
 
-    r->n_live_solves++;
     step_init(&step, &request, lp);
-    keep_working(&step, ledger, broken);
-    bool solved = step_solve_live(&step, ledger, r->service->solver);
+    keep_working(&step, r->service->journal.ledger, broken);
+    bool solved = search(r, &step, 1);
+    if (!solved && r->effort == EFFORT_THOROUGH) {
+        solved = search(r, &step, SECOND_TRY_UNITS);
+        solver_trim(r->service->solver);
+    }
+    if (!solved) {
+        selection_add(&r->unfinished, lp);
+    }
+    r->spent_ns += step.elapsed_ns;
+
     bool booked = solved && book(r, &step);
-    r->unfinished |= !solved;
     step_clear(&step);
     return booked;
 }
@@ -187,41 +218,97 @@ crosses(const struct lightpath *lp, const struct graph *graph, uint32_t link)
     return false;
 }
 
+/* With 'reformat', the figures in the record may be out of date too. */
 static void
-note(struct restoration *r, enum lightpath_state state, const char *name)
+mend(struct restoration *r, struct lightpath *lp, bool reformat)
 {
-    buffer_comma(&r->names[state]);
-    buffer_string(&r->names[state], name);
+    struct journal *journal = &r->service->journal;
+    const struct terrain *terrain = &journal->ledger->terrain;
+    unsigned broken = booking_broken(&lp->booking, terrain);
+
+    if (broken && lp->booking.restore && reroute(r, lp, broken)) {
+        return;
+    }
+    if (broken != lp->broken
+        || (reformat && !lightpath_is_current(lp, terrain))) {
+        struct booking booking = lp->booking;
+        booking.revision = 0;
+        journal_put(journal, &booking, "lightpath.changed", r->by);
+    }
 }
 
 void
 restoration_apply(struct restoration *r, const struct selection *lightpaths,
                   uint32_t link)
 {
-    struct journal *journal = &r->service->journal;
-    const struct terrain *terrain = &journal->ledger->terrain;
+    const struct terrain *terrain = &r->service->journal.ledger->terrain;
 
     for (size_t i = 0; i < lightpaths->n; i++) {
         struct lightpath *lp = lightpaths->items[i];
-        const struct lightpath *now = lp;
-        unsigned broken = booking_broken(&lp->booking, terrain);
-
-        if (broken && lp->booking.restore && reroute(r, lp, broken)) {
-            note(r, LIGHTPATH_UP, lp->booking.name);
-            continue;
+        if (lp->broken || booking_broken(&lp->booking, terrain)) {
+            selection_add(&r->concerned, lp);
         }
-        if (broken != lp->broken
-            || (link == NO_ID && !lightpath_is_current(lp, terrain))) {
-            struct booking booking = lp->booking;
-            booking.revision = 0;
-            now = journal_put(journal, &booking, "lightpath.changed", r->by);
-        }
+        mend(r, lp, link == NO_ID);
+    }
+}
 
-        if (broken ? link == NO_ID || crosses(lp, terrain->network->graph, link)
-                   : lp->broken != 0) {
-            note(r, now->state, lp->booking.name);
+/* Returns the lightpaths that now have the names of those in 'earlier'. */
+static struct selection
+select_again(const struct restoration *r, const struct selection *earlier)
+{
+    struct selection now = {0};
+
+    for (size_t i = 0; i < earlier->n; i++) {
+        struct lightpath *lp = ledger_find(r->service->journal.ledger,
+                                           earlier->items[i]->booking.name);
+        if (lp) {
+            selection_add(&now, lp);
         }
     }
+    return now;
+}
+
+struct plan *
+restoration_plan_rest(const struct restoration *r)
+{
+    struct selection rest = select_again(r, &r->unfinished);
+    struct plan *plan = restoration_plan(r->service, &rest, NO_ID, LINK_UP);
+
+    selection_clear(&rest);
+    return plan;
+}
+
+void
+restoration_apply_rest(struct restoration *r, struct plan *plan)
+{
+    struct selection rest = select_again(r, &r->unfinished);
+
+    selection_clear(&r->unfinished);
+    r->plan = plan;
+    r->effort = EFFORT_BRIEF;
+    r->spent = 0;
+    for (size_t i = 0; i < rest.n; i++) {
+        mend(r, rest.items[i], false);
+    }
+    r->plan = NULL;
+    selection_clear(&rest);
+}
+
+void
+restoration_tally(struct restoration *r, uint32_t link)
+{
+    const struct ledger *ledger = r->service->journal.ledger;
+    struct selection now = select_again(r, &r->concerned);
+
+    for (size_t i = 0; i < now.n; i++) {
+        const struct lightpath *lp = now.items[i];
+        if (!lp->broken || link == NO_ID
+            || crosses(lp, ledger->terrain.network->graph, link)) {
+            buffer_comma(&r->names[lp->state]);
+            buffer_string(&r->names[lp->state], lp->booking.name);
+        }
+    }
+    selection_clear(&now);
 }
 
 void
@@ -240,6 +327,8 @@ restoration_report(const struct restoration *r, struct buffer *out)
 void
 restoration_clear(struct restoration *r)
 {
+    selection_clear(&r->unfinished);
+    selection_clear(&r->concerned);
     for (int state = 0; state < N_LIGHTPATH_STATES; state++) {
         buffer_free(&r->names[state]);
     }

@@ -159,7 +159,9 @@ rewire_apply(struct restoration *r, struct network *network, bool force)
          lp = ledger_next(lp)) {
         selection_add(&all, lp);
     }
+    r->effort = EFFORT_THOROUGH;
     restoration_apply(r, &all, NO_ID);
+    restoration_tally(r, NO_ID);
     selection_clear(&all);
     return NULL;
 }

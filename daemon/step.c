@@ -335,9 +335,9 @@ step_confirm(struct step *step, const struct ledger *ledger)
 
 bool
 step_solve_live(struct step *step, const struct ledger *ledger,
-                struct solver *solver)
+                struct solver *solver, uint64_t work)
 {
-    static const struct solve_limits limits = {.work = STEP_INLINE_WORK};
+    const struct solve_limits limits = {.work = work};
 
     if (step->request.algorithm->external
         || !kept_is_free(step, ledger->occupancy)) {

@@ -71,10 +71,10 @@ bool step_follow_old(struct step *, const struct ledger *) MUST_CHECK;
  * Returns false if they no longer fit. */
 bool step_confirm(struct step *, const struct ledger *) MUST_CHECK;
 
-/* Solves on the live 'ledger' within STEP_INLINE_WORK.  Returns false if that
- * was too little. */
-bool step_solve_live(struct step *, const struct ledger *, struct solver *)
-    MUST_CHECK;
+/* Solves on the live 'ledger' within 'work'.  Returns false if that was too
+ * little. */
+bool step_solve_live(struct step *, const struct ledger *, struct solver *,
+                     uint64_t work) MUST_CHECK;
 
 /* Sets what the request and the answer say in 'booking', which borrows it. */
 void step_book(const struct step *, const struct network *, struct booking *);

@@ -77,7 +77,7 @@ finish_retry(void *u_, struct plan *plan)
         struct selection waiting = ledger_select(journal->ledger, NO_ID, true);
         restoration_apply(&restoration, &waiting, NO_ID);
         selection_clear(&waiting);
-        journal->capacity_returned |= restoration.unfinished;
+        journal->capacity_returned |= restoration.unfinished.n > 0;
     } else {
         journal->capacity_returned = true;
     }

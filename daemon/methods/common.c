@@ -99,7 +99,8 @@ settle_step(struct call *call, const struct plan *plan, struct step *step,
 
     if (moved && step->answer.outcome == OUTCOME_FOUND
         && !step_confirm(step, ledger)
-        && !step_solve_live(step, ledger, call->service->solver)) {
+        && !step_solve_live(step, ledger, call->service->solver,
+                            STEP_INLINE_WORK)) {
         return call_overtaken(call);
     }
     return call_verdict(call, plan, step);

@@ -1,6 +1,15 @@
-/* link.get, .list and .set. */
+/* link.get, .list and .set.
+ *
+ * A link's state is a fact, so link.set records it at once, in one change with
+ * the lightpaths' true states and the new paths that are quick to find.  If
+ * some need a worker, the reply waits for that, and their paths are a second
+ * change.  Until then they wait in the ledger like any that did not fit, so if
+ * the caller or the daemon goes away, upkeep restores them. */
+#include <stdlib.h>
+
 #include "daemon/methods/common.h"
 #include "daemon/restoration.h"
+#include "proto/xalloc.h"
 
 static void
 format_ends(const struct network *network, uint32_t arc, struct buffer *out)
@@ -170,36 +179,85 @@ select_affected(const struct ledger *ledger, const struct link_change *change)
                                     != LINK_UP);
 }
 
-static struct error *
-finish_link_set(struct call *call, struct plan *plan)
+/* Adds the link's state, and what that does, to the journal's open change. */
+static void
+apply_change(struct restoration *r, const struct link_change *change)
 {
-    struct service *service = call->service;
-    const struct ledger *ledger = call_ledger(call);
+    struct journal *journal = &r->service->journal;
+    struct selection affected = select_affected(journal->ledger, change);
+
+    if (journal->ledger->terrain.link_states[change->link] != change->state) {
+        journal_set_link(journal, change->link, change->state, r->by);
+    }
+    restoration_apply(r, &affected, change->link);
+    selection_clear(&affected);
+}
+
+static void
+reply_outcome(struct call *call, const struct restoration *r)
+{
+    buffer_puts(&call->reply, "{");
+    restoration_report(r, &call->reply);
+    reply_revision(call);
+    buffer_puts(&call->reply, "}");
+}
+
+static struct error *
+finish_dry_run(struct call *call, struct plan *plan)
+{
     struct link_change change;
     struct error *error = read_change(call, &change);
     if (error) {
         return error;
     }
 
-    struct selection affected = select_affected(ledger, &change);
     struct restoration restoration = {
-        .service = service, .by = call->caller->name, .plan = plan};
-    if (ledger->terrain.link_states[change.link] != change.state) {
-        journal_set_link(&service->journal, change.link, change.state,
-                         restoration.by);
-    }
-    restoration_apply(&restoration, &affected, change.link);
+        .service = call->service, .by = call->caller->name, .plan = plan};
+    apply_change(&restoration, &change);
+    restoration_tally(&restoration, change.link);
+    journal_abandon(&call->service->journal);
+    reply_outcome(call, &restoration);
+    restoration_clear(&restoration);
+    return NULL;
+}
+
+static struct error *
+start_dry_run(struct call *call, const struct link_change *change)
+{
+    struct selection affected = select_affected(call_ledger(call), change);
+    struct plan *plan =
+        restoration_plan(call->service, &affected, change->link, change->state);
     selection_clear(&affected);
 
-    if (change.dry_run) {
-        journal_abandon(&service->journal);
+    /* A question about a cut must not hold up a real one. */
+    return call_solve(call, plan, LANE_QUICK, finish_dry_run);
+}
+
+static struct error *
+finish_link_set(struct call *call, struct plan *plan)
+{
+    struct service *service = call->service;
+    struct restoration *r = call->sequel;
+
+    /* The link's state stands either way, and upkeep sees to the rest. */
+    struct error *refusal = service_prepare_change(service);
+    if (!refusal && plan->epoch == service->journal.epoch) {
+        restoration_apply_rest(r, plan);
     }
-    buffer_puts(&call->reply, "{");
-    restoration_report(&restoration, &call->reply);
-    reply_revision(call);
-    buffer_puts(&call->reply, "}");
-    restoration_clear(&restoration);
+    error_destroy(refusal);
+
+    uint32_t link = NO_ID; /* A reload may have removed it. */
+    error_destroy(find_link(call, &link));
+    restoration_tally(r, link);
+    reply_outcome(call, r);
     return service_end_change(service, NULL);
+}
+
+static void
+destroy_restoration(void *r)
+{
+    restoration_clear(r);
+    free(r);
 }
 
 struct error *
@@ -207,16 +265,23 @@ handle_link_set(struct call *call)
 {
     struct link_change change;
     struct error *error = read_change(call, &change);
-    if (error) {
-        return error;
+    if (error || change.dry_run) {
+        return error ? error : start_dry_run(call, &change);
     }
 
-    struct selection affected = select_affected(call_ledger(call), &change);
-    struct plan *plan =
-        restoration_plan(call->service, &affected, change.link, change.state);
-    selection_clear(&affected);
+    struct restoration *r = xmalloc(sizeof *r);
+    *r = (struct restoration){.service = call->service,
+                              .by = call->caller->name,
+                              .effort = EFFORT_BEFORE_PLAN};
+    apply_change(r, &change);
+    error = service_end_change(call->service, NULL);
+    if (!error && r->unfinished.n) {
+        return call_solve_after_change(call, restoration_plan_rest(r),
+                                       finish_link_set, r, destroy_restoration);
+    }
 
-    /* A question about a cut must not hold up a real one. */
-    return call_solve(call, plan, change.dry_run ? LANE_QUICK : LANE_URGENT,
-                      finish_link_set);
+    restoration_tally(r, change.link);
+    reply_outcome(call, r);
+    destroy_restoration(r);
+    return error;
 }

@@ -1,7 +1,8 @@
 """link.set: cuts, restoration and draining."""
 import pytest
 
-from harness import wait_until
+from harness import hard, wait_until
+from harness.disk import BadDisk
 from harness.networks import free, network, routes
 
 AB = {"source": "A", "target": "B"}
@@ -145,3 +146,85 @@ def test_restoration_skips_names_to_avoid_that_have_gone(make_site):
     client.call("daemon.reload")
     assert set_link(client, "A-B", "down") == (["x"], [], [])
     assert routes(get(client, "x")) == ["ANB"]
+
+
+def start_hard(make_site, **start):
+    """A cut of "bypass" gives "hard" a search that runs to its limit, and
+    then "z" an easy one."""
+    topology = hard.network(bypass=True)
+    topology["colours"] += 1
+    topology["links"].append({"name": "spare", "from": hard.SOURCE,
+                              "to": hard.TARGET, "weight": 2000,
+                              "colours": [topology["colours"]]})
+    site = make_site(topology)
+    site.start(**start)
+    client = site.client()
+    client.call("lightpath.reserve", hard.request(
+        name="hard", restore=True, route=["bypass"], time_limit_ms=200))
+    client.call("lightpath.modify", name="hard", route=None)
+    client.call("lightpath.reserve", hard.request(
+        name="z", colours=1, restore=True, max_hops=1))
+    return site, client
+
+
+def send_cut(site, client):
+    """Returns the connection of a cut, once `client` has seen it recorded."""
+    client.call("events.subscribe")
+    admin = site.client()
+    admin.send("link.set", link="bypass", state="down")
+    assert client.event()["type"] == "link.changed"
+    return admin
+
+
+@pytest.mark.concurrent
+def test_a_cut_is_recorded_before_its_search(make_site):
+    site, client = start_hard(make_site)
+    admin = send_cut(site, client)
+    client.fails("blocked", "lightpath.reserve",
+                 hard.request(colours=2, max_hops=1))
+    assert [(e["type"], e["name"], e["lightpath"]["state"])
+            for e in (client.event() for _ in range(3))] == [
+        ("lightpath.changed", "hard", "failed"),
+        ("lightpath.changed", "z", "failed"),
+        ("lightpath.restored", "z", "up")]
+    result = admin.receive()["result"]
+    assert (result["restored"], result["failed"]) == (["z"], ["hard"])
+
+
+@pytest.mark.concurrent
+@pytest.mark.parametrize("who_goes", ["caller", "daemon"])
+def test_a_cut_is_finished_whoever_goes(make_site, who_goes):
+    site, client = start_hard(make_site)
+    admin = send_cut(site, client)
+    if who_goes == "daemon":
+        site.kill()
+        site.start()
+        client = site.client()
+    admin.close()
+    assert client.call("link.get", link="bypass")["state"] == "down"
+    assert get(client, "hard")["state"] == "failed"
+    wait_until(lambda: get(client, "z")["paths"][0]["links"] == ["spare"])
+
+
+@pytest.mark.concurrent
+def test_a_cut_is_not_made_again_when_its_search_ends(make_site):
+    site, client = start_hard(make_site)
+    admin = send_cut(site, client)
+    set_link(client, "bypass", "up")
+    with site.edit_network() as topology:
+        topology["links"].reverse()
+    client.call("daemon.reload")
+    assert "result" in admin.receive()
+    assert client.call("link.get", link="bypass")["state"] == "up"
+    assert client.call("daemon.status")["states"]["up"] == 2
+
+
+@pytest.mark.concurrent
+def test_a_cut_that_cannot_be_stored_is_undone_whole(make_site, tmp_path):
+    disk = BadDisk(tmp_path / "disk")
+    _, client = start_hard(make_site, env=disk.env)
+    before = client.call("lightpath.list")
+    with disk.failing("write"):
+        client.fails("storage", "link.set", link="bypass", state="down")
+        assert client.call("link.get", link="bypass")["state"] == "up"
+        assert client.call("lightpath.list") == before

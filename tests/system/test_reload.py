@@ -149,3 +149,15 @@ def test_earlier_harm_excuses_no_other(site, client, first, second):
         "x"]
     site.write_network({**first, "colours": 100})
     assert client.call("daemon.reload")["degraded"] == ["x"]
+
+
+def test_a_forced_reload_reports_all_that_it_can_restore(make_site):
+    site = make_site(network(TRIANGLE, colours=300))
+    site.start()
+    client = site.client(validate=False)
+    client.call("lightpath.reserve_all",
+                requests=[{**AB, "restore": True}] * 310)
+    site.write_network(network("A-M M-B", colours=300))
+    for dry_run in True, False:
+        result = client.call("daemon.reload", force=True, dry_run=dry_run)
+        assert (len(result["restored"]), len(result["failed"])) == (290, 10)
