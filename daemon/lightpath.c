@@ -97,7 +97,7 @@ booking_broken(const struct booking *b, const struct terrain *terrain)
             broken = !arc_carries(terrain, path->arcs[j], b->bidirectional,
                                   path->colours);
         }
-        mask |= (unsigned) broken << i;
+        mask |= broken ? 1U << i : 0;
     }
     return mask;
 }
