@@ -30,8 +30,8 @@ libdaemon_a_SOURCES += \
 	daemon/site.c daemon/site.h \
 	daemon/stats.c daemon/stats.h \
 	daemon/step.c daemon/step.h \
-	daemon/thread.c daemon/thread.h \
 	daemon/terms.c daemon/terms.h \
+	daemon/thread.c daemon/thread.h \
 	daemon/upkeep.c daemon/upkeep.h \
 	daemon/workers.c daemon/workers.h
 

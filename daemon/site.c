@@ -22,5 +22,11 @@ site_load_config(const struct site_options *options, struct config **result)
         config->https =
             strcmp(options->https, "off") != 0 ? xstrdup(options->https) : NULL;
     }
-    return NULL;
+
+    error = config_check_ports(config);
+    if (error) {
+        config_destroy(config);
+        *result = NULL;
+    }
+    return error;
 }

@@ -193,12 +193,17 @@ def test_model(make_site, request, store, seed):
     for _ in range(scaled(300, 1000)):
         run.round()
 
+    # The clients race, so the seed does not settle when a rare case comes.
+    kinds = "reserved modified renewed restored changed released expired"
+    cases = [*(f"lightpath.{kind}" for kind in kinds.split()), "link.changed",
+             "network.changed", "blocked", "conflict", "kill"]
+    for _ in range(3000):
+        if all(run.seen[case] for case in cases):
+            break
+        run.round()
+    assert all(run.seen[case] for case in cases), run.seen
+
     for name in run.model.lightpaths:
         run.watcher.call("lightpath.release", name=name)
     run.catch_up([])
     assert run.model.held == {}
-
-    kinds = "reserved modified renewed restored changed released expired"
-    assert all(run.seen[what] for what in [
-        *(f"lightpath.{kind}" for kind in kinds.split()), "link.changed",
-        "network.changed", "blocked", "conflict", "kill"]), run.seen

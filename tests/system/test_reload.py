@@ -57,6 +57,12 @@ def test_a_move_within_its_own_port_asks_for_a_restart(site, client):
     assert site.client().call("daemon.status")
 
 
+def test_a_check_refuses_flags_that_put_both_ports_at_one_address(site):
+    done = run("lightpathd", "-n", "-c", site.conf,
+               "--https", f"127.0.0.1:{site.port}", status=1)
+    assert str(site.port) in done.stderr
+
+
 def test_sighup_reloads(site, client):
     site.write_network(network("A-B"))
     site.daemon.signal(signal.SIGHUP)

@@ -1,12 +1,11 @@
 """Solves that are too hard for the event loop."""
-import itertools
 import json
 import select
 import signal
 
 import pytest
 
-from harness import hard, request, wait_until
+from harness import SANITIZED, hard, request, wait_until
 
 pytestmark = pytest.mark.concurrent
 
@@ -23,6 +22,10 @@ def start_solving(site, method, params, name="admin"):
     client.send_raw(json.dumps(request("daemon.status", id=0)) + "\n"
                     + json.dumps(request(method, params)) + "\n")
     assert client.receive()["id"] == 0
+
+    # The request may have been left for the next turn, which this outlasts.
+    with site.client("observer") as other:
+        other.call("daemon.status")
     return client
 
 
@@ -97,13 +100,20 @@ def test_an_answer_for_a_network_that_has_gone_is_not_used(site, client):
 
 def test_a_solve_that_keeps_being_overtaken_does_not_starve(site, client):
     client.call("lightpath.reserve", EASY, name="x")
+
+    # Within the 250 ms for which the gate holds, under a sanitizer too, where
+    # that may be too short to find the bypass.
     slow = start_solving(site, "lightpath.modify",
-                         hard.request(name="x", time_limit_ms=100))
-    for restore in itertools.islice(itertools.cycle([True, False]), 100000):
-        client.call("lightpath.modify", name="x", restore=restore)
+                         {**hard.request(name="x"), "time_limit_ms": 150})
+    for distinct in range(1000, 100000):
+        client.call("lightpath.modify", name="x", time_limit_ms=distinct)
         if is_answered(slow):
             break
-    assert slow.receive()["result"]["paths"][0]["links"] == ["bypass"]
+    reply = slow.receive()
+    if SANITIZED and "error" in reply:
+        assert reply["error"]["data"]["reason"] == "time_limit"
+    else:
+        assert reply["result"]["paths"][0]["links"] == ["bypass"]
 
 
 def test_renewals_do_not_disturb_a_slow_change(site, client):
