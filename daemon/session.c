@@ -363,9 +363,10 @@ drop_subscriber(struct session *s)
     static struct log_limit limit;
     struct buffer line = {0};
 
-    log_limited(&limit, LEVEL_WARNING,
-                "dropping %s, which fell too far behind the events",
-                s->caller.name);
+    log_limited(&limit, LEVEL_WARNING, "dropping %s, %s", s->caller.name,
+                s->last_event < s->service->journal.skipped_to
+                    ? "whose events end with the restore of a backup"
+                    : "which fell too far behind the events");
     if (s->mid_batch) {
         buffer_puts(&line, "]\n");
     }

@@ -25,6 +25,9 @@ struct upkeep {
     struct event *retry_timer;
     struct plan *retry; /* With the workers. */
     int64_t retry_pause_ms;
+
+    unsigned n_cuts; /* That are searching for themselves. */
+    bool urgent;     /* One of them left its search to the next round. */
 };
 
 static bool
@@ -70,6 +73,8 @@ finish_retry(void *u_, struct plan *plan)
     struct restoration restoration = {
         .service = service, .by = "", .plan = plan};
 
+    journal->capacity_returned |= u->urgent; /* It may have run out of time. */
+    u->urgent = false;
     u->retry = NULL;
     u->retry_pause_ms =
         RETRY_PAUSE_MS + (int64_t) plan->n_steps / RETRY_STEPS_PER_MS;
@@ -100,14 +105,18 @@ retry_timer_fired(evutil_socket_t fd UNUSED, short what UNUSED, void *u_)
     struct plan *plan = restoration_plan(service, &waiting, NO_ID, LINK_UP);
     selection_clear(&waiting);
 
-    /* Nobody waits for this one, so every lightpath gets its turn. */
-    plan->time_limit_ms += (int64_t) plan->n_steps * RESTORATION_STEP_MS;
+    if (!u->urgent) {
+        /* Nobody waits for this one, so every lightpath gets its turn. */
+        plan->time_limit_ms += (int64_t) plan->n_steps * RESTORATION_STEP_MS;
+    }
     service->journal.capacity_returned = false;
     if (plan_begin(plan, ledger, service->solver)) {
         finish_retry(u, plan);
     } else {
         u->retry = plan;
-        workers_submit(service->workers, plan, LANE_LONG, "", finish_retry, u);
+        workers_submit(service->workers, plan,
+                       u->urgent ? LANE_URGENT : LANE_LONG, "", finish_retry,
+                       u);
     }
 }
 
@@ -159,10 +168,30 @@ upkeep_poke(struct upkeep *u)
     }
 
     if (journal->capacity_returned && ledger_has_waiting(journal->ledger)
-        && !u->retry && !evtimer_pending(u->retry_timer, NULL)) {
+        && !u->n_cuts && !u->retry && !evtimer_pending(u->retry_timer, NULL)) {
         struct timeval delay = clock_delay(u->retry_pause_ms);
         evtimer_add(u->retry_timer, &delay);
     }
+}
+
+void
+upkeep_cut_began(struct upkeep *u)
+{
+    u->n_cuts++;
+    evtimer_del(u->retry_timer);
+    if (u->retry) {
+        workers_cancel(u->service->workers, u->retry);
+        u->retry = NULL;
+    }
+    u->service->journal.capacity_returned = true;
+}
+
+void
+upkeep_cut_ended(struct upkeep *u, bool finished)
+{
+    u->n_cuts--;
+    u->urgent |= !finished;
+    upkeep_poke(u);
 }
 
 void

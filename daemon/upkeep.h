@@ -3,6 +3,8 @@
 #ifndef DAEMON_UPKEEP_H
 #define DAEMON_UPKEEP_H
 
+#include <stdbool.h>
+
 struct service;
 struct upkeep;
 
@@ -14,5 +16,11 @@ void upkeep_poke(struct upkeep *);
 
 /* The same, but first ends the leases that ran out while nobody led. */
 void upkeep_catch_up(struct upkeep *);
+
+/* Between these, a link.set searches for the lightpaths that its cut broke, and
+ * upkeep stands back so as not to take their room.  If that search was not
+ * 'finished', upkeep takes it over with the same urgency. */
+void upkeep_cut_began(struct upkeep *);
+void upkeep_cut_ended(struct upkeep *, bool finished);
 
 #endif

@@ -9,6 +9,7 @@
 
 #include "daemon/methods/common.h"
 #include "daemon/restoration.h"
+#include "daemon/upkeep.h"
 #include "proto/xalloc.h"
 
 static void
@@ -233,16 +234,24 @@ start_dry_run(struct call *call, const struct link_change *change)
     return call_solve(call, plan, LANE_QUICK, finish_dry_run);
 }
 
+/* A link.set whose search is with a worker. */
+struct cut {
+    struct restoration restoration;
+    bool finished;
+};
+
 static struct error *
 finish_link_set(struct call *call, struct plan *plan)
 {
     struct service *service = call->service;
-    struct restoration *r = call->sequel;
+    struct cut *cut = call->sequel;
+    struct restoration *r = &cut->restoration;
 
     /* The link's state stands either way, and upkeep sees to the rest. */
     struct error *refusal = service_prepare_change(service);
     if (!refusal && plan->epoch == service->journal.epoch) {
         restoration_apply_rest(r, plan);
+        cut->finished = true;
     }
     error_destroy(refusal);
 
@@ -254,10 +263,13 @@ finish_link_set(struct call *call, struct plan *plan)
 }
 
 static void
-destroy_restoration(void *r)
+destroy_cut(void *cut_)
 {
-    restoration_clear(r);
-    free(r);
+    struct cut *cut = cut_;
+
+    upkeep_cut_ended(cut->restoration.service->upkeep, cut->finished);
+    restoration_clear(&cut->restoration);
+    free(cut);
 }
 
 struct error *
@@ -269,19 +281,20 @@ handle_link_set(struct call *call)
         return error ? error : start_dry_run(call, &change);
     }
 
-    struct restoration *r = xmalloc(sizeof *r);
-    *r = (struct restoration){.service = call->service,
-                              .by = call->caller->name,
-                              .effort = EFFORT_BEFORE_PLAN};
-    apply_change(r, &change);
+    struct restoration r = {.service = call->service,
+                            .by = call->caller->name,
+                            .effort = EFFORT_BEFORE_PLAN};
+    apply_change(&r, &change);
     error = service_end_change(call->service, NULL);
-    if (!error && r->unfinished.n) {
-        return call_solve_after_change(call, restoration_plan_rest(r),
-                                       finish_link_set, r, destroy_restoration);
+    if (!error && r.unfinished.n) {
+        struct cut *cut = xmemdup(&(struct cut){r, false}, sizeof *cut);
+        upkeep_cut_began(call->service->upkeep);
+        return call_solve_after_change(call, restoration_plan_rest(&r),
+                                       finish_link_set, cut, destroy_cut);
     }
 
-    restoration_tally(r, change.link);
-    reply_outcome(call, r);
-    destroy_restoration(r);
+    restoration_tally(&r, change.link);
+    reply_outcome(call, &r);
+    restoration_clear(&r);
     return error;
 }

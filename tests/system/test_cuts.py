@@ -148,7 +148,7 @@ def test_restoration_skips_names_to_avoid_that_have_gone(make_site):
     assert routes(get(client, "x")) == ["ANB"]
 
 
-def start_hard(make_site, **start):
+def start_hard(make_site, config=None, **start):
     """A cut of "bypass" gives "hard" a search that runs to its limit, and
     then "z" an easy one."""
     topology = hard.network(bypass=True)
@@ -156,7 +156,7 @@ def start_hard(make_site, **start):
     topology["links"].append({"name": "spare", "from": hard.SOURCE,
                               "to": hard.TARGET, "weight": 2000,
                               "colours": [topology["colours"]]})
-    site = make_site(topology)
+    site = make_site(topology, config or {})
     site.start(**start)
     client = site.client()
     client.call("lightpath.reserve", hard.request(
@@ -182,11 +182,11 @@ def test_a_cut_is_recorded_before_its_search(make_site):
     admin = send_cut(site, client)
     client.fails("blocked", "lightpath.reserve",
                  hard.request(colours=2, max_hops=1))
-    assert [(e["type"], e["name"], e["lightpath"]["state"])
+    assert [(e["type"], e["name"], e["lightpath"]["state"], e["by"])
             for e in (client.event() for _ in range(3))] == [
-        ("lightpath.changed", "hard", "failed"),
-        ("lightpath.changed", "z", "failed"),
-        ("lightpath.restored", "z", "up")]
+        ("lightpath.changed", "hard", "failed", "admin"),
+        ("lightpath.changed", "z", "failed", "admin"),
+        ("lightpath.restored", "z", "up", "admin")]
     result = admin.receive()["result"]
     assert (result["restored"], result["failed"]) == (["z"], ["hard"])
 
@@ -204,6 +204,19 @@ def test_a_cut_is_finished_whoever_goes(make_site, who_goes):
     assert client.call("link.get", link="bypass")["state"] == "down"
     assert get(client, "hard")["state"] == "failed"
     wait_until(lambda: get(client, "z")["paths"][0]["links"] == ["spare"])
+
+
+@pytest.mark.concurrent
+def test_a_cut_whose_caller_goes_waits_for_no_long_solve(make_site):
+    site, client = start_hard(make_site, {
+        "solver": {"workers": 1, "max_time_limit_ms": 600_000}})
+    slow = [site.client(name) for name in ("controller", "observer")]
+    for other in slow:
+        other.send("path.compute", hard.request(time_limit_ms=600_000))
+    send_cut(site, client).close()
+    wait_until(lambda: get(client, "z")["paths"][0]["links"] == ["spare"])
+    for other in slow:
+        other.close()
 
 
 @pytest.mark.concurrent

@@ -104,7 +104,7 @@ def test_a_solve_that_keeps_being_overtaken_does_not_starve(site, client):
     # Within the 250 ms for which the gate holds, under a sanitizer too, where
     # that may be too short to find the bypass.
     slow = start_solving(site, "lightpath.modify",
-                         {**hard.request(name="x"), "time_limit_ms": 150})
+                         {**hard.request(name="x"), "time_limit_ms": 100})
     for distinct in range(1000, 100000):
         client.call("lightpath.modify", name="x", time_limit_ms=distinct)
         if is_answered(slow):

@@ -12,7 +12,16 @@ STATUS = request("daemon.status")
 def dial(site, port):
     """A plain TCP connection to "rpc" or "https"."""
     number = site.port if port == "rpc" else site.https_port
-    plain = socket.create_connection(("127.0.0.1", number), TIMEOUT)
+    plain = socket.socket()
+    plain.settimeout(TIMEOUT)
+
+    # Tests of clients that do not read count on the kernel taking little.
+    plain.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 65536)
+    try:
+        plain.connect(("127.0.0.1", number))
+    except OSError:
+        plain.close()
+        raise
     plain.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return plain
 
