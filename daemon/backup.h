@@ -7,8 +7,6 @@
 
 #include "daemon/service.h"
 
-#define BACKUP_MAX_BYTES ((size_t) 2 << 30)
-
 void backup_format(const struct journal *, struct buffer *);
 
 /* Submits the contents of a backup as one change, unless there are lightpaths.

@@ -47,7 +47,7 @@ struct call {
     /* The session's. */
     TAILQ_ENTRY(call) in_session;
     bool in_batch, ends_batch;
-    size_t input_bytes; /* Of the message that it ends. */
+    size_t input_bytes; /* Of its request's text. */
 
     /* The gate's. */
     TAILQ_ENTRY(call) in_gate;

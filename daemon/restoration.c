@@ -218,13 +218,14 @@ crosses(const struct lightpath *lp, const struct graph *graph, uint32_t link)
     return false;
 }
 
-/* With 'reformat', the figures in the record may be out of date too. */
+/* 'broken' has the paths that are so now.  With 'reformat', the figures in the
+ * record may be out of date too. */
 static void
-mend(struct restoration *r, struct lightpath *lp, bool reformat)
+mend(struct restoration *r, struct lightpath *lp, unsigned broken,
+     bool reformat)
 {
     struct journal *journal = &r->service->journal;
     const struct terrain *terrain = &journal->ledger->terrain;
-    unsigned broken = booking_broken(&lp->booking, terrain);
 
     if (broken && lp->booking.restore && reroute(r, lp, broken)) {
         return;
@@ -245,10 +246,11 @@ restoration_apply(struct restoration *r, const struct selection *lightpaths,
 
     for (size_t i = 0; i < lightpaths->n; i++) {
         struct lightpath *lp = lightpaths->items[i];
-        if (lp->broken || booking_broken(&lp->booking, terrain)) {
+        unsigned broken = booking_broken(&lp->booking, terrain);
+        if (lp->broken || broken) {
             selection_add(&r->concerned, lp);
         }
-        mend(r, lp, link == NO_ID);
+        mend(r, lp, broken, link == NO_ID);
     }
 }
 
@@ -281,6 +283,7 @@ restoration_plan_rest(const struct restoration *r)
 void
 restoration_apply_rest(struct restoration *r, struct plan *plan)
 {
+    const struct terrain *terrain = &r->service->journal.ledger->terrain;
     struct selection rest = select_again(r, &r->unfinished);
 
     selection_clear(&r->unfinished);
@@ -288,7 +291,8 @@ restoration_apply_rest(struct restoration *r, struct plan *plan)
     r->effort = EFFORT_BRIEF;
     r->spent = 0;
     for (size_t i = 0; i < rest.n; i++) {
-        mend(r, rest.items[i], false);
+        struct lightpath *lp = rest.items[i];
+        mend(r, lp, booking_broken(&lp->booking, terrain), false);
     }
     r->plan = NULL;
     selection_clear(&rest);

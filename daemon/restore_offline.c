@@ -1,13 +1,13 @@
 /* lightpathd --restore: become the leader, submit the backup, and exit. */
 #include <errno.h>
 #include <event2/event.h>
-#include <stdio.h>
 #include <stdlib.h>
 
 #include "daemon/backup.h"
 #include "daemon/log.h"
 #include "daemon/serve.h"
 #include "proto/clock.h"
+#include "proto/file.h"
 #include "proto/xalloc.h"
 
 #define LEADERSHIP_WAIT_MS 15000
@@ -77,26 +77,13 @@ try_restore(evutil_socket_t fd UNUSED, short what UNUSED, void *errand_)
 static struct error *
 read_file(const char *path, struct buffer *bytes)
 {
-    FILE *file = fopen(path, "rbe");
-    if (!file) {
-        return error_new(REASON_INVALID_PARAMS, "%s", strerror(errno));
+    int failure = file_read(path, BACKUP_MAX_BYTES, bytes);
+    if (failure == EFBIG) {
+        return error_new(REASON_TOO_LARGE, "a backup is at most %zu MiB",
+                         BACKUP_MAX_BYTES >> 20);
     }
-
-    struct error *error = NULL;
-    while (!error && !feof(file)) {
-        char block[BUFSIZ];
-        size_t n = fread(block, 1, sizeof block, file);
-        if (ferror(file)) {
-            error = error_new(REASON_INVALID_PARAMS, "%s", strerror(errno));
-        } else if (bytes->length + n > BACKUP_MAX_BYTES) {
-            error = error_new(REASON_TOO_LARGE, "a backup is at most %zu MiB",
-                              BACKUP_MAX_BYTES >> 20);
-        } else {
-            buffer_add(bytes, block, n);
-        }
-    }
-    fclose(file);
-    return error;
+    return failure ? error_new(REASON_INVALID_PARAMS, "%s", strerror(failure))
+                   : NULL;
 }
 
 int

@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 
+#include "proto/text.h"
 #include "proto/xalloc.h"
 
 typedef uint32_t resolver(const struct network *, const char *);
@@ -23,8 +24,7 @@ terms_equal(const struct booking *a, const struct booking *b)
 {
     return !strcmp(a->request, b->request) && !strcmp(a->source, b->source)
            && !strcmp(a->target, b->target)
-           && !strcmp(a->resolved ? a->resolved : "",
-                      b->resolved ? b->resolved : "");
+           && text_equal(a->resolved, b->resolved);
 }
 
 /* JSON has one kind of number, and buffer_json() keeps 15 digits of a real. */

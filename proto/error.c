@@ -66,6 +66,14 @@ error_field(const char *field, const char *format, ...)
                       json_string(field));
 }
 
+void
+error_append(struct error *error, const char *text)
+{
+    char *message = xasprintf("%s%s", error->message, text);
+    free(error->message);
+    error->message = message;
+}
+
 struct error *
 error_wrap(struct error *error, const char *format, ...)
 {

@@ -42,6 +42,9 @@ struct error *error_new(enum reason, const char *format, ...)
 struct error *error_field(const char *field, const char *format, ...)
     PRINTF_FORMAT(2, 3) MUST_CHECK RETURNS_NONNULL;
 
+/* Puts 'text' after the message. */
+void error_append(struct error *, const char *text);
+
 /* Puts "CONTEXT: " before the message.  Returns 'error', which may be NULL. */
 struct error *error_wrap(struct error *error, const char *format, ...)
     PRINTF_FORMAT(2, 3) MUST_CHECK;

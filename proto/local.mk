@@ -6,6 +6,7 @@ libproto_a_SOURCES += \
 	proto/config.c proto/config.h \
 	proto/config_value.c proto/config_value.h \
 	proto/error.c proto/error.h \
+	proto/file.c proto/file.h \
 	proto/method.c proto/method.h \
 	proto/params.c proto/params.h \
 	proto/request.c proto/request.h proto/request_decoder.h \

@@ -6,6 +6,7 @@
 
 #define MESSAGE_MAX_BYTES 262144
 #define MESSAGE_MAX_DEPTH 32
+#define BACKUP_MAX_BYTES ((size_t) 2 << 30)
 
 /* Each role may do all that those before it may. */
 enum role {

@@ -1,12 +1,10 @@
 #include "proto/text.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <iconv.h>
 #include <stdlib.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
+#include "proto/file.h"
 #include "proto/utf8.h"
 #include "proto/xalloc.h"
 
@@ -272,46 +270,12 @@ text_decode(struct buffer *text, const char *origin, const char *encoding,
                : NULL;
 }
 
-/* Returns 0 or an errno value, EFBIG past 'max_bytes'. */
-static int
-read_all(int fd, size_t max_bytes, struct buffer *bytes)
-{
-    struct stat status;
-    if (fstat(fd, &status)) {
-        return errno;
-    }
-    if (S_ISREG(status.st_mode)) {
-        if ((uintmax_t) status.st_size > max_bytes) {
-            return EFBIG;
-        }
-        bytes->allocated = (size_t) status.st_size + 1;
-        bytes->data = xmalloc(bytes->allocated);
-    }
-
-    for (;;) {
-        char chunk[CHUNK];
-        ssize_t n = read(fd, chunk, sizeof chunk);
-        if (n > 0 && bytes->length + (size_t) n > max_bytes) {
-            return EFBIG;
-        }
-        if (n > 0) {
-            buffer_add(bytes, chunk, (size_t) n);
-        } else if (!n || errno != EINTR) {
-            return n ? errno : 0;
-        }
-    }
-}
-
 struct error *
 text_load_guessing(const char *path, const char *encoding, size_t max_bytes,
                    struct buffer *text, size_t *guessed_line)
 {
     struct buffer bytes = {0};
-    int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
-    int failure = fd < 0 ? errno : read_all(fd, max_bytes, &bytes);
-    if (fd >= 0) {
-        close(fd);
-    }
+    int failure = file_read(path, max_bytes, &bytes);
 
     struct error *error;
     if (failure == EFBIG) {

@@ -300,11 +300,8 @@ read_link_table(struct draft *draft, struct buffer *text)
         error = read_links(draft, &table);
     }
     if (error && table.header >= table.n_rows) {
-        char *message = xasprintf("%s (the file is in no other known format, "
-                                  "so it was read as a list of links)",
-                                  error->message);
-        free(error->message);
-        error->message = message;
+        error_append(error, " (the file is in no other known format, so it "
+                            "was read as a list of links)");
     }
     tabular_free(&table);
     return error;

@@ -317,15 +317,15 @@ begin(struct window *w, struct label *source)
     const struct graph *graph = w->b->graph;
     const uint32_t *first = &graph->first_in[w->b->problem->target];
     struct lanes offer[SPAN_GROUPS];
+    struct span_bits dead = {{UINT64_MAX, UINT64_MAX}};
 
+    for (uint32_t i = first[0]; i < first[1]; i++) {
+        struct span_bits fits = starts_on(w, graph->in_arcs[i]);
+        colours_minus(dead.words, dead.words, fits.words, SPAN_COLOURS / 64);
+    }
     for (size_t g = 0; g < w->span.n_groups; g++) {
-        uint32_t live = 0;
-        for (uint32_t i = first[0]; i < first[1]; i++) {
-            struct span_bits fits = starts_on(w, graph->in_arcs[i]);
-            live |= span_group(&fits, g);
-        }
         for (int i = 0; i < LANES; i++) {
-            offer[g].at[i] = lane_if(~live, i, NO_PRICE);
+            offer[g].at[i] = lane_if(span_group(&dead, g), i, NO_PRICE);
         }
     }
     take_step(w, (struct step){NULL, source, NO_ID},

@@ -451,12 +451,9 @@ explain_loss(const struct client *client, struct call *call,
 static void
 explain_doubt(const struct call *call, struct error *error)
 {
-    char *message =
-        xasprintf("%s; the request may have taken effect, %s", error->message,
-                  call->can_repeat ? "and is safe to repeat"
-                                   : "so look before you repeat it");
-    free(error->message);
-    error->message = message;
+    error_append(error, "; the request may have taken effect, ");
+    error_append(error, call->can_repeat ? "and is safe to repeat"
+                                         : "so look before you repeat it");
 }
 
 static struct error *

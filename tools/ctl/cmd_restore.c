@@ -18,8 +18,6 @@
 #include "tools/ctl/rpc.h"
 #include "tools/terminal.h"
 
-#define BACKUP_MAX_BYTES ((size_t) 1 << 31)
-
 /* Even with each byte escaped as \u0000, a piece fits a message. */
 #define PIECE_BYTES 40960
 

@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "proto/file.h"
 #include "proto/xalloc.h"
 #include "tools/ctl/command.h"
 
@@ -191,26 +192,11 @@ files_exists(const char *path)
 struct error *
 files_read(const char *path, size_t max_bytes, struct buffer *content)
 {
-    FILE *file = strcmp(path, "-") == 0 ? stdin : fopen(path, "re");
-    if (!file) {
-        return misuse("cannot read %s: %s", path, strerror(errno));
+    int failure =
+        file_read(strcmp(path, "-") ? path : NULL, max_bytes, content);
+    if (failure == EFBIG) {
+        return misuse("%s is larger than %zu bytes", path, max_bytes);
     }
-
-    char block[65536];
-    size_t n;
-    do {
-        n = fread(block, 1, sizeof block, file);
-        buffer_add(content, block, n);
-    } while (n == sizeof block && content->length <= max_bytes);
-
-    struct error *error = NULL;
-    if (ferror(file)) {
-        error = misuse("cannot read %s: %s", path, strerror(errno));
-    } else if (content->length > max_bytes) {
-        error = misuse("%s is larger than %zu bytes", path, max_bytes);
-    }
-    if (file != stdin) {
-        fclose(file);
-    }
-    return error;
+    return failure ? misuse("cannot read %s: %s", path, strerror(failure))
+                   : NULL;
 }

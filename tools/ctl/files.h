@@ -53,7 +53,7 @@ bool files_write(int fd, const struct buffer *content) MUST_CHECK;
 /* True if 'path' is anything at all, even a dangling symbolic link. */
 bool files_exists(const char *path);
 
-/* Adds the bytes of 'path', or of stdin if it is "-", to 'content'. */
+/* Reads 'path', or stdin if it is "-", into 'content', which is {0}. */
 struct error *files_read(const char *path, size_t max_bytes,
                          struct buffer *content) MUST_CHECK;
 

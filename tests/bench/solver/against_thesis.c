@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <sys/resource.h>
 
+#include "proto/import/number.h"
 #include "solver/compiler.h"
 #include "solver/thesis/cbc.h"
 #include "solver/thesis/random_graph.h"
@@ -68,7 +69,8 @@ run_size(uint32_t n_nodes)
         n_proved += exact[i].proved;
         n_better += exact[i].cost >= 0 && exact[i].cost != heuristic[i].cost;
     }
-    double ours = median(exact_us, N), theirs = median(heuristic_us, N);
+    double ours = number_median(exact_us, N),
+           theirs = number_median(heuristic_us, N);
     printf("%5u %9d %7zu %7zu %11.1f %9.1f %8.1f\n", n_nodes, N, n_proved,
            n_better, theirs, ours, theirs / ours);
     return theirs / ours;
@@ -118,7 +120,7 @@ bench_cbc(void)
         site_destroy(sites[i]);
     }
 
-    double ours = median(exact_us, N), theirs = median(cbc_us, N);
+    double ours = number_median(exact_us, N), theirs = number_median(cbc_us, N);
     printf("ILP.2 by cbc at 100 nodes, a request at each of %d densities; %u "
            "cut off at %d s.\nMedian CPU time: cbc %.0f us, exact %.1f us: "
            "%.0fx (target 10000x: %s)\n",

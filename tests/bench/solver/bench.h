@@ -31,9 +31,6 @@ double stopwatch_us(struct stopwatch);
 void measure(const char *algorithm, struct trial *trials, size_t n,
              unsigned n_passes, int time_limit_s);
 
-/* Sorts 'values'. */
-double median(double *values, size_t n);
-
 const char *verdict(bool met);
 
 /* Exits with 'message' unless 'condition' holds. */

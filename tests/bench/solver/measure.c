@@ -61,20 +61,6 @@ measure(const char *name, struct trial *trials, size_t n, unsigned n_passes,
     solver_destroy(solver);
 }
 
-static int
-compare_doubles(const void *a_, const void *b_)
-{
-    const double *a = a_, *b = b_;
-    return (*a > *b) - (*a < *b);
-}
-
-double
-median(double *values, size_t n)
-{
-    qsort(values, n, sizeof *values, compare_doubles);
-    return (values[(n - 1) / 2] + values[n / 2]) / 2;
-}
-
 const char *
 verdict(bool met)
 {

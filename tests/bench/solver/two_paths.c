@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "proto/import/number.h"
 #include "solver/compiler.h"
 #include "tests/bench/solver/bench.h"
 
@@ -33,7 +34,7 @@ median_us(const struct trial *trials, size_t first, size_t step)
     for (size_t i = first; i < N_TRIALS; i += step) {
         us[n++] = trials[i].us;
     }
-    return median(us, n);
+    return number_median(us, n);
 }
 
 /* Prints a row, and lowers '*proved' and raises '*ratio' to its figures. */
