@@ -18,11 +18,12 @@ TLS_LINK = $(EVENT_LIBS) $(OPENSSL_LIBS)
 DAEMON_LINK = libdaemon.a $(PROTO_LINK) $(TLS_LINK) $(SQLITE_LIBS) \
 	$(SYSTEMD_LIBS)
 
-noinst_LIBRARIES = libsolver.a libproto.a libimport.a libdaemon.a
+noinst_LIBRARIES = libsolver.a libproto.a libimport.a libdaemon.a libtools.a
 libsolver_a_SOURCES =
 libproto_a_SOURCES =
 libimport_a_SOURCES =
 libdaemon_a_SOURCES =
+libtools_a_SOURCES =
 
 bin_PROGRAMS =
 sbin_PROGRAMS =
@@ -36,15 +37,9 @@ CLEANFILES =
 EXTRA_DIST =
 
 include solver/local.mk
-include solver/thesis/local.mk
-include solver/capacity/local.mk
 include proto/local.mk
-include proto/import/local.mk
 include daemon/local.mk
-include daemon/net/local.mk
-include daemon/store/local.mk
-include tools/ctl/local.mk
-include tools/sim/local.mk
+include tools/local.mk
 include etc/local.mk
 include systemd/local.mk
 include docs/local.mk

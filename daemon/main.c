@@ -7,12 +7,12 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
-#include "daemon/log.h"
+#include "daemon/util/log.h"
 #include "daemon/net/server.h"
 #include "daemon/serve.h"
 #include "daemon/store/store.h"
-#include "proto/address.h"
-#include "proto/xalloc.h"
+#include "proto/util/address.h"
+#include "proto/util/xalloc.h"
 
 #define DEFAULT_CONFIG SYSCONFDIR "/lightpathd/lightpathd.conf"
 #define EXIT_USAGE 2

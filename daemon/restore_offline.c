@@ -3,12 +3,12 @@
 #include <event2/event.h>
 #include <stdlib.h>
 
-#include "daemon/backup.h"
-#include "daemon/log.h"
+#include "daemon/service/backup.h"
+#include "daemon/util/log.h"
 #include "daemon/serve.h"
-#include "proto/clock.h"
-#include "proto/file.h"
-#include "proto/xalloc.h"
+#include "proto/util/clock.h"
+#include "proto/util/file.h"
+#include "proto/util/xalloc.h"
 
 #define LEADERSHIP_WAIT_MS 15000
 #define LEADERSHIP_POLL_MS 20

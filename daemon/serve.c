@@ -7,11 +7,11 @@
 #include <stdlib.h>
 #include <systemd/sd-daemon.h>
 
-#include "daemon/log.h"
+#include "daemon/util/log.h"
 #include "daemon/net/server.h"
-#include "daemon/reload.h"
-#include "proto/clock.h"
-#include "proto/xalloc.h"
+#include "daemon/service/reload.h"
+#include "proto/util/clock.h"
+#include "proto/util/xalloc.h"
 
 /* How long searches may go on after SIGTERM. */
 #define LAST_SEARCH_MS 20000

@@ -3,8 +3,8 @@
 #ifndef DAEMON_SERVE_H
 #define DAEMON_SERVE_H
 
-#include "daemon/site.h"
-#include "proto/network.h"
+#include "daemon/service/config_source.h"
+#include "proto/network/network.h"
 
 struct event_base;
 

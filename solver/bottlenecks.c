@@ -7,7 +7,7 @@
 
 #include <stdlib.h>
 
-#include "solver/exact/clash.h"
+#include "solver/exact/conflict.h"
 
 enum side {
     SIDE_NONE,

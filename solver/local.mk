@@ -6,16 +6,19 @@ libsolver_a_SOURCES += \
 	solver/colours.h \
 	solver/compiler.h \
 	solver/dijkstra.c solver/dijkstra.h \
+	solver/diversity.c solver/diversity.h \
 	solver/explain.c solver/explain.h \
-	solver/detour.c solver/detour.h \
-	solver/refit.c solver/refit.h \
 	solver/graph.c solver/graph.h \
 	solver/heap.h \
+	solver/ksp_ff.c \
 	solver/mask.c solver/mask.h \
 	solver/occupancy.c solver/occupancy.h \
 	solver/problem.h \
 	solver/random.h \
+	solver/reassign.c solver/reassign.h \
 	solver/search.c solver/search.h \
 	solver/solver.c solver/solver.h
 
 include solver/exact/local.mk
+include solver/thesis/local.mk
+include solver/capacity/local.mk

@@ -7,10 +7,10 @@
 #include <systemd/sd-daemon.h>
 #include <unistd.h>
 
-#include "daemon/log.h"
-#include "proto/address.h"
-#include "proto/clock.h"
-#include "proto/xalloc.h"
+#include "daemon/util/log.h"
+#include "proto/util/address.h"
+#include "proto/util/clock.h"
+#include "proto/util/xalloc.h"
 
 #define PAUSE_MS 100
 #define ACCEPTS_PER_TURN 4

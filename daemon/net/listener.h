@@ -4,7 +4,7 @@
 
 #include <event2/listener.h>
 
-#include "daemon/net/door.h"
+#include "daemon/net/admission.h"
 
 struct evhttp;
 struct listener;

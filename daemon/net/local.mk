@@ -1,16 +1,15 @@
 libdaemon_a_SOURCES += \
-	daemon/log.c daemon/log.h \
-	daemon/net/connection.c daemon/net/connection.h \
-	daemon/net/framer.c daemon/net/framer.h \
-	daemon/net/door.c daemon/net/door.h \
-	daemon/net/https.c daemon/net/https.h \
+	daemon/net/admission.c daemon/net/admission.h \
+	daemon/net/http/connection.c daemon/net/http/connection.h \
+	daemon/net/http/metrics.c daemon/net/http/metrics.h \
+	daemon/net/http/routes.c daemon/net/http/routes.h \
+	daemon/net/line_connection.c daemon/net/line_connection.h \
+	daemon/net/line_framer.c daemon/net/line_framer.h \
 	daemon/net/listener.c daemon/net/listener.h \
-	daemon/net/metrics.c daemon/net/metrics.h \
 	daemon/net/server.c daemon/net/server.h \
 	daemon/net/socket.c daemon/net/socket.h \
-	daemon/net/stream.c daemon/net/stream.h \
 	daemon/net/tls.c daemon/net/tls.h \
-	daemon/net/visit.c daemon/net/visit.h
+	daemon/net/tls_stream.c daemon/net/tls_stream.h
 
 check_PROGRAMS += tests/unit/test_framer
 TESTS += tests/unit/test_framer

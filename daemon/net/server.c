@@ -6,13 +6,13 @@
 #include <event2/http.h>
 #include <stdlib.h>
 
-#include "daemon/log.h"
-#include "daemon/net/connection.h"
-#include "daemon/net/https.h"
+#include "daemon/util/log.h"
+#include "daemon/net/line_connection.h"
+#include "daemon/net/http/routes.h"
 #include "daemon/net/listener.h"
-#include "proto/clock.h"
-#include "proto/text.h"
-#include "proto/xalloc.h"
+#include "proto/util/clock.h"
+#include "proto/util/text.h"
+#include "proto/util/xalloc.h"
 
 #define STOP_MS 30000
 

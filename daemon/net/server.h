@@ -2,7 +2,7 @@
 #ifndef DAEMON_NET_SERVER_H
 #define DAEMON_NET_SERVER_H
 
-#include "proto/config.h"
+#include "proto/config/config.h"
 
 struct event_base;
 struct server;

@@ -8,7 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "proto/xalloc.h"
+#include "proto/util/xalloc.h"
 
 #define CHAIN_MAX_BYTES 32768
 #define SESSION_LIFETIME_S 3600

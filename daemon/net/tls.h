@@ -4,7 +4,7 @@
 
 #include <openssl/ssl.h>
 
-#include "proto/config.h"
+#include "proto/config/config.h"
 
 struct tls {
     SSL_CTX *context; /* Demands a client certificate from the CA. */

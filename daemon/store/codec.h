@@ -3,8 +3,8 @@
 #ifndef DAEMON_STORE_CODEC_H
 #define DAEMON_STORE_CODEC_H
 
-#include "daemon/record.h"
-#include "proto/error.h"
+#include "daemon/store/record.h"
+#include "proto/util/error.h"
 
 /* Adds the bytes of a record. */
 void codec_encode(struct buffer *, const struct record *);

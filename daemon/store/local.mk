@@ -1,15 +1,16 @@
 libdaemon_a_SOURCES += \
 	daemon/store/backend.h \
 	daemon/store/codec.c daemon/store/codec.h \
+	daemon/store/etcd/chunk.c daemon/store/etcd/chunk.h \
+	daemon/store/etcd/client.c daemon/store/etcd/client.h \
 	daemon/store/etcd/endpoint.c daemon/store/etcd/endpoint.h \
 	daemon/store/etcd/etcd.c \
-	daemon/store/etcd/gateway.c daemon/store/etcd/gateway.h \
-	daemon/store/etcd/layout.c daemon/store/etcd/layout.h \
+	daemon/store/etcd/keys.c daemon/store/etcd/keys.h \
 	daemon/store/etcd/mirror.c daemon/store/etcd/mirror.h \
-	daemon/store/etcd/piece.c daemon/store/etcd/piece.h \
 	daemon/store/etcd/replica.c daemon/store/etcd/replica.h \
 	daemon/store/etcd/txn.c daemon/store/etcd/txn.h \
 	daemon/store/etcd/writer.c daemon/store/etcd/writer.h \
+	daemon/store/record.c daemon/store/record.h \
 	daemon/store/sqlite/database.c daemon/store/sqlite/database.h \
 	daemon/store/sqlite/files.c daemon/store/sqlite/files.h \
 	daemon/store/sqlite/schema.c daemon/store/sqlite/schema.h \

@@ -15,14 +15,14 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-#include "daemon/log.h"
-#include "daemon/mailbox.h"
+#include "daemon/util/log.h"
+#include "daemon/util/mailbox.h"
 #include "daemon/store/backend.h"
 #include "daemon/store/codec.h"
-#include "daemon/thread.h"
-#include "proto/clock.h"
-#include "proto/text.h"
-#include "proto/xalloc.h"
+#include "daemon/util/thread.h"
+#include "proto/util/clock.h"
+#include "proto/util/text.h"
+#include "proto/util/xalloc.h"
 
 struct store {
     const struct store_class *class;

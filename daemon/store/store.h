@@ -8,8 +8,8 @@
 #ifndef DAEMON_STORE_STORE_H
 #define DAEMON_STORE_STORE_H
 
-#include "daemon/record.h"
-#include "proto/config.h"
+#include "daemon/store/record.h"
+#include "proto/config/config.h"
 
 struct event_base;
 struct store;

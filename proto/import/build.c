@@ -3,9 +3,9 @@
 #include <stdlib.h>
 
 #include "proto/import/rules.h"
-#include "proto/network_builder.h"
-#include "proto/text.h"
-#include "proto/xalloc.h"
+#include "proto/network/builder.h"
+#include "proto/util/text.h"
+#include "proto/util/xalloc.h"
 
 /* Enters 'name' for 'id', or for NO_ID if something else has it too. */
 static void

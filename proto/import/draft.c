@@ -4,12 +4,12 @@
 #include <stdlib.h>
 #include <strings.h>
 
-#include "proto/accents.h"
-#include "proto/import/entities.h"
+#include "proto/util/accents.h"
+#include "proto/import/formats/entities.h"
 #include "proto/import/number.h"
-#include "proto/text.h"
-#include "proto/utf8.h"
-#include "proto/xalloc.h"
+#include "proto/util/text.h"
+#include "proto/util/utf8.h"
+#include "proto/util/xalloc.h"
 
 #define MAX_REMEMBERED 256
 

@@ -7,8 +7,8 @@
 #define PROTO_IMPORT_DRAFT_H
 
 #include "proto/import/options.h"
-#include "proto/import/vocabulary.h"
-#include "proto/name_index.h"
+#include "proto/import/field_names.h"
+#include "proto/util/name_index.h"
 
 /* A directed file lists each link twice. */
 #define DRAFT_MAX_EDGES (2 * (size_t) NETWORK_MAX_LINKS)

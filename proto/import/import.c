@@ -3,13 +3,13 @@
 #include <stdlib.h>
 
 #include "proto/import/number.h"
-#include "proto/import/readers.h"
+#include "proto/import/formats/readers.h"
 #include "proto/import/rules.h"
-#include "proto/network_format.h"
-#include "proto/network_reader.h"
-#include "proto/text.h"
-#include "proto/utf8.h"
-#include "proto/xalloc.h"
+#include "proto/network/detect.h"
+#include "proto/network/reader.h"
+#include "proto/util/text.h"
+#include "proto/util/utf8.h"
+#include "proto/util/xalloc.h"
 
 static draft_reader *const readers[N_FORMATS] = {
     [FORMAT_GNPY] = read_gnpy,

@@ -2,7 +2,7 @@
 #ifndef PROTO_IMPORT_IMPORT_H
 #define PROTO_IMPORT_IMPORT_H
 
-#include "proto/network.h"
+#include "proto/network/network.h"
 
 /* The command-line flags that settle what a file leaves open, --colours among
  * them.  Every program that imports offers them all, from this table. */

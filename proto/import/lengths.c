@@ -7,8 +7,8 @@
 
 #include "proto/import/number.h"
 #include "proto/import/rules.h"
-#include "proto/text.h"
-#include "proto/xalloc.h"
+#include "proto/util/text.h"
+#include "proto/util/xalloc.h"
 
 #define EARTH_RADIUS_KM 6371.0088 /* The mean radius of WGS 84. */
 #define EARTH_GIRTH_KM 40000

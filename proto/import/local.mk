@@ -1,27 +1,27 @@
 libimport_a_SOURCES += \
 	proto/import/build.c \
 	proto/import/draft.c proto/import/draft.h \
-	proto/import/entities.c proto/import/entities.h \
-	proto/import/gml.c \
-	proto/import/gnpy.c \
-	proto/import/graphml.c \
+	proto/import/field_names.c proto/import/field_names.h \
+	proto/import/formats/entities.c proto/import/formats/entities.h \
+	proto/import/formats/gml.c \
+	proto/import/formats/gnpy.c \
+	proto/import/formats/graphml.c \
+	proto/import/formats/json_text.h \
+	proto/import/formats/node_link.c \
+	proto/import/formats/readers.h \
+	proto/import/formats/sndlib.c \
+	proto/import/formats/sndlib_xml.c \
+	proto/import/formats/xml.c proto/import/formats/xml.h \
 	proto/import/import.c proto/import/import.h \
-	proto/import/json_text.h \
-	proto/import/layout.c proto/import/layout.h \
 	proto/import/lengths.c \
-	proto/import/node_link.c \
 	proto/import/number.c proto/import/number.h \
 	proto/import/options.c proto/import/options.h \
 	proto/import/pairing.c \
 	proto/import/positions.c \
-	proto/import/readers.h \
 	proto/import/rules.h \
-	proto/import/sndlib.c \
-	proto/import/sndlib_xml.c \
-	proto/import/tabular.c proto/import/tabular.h \
-	proto/import/table_reader.c \
-	proto/import/vocabulary.c proto/import/vocabulary.h \
-	proto/import/xml.c proto/import/xml.h
+	proto/import/table/columns.c proto/import/table/columns.h \
+	proto/import/table/reader.c \
+	proto/import/table/tokenizer.c proto/import/table/tokenizer.h
 
 EXTRA_PROGRAMS += \
 	tests/fuzz/fuzz_gml \

@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <strings.h>
 
-#include "proto/import/vocabulary.h"
-#include "proto/text.h"
+#include "proto/import/field_names.h"
+#include "proto/util/text.h"
 
 #define DIGITS "0123456789"
 #define MINUS_SIGN "\u2212"

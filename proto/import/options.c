@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <strings.h>
 
-#include "proto/import/vocabulary.h"
-#include "proto/text.h"
-#include "proto/xalloc.h"
+#include "proto/import/field_names.h"
+#include "proto/util/text.h"
+#include "proto/util/xalloc.h"
 
 enum flag {
     COLOURS,

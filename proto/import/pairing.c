@@ -6,8 +6,8 @@
 #include <stdlib.h>
 
 #include "proto/import/rules.h"
-#include "proto/text.h"
-#include "proto/xalloc.h"
+#include "proto/util/text.h"
+#include "proto/util/xalloc.h"
 
 struct arc {
     uint64_t ends; /* The lower node, the higher, and 1 if it runs downward. */

@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "proto/import/rules.h"
-#include "proto/text.h"
+#include "proto/util/text.h"
 
 /* So many nodes that all lie on whole degrees were drawn, whatever the file
  * calls their coordinates. */

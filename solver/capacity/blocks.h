@@ -2,7 +2,7 @@
 #ifndef SOLVER_CAPACITY_BLOCKS_H
 #define SOLVER_CAPACITY_BLOCKS_H
 
-#include "solver/capacity/tariff.h"
+#include "solver/capacity/block_cost.h"
 #include "solver/search.h"
 
 /* Above the price of any route on a graph of at most BLOCKS_MAX_NODES. */

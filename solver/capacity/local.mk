@@ -1,11 +1,11 @@
 libsolver_a_SOURCES += \
-	solver/capacity/ahead.c solver/capacity/ahead.h \
+	solver/capacity/block_cost.c solver/capacity/block_cost.h \
 	solver/capacity/blocks.c solver/capacity/blocks.h \
 	solver/capacity/capacity.c solver/capacity/capacity.h \
 	solver/capacity/congestion.h \
 	solver/capacity/headroom.c solver/capacity/headroom.h \
-	solver/capacity/lanes.h \
-	solver/capacity/tariff.c solver/capacity/tariff.h \
+	solver/capacity/lower_bound.c solver/capacity/lower_bound.h \
+	solver/capacity/simd.h \
 	solver/capacity/window.c solver/capacity/window.h
 
 check_PROGRAMS += tests/unit/test_capacity

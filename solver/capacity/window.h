@@ -2,7 +2,7 @@
 #ifndef SOLVER_CAPACITY_WINDOW_H
 #define SOLVER_CAPACITY_WINDOW_H
 
-#include "solver/capacity/ahead.h"
+#include "solver/capacity/lower_bound.h"
 #include "solver/capacity/blocks.h"
 #include "solver/mask.h"
 

@@ -2,7 +2,7 @@
 #ifndef SOLVER_EXACT_ASSIGN_H
 #define SOLVER_EXACT_ASSIGN_H
 
-#include "solver/exact/clash.h"
+#include "solver/exact/conflict.h"
 
 struct assignment {
     const struct route *const *routes;

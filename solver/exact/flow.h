@@ -7,7 +7,7 @@
 #ifndef SOLVER_EXACT_FLOW_H
 #define SOLVER_EXACT_FLOW_H
 
-#include "solver/exact/terrain.h"
+#include "solver/exact/bounds.h"
 
 #define FLOW_ANY_COLOUR (-1)
 

@@ -1,19 +1,19 @@
 libsolver_a_SOURCES += \
 	solver/exact/assign.c solver/exact/assign.h \
-	solver/exact/best.c solver/exact/best.h \
+	solver/exact/beam_search.c \
+	solver/exact/bounds.c solver/exact/bounds.h \
 	solver/exact/branch.c \
-	solver/exact/clash.c solver/exact/clash.h \
+	solver/exact/colour_bound.c solver/exact/colour_bound.h \
+	solver/exact/conflict.c solver/exact/conflict.h \
 	solver/exact/exact.c solver/exact/exact.h \
-	solver/exact/finder.c solver/exact/finder.h \
 	solver/exact/flow.c solver/exact/flow.h \
-	solver/exact/front.h \
-	solver/exact/guess.c \
+	solver/exact/flow_relaxation.c solver/exact/flow_relaxation.h \
+	solver/exact/incumbent.c solver/exact/incumbent.h \
 	solver/exact/labels.c solver/exact/labels.h \
 	solver/exact/node.c \
-	solver/exact/pool.c solver/exact/pool.h \
-	solver/exact/stairs.c solver/exact/stairs.h \
-	solver/exact/strands.c solver/exact/strands.h \
-	solver/exact/terrain.c solver/exact/terrain.h \
+	solver/exact/pareto_front.h \
+	solver/exact/path_search.c solver/exact/path_search.h \
+	solver/exact/route_enumeration.c solver/exact/route_enumeration.h \
 	solver/exact/tree.c solver/exact/tree.h \
 	solver/exact/tuning.h
 

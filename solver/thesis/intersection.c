@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "solver/thesis/one_label.h"
+#include "solver/thesis/dijkstra_qtx.h"
 #include "solver/thesis/thesis.h"
 
 /* Arcs are tallied in bytes, eight colours to a word, this many at a time. */

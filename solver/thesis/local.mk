@@ -1,14 +1,13 @@
 libsolver_a_SOURCES += \
 	solver/thesis/bnb.c \
-	solver/thesis/cbc.c solver/thesis/cbc.h \
+	solver/thesis/dijkstra_qtx.c solver/thesis/dijkstra_qtx.h \
 	solver/thesis/first_fit.h \
-	solver/thesis/ilp.c solver/thesis/ilp.h \
-	solver/thesis/ilp_model.c solver/thesis/ilp_model.h \
+	solver/thesis/ilp/cbc.c solver/thesis/ilp/cbc.h \
+	solver/thesis/ilp/ilp.c solver/thesis/ilp/ilp.h \
+	solver/thesis/ilp/model.c solver/thesis/ilp/model.h \
 	solver/thesis/instance.c solver/thesis/instance.h \
 	solver/thesis/intersection.c \
-	solver/thesis/ksp_ff.c \
 	solver/thesis/mmpmin.c \
-	solver/thesis/one_label.c solver/thesis/one_label.h \
 	solver/thesis/partial.c solver/thesis/partial.h \
 	solver/thesis/random_graph.c solver/thesis/random_graph.h \
 	solver/thesis/thesis.h

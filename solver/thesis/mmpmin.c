@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "solver/check.h"
-#include "solver/thesis/one_label.h"
+#include "solver/thesis/dijkstra_qtx.h"
 #include "solver/thesis/thesis.h"
 
 struct mmpmin {

@@ -9,7 +9,7 @@
 #include <time.h>
 
 #include "proto/import/import.h"
-#include "proto/xalloc.h"
+#include "proto/util/xalloc.h"
 #include "solver/solver.h"
 #include "tools/sim/policy.h"
 #include "tools/sim/simulation.h"

@@ -9,12 +9,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "daemon/net/framer.h"
+#include "daemon/net/line_framer.h"
 #include "daemon/net/socket.h"
-#include "daemon/net/stream.h"
-#include "proto/clock.h"
-#include "proto/network.h"
-#include "proto/xalloc.h"
+#include "daemon/net/tls_stream.h"
+#include "proto/util/clock.h"
+#include "proto/network/network.h"
+#include "proto/util/xalloc.h"
 
 #define MAX_DEPTH 256
 #define HELD 4 /* Lightpaths that a connection holds while it churns. */

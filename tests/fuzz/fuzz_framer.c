@@ -6,8 +6,8 @@
  * message. */
 #include <stdlib.h>
 
-#include "daemon/net/framer.h"
-#include "proto/method.h"
+#include "daemon/net/line_framer.h"
+#include "proto/rpc/method.h"
 
 #define STREAM_MAX_BYTES ((size_t) 4 * MESSAGE_MAX_BYTES)
 #define PIECE_MAX_BYTES 16384

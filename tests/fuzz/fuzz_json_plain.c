@@ -2,8 +2,8 @@
 #include <stdint.h>
 #include <stdlib.h>
 
-#include "proto/json_plain.h"
-#include "proto/method.h"
+#include "proto/json/fast_parse.h"
+#include "proto/rpc/method.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

@@ -2,8 +2,8 @@
  * which must take whatever the decoder lets through. */
 #include <stdlib.h>
 
-#include "proto/answer.h"
-#include "proto/rpc.h"
+#include "proto/rpc/answer.h"
+#include "proto/rpc/jsonrpc.h"
 #include "solver/solver.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);

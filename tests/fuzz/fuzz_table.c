@@ -1,5 +1,5 @@
 /* Edge lists, and tables of links and of nodes. */
-#include "proto/import/readers.h"
+#include "proto/import/formats/readers.h"
 #include "tests/fuzz/network_check.h"
 
 int

@@ -1,5 +1,5 @@
 /* Decoding: whatever is accepted becomes UTF-8 without CR or NUL. */
-#include "proto/utf8.h"
+#include "proto/util/utf8.h"
 #include "tests/fuzz/network_check.h"
 
 int

@@ -5,8 +5,8 @@
 #include <stdlib.h>
 
 #include "proto/import/import.h"
-#include "proto/network_format.h"
-#include "proto/text.h"
+#include "proto/network/detect.h"
+#include "proto/util/text.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

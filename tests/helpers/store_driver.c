@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 #include "daemon/store/store.h"
-#include "proto/xalloc.h"
+#include "proto/util/xalloc.h"
 
 struct driver {
     struct event_base *base;

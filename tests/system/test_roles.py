@@ -45,7 +45,7 @@ def site(make_module_site):
 
 
 def test_the_table_covers_every_method():
-    source = (harness.SOURCE / "proto/method.c").read_text()
+    source = (harness.SOURCE / "proto/rpc/method.c").read_text()
     assert set(re.findall(r'"([a-z]+\.[a-z_]+)"', source)) == set(METHODS)
 
 

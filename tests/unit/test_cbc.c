@@ -18,8 +18,8 @@
 
 #include <cmocka.h>
 
-#include "proto/xalloc.h"
-#include "solver/thesis/ilp.h"
+#include "proto/util/xalloc.h"
+#include "solver/thesis/ilp/ilp.h"
 #include "solver/thesis/random_graph.h"
 #include "tests/unit/support/sketch.h"
 

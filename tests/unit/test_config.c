@@ -6,10 +6,10 @@
 
 #include <cmocka.h>
 
-#include "proto/address.h"
-#include "proto/config.h"
-#include "proto/text.h"
-#include "proto/xalloc.h"
+#include "proto/util/address.h"
+#include "proto/config/config.h"
+#include "proto/util/text.h"
+#include "proto/util/xalloc.h"
 
 static struct config *
 parse(const char *text)

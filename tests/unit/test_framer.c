@@ -5,8 +5,8 @@
 
 #include <cmocka.h>
 
-#include "daemon/net/framer.h"
-#include "proto/method.h"
+#include "daemon/net/line_framer.h"
+#include "proto/rpc/method.h"
 
 /* Feeds 'stream' in pieces, and checks what comes out: each short message or
  * long one's length, or the reason for refusing it, followed by a bar. */

@@ -8,8 +8,8 @@
 
 #include <cmocka.h>
 
-#include "proto/json_plain.h"
-#include "proto/xalloc.h"
+#include "proto/json/fast_parse.h"
+#include "proto/util/xalloc.h"
 
 /* Returns whether the short cut took 'text', having checked it with jansson. */
 static bool

@@ -8,9 +8,9 @@
 
 #include <cmocka.h>
 
-#include "proto/colour_list.h"
-#include "proto/network_reader.h"
-#include "proto/xalloc.h"
+#include "proto/network/colour_list.h"
+#include "proto/network/reader.h"
+#include "proto/util/xalloc.h"
 
 /* 'text' has single quotes for double ones. */
 static struct network *

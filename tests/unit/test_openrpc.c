@@ -6,10 +6,10 @@
 
 #include <cmocka.h>
 
-#include "daemon/methods/handlers.h"
-#include "proto/method.h"
-#include "proto/request.h"
-#include "proto/xalloc.h"
+#include "daemon/rpc/methods/handlers.h"
+#include "proto/rpc/method.h"
+#include "proto/rpc/request.h"
+#include "proto/util/xalloc.h"
 
 static json_t *document;
 

@@ -1,7 +1,7 @@
 #include "tools/ctl/command.h"
 
 #include "proto/import/import.h"
-#include "proto/xalloc.h"
+#include "proto/util/xalloc.h"
 
 const struct command *const commands[] = {
     &reserve_command, &compute_command,

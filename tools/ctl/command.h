@@ -5,7 +5,7 @@
 #ifndef TOOLS_CTL_COMMAND_H
 #define TOOLS_CTL_COMMAND_H
 
-#include "tools/options.h"
+#include "tools/common/options.h"
 
 struct invocation;
 

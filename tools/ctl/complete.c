@@ -2,10 +2,10 @@
 
 #include <stdlib.h>
 
-#include "proto/utf8.h"
-#include "proto/xalloc.h"
-#include "tools/ctl/client.h"
-#include "tools/ctl/rpc.h"
+#include "proto/util/utf8.h"
+#include "proto/util/xalloc.h"
+#include "tools/client/client.h"
+#include "tools/client/rpc.h"
 
 struct completion {
     struct invocation invocation; /* Of the words before the last. */

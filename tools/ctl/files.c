@@ -7,8 +7,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "proto/file.h"
-#include "proto/xalloc.h"
+#include "proto/util/file.h"
+#include "proto/util/xalloc.h"
 #include "tools/ctl/command.h"
 
 void

@@ -5,7 +5,7 @@
 #include <signal.h>
 #include <sys/types.h>
 
-#include "proto/error.h"
+#include "proto/util/error.h"
 
 #define ACCESS_SAME_USER ((uid_t) -1)
 #define ACCESS_SAME_GROUP ((gid_t) -1)

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "proto/import/import.h"
-#include "tools/ctl/rpc.h"
+#include "tools/client/rpc.h"
 
 /* Takes the one or two words that name a command. */
 static struct error *

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "proto/xalloc.h"
+#include "proto/util/xalloc.h"
 
 /* Leaves room for those that init adds. */
 #define MAX_GIVEN_HOSTS 50

@@ -1,46 +1,35 @@
-# Also in lightpath-sim.
-tools_shared = \
-	tools/options.c tools/options.h \
-	tools/sheet.c tools/sheet.h \
-	tools/terminal.c tools/terminal.h
-
 bin_PROGRAMS += lightpathctl
 lightpathctl_SOURCES = \
-	$(tools_shared) \
-	tools/ctl/ask.c tools/ctl/ask.h \
 	tools/ctl/assets.c tools/ctl/assets.h \
-	tools/ctl/client.c tools/ctl/client.h \
-	tools/ctl/cmd_backup.c \
-	tools/ctl/cmd_cert.c \
-	tools/ctl/cmd_convert.c \
-	tools/ctl/cmd_daemon.c \
-	tools/ctl/cmd_init.c \
-	tools/ctl/cmd_lightpath.c \
-	tools/ctl/cmd_link.c \
-	tools/ctl/cmd_lp.c \
-	tools/ctl/cmd_map.c \
-	tools/ctl/cmd_restore.c \
-	tools/ctl/cmd_watch.c \
 	tools/ctl/command.c tools/ctl/command.h \
+	tools/ctl/commands/backup.c \
+	tools/ctl/commands/cert.c \
+	tools/ctl/commands/convert.c \
+	tools/ctl/commands/daemon.c \
+	tools/ctl/commands/init.c \
+	tools/ctl/commands/lightpath.c \
+	tools/ctl/commands/link.c \
+	tools/ctl/commands/lp.c \
+	tools/ctl/commands/map.c \
+	tools/ctl/commands/restore.c \
+	tools/ctl/commands/watch.c \
 	tools/ctl/complete.c tools/ctl/complete.h \
-	tools/ctl/connection.c tools/ctl/connection.h \
 	tools/ctl/files.c tools/ctl/files.h \
 	tools/ctl/help.c tools/ctl/help.h \
 	tools/ctl/invocation.c tools/ctl/invocation.h \
 	tools/ctl/keys.c tools/ctl/keys.h \
-	tools/ctl/listing.h \
 	tools/ctl/main.c \
 	tools/ctl/map_feed.c tools/ctl/map_feed.h \
 	tools/ctl/map_job.c tools/ctl/map_job.h \
 	tools/ctl/pki.c tools/ctl/pki.h \
-	tools/ctl/print.c tools/ctl/print.h \
-	tools/ctl/print_lightpath.c \
-	tools/ctl/print_link.c \
-	tools/ctl/print_text.c \
-	tools/ctl/rpc.c tools/ctl/rpc.h \
-	tools/ctl/site.c tools/ctl/site.h
+	tools/ctl/print/lightpath.c \
+	tools/ctl/print/link.c \
+	tools/ctl/print/listing.h \
+	tools/ctl/print/print.c tools/ctl/print/print.h \
+	tools/ctl/print/text.c \
+	tools/ctl/run_method.c tools/ctl/run_method.h
 nodist_lightpathctl_SOURCES = tools/ctl/embedded.c
-lightpathctl_LDADD = $(IMPORT_LINK) $(TLS_LINK)
+lightpathctl_LDADD = libtools.a $(IMPORT_LINK) $(TLS_LINK)
 
 ctl_assets = \
 	etc/lightpathd.conf \

@@ -5,11 +5,11 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "tools/ctl/client.h"
+#include "tools/client/client.h"
 #include "tools/ctl/complete.h"
 #include "tools/ctl/help.h"
 #include "tools/ctl/invocation.h"
-#include "tools/ctl/print.h"
+#include "tools/ctl/print/print.h"
 
 /* Scripts rely on these; lightpathctl.1 lists them. */
 enum exit_status {

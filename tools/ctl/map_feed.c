@@ -2,9 +2,9 @@
 
 #include <poll.h>
 
-#include "proto/xalloc.h"
-#include "tools/ctl/rpc.h"
-#include "tools/terminal.h"
+#include "proto/util/xalloc.h"
+#include "tools/client/rpc.h"
+#include "tools/common/terminal.h"
 
 #define RECONNECT_PAUSE_MS 500
 

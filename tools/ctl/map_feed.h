@@ -3,7 +3,7 @@
 #ifndef TOOLS_CTL_MAP_FEED_H
 #define TOOLS_CTL_MAP_FEED_H
 
-#include "tools/ctl/client.h"
+#include "tools/client/client.h"
 
 /* Writes until stdout is closed.  Each line has a "type":
  *

@@ -10,7 +10,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "proto/xalloc.h"
+#include "proto/util/xalloc.h"
 
 #define CHUNK_BYTES 65536
 #define WRITE_TIMEOUT_S 60

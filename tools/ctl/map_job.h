@@ -9,7 +9,7 @@
 #include <event2/http.h>
 #include <sys/queue.h>
 
-#include "tools/ctl/client.h"
+#include "tools/client/client.h"
 
 #define MAP_MAX_JOBS 32
 

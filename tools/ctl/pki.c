@@ -6,8 +6,8 @@
 #include <openssl/x509v3.h>
 #include <stdlib.h>
 
-#include "proto/address.h"
-#include "proto/xalloc.h"
+#include "proto/util/address.h"
+#include "proto/util/xalloc.h"
 #include "tools/ctl/command.h"
 
 /* So that a machine whose clock is behind takes a new certificate. */

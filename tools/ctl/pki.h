@@ -2,7 +2,7 @@
 #ifndef TOOLS_CTL_PKI_H
 #define TOOLS_CTL_PKI_H
 
-#include "proto/error.h"
+#include "proto/util/error.h"
 
 #define PKI_DEFAULT_DAYS 3650
 #define PKI_AUTHORITY_DAYS 10950

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "proto/import/import.h"
-#include "proto/xalloc.h"
+#include "proto/util/xalloc.h"
 #include "tools/sim/sweep_report.h"
 
 /* Section 7.2 of the thesis. */

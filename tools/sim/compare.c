@@ -1,9 +1,9 @@
 /* lightpath-sim compare: from the command line to a contest. */
 #include <math.h>
 
-#include "proto/xalloc.h"
+#include "proto/util/xalloc.h"
 #include "solver/solver.h"
-#include "tools/sim/contest_report.h"
+#include "tools/sim/comparison_report.h"
 
 /* Section 7.1 of the thesis, but for its three largest sizes. */
 #define DEFAULT_NODES "100,250,500"

@@ -2,7 +2,7 @@
 #ifndef TOOLS_SIM_FLAG_TABLE_H
 #define TOOLS_SIM_FLAG_TABLE_H
 
-#include "tools/options.h"
+#include "tools/common/options.h"
 
 #define FLAG_TABLE_MAX 128
 

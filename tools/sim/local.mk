@@ -1,11 +1,10 @@
 noinst_LIBRARIES += libsim.a
 libsim_a_SOURCES = \
-	$(tools_shared) \
 	tools/sim/blocking.c \
 	tools/sim/command.h \
 	tools/sim/compare.c \
-	tools/sim/contest.c tools/sim/contest.h \
-	tools/sim/contest_report.c tools/sim/contest_report.h \
+	tools/sim/comparison.c tools/sim/comparison.h \
+	tools/sim/comparison_report.c tools/sim/comparison_report.h \
 	tools/sim/flag_table.c tools/sim/flag_table.h \
 	tools/sim/output.c tools/sim/output.h \
 	tools/sim/plot.c tools/sim/plot.h \
@@ -22,10 +21,10 @@ libsim_a_SOURCES = \
 
 bin_PROGRAMS += lightpath-sim
 lightpath_sim_SOURCES = tools/sim/main.c
-lightpath_sim_LDADD = libsim.a $(IMPORT_LINK)
+lightpath_sim_LDADD = libsim.a libtools.a $(IMPORT_LINK)
 
 EXTRA_PROGRAMS += tests/bench/capacity_time
-tests_bench_capacity_time_LDADD = libsim.a $(IMPORT_LINK)
+tests_bench_capacity_time_LDADD = libsim.a libtools.a $(IMPORT_LINK)
 EXTRA_DIST += tests/bench/bench_capacity.py
 
 dist_man_MANS += docs/man/lightpath-sim.1

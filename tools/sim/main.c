@@ -5,7 +5,7 @@
 
 #include "tools/sim/command.h"
 #include "tools/sim/runner.h"
-#include "tools/terminal.h"
+#include "tools/common/terminal.h"
 
 #define EXIT_USAGE 2
 

@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "proto/xalloc.h"
+#include "proto/util/xalloc.h"
 
 /* Returns the directory that holds 'path', for the caller to free. */
 static char *

@@ -2,7 +2,7 @@
 #ifndef TOOLS_SIM_OUTPUT_H
 #define TOOLS_SIM_OUTPUT_H
 
-#include "tools/options.h"
+#include "tools/common/options.h"
 
 /* Finds out, before the work and changing nothing, whether 'path' can be
  * written.  The error is invalid_params and names 'flag'. */

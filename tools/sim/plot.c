@@ -9,8 +9,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "proto/utf8.h"
-#include "proto/xalloc.h"
+#include "proto/util/utf8.h"
+#include "proto/util/xalloc.h"
 #include "tools/sim/output.h"
 
 struct point {

@@ -2,7 +2,7 @@
 #ifndef TOOLS_SIM_PLOT_H
 #define TOOLS_SIM_PLOT_H
 
-#include "proto/error.h"
+#include "proto/util/error.h"
 
 /* Every text may be a user's, and is shown as it is. */
 struct plot_style {

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "proto/xalloc.h"
+#include "proto/util/xalloc.h"
 
 static const struct request_rules rules = {
     .objective = OBJECTIVE_WEIGHT,

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "proto/clock.h"
+#include "proto/util/clock.h"
 
 #define BAR "##############################"
 #define BAR_WIDTH ((int) sizeof BAR - 1)

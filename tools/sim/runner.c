@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "proto/xalloc.h"
+#include "proto/util/xalloc.h"
 #include "solver/random.h"
 #include "tools/sim/progress.h"
 

@@ -5,7 +5,7 @@
 #ifndef TOOLS_SIM_RUNNER_H
 #define TOOLS_SIM_RUNNER_H
 
-#include "proto/error.h"
+#include "proto/util/error.h"
 #include "solver/solver.h"
 
 #define RUNNER_MAX_THREADS 1024

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "proto/xalloc.h"
+#include "proto/util/xalloc.h"
 
 /* One path of a lightpath. */
 struct holding {

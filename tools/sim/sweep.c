@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "proto/xalloc.h"
+#include "proto/util/xalloc.h"
 #include "tools/sim/runner.h"
 #include "tools/sim/simulation.h"
 

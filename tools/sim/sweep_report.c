@@ -7,7 +7,7 @@
 #include "tools/sim/output.h"
 #include "tools/sim/plot.h"
 #include "tools/sim/table.h"
-#include "tools/terminal.h"
+#include "tools/common/terminal.h"
 
 /* By enum measure. */
 static const char *const blocking_names[] = {"bandwidth", "requests", NULL};

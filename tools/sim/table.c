@@ -4,9 +4,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "proto/utf8.h"
-#include "proto/xalloc.h"
-#include "tools/sheet.h"
+#include "proto/util/utf8.h"
+#include "proto/util/xalloc.h"
+#include "tools/common/text_table.h"
 #include "tools/sim/output.h"
 
 struct cell {

@@ -2,7 +2,7 @@
 #ifndef TOOLS_SIM_TABLE_H
 #define TOOLS_SIM_TABLE_H
 
-#include "proto/error.h"
+#include "proto/util/error.h"
 
 /* A column is left out where its name is NULL. */
 struct column {

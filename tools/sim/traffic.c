@@ -3,8 +3,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "proto/request.h"
-#include "proto/xalloc.h"
+#include "proto/rpc/request.h"
+#include "proto/util/xalloc.h"
 
 /* Section 7.2 of the thesis: k colours with a chance in proportion to 1/k. */
 #define DEFAULT_SIZES "1:60,2:30,3:20,4:15,5:12"

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "proto/xalloc.h"
+#include "proto/util/xalloc.h"
 
 struct error *
 values_choice(const struct options *options, const char *flag,

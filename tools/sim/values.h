@@ -5,7 +5,7 @@
 #ifndef TOOLS_SIM_VALUES_H
 #define TOOLS_SIM_VALUES_H
 
-#include "tools/options.h"
+#include "tools/common/options.h"
 
 #define VALUES_MAX_ITEMS 1000 /* In one list. */
 

@@ -10,7 +10,7 @@
 #include <openssl/ssl.h>
 #include <stdlib.h>
 
-#include "proto/xalloc.h"
+#include "proto/util/xalloc.h"
 
 enum {
     MAX_HEADER_BYTES = 64 << 10,

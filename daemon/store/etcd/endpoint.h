@@ -3,7 +3,7 @@
 #ifndef DAEMON_STORE_ETCD_ENDPOINT_H
 #define DAEMON_STORE_ETCD_ENDPOINT_H
 
-#include "proto/config.h"
+#include "proto/config/config.h"
 
 struct event_base;
 struct evhttp_connection;

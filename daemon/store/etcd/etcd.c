@@ -13,8 +13,8 @@
 #include "daemon/store/backend.h"
 #include "daemon/store/etcd/endpoint.h"
 #include "daemon/store/etcd/writer.h"
-#include "proto/clock.h"
-#include "proto/xalloc.h"
+#include "proto/util/clock.h"
+#include "proto/util/xalloc.h"
 
 enum {
     RENEWALS_PER_LEASE = 6,

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "daemon/store/codec.h"
-#include "proto/xalloc.h"
+#include "proto/util/xalloc.h"
 
 struct mirror {
     uint64_t revision;

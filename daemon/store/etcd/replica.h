@@ -7,7 +7,7 @@
 #ifndef DAEMON_STORE_ETCD_REPLICA_H
 #define DAEMON_STORE_ETCD_REPLICA_H
 
-#include "daemon/store/etcd/layout.h"
+#include "daemon/store/etcd/keys.h"
 #include "daemon/store/etcd/mirror.h"
 
 struct replica {

@@ -3,7 +3,7 @@
 #include <openssl/evp.h>
 #include <stdlib.h>
 
-#include "proto/xalloc.h"
+#include "proto/util/xalloc.h"
 
 static char *
 base64(const void *data, size_t length)

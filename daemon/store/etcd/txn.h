@@ -3,7 +3,7 @@
 #ifndef DAEMON_STORE_ETCD_TXN_H
 #define DAEMON_STORE_ETCD_TXN_H
 
-#include "daemon/store/etcd/gateway.h"
+#include "daemon/store/etcd/client.h"
 
 /* Start from {.prefix = ...}, and add conditions before operations. */
 struct txn {

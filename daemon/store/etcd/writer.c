@@ -4,8 +4,8 @@
 
 #include "daemon/store/backend.h"
 #include "daemon/store/codec.h"
-#include "proto/clock.h"
-#include "proto/xalloc.h"
+#include "proto/util/clock.h"
+#include "proto/util/xalloc.h"
 
 enum {
     /* By how much the log outgrows the snapshot before the next is written. */

@@ -9,7 +9,7 @@
 #include "daemon/store/codec.h"
 #include "daemon/store/sqlite/files.h"
 #include "daemon/store/sqlite/schema.h"
-#include "proto/xalloc.h"
+#include "proto/util/xalloc.h"
 
 enum {
     /* The log is folded when it has gained this much. */

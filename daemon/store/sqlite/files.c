@@ -10,7 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "proto/xalloc.h"
+#include "proto/util/xalloc.h"
 
 static int
 open_directory(const char *path)

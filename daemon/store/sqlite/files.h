@@ -2,7 +2,7 @@
 #ifndef DAEMON_STORE_SQLITE_FILES_H
 #define DAEMON_STORE_SQLITE_FILES_H
 
-#include "proto/error.h"
+#include "proto/util/error.h"
 
 /* Makes 'directory' durably if it is missing, and locks it against other
  * daemons until '*fd' is closed. */

@@ -7,7 +7,7 @@
 
 #include <sqlite3.h>
 
-#include "proto/error.h"
+#include "proto/util/error.h"
 
 struct sql {
     sqlite3 *handle;

@@ -6,8 +6,8 @@
 
 #include "daemon/store/backend.h"
 #include "daemon/store/sqlite/database.h"
-#include "proto/clock.h"
-#include "proto/xalloc.h"
+#include "proto/util/clock.h"
+#include "proto/util/xalloc.h"
 
 enum {
     SETTLE_INTERVAL_MS = 100

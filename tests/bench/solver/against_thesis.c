@@ -6,7 +6,7 @@
 
 #include "proto/import/number.h"
 #include "solver/compiler.h"
-#include "solver/thesis/cbc.h"
+#include "solver/thesis/ilp/cbc.h"
 #include "solver/thesis/random_graph.h"
 #include "tests/bench/solver/bench.h"
 

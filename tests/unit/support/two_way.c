@@ -2,7 +2,7 @@
 
 #include <ctype.h>
 
-#include "proto/xalloc.h"
+#include "proto/util/xalloc.h"
 
 struct sketch
 two_way_sketch(uint32_t n_nodes, const char *links, const char *srlgs)

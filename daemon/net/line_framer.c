@@ -1,0 +1,88 @@
+#include "daemon/net/line_framer.h"
+
+#include "proto/rpc/method.h"
+
+/* An idle connection holds on to no more than this. */
+#define KEEP_BYTES 8192
+
+void
+framer_free(struct framer *framer)
+{
+    buffer_free(&framer->bytes);
+    *framer = (struct framer){0};
+}
+
+void
+framer_add(struct framer *framer, const char *data, size_t length)
+{
+    /* Moving no more than was taken keeps the cost linear. */
+    size_t waiting = framer_length(framer);
+    if (framer->start && framer->start >= waiting) {
+        memmove(framer->bytes.data, framer->bytes.data + framer->start,
+                waiting);
+        framer->bytes.length = waiting;
+        framer->scanned -= framer->start;
+        framer->start = 0;
+    }
+    buffer_add(&framer->bytes, data, length);
+}
+
+static bool
+is_blank(const char *s, size_t length)
+{
+    while (length && (*s == ' ' || *s == '\t' || *s == '\r')) {
+        s++;
+        length--;
+    }
+    return !length;
+}
+
+bool
+framer_next(struct framer *framer, struct frame *frame)
+{
+    while (framer_has_news(framer)) {
+        const char *data = framer->bytes.data;
+        const char *line = data + framer->start;
+        const char *feed = memchr(data + framer->scanned, '\n',
+                                  framer->bytes.length - framer->scanned);
+        size_t length = feed ? (size_t) (feed - line) : framer_length(framer);
+        framer->scanned = framer->start + length + (feed != NULL);
+        length -= length && line[length - 1] == '\r';
+
+        bool reported = framer->skipping;
+        bool too_long = reported || length > MESSAGE_MAX_BYTES;
+        if (feed || too_long) {
+            framer->start = framer->scanned;
+            framer->skipping = !feed;
+        }
+        if (too_long ? !reported : feed && !is_blank(line, length)) {
+            *frame = (struct frame){too_long ? NULL : line, length};
+            return true;
+        }
+    }
+
+    if (!framer_length(framer) && framer->bytes.allocated > KEEP_BYTES) {
+        buffer_free(&framer->bytes);
+        framer->start = framer->scanned = 0;
+    }
+    return false;
+}
+
+struct error *
+frame_check(const struct frame *frame)
+{
+    if (frame->length > MESSAGE_MAX_BYTES) {
+        return error_new(REASON_TOO_LARGE,
+                         "the message is longer than the limit of %d bytes",
+                         MESSAGE_MAX_BYTES);
+    }
+    return NULL;
+}
+
+void
+frame_refusal(const struct error *error, struct buffer *out)
+{
+    buffer_puts(out, "{\"jsonrpc\":\"2.0\",\"id\":null,\"error\":");
+    error_format(error, out);
+    buffer_puts(out, "}\n");
+}

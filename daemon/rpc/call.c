@@ -1,0 +1,277 @@
+#include "daemon/rpc/call.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "daemon/rpc/starvation_guard.h"
+#include "daemon/util/log.h"
+#include "daemon/rpc/methods/handlers.h"
+#include "proto/rpc/answer.h"
+#include "proto/rpc/params.h"
+#include "proto/rpc/jsonrpc.h"
+#include "proto/util/xalloc.h"
+
+/* How often a call is overtaken before it holds the gate, and gives up. */
+#define OVERTAKEN_TO_HOLD 1
+#define OVERTAKEN_TO_FAIL 8
+
+static struct error *
+dispatch(struct call *call)
+{
+    struct service *service = call->service;
+    const struct method *method = &methods[call->method];
+    const struct handler *handler = &handlers[call->method];
+
+    call->role = config_role(service->config, call->caller->name);
+    if (call->role < method->role) {
+        return error_new(REASON_FORBIDDEN,
+                         "%s needs the role %s, and %s has %s", method->name,
+                         role_name(method->role), call->caller->name,
+                         role_name(call->role));
+    }
+
+    struct error *error =
+        handler->fields ? params_only(call->params, handler->fields) : NULL;
+    if (!error && method->writes && !handler->anywhere) {
+        error = service_prepare_change(service);
+    }
+    if (error || (handler->takes_colours && gate_stops(service->gate, call))) {
+        return error;
+    }
+    return handler->run(call);
+}
+
+static void
+open_reply(struct call *call, const char *member)
+{
+    call->reply.length = 0;
+    rpc_open_reply(&call->reply, call->id ? call->id : json_null(), member);
+}
+
+static void
+conclude(struct call *call, struct error *error)
+{
+    call->outcome = error ? error->reason : N_REASONS;
+    if (error) {
+        call->subscribes = false;
+        open_reply(call, "error");
+        error_format(error, &call->reply);
+        error_destroy(error);
+    }
+    buffer_puts(&call->reply, "}");
+    call->revision =
+        call->as_of ? call->as_of : call->service->journal.revision;
+    if (call->outcome == REASON_STORAGE) {
+        call->revision = 0; /* It shows no state, so it waits for none. */
+    }
+    call->as_of = 0;
+    call->done = true;
+    call->caller->n_waiting--;
+    gate_leave(call->service->gate, call);
+}
+
+static void
+run(struct call *call)
+{
+    open_reply(call, "result");
+    struct error *error = dispatch(call);
+    if (error || !(call->plan || call->at_gate)) {
+        conclude(call, error);
+    }
+}
+
+static struct call *
+call_create(struct service *service, struct caller *caller, json_t *id)
+{
+    struct call *call = xmalloc(sizeof *call);
+    *call = (struct call){.service = service,
+                          .caller = caller,
+                          .method = N_METHODS,
+                          .id = json_incref(id)};
+    caller->n_waiting++;
+    return call;
+}
+
+struct call *
+call_refuse(struct service *service, struct caller *caller, json_t *id,
+            struct error *error)
+{
+    struct call *call = call_create(service, caller, id);
+    conclude(call, error);
+    call->revision = 0;
+    return call;
+}
+
+struct call *
+call_start(struct service *service, struct caller *caller, json_t *json)
+{
+    struct rpc_request request;
+    struct error *error = rpc_decode(json, &request);
+    enum method_id method = error ? N_METHODS : method_find(request.method);
+    if (!error && method == N_METHODS) {
+        error = error_new(REASON_UNKNOWN_METHOD,
+                          "there is no method \"%.128s\"", request.method);
+    }
+    if (error) {
+        return call_refuse(service, caller, request.id, error);
+    }
+
+    struct call *call = call_create(service, caller, request.id);
+    call->method = method;
+    call->params =
+        request.params ? json_incref(request.params) : xcheck(json_object());
+    run(call);
+    return call;
+}
+
+void
+call_destroy(struct call *call)
+{
+    if (call->plan) {
+        workers_cancel(call->service->workers, call->plan);
+    }
+    gate_leave(call->service->gate, call);
+    if (call->sequel) {
+        call->destroy_sequel(call->sequel);
+    }
+    json_decref(call->id);
+    json_decref(call->params);
+    buffer_free(&call->reply);
+    free(call);
+}
+
+void
+call_resume(struct call *call)
+{
+    run(call);
+    call->caller->resumed(call->caller);
+}
+
+static struct error *
+outcome_unknown(const char *why)
+{
+    return error_new(REASON_STORAGE,
+                     "the change may or may not have been stored, "
+                     "so repeat it: %s",
+                     why);
+}
+
+void
+call_undone(struct call *call, const struct error *error)
+{
+    call->done = false;
+    call->caller->n_waiting++;
+    if (methods[call->method].writes) {
+        conclude(call, outcome_unknown(error->message));
+    } else {
+        run(call);
+    }
+}
+
+static void
+plan_returned(void *call_, struct plan *plan)
+{
+    struct call *call = call_;
+    struct service *service = call->service;
+    struct error *error = NULL;
+    bool again =
+        plan->epoch != service->journal.epoch
+        || call->role != config_role(service->config, call->caller->name);
+
+    call->plan = NULL;
+    if (call->sequel) {
+        again = false;
+        error = call->failures == service->journal.failures
+                    ? call->finish(call, plan)
+                    : outcome_unknown("a commit failed");
+    } else if (!again) {
+        bool changes =
+            methods[call->method].writes && !handlers[call->method].anywhere;
+        call->overtaken = false;
+        error = changes ? store_refusal(service->store) : NULL;
+        error = error ? error : call->finish(call, plan);
+        again = call->overtaken && ++call->n_overtaken < OVERTAKEN_TO_FAIL;
+    }
+    plan_destroy(plan);
+
+    if (again) {
+        error_destroy(error);
+        if (call->n_overtaken > OVERTAKEN_TO_HOLD) {
+            gate_hold(service->gate, call);
+        }
+        run(call);
+    } else {
+        conclude(call, error);
+    }
+    call->caller->resumed(call->caller);
+}
+
+struct error *
+call_solve(struct call *call, struct plan *plan, enum lane lane,
+           call_finisher *finish)
+{
+    struct service *service = call->service;
+    const char *client = call->caller->name;
+    int64_t limit = service->config->limits.solves_per_client;
+    struct error *error = NULL;
+
+    if (plan_begin(plan, call_ledger(call), service->solver)) {
+        error = finish(call, plan);
+    } else if (lane != LANE_URGENT
+               && workers_count(service->workers, client) >= (size_t) limit) {
+        error = error_new(REASON_BUSY,
+                          "%s has %" PRId64 " hard solves in flight, which is "
+                          "the limit (solves_per_client)",
+                          client, limit);
+    } else {
+        call->plan = plan;
+        call->finish = finish;
+        workers_submit(service->workers, plan, lane, client, plan_returned,
+                       call);
+        return NULL;
+    }
+    plan_destroy(plan);
+    return error;
+}
+
+struct error *
+call_solve_after_change(struct call *call, struct plan *plan,
+                        call_finisher *finish, void *sequel,
+                        void (*destroy)(void *))
+{
+    call->sequel = sequel;
+    call->destroy_sequel = destroy;
+    call->failures = call->service->journal.failures;
+    return call_solve(call, plan, LANE_URGENT, finish);
+}
+
+struct error *
+call_overtaken(struct call *call)
+{
+    call->overtaken = true;
+    return error_new(REASON_BUSY, "other changes kept overtaking this one; "
+                                  "try it again");
+}
+
+struct error *
+call_verdict(struct call *call, const struct plan *plan,
+             const struct step *step)
+{
+    static struct log_limit limit;
+    struct stats *stats = &call->service->stats;
+    const struct answer *answer = &step->answer;
+
+    histogram_add(&stats->solve, step->elapsed_ns);
+    stats->unproved += !answer->proved;
+    if (answer->outcome == OUTCOME_FOUND) {
+        return NULL;
+    }
+
+    struct error *error = answer_refusal(plan->network, &step->request, answer);
+    if (answer->outcome == OUTCOME_BLOCKED) {
+        stats->blocked[answer->cause]++;
+    } else if (answer->outcome == OUTCOME_FAILED) {
+        log_limited(&limit, LEVEL_ERROR, "%s", error->message);
+    }
+    return error;
+}

@@ -1,0 +1,119 @@
+/* A call: one request, from its decoding to its reply.
+ *
+ * A handler checks the params, then adds its result to 'reply' or returns an
+ * error.  It may be run again from the top, when what it saw was undone or its
+ * answer was overtaken, so it changes nothing before its last act, unless it
+ * goes on by call_solve_after_change(). */
+#ifndef DAEMON_CALL_H
+#define DAEMON_CALL_H
+
+#include "daemon/service/service.h"
+
+struct call;
+
+/* Books or reports a complete plan, which it borrows. */
+typedef struct error *call_finisher(struct call *, struct plan *);
+
+/* What lasts from one call of a session to the next. */
+struct caller {
+    char *name;
+    bool streams;
+    struct buffer backup, restore; /* Those under way. */
+    uint64_t backup_revision;
+
+    /* A call that had to wait is done. */
+    void (*resumed)(struct caller *);
+    size_t n_waiting; /* Its calls that are not done. */
+};
+
+struct call {
+    struct service *service;
+    struct caller *caller;
+    enum method_id method; /* N_METHODS if there is none. */
+    enum role role;
+    json_t *id; /* NULL for a notification. */
+    json_t *params;
+
+    bool done;
+    struct buffer reply;
+    enum reason outcome; /* N_REASONS for success. */
+    uint64_t revision;   /* The reply waits until this is durable. */
+    uint64_t as_of;      /* If not 0, the result shows nothing later. */
+
+    /* Events after this revision follow the reply. */
+    bool subscribes;
+    uint64_t subscribe_after;
+
+    /* The session's. */
+    TAILQ_ENTRY(call) in_session;
+    bool in_batch, ends_batch;
+    size_t input_bytes; /* Of its request's text. */
+
+    /* The gate's. */
+    TAILQ_ENTRY(call) in_gate;
+    bool at_gate;
+
+    /* What call_solve_after_change() was given, or NULL. */
+    void *sequel;
+    void (*destroy_sequel)(void *);
+
+    /* Private. */
+    uint64_t failures; /* The journal's, when the sequel began. */
+    struct plan *plan; /* With the workers. */
+    call_finisher *finish;
+    unsigned n_overtaken;
+    bool overtaken;
+};
+
+/* Decodes and runs 'request'. */
+struct call *call_start(struct service *, struct caller *, json_t *request);
+
+/* Returns a call that is done and answers 'id' with 'error', which it takes. */
+struct call *call_refuse(struct service *, struct caller *, json_t *id,
+                         struct error *error);
+
+/* Cancels what it waits for. */
+void call_destroy(struct call *);
+
+/* Runs again a call that waited at the gate. */
+void call_resume(struct call *);
+
+/* Mends a call that is done and saw changes that failed with 'error'. */
+void call_undone(struct call *, const struct error *error);
+
+/* For handlers. */
+
+/* Takes 'plan' and has 'finish' called on it, now or later.  The handler
+ * returns what this does. */
+struct error *call_solve(struct call *, struct plan *plan, enum lane,
+                         call_finisher *finish) MUST_CHECK;
+
+/* The same, in the urgent lane, for a handler that has submitted a change and
+ * so must not be run again.  'finish' is called whatever has happened since,
+ * even to the network, unless a commit has failed or the call is destroyed.
+ * The call keeps 'sequel' for it, and passes that to 'destroy' in the end. */
+struct error *call_solve_after_change(struct call *, struct plan *plan,
+                                      call_finisher *finish, void *sequel,
+                                      void (*destroy)(void *)) MUST_CHECK;
+
+/* For a finisher to return, having changed nothing, if the plan no longer fits:
+ * the handler is run again. */
+struct error *call_overtaken(struct call *) MUST_CHECK;
+
+/* Counts the step's solve.  Returns its error, unless it found paths. */
+struct error *call_verdict(struct call *, const struct plan *,
+                           const struct step *) MUST_CHECK;
+
+static inline json_t *
+call_param(const struct call *call, const char *field)
+{
+    return json_object_get(call->params, field);
+}
+
+static inline const struct ledger *
+call_ledger(const struct call *call)
+{
+    return call->service->journal.ledger;
+}
+
+#endif

@@ -1,0 +1,146 @@
+#include "daemon/rpc/methods/common.h"
+
+#include "proto/util/clock.h"
+
+static struct error *
+required_string(const struct call *call, const char *field, const char **value)
+{
+    struct error *error = param_required(field, call_param(call, field));
+    return error ? error : param_string(field, call_param(call, field), value);
+}
+
+struct error *
+find_named(const struct call *call, bool to_change, struct lightpath **result)
+{
+    const char *name = "";
+    struct error *error = required_string(call, "name", &name);
+    if (error) {
+        return error;
+    }
+
+    struct lightpath *lp = ledger_find(call_ledger(call), name);
+    if (!lp) {
+        return error_new(REASON_NOT_FOUND, "there is no lightpath \"%.128s\"",
+                         name);
+    }
+    if (to_change && call->role != ROLE_ADMIN
+        && strcmp(lp->booking.owner, call->caller->name) != 0) {
+        return error_new(REASON_FORBIDDEN, "lightpath %s belongs to %s", name,
+                         lp->booking.owner);
+    }
+    *result = lp;
+    return NULL;
+}
+
+struct error *
+find_link(const struct call *call, uint32_t *link)
+{
+    const char *name = "";
+    struct error *error = required_string(call, "link", &name);
+    if (!error) {
+        error =
+            network_match_link(call_ledger(call)->terrain.network, name, link);
+        if (error) {
+            error->reason = REASON_NOT_FOUND;
+        }
+    }
+    return error;
+}
+
+void
+reply_lightpath(struct call *call, const struct lightpath *lp)
+{
+    buffer_add(&call->reply, lp->record->value, lp->record->value_length);
+}
+
+void
+reply_revision(struct call *call)
+{
+    buffer_key(&call->reply, "revision");
+    buffer_integer(&call->reply, (int64_t) call->service->journal.revision);
+}
+
+struct error *
+rebook(struct call *call, const struct booking *booking, const char *type)
+{
+    const struct lightpath *lp =
+        journal_put(&call->service->journal, booking, type, call->caller->name);
+    if (!lp) {
+        return call_overtaken(call);
+    }
+    reply_lightpath(call, lp);
+    return service_end_change(call->service, NULL);
+}
+
+int64_t
+lease_end(int64_t ttl_ms)
+{
+    return ttl_ms ? clock_unix_ms() + ttl_ms : 0;
+}
+
+struct error *
+require_rivals(const struct call *call, struct plan *plan)
+{
+    size_t last = plan->n_steps - 1;
+    const char *missing =
+        step_find_rivals(&plan->steps[last], call_ledger(call), last);
+    return missing ? error_field("diverse_from",
+                                 "diverse_from: there is no lightpath "
+                                 "\"%.128s\"",
+                                 missing)
+                   : NULL;
+}
+
+struct error *
+settle_step(struct call *call, const struct plan *plan, struct step *step,
+            bool moved)
+{
+    const struct ledger *ledger = call_ledger(call);
+
+    if (moved && step->answer.outcome == OUTCOME_FOUND
+        && !step_confirm(step, ledger)
+        && !step_solve_live(step, ledger, call->service->solver,
+                            STEP_INLINE_WORK)) {
+        return call_overtaken(call);
+    }
+    return call_verdict(call, plan, step);
+}
+
+struct error *
+page_open(struct call *call, const char *member, struct page *page)
+{
+    const json_t *after = call_param(call, "after");
+
+    *page = (struct page){.room = PAGE_DEFAULT_ITEMS};
+    buffer_puts(&call->reply, "{");
+    buffer_key(&call->reply, member);
+    buffer_puts(&call->reply, "[");
+
+    struct error *error =
+        json_is_null(after) ? NULL : param_string("after", after, &page->after);
+    return error ? error
+                 : param_integer("limit", call_param(call, "limit"), 1,
+                                 PAGE_MAX_ITEMS, &page->room);
+}
+
+bool
+page_admit(struct call *call, struct page *page, const char *name)
+{
+    page->full =
+        !page->room || (page->last && call->reply.length >= PAGE_MAX_BYTES);
+    if (!page->full) {
+        page->room--;
+        page->last = name;
+        buffer_comma(&call->reply);
+    }
+    return !page->full;
+}
+
+void
+page_close(struct call *call, const struct page *page)
+{
+    buffer_puts(&call->reply, "],\"next\":");
+    buffer_string(&call->reply, page->full ? page->last : NULL);
+    reply_revision(call);
+    buffer_puts(&call->reply, "}");
+}

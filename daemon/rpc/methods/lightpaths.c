@@ -1,0 +1,111 @@
+/* lightpath.release, .renew, .get and .list: the methods that solve nothing. */
+#include "daemon/rpc/methods/common.h"
+
+struct error *
+handle_release(struct call *call)
+{
+    struct lightpath *lp = NULL;
+    struct error *error = find_named(call, true, &lp);
+    if (error && error->reason != REASON_NOT_FOUND) {
+        return error;
+    }
+    error_destroy(error);
+
+    if (lp) {
+        journal_delete(&call->service->journal, lp, "lightpath.released",
+                       call->caller->name);
+    }
+    buffer_puts(&call->reply, "{\"released\":");
+    buffer_boolean(&call->reply, lp);
+    buffer_puts(&call->reply, "}");
+    return service_end_change(call->service, NULL);
+}
+
+struct error *
+handle_renew(struct call *call)
+{
+    const json_t *ttl = call_param(call, "ttl_s");
+    struct lightpath *lp = NULL;
+    int64_t ttl_ms = 0;
+
+    struct error *error = param_required("ttl_s", ttl);
+    error = error ? error : request_ttl(ttl, &ttl_ms);
+    error = error ? error : find_named(call, true, &lp);
+    if (error) {
+        return error;
+    }
+
+    struct booking booking = lp->booking;
+    booking.revision = 0;
+    booking.expires_ms = lease_end(ttl_ms);
+    return rebook(call, &booking, "lightpath.renewed");
+}
+
+struct error *
+handle_get(struct call *call)
+{
+    struct lightpath *lp = NULL;
+    struct error *error = find_named(call, false, &lp);
+    if (!error) {
+        reply_lightpath(call, lp);
+    }
+    return error;
+}
+
+struct filter {
+    const char *owner; /* Or NULL. */
+    unsigned state;    /* Or N_LIGHTPATH_STATES. */
+};
+
+static void
+offer(struct call *call, const struct filter *filter, struct page *page,
+      const struct lightpath *lp)
+{
+    const struct booking *b = &lp->booking;
+
+    if ((!filter->owner || !strcmp(filter->owner, b->owner))
+        && (filter->state == N_LIGHTPATH_STATES || filter->state == lp->state)
+        && (!page->after || strcmp(b->name, page->after) > 0)
+        && page_admit(call, page, b->name)) {
+        reply_lightpath(call, lp);
+    }
+}
+
+struct error *
+handle_list(struct call *call)
+{
+    const struct ledger *ledger = call_ledger(call);
+    struct filter filter = {.state = N_LIGHTPATH_STATES};
+    uint32_t link = NO_ID;
+    struct page page;
+
+    struct error *error = page_open(call, "lightpaths", &page);
+    error =
+        error ? error
+              : param_string("owner", call_param(call, "owner"), &filter.owner);
+    error = error ? error
+                  : param_choice("state", call_param(call, "state"),
+                                 lightpath_state_names, N_LIGHTPATH_STATES,
+                                 &filter.state);
+    if (!error && call_param(call, "link")) {
+        error = find_link(call, &link);
+    }
+    if (error) {
+        return error;
+    }
+
+    if (link == NO_ID) {
+        for (const struct lightpath *lp = ledger_first(ledger, page.after);
+             lp && !page.full; lp = ledger_next(lp)) {
+            offer(call, &filter, &page, lp);
+        }
+    } else {
+        struct selection on_link = ledger_select(ledger, link, false);
+        for (size_t i = 0; i < on_link.n && !page.full; i++) {
+            offer(call, &filter, &page, on_link.items[i]);
+        }
+        selection_clear(&on_link);
+    }
+    page_close(call, &page);
+    return NULL;
+}

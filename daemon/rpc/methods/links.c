@@ -1,0 +1,300 @@
+/* link.get, .list and .set.
+ *
+ * A link's state is a fact, so link.set records it at once, in one change with
+ * the lightpaths' true states and the new paths that are quick to find.  If
+ * some need a worker, the reply waits for that, and their paths are a second
+ * change.  Until then they wait in the ledger like any that did not fit, so if
+ * the caller or the daemon goes away, upkeep restores them. */
+#include <stdlib.h>
+
+#include "daemon/rpc/methods/common.h"
+#include "daemon/service/restoration.h"
+#include "daemon/service/maintenance.h"
+#include "proto/util/xalloc.h"
+
+static void
+format_ends(const struct network *network, uint32_t arc, struct buffer *out)
+{
+    buffer_key(out, "from");
+    buffer_string(out, network->nodes[network->graph->tail[arc]].name);
+    buffer_key(out, "to");
+    buffer_string(out, network->nodes[network->graph->head[arc]].name);
+}
+
+static void
+format_arc(const struct ledger *ledger, uint32_t arc, struct buffer *out)
+{
+    const struct graph *graph = ledger->terrain.network->graph;
+    const uint64_t *held = occupancy_held(ledger->occupancy, arc);
+    const char *holders[COLOURS_MAX];
+    const struct claim *claim;
+
+    buffer_comma(out);
+    buffer_puts(out, "{");
+    format_ends(ledger->terrain.network, arc, out);
+
+    /* Whatever the link's state: that is shown beside them. */
+    buffer_puts(out, ",\"free\":[");
+    COLOURS_FOR_EACH (colour, graph_usable(graph, arc), graph->n_words) {
+        if (!colours_has(held, (size_t) colour)) {
+            buffer_comma(out);
+            buffer_integer(out, colour + 1);
+        }
+    }
+
+    memset(holders, 0, graph->n_colours * sizeof *holders);
+    LIST_FOREACH (claim, &ledger->claims[arc], on_arc) {
+        const struct booking *b = &claim->lightpath->booking;
+        COLOURS_FOR_EACH (colour, b->paths[claim->path].colours,
+                          graph->n_words) {
+            holders[colour] = b->name;
+        }
+    }
+    buffer_puts(out, "],\"used\":[");
+    COLOURS_FOR_EACH (colour, held, graph->n_words) {
+        buffer_comma(out);
+        buffer_puts(out, "{\"colour\":");
+        buffer_integer(out, colour + 1);
+        buffer_key(out, "lightpath");
+        buffer_string(out, holders[colour]);
+        buffer_puts(out, "}");
+    }
+    buffer_puts(out, "]}");
+}
+
+static void
+format_link(const struct ledger *ledger, uint32_t link, struct buffer *out)
+{
+    const struct network *network = ledger->terrain.network;
+    const struct graph *graph = network->graph;
+    uint32_t arc = graph->forward[link];
+
+    buffer_puts(out, "{\"name\":");
+    buffer_string(out, network->links[link].name);
+    format_ends(network, arc, out);
+    buffer_key(out, "km");
+    if (network->links[link].has_km) {
+        buffer_fixed(out, graph->length_m[arc], 3);
+    } else {
+        buffer_puts(out, "null");
+    }
+    buffer_key(out, "weight");
+    buffer_fixed(out, graph->weight[arc], 3);
+    buffer_key(out, "directed");
+    buffer_boolean(out, graph->reverse[arc] == NO_ID);
+
+    buffer_puts(out, ",\"srlgs\":[");
+    for (uint32_t i = graph->first_srlg[link]; i < graph->first_srlg[link + 1];
+         i++) {
+        buffer_comma(out);
+        buffer_string(out, network->srlgs[graph->srlgs[i]]);
+    }
+    buffer_puts(out, "],\"state\":");
+    buffer_string(out, link_state_names[ledger->terrain.link_states[link]]);
+
+    buffer_puts(out, ",\"arcs\":[");
+    format_arc(ledger, arc, out);
+    if (graph->reverse[arc] != NO_ID) {
+        format_arc(ledger, graph->reverse[arc], out);
+    }
+    buffer_puts(out, "]}");
+}
+
+struct error *
+handle_link_get(struct call *call)
+{
+    uint32_t link = NO_ID;
+    struct error *error = find_link(call, &link);
+    if (!error) {
+        format_link(call_ledger(call), link, &call->reply);
+    }
+    return error;
+}
+
+struct error *
+handle_link_list(struct call *call)
+{
+    const struct network *network = call_ledger(call)->terrain.network;
+    const struct graph *graph = network->graph;
+    const char *name = NULL;
+    uint32_t node = NO_ID;
+    struct page page;
+
+    struct error *error = page_open(call, "links", &page);
+    error =
+        error ? error : param_string("node", call_param(call, "node"), &name);
+    if (!error && name) {
+        error = param_blame("node", network_match_node(network, name, &node));
+        if (error) {
+            error->reason = REASON_NOT_FOUND;
+        }
+    }
+    if (error) {
+        return error;
+    }
+
+    for (uint32_t link = network_next_link(network, page.after);
+         link != NO_ID && !page.full;
+         link = network_next_link(network, network->links[link].name)) {
+        uint32_t arc = graph->forward[link];
+        if ((!name || graph->tail[arc] == node || graph->head[arc] == node)
+            && page_admit(call, &page, network->links[link].name)) {
+            format_link(call_ledger(call), link, &call->reply);
+        }
+    }
+    page_close(call, &page);
+    return NULL;
+}
+
+struct link_change {
+    uint32_t link;
+    unsigned state;
+    bool dry_run;
+};
+
+static struct error *
+read_change(const struct call *call, struct link_change *change)
+{
+    const json_t *state = call_param(call, "state");
+
+    *change = (struct link_change){.link = NO_ID};
+    struct error *error = param_required("state", state);
+    error = error ? error
+                  : param_choice("state", state, link_state_names,
+                                 N_LINK_STATES, &change->state);
+    error = error ? error
+                  : param_boolean("dry_run", call_param(call, "dry_run"),
+                                  &change->dry_run);
+    error = error ? error : find_link(call, &change->link);
+    return error || change->dry_run ? error
+                                    : service_prepare_change(call->service);
+}
+
+/* A link that comes up may give a way to those that wait for one. */
+static struct selection
+select_affected(const struct ledger *ledger, const struct link_change *change)
+{
+    return ledger_select(ledger, change->link,
+                         change->state == LINK_UP
+                             && ledger->terrain.link_states[change->link]
+                                    != LINK_UP);
+}
+
+/* Adds the link's state, and what that does, to the journal's open change. */
+static void
+apply_change(struct restoration *r, const struct link_change *change)
+{
+    struct journal *journal = &r->service->journal;
+    struct selection affected = select_affected(journal->ledger, change);
+
+    if (journal->ledger->terrain.link_states[change->link] != change->state) {
+        journal_set_link(journal, change->link, change->state, r->by);
+    }
+    restoration_apply(r, &affected, change->link);
+    selection_clear(&affected);
+}
+
+static void
+reply_outcome(struct call *call, const struct restoration *r)
+{
+    buffer_puts(&call->reply, "{");
+    restoration_report(r, &call->reply);
+    reply_revision(call);
+    buffer_puts(&call->reply, "}");
+}
+
+static struct error *
+finish_dry_run(struct call *call, struct plan *plan)
+{
+    struct link_change change;
+    struct error *error = read_change(call, &change);
+    if (error) {
+        return error;
+    }
+
+    struct restoration restoration = {
+        .service = call->service, .by = call->caller->name, .plan = plan};
+    apply_change(&restoration, &change);
+    restoration_tally(&restoration, change.link);
+    journal_abandon(&call->service->journal);
+    reply_outcome(call, &restoration);
+    restoration_clear(&restoration);
+    return NULL;
+}
+
+static struct error *
+start_dry_run(struct call *call, const struct link_change *change)
+{
+    struct selection affected = select_affected(call_ledger(call), change);
+    struct plan *plan =
+        restoration_plan(call->service, &affected, change->link, change->state);
+    selection_clear(&affected);
+
+    /* A question about a cut must not hold up a real one. */
+    return call_solve(call, plan, LANE_QUICK, finish_dry_run);
+}
+
+/* A link.set whose search is with a worker. */
+struct cut {
+    struct restoration restoration;
+    bool finished;
+};
+
+static struct error *
+finish_link_set(struct call *call, struct plan *plan)
+{
+    struct service *service = call->service;
+    struct cut *cut = call->sequel;
+    struct restoration *r = &cut->restoration;
+
+    /* The link's state stands either way, and upkeep sees to the rest. */
+    struct error *refusal = service_prepare_change(service);
+    if (!refusal && plan->epoch == service->journal.epoch) {
+        restoration_apply_rest(r, plan);
+        cut->finished = true;
+    }
+    error_destroy(refusal);
+
+    uint32_t link = NO_ID; /* A reload may have removed it. */
+    error_destroy(find_link(call, &link));
+    restoration_tally(r, link);
+    reply_outcome(call, r);
+    return service_end_change(service, NULL);
+}
+
+static void
+destroy_cut(void *cut_)
+{
+    struct cut *cut = cut_;
+
+    upkeep_cut_ended(cut->restoration.service->upkeep, cut->finished);
+    restoration_clear(&cut->restoration);
+    free(cut);
+}
+
+struct error *
+handle_link_set(struct call *call)
+{
+    struct link_change change;
+    struct error *error = read_change(call, &change);
+    if (error || change.dry_run) {
+        return error ? error : start_dry_run(call, &change);
+    }
+
+    struct restoration r = {.service = call->service,
+                            .by = call->caller->name,
+                            .effort = EFFORT_BEFORE_PLAN};
+    apply_change(&r, &change);
+    error = service_end_change(call->service, NULL);
+    if (!error && r.unfinished.n) {
+        struct cut *cut = xmemdup(&(struct cut){r, false}, sizeof *cut);
+        upkeep_cut_began(call->service->upkeep);
+        return call_solve_after_change(call, restoration_plan_rest(&r),
+                                       finish_link_set, cut, destroy_cut);
+    }
+
+    restoration_tally(&r, change.link);
+    reply_outcome(call, &r);
+    restoration_clear(&r);
+    return error;
+}

@@ -1,0 +1,283 @@
+/* lightpath.modify: the least change that serves the new request.
+ *
+ * In order, it tries the same paths, the same routes with other colours, some
+ * of the routes and a search for the rest, and a search for all.  The old
+ * lightpath stands until the new one replaces it in one record. */
+#include "daemon/rpc/methods/common.h"
+#include "proto/util/xalloc.h"
+#include "solver/check.h"
+#include "solver/reassign.h"
+
+/* The fields that have no bearing on the paths. */
+static const char *const pathless[] = {"ttl_s", "restore", "time_limit_ms",
+                                       "explain", NULL};
+
+/* Returns the lightpath's request with the call's changes. */
+static json_t *
+merge_request(const struct call *call, const struct lightpath *lp)
+{
+    static const char *const either[][2] = {{"colours", "gbps"},
+                                            {"paths", "max_paths"}};
+    json_t *merged = terms_request(&lp->booking);
+
+    for (size_t i = 0; i < ARRAY_SIZE(either); i++) {
+        for (int side = 0; side < 2; side++) {
+            const json_t *value = call_param(call, either[i][side]);
+            if (value && !json_is_null(value)) {
+                json_object_del(merged, either[i][!side]);
+            }
+        }
+    }
+
+    const char *key;
+    json_t *value;
+    json_object_foreach (call->params, key, value) {
+        if (!strcmp(key, "name") || !strcmp(key, "reroute")) {
+            continue;
+        }
+        /* A misspelt field stays, null or not, for the decoder to refuse. */
+        if (json_is_null(value) && request_field_find(key)) {
+            json_object_del(merged, key);
+        } else {
+            json_object_set(merged, key, value);
+        }
+    }
+    return merged;
+}
+
+/* Replaces the step's lightpath: with the step's answer if 'moves', else with
+ * the same paths. */
+static struct error *
+book(struct call *call, const struct plan *plan, bool moves)
+{
+    const struct step *step = &plan->steps[0];
+    struct booking booking = step->old->booking;
+
+    terms_book(&step->terms, &booking);
+    booking.restore = step->request.restore;
+    booking.revision = 0;
+    if (call_param(call, "ttl_s")) {
+        booking.expires_ms = lease_end(step->request.ttl_ms);
+    }
+    if (moves) {
+        step_book(step, plan->network, &booking);
+    }
+    return rebook(call, &booking, "lightpath.modified");
+}
+
+static struct error *
+finish_modify(struct call *call, struct plan *plan)
+{
+    const struct journal *journal = &call->service->journal;
+    struct step *step = &plan->steps[0];
+
+    if (!step_follow_old(step, journal->ledger)
+        || plan->link_changes != journal->link_changes) {
+        return call_overtaken(call);
+    }
+    struct error *error =
+        settle_step(call, plan, step, plan->revision != journal->revision);
+    return error ? error : book(call, plan, true);
+}
+
+/* Returns the colours open to 'lp' on its own routes: the free ones, and those
+ * that it holds, which a draining link lets it keep. */
+static struct occupancy *
+room_in_place(const struct ledger *ledger, const struct lightpath *lp)
+{
+    struct occupancy *o = xcheck(occupancy_clone(ledger->occupancy));
+    const struct graph *graph = o->graph;
+    const struct booking *b = &lp->booking;
+    uint64_t rest[COLOURS_MAX_WORDS];
+
+    for (size_t i = 0; i < lp->n_claims; i++) {
+        uint32_t link = graph->link[lp->claims[i].arc];
+        uint32_t arc = graph->forward[link];
+        if (ledger->terrain.link_states[link] != LINK_DRAINING) {
+            continue;
+        }
+        occupancy_close(o, link, false);
+        for (int side = 0; side < 2 && arc != NO_ID; side++) {
+            memcpy(rest, occupancy_free(o, arc), graph->n_words * sizeof *rest);
+            occupancy_take(o, arc, rest);
+            arc = graph->reverse[arc];
+        }
+    }
+    paths_occupy(o, b->paths, b->n_paths, b->bidirectional, false);
+    return o;
+}
+
+/* Refits 'n' routes as a part of 'whole' that has 'colours' in all. */
+static bool
+refit_part(const struct occupancy *o, const struct problem *whole,
+           const struct path *routes, unsigned n, unsigned colours,
+           struct refit *refit)
+{
+    struct problem part = *whole;
+    part.min_paths = part.max_paths = n;
+    part.colours = whole->protect ? whole->colours : colours;
+    part.protect = whole->protect && n > 1;
+    part.disjoint = n > 1 ? whole->disjoint : 0;
+    return refit_paths(o, &part, routes, n, refit);
+}
+
+/* Lists the routes of 'b' that can serve in 'problem' together. */
+static unsigned
+find_serving(const struct occupancy *o, const struct problem *problem,
+             const struct booking *b, struct path *routes)
+{
+    struct refit refit;
+    unsigned n = 0;
+
+    for (unsigned i = 0; i < b->n_paths && n < problem->max_paths; i++) {
+        routes[n] = b->paths[i];
+        n += !b->remnants[i]
+             && refit_part(o, problem, routes, n + 1, n + 1, &refit);
+    }
+    return n;
+}
+
+/* Has the step keep as many of 'routes' as leave room for one more path. */
+static void
+keep_some(struct step *step, const struct occupancy *o,
+          const struct problem *problem, const struct path *routes, unsigned n)
+{
+    n -= n == problem->max_paths;
+
+    unsigned held = 0;
+    for (unsigned i = 0; i < n; i++) {
+        held += colours_count(routes[i].colours, o->graph->n_words);
+    }
+    unsigned n_more = problem->min_paths > n ? problem->min_paths - n : 1;
+    unsigned most = problem->colours - n_more;
+
+    struct refit refit;
+    if (n
+        && refit_part(o, problem, routes, n, held < most ? held : most,
+                      &refit)) {
+        step_keep(step, o->graph, refit.paths, n);
+        step->kept_is_optional = true;
+    }
+}
+
+/* Returns true if the old routes serve, and are now the step's answer.  If not,
+ * the step keeps what it can of them. */
+static bool
+reuse_routes(struct step *step, const struct ledger *ledger)
+{
+    struct occupancy *o = room_in_place(ledger, step->old);
+    struct path routes[PATHS_MAX];
+    struct detour whole;
+    struct refit refit;
+
+    step_problem(step, o->graph, &whole);
+    const struct problem *problem = &whole.problem;
+    unsigned n = find_serving(o, problem, &step->old->booking, routes);
+    bool served = n && refit_paths(o, problem, routes, n, &refit);
+    if (served) {
+        step_keep(step, o->graph, refit.paths, n);
+        step->answer = (struct answer){
+            .outcome = OUTCOME_FOUND,
+            .n_paths = n,
+            .cost = check_cost(o, problem, refit.paths, n),
+            .lower_bound = -1,
+        };
+        memcpy(step->answer.paths, step->kept, sizeof step->kept);
+    } else {
+        keep_some(step, o, problem, routes, n);
+    }
+
+    detour_clear(&whole);
+    occupancy_destroy(o);
+    return served;
+}
+
+/* Decodes only what a change in place needs, so that one is possible even if
+ * the network no longer has what the rest of the request names. */
+static struct error *
+decode_pathless(const struct call *call, json_t *merged,
+                const struct request_rules *rules, struct request *request)
+{
+    json_t *part = xcheck(json_object());
+
+    for (const char *const *key = pathless; *key; key++) {
+        json_t *value = json_object_get(merged, *key);
+        if (value && (call_param(call, *key) || !strcmp(*key, "restore"))) {
+            json_object_set(part, *key, value);
+        }
+    }
+    struct error *error = request_decode_part(
+        part, call_ledger(call)->terrain.network, rules, request);
+    json_decref(part);
+    return error;
+}
+
+static struct error *
+plan_modify(const struct call *call, struct lightpath *lp, json_t *merged,
+            bool in_place, struct plan *plan)
+{
+    struct request_rules rules = service_rules(call->service, true);
+    struct request request;
+    struct error *error = in_place
+                              ? decode_pathless(call, merged, &rules, &request)
+                              : terms_decode(merged, &lp->booking,
+                                             plan->network, rules, &request);
+    if (error) {
+        return error;
+    }
+
+    struct step *step = plan_add(plan, &request, lp);
+    error = terms_make(&step->terms, merged, &lp->booking, plan->network);
+    if (error) {
+        return error;
+    }
+    if (call_param(call, "diverse_from")) {
+        error = require_rivals(call, plan);
+    } else {
+        step_find_rivals(step, call_ledger(call), 0);
+    }
+    for (size_t i = 0; !error && i < step->n_rivals; i++) {
+        if (step->rivals[i].lightpath == lp) {
+            error = error_field("diverse_from",
+                                "a lightpath cannot be diverse from itself");
+        }
+    }
+    return error;
+}
+
+struct error *
+handle_modify(struct call *call)
+{
+    static const char *const nothing[] = {NULL};
+    struct service *service = call->service;
+    struct lightpath *lp = NULL;
+    bool reroute = false;
+
+    struct error *error =
+        param_boolean("reroute", call_param(call, "reroute"), &reroute);
+    error = error ? error : find_named(call, true, &lp);
+    if (error) {
+        return error;
+    }
+
+    json_t *merged = merge_request(call, lp);
+    struct plan *plan = plan_create(&service->journal, service->config, 1);
+    bool in_place = !reroute && terms_match(&lp->booking, merged, pathless);
+    bool idle = in_place && !call_param(call, "ttl_s")
+                && terms_match(&lp->booking, merged, nothing);
+    error = idle ? NULL : plan_modify(call, lp, merged, in_place, plan);
+    json_decref(merged);
+
+    if (idle) {
+        reply_lightpath(call, lp);
+    } else if (!error && in_place) {
+        error = book(call, plan, false);
+    } else if (!error && !reroute
+               && reuse_routes(&plan->steps[0], call_ledger(call))) {
+        error = book(call, plan, true);
+    } else if (!error) {
+        return call_solve(call, plan, LANE_QUICK, finish_modify);
+    }
+    plan_destroy(plan);
+    return error;
+}

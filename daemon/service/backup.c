@@ -1,0 +1,229 @@
+#include "daemon/service/backup.h"
+
+#include <inttypes.h>
+#include <openssl/sha.h>
+#include <stdlib.h>
+
+#include "daemon/state/replay.h"
+#include "proto/util/clock.h"
+#include "proto/util/xalloc.h"
+
+#define FORMAT_NAME "lightpathd-backup"
+#define FORMAT_VERSION 1
+
+/* Revisions stay well below 2^53, so that a double holds each exactly. */
+#define MAX_FIRST_REVISION ((INT64_C(1) << 53) - (INT64_C(1) << 48))
+#define REVISION_LEAP (UINT64_C(1) << 32)
+
+static const char *const table_names[] = {"network", "link", "lightpath"};
+
+static void
+open_row(enum record_table table, const char *key, struct buffer *out)
+{
+    buffer_puts(out, "{\"table\":");
+    buffer_string(out, table_names[table]);
+    buffer_key(out, "key");
+    buffer_string(out, key);
+    buffer_key(out, "value");
+}
+
+static void
+format_checksum(const char *data, size_t length, struct buffer *out)
+{
+    unsigned char digest[SHA256_DIGEST_LENGTH];
+
+    SHA256((const unsigned char *) data, length, digest);
+    buffer_puts(out, "{\"sha256\":\"");
+    for (size_t i = 0; i < sizeof digest; i++) {
+        buffer_printf(out, "%02x", digest[i]);
+    }
+    buffer_puts(out, "\"}\n");
+}
+
+void
+backup_format(const struct journal *journal, struct buffer *out)
+{
+    const struct ledger *ledger = journal->ledger;
+    const struct network *network = ledger->terrain.network;
+
+    out->length = 0;
+    buffer_printf(out,
+                  "{\"format\":\"" FORMAT_NAME "\",\"version\":%d,"
+                  "\"revision\":%" PRIu64 ",\"lightpaths\":%zu}\n",
+                  FORMAT_VERSION, journal->revision, ledger->n_lightpaths);
+
+    open_row(TABLE_NETWORK, "", out);
+    network_format(network, false, out);
+    buffer_puts(out, "}\n");
+
+    for (uint32_t i = 0; i < network->graph->n_links; i++) {
+        const char *value = link_state_value(ledger->terrain.link_states[i]);
+        if (value) {
+            open_row(TABLE_LINK, network->links[i].name, out);
+            buffer_printf(out, "%s}\n", value);
+        }
+    }
+    for (const struct lightpath *lp = ledger_first(ledger, NULL); lp;
+         lp = ledger_next(lp)) {
+        open_row(TABLE_LIGHTPATH, lp->record->key, out);
+        buffer_add(out, lp->record->value, lp->record->value_length);
+        buffer_puts(out, "}\n");
+    }
+    format_checksum(out->data, out->length, out);
+}
+
+static struct error *
+read_header(const char *line, size_t length, uint64_t *revision)
+{
+    json_t *json = json_loadb(line, length < 1024 ? length : 1024, 0, NULL);
+    const char *format = "";
+    json_int_t version = 0, number = 0;
+    struct error *error = NULL;
+
+    if (json_unpack(json, "{ss sI s?I}", "format", &format, "version", &version,
+                    "revision", &number)
+        || strcmp(format, FORMAT_NAME) != 0 || number < 0
+        || number > MAX_FIRST_REVISION) {
+        error = error_new(REASON_INVALID_PARAMS,
+                          "this is not a backup of lightpathd");
+    } else if (version != FORMAT_VERSION) {
+        error = error_new(REASON_INVALID_PARAMS,
+                          "the backup has format version %lld, and this "
+                          "lightpathd reads version %d",
+                          version, FORMAT_VERSION);
+    }
+    json_decref(json);
+    *revision = (uint64_t) number;
+    return error;
+}
+
+/* Sets '*end' to the start of the last line, having checked that. */
+static struct error *
+check_sum(const struct buffer *text, const char **end)
+{
+    struct buffer expected = {0};
+    const char *last = memrchr(text->data, '\n', text->length - 1);
+
+    *end = last ? last + 1 : text->data;
+    format_checksum(text->data, (size_t) (*end - text->data), &expected);
+    bool good = !strcmp(*end, expected.data);
+    buffer_free(&expected);
+    return good ? NULL
+                : error_new(REASON_INVALID_PARAMS,
+                            "the backup is cut short or damaged: its checksum "
+                            "does not match");
+}
+
+/* Adds the row on one line to 'rows'.  Its value is taken as it is written: as
+ * a tree, a large network would need gigabytes. */
+static struct error *
+read_row(const char *line, size_t length, struct records *rows)
+{
+    static const char marker[] = ",\"value\":";
+    const char *value = memmem(line, length, marker, strlen(marker));
+    char *head = xasprintf("%.*s}", value ? (int) (value - line) : 0, line);
+    json_t *json = json_loads(head, 0, NULL);
+    const char *table = "";
+    struct record row = {.type = "", .by = "", .key = ""};
+
+    bool good = !json_unpack(json, "{ss ss}", "table", &table, "key", &row.key)
+                && value && line[length - 1] == '}';
+    while (row.table < TABLE_LIGHTPATH
+           && strcmp(table, table_names[row.table]) != 0) {
+        row.table++;
+    }
+    good = good && !strcmp(table, table_names[row.table]);
+    if (good) {
+        row.value = value + strlen(marker);
+        row.value_length = (size_t) (line + length - 1 - row.value);
+        records_add(rows, record_create(&row));
+    }
+    json_decref(json);
+    free(head);
+    return good ? NULL : error_new(REASON_INVALID_PARAMS, "it is not a row");
+}
+
+/* Reads a backup into a ledger of its own, which proves it sound. */
+static struct error *
+read_backup(const struct buffer *text, uint64_t *revision,
+            struct ledger **ledger)
+{
+    const char *line = text->length ? text->data : "";
+    const char *end = line;
+    struct records rows = {0};
+
+    struct error *error = read_header(line, strcspn(line, "\n"), revision);
+    error = error ? error : check_sum(text, &end);
+    line += strcspn(line, "\n") + 1;
+    for (size_t number = 2; !error && line < end; number++) {
+        size_t length = strcspn(line, "\n");
+        error = error_wrap(read_row(line, length, &rows),
+                           "line %zu of the backup", number);
+        line += length + 1;
+    }
+    error =
+        error ? error : error_wrap(replay_rows(&rows, ledger), "the backup");
+    records_clear(&rows);
+    return error;
+}
+
+static struct error *
+copy_ledger(struct journal *journal, const struct ledger *from, const char *by)
+{
+    const struct terrain *terrain = &from->terrain;
+    struct error *error = journal_set_network(journal, terrain->network, by);
+
+    for (uint32_t i = 0; !error && i < terrain->network->graph->n_links; i++) {
+        if (journal->ledger->terrain.link_states[i]
+            != terrain->link_states[i]) {
+            journal_set_link(journal, i, terrain->link_states[i], by);
+        }
+    }
+    for (const struct lightpath *lp = ledger_first(from, NULL); lp && !error;
+         lp = ledger_next(lp)) {
+        journal_put(journal, &lp->booking, "lightpath.reserved", by);
+    }
+    return error;
+}
+
+/* Returns the revision that a restored history follows.  It must be past all
+ * that any subscriber has seen: from the site that was backed up, which went
+ * on, and from earlier restores of the same backup.  The time in microseconds
+ * is, as no site makes a million changes a second.  A clock that is plainly
+ * wrong leaves only a leap from 'last', the highest that is known. */
+static uint64_t
+fresh_revision(uint64_t last)
+{
+    int64_t now_us = clock_unix_ms() * 1000;
+    uint64_t leap = last + REVISION_LEAP;
+
+    if (now_us < (int64_t) REVISION_LEAP || now_us > MAX_FIRST_REVISION) {
+        return leap;
+    }
+    return (uint64_t) now_us > last ? (uint64_t) now_us : leap;
+}
+
+struct error *
+backup_restore(struct service *service, const struct buffer *text,
+               const char *by)
+{
+    struct journal *journal = &service->journal;
+    struct ledger *ledger = NULL;
+    uint64_t revision = 0;
+
+    struct error *error = read_backup(text, &revision, &ledger);
+    if (!error && journal->ledger->n_lightpaths) {
+        error = error_new(REASON_CONFLICT,
+                          "a backup goes into an empty site, and this one has "
+                          "%zu lightpaths",
+                          journal->ledger->n_lightpaths);
+    }
+    error = error ? error : service_prepare_change(service);
+    if (!error) {
+        revision = revision > journal->revision ? revision : journal->revision;
+        journal_skip_to(journal, fresh_revision(revision));
+        error = service_end_change(service, copy_ledger(journal, ledger, by));
+    }
+    ledger_destroy(ledger);
+    return error;
+}

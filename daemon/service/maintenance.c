@@ -1,0 +1,201 @@
+#include "daemon/service/maintenance.h"
+
+#include <event2/event.h>
+#include <stdlib.h>
+
+#include "daemon/service/restoration.h"
+#include "proto/util/clock.h"
+#include "proto/util/xalloc.h"
+
+/* Leases end by the wall clock, which may jump, so it is read this often. */
+#define LEASE_CHECK_MS 1000
+#define EXPIRIES_PER_TURN 256
+
+/* Rounds of restoration are this far apart, and a further millisecond for each
+ * RETRY_STEPS_PER_MS searches in the last, so hopeless ones cost little. */
+#define RETRY_PAUSE_MS 20
+#define RETRY_STEPS_PER_MS 4
+
+struct upkeep {
+    struct service *service;
+
+    struct event *lease_timer;
+    int64_t lease_due_ms; /* When it fires, or INT64_MAX. */
+
+    struct event *retry_timer;
+    struct plan *retry; /* With the workers. */
+    int64_t retry_pause_ms;
+
+    unsigned n_cuts; /* That are searching for themselves. */
+    bool urgent;     /* One of them left its search to the next round. */
+};
+
+static bool
+may_change(const struct upkeep *u)
+{
+    struct error *refusal = store_refusal(u->service->store);
+    bool may = !refusal;
+    error_destroy(refusal);
+    return may;
+}
+
+static void
+expire(struct upkeep *u, size_t at_most)
+{
+    struct journal *journal = &u->service->journal;
+    int64_t now_ms = clock_unix_ms();
+
+    u->lease_due_ms = INT64_MAX;
+    if (!may_change(u)) {
+        return; /* Until upkeep_catch_up(). */
+    }
+    for (struct lightpath *lp;
+         at_most && (lp = ledger_first_lease(journal->ledger))
+         && lp->booking.expires_ms <= now_ms;
+         at_most--) {
+        journal_delete(journal, lp, "lightpath.expired", "");
+    }
+    error_destroy(service_end_change(u->service, NULL));
+}
+
+static void
+lease_timer_fired(evutil_socket_t fd UNUSED, short what UNUSED, void *u)
+{
+    expire(u, EXPIRIES_PER_TURN);
+}
+
+static void
+finish_retry(void *u_, struct plan *plan)
+{
+    struct upkeep *u = u_;
+    struct service *service = u->service;
+    struct journal *journal = &service->journal;
+    struct restoration restoration = {
+        .service = service, .by = "", .plan = plan};
+
+    journal->capacity_returned |= u->urgent; /* It may have run out of time. */
+    u->urgent = false;
+    u->retry = NULL;
+    u->retry_pause_ms =
+        RETRY_PAUSE_MS + (int64_t) plan->n_steps / RETRY_STEPS_PER_MS;
+    if (plan->epoch == journal->epoch && may_change(u)) {
+        struct selection waiting = ledger_select(journal->ledger, NO_ID, true);
+        restoration_apply(&restoration, &waiting, NO_ID);
+        selection_clear(&waiting);
+        journal->capacity_returned |= restoration.unfinished.n > 0;
+    } else {
+        journal->capacity_returned = true;
+    }
+    restoration_clear(&restoration);
+    plan_destroy(plan);
+    error_destroy(service_end_change(service, NULL));
+}
+
+static void
+retry_timer_fired(evutil_socket_t fd UNUSED, short what UNUSED, void *u_)
+{
+    struct upkeep *u = u_;
+    struct service *service = u->service;
+    const struct ledger *ledger = service->journal.ledger;
+    if (!may_change(u)) {
+        return;
+    }
+
+    struct selection waiting = ledger_select(ledger, NO_ID, true);
+    struct plan *plan = restoration_plan(service, &waiting, NO_ID, LINK_UP);
+    selection_clear(&waiting);
+
+    if (!u->urgent) {
+        /* Nobody waits for this one, so every lightpath gets its turn. */
+        plan->time_limit_ms += (int64_t) plan->n_steps * RESTORATION_STEP_MS;
+    }
+    service->journal.capacity_returned = false;
+    if (plan_begin(plan, ledger, service->solver)) {
+        finish_retry(u, plan);
+    } else {
+        u->retry = plan;
+        workers_submit(service->workers, plan,
+                       u->urgent ? LANE_URGENT : LANE_LONG, "", finish_retry,
+                       u);
+    }
+}
+
+struct upkeep *
+upkeep_create(struct service *service)
+{
+    struct upkeep *u = xmalloc(sizeof *u);
+    *u = (struct upkeep){
+        .service = service,
+        .lease_timer = xcheck(evtimer_new(service->base, lease_timer_fired, u)),
+        .lease_due_ms = INT64_MAX,
+        .retry_timer = xcheck(evtimer_new(service->base, retry_timer_fired, u)),
+        .retry_pause_ms = RETRY_PAUSE_MS,
+    };
+    return u;
+}
+
+void
+upkeep_destroy(struct upkeep *u)
+{
+    if (!u) {
+        return;
+    }
+    if (u->retry) {
+        workers_cancel(u->service->workers, u->retry);
+    }
+    event_free(u->retry_timer);
+    event_free(u->lease_timer);
+    free(u);
+}
+
+void
+upkeep_poke(struct upkeep *u)
+{
+    const struct journal *journal = &u->service->journal;
+    const struct lightpath *lp = ledger_first_lease(journal->ledger);
+    if (!store_leads(u->service->store)) {
+        return;
+    }
+
+    if (lp && lp->booking.expires_ms < u->lease_due_ms) {
+        int64_t now_ms = clock_unix_ms();
+        int64_t wait_ms = lp->booking.expires_ms - now_ms;
+        wait_ms = wait_ms < LEASE_CHECK_MS ? wait_ms : LEASE_CHECK_MS;
+
+        struct timeval delay = clock_delay(wait_ms);
+        u->lease_due_ms = now_ms + wait_ms;
+        evtimer_add(u->lease_timer, &delay);
+    }
+
+    if (journal->capacity_returned && ledger_has_waiting(journal->ledger)
+        && !u->n_cuts && !u->retry && !evtimer_pending(u->retry_timer, NULL)) {
+        struct timeval delay = clock_delay(u->retry_pause_ms);
+        evtimer_add(u->retry_timer, &delay);
+    }
+}
+
+void
+upkeep_cut_began(struct upkeep *u)
+{
+    u->n_cuts++;
+    evtimer_del(u->retry_timer);
+    if (u->retry) {
+        workers_cancel(u->service->workers, u->retry);
+        u->retry = NULL;
+    }
+    u->service->journal.capacity_returned = true;
+}
+
+void
+upkeep_cut_ended(struct upkeep *u, bool finished)
+{
+    u->n_cuts--;
+    u->urgent |= !finished;
+    upkeep_poke(u);
+}
+
+void
+upkeep_catch_up(struct upkeep *u)
+{
+    expire(u, SIZE_MAX);
+}

@@ -1,0 +1,100 @@
+#include "daemon/service/reload.h"
+
+#include <stdlib.h>
+
+#include "daemon/service/reload_diff.h"
+#include "daemon/util/log.h"
+#include "daemon/net/server.h"
+#include "daemon/service/network_update.h"
+
+/* Puts 'network' in force, if it is not NULL and this is no dry run. */
+static struct error *
+reload_network(struct service *service, const struct reload_options *options,
+               struct network *network, struct buffer *result)
+{
+    struct restoration restoration = {.service = service, .by = options->by};
+    struct error *error = NULL;
+
+    changes_format_network(service->journal.ledger->terrain.network, network,
+                           result);
+    if (network && !options->dry_run) {
+        error = service_prepare_change(service);
+    }
+    if (network && !error) {
+        error = rewire_apply(&restoration, network, options->force);
+        if (options->dry_run) {
+            journal_abandon(&service->journal);
+        }
+        error = service_end_change(service, error);
+    }
+    restoration_report(&restoration, result);
+    restoration_clear(&restoration);
+    return error;
+}
+
+static void
+audit(const struct reload_options *options, const struct error *error)
+{
+    static struct log_limit limit;
+    struct buffer by = {0};
+
+    if (options->by[0]) {
+        buffer_string(&by, options->by);
+    } else {
+        buffer_puts(&by, "daemon");
+    }
+    if (error) {
+        log_limited(&limit, LEVEL_ERROR, "reload refused, nothing changed: %s",
+                    error->message);
+    } else {
+        log_line(LEVEL_NOTICE, "audit: daemon.reloaded by=%s", by.data);
+    }
+    buffer_free(&by);
+}
+
+struct error *
+reload(struct service *service, const struct reload_options *options,
+       struct buffer *result)
+{
+    struct config *config = NULL;
+    struct network *network = NULL;
+    struct server_setup *setup = NULL;
+
+    struct error *error = site_load_config(service->options, &config);
+    error = error ? error : rewire_read(service, config, &network);
+
+    bool applies = !network || options->dry_run || store_leads(service->store);
+    if (!error) {
+        buffer_puts(result, "{\"dry_run\":");
+        buffer_boolean(result, options->dry_run);
+        changes_format_clients(service->config, config, result);
+        changes_hold_back(service->config, config, result);
+        error = server_prepare(service->server, config, &setup);
+    }
+    if (!error) {
+        error =
+            reload_network(service, options, applies ? network : NULL, result);
+        buffer_key(result, "revision");
+        buffer_integer(result, (int64_t) service->journal.revision);
+        buffer_puts(result, "}");
+    }
+
+    if (!error && !options->dry_run) {
+        struct config *old = service->config;
+        service->config = config;
+        server_switch(service->server, setup);
+        config = old;
+        setup = NULL;
+        if (applies) {
+            free(service->network_warning);
+            service->network_warning = NULL;
+        }
+    }
+    if (!options->dry_run) {
+        audit(options, error);
+    }
+    server_setup_destroy(setup);
+    network_unref(network);
+    config_destroy(config);
+    return error;
+}

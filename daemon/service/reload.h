@@ -1,0 +1,18 @@
+/* Reload: read the configuration, certificates and network file into fresh
+ * objects, check them all, and only then switch. */
+#ifndef DAEMON_RELOAD_H
+#define DAEMON_RELOAD_H
+
+#include "daemon/service/service.h"
+
+struct reload_options {
+    const char *by; /* The client, or "". */
+    bool dry_run, force;
+};
+
+/* Adds an object that says what changed to 'result'.  A standby takes its
+ * network from the leader, and only checks its own file. */
+struct error *reload(struct service *, const struct reload_options *,
+                     struct buffer *result) MUST_CHECK;
+
+#endif

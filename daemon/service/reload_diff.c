@@ -1,0 +1,184 @@
+#include "daemon/service/reload_diff.h"
+
+#include <stdlib.h>
+
+#include "proto/util/text.h"
+#include "proto/util/xalloc.h"
+
+static void
+open_list(struct buffer *out, const char *key)
+{
+    buffer_key(out, key);
+    buffer_puts(out, "[");
+}
+
+static void
+list_if(struct buffer *out, bool condition, const char *name)
+{
+    if (condition) {
+        buffer_comma(out);
+        buffer_string(out, name);
+    }
+}
+
+static bool
+same_arc(const struct network *a, uint32_t x, const struct network *b,
+         uint32_t y)
+{
+    const struct graph *g = a->graph, *h = b->graph;
+    if (x == NO_ID || y == NO_ID) {
+        return x == y;
+    }
+
+    uint64_t colours[2][COLOURS_MAX_WORDS] = {{0}};
+    memcpy(colours[0], graph_usable(g, x), g->n_words * sizeof(uint64_t));
+    memcpy(colours[1], graph_usable(h, y), h->n_words * sizeof(uint64_t));
+    return g->weight[x] == h->weight[y] && g->length_m[x] == h->length_m[y]
+           && !strcmp(a->nodes[g->tail[x]].name, b->nodes[h->tail[y]].name)
+           && !strcmp(a->nodes[g->head[x]].name, b->nodes[h->head[y]].name)
+           && !memcmp(colours[0], colours[1], sizeof colours[0]);
+}
+
+static bool
+same_link(const struct network *a, uint32_t x, const struct network *b,
+          uint32_t y)
+{
+    const struct graph *g = a->graph, *h = b->graph;
+    uint32_t n_srlgs = g->first_srlg[x + 1] - g->first_srlg[x];
+    bool same = n_srlgs == h->first_srlg[y + 1] - h->first_srlg[y];
+
+    for (uint32_t i = 0; same && i < n_srlgs; i++) {
+        same = !strcmp(a->srlgs[g->srlgs[g->first_srlg[x] + i]],
+                       b->srlgs[h->srlgs[h->first_srlg[y] + i]]);
+    }
+    return same && same_arc(a, g->forward[x], b, h->forward[y])
+           && same_arc(a, g->reverse[g->forward[x]], b,
+                       h->reverse[h->forward[y]]);
+}
+
+/* Lists the nodes and the links of 'a' that 'b' lacks. */
+static void
+format_missing(const struct network *a, const struct network *b,
+               const char *nodes_key, const char *links_key, struct buffer *out)
+{
+    open_list(out, nodes_key);
+    for (uint32_t i = 0; a != b && i < a->graph->n_nodes; i++) {
+        const char *name = a->nodes[i].name;
+        list_if(out, network_find_node(b, name) == NO_ID, name);
+    }
+    buffer_puts(out, "]");
+
+    open_list(out, links_key);
+    for (uint32_t i = 0; a != b && i < a->graph->n_links; i++) {
+        const char *name = a->links[i].name;
+        list_if(out, network_find_link(b, name) == NO_ID, name);
+    }
+    buffer_puts(out, "]");
+}
+
+void
+changes_format_network(const struct network *before,
+                       const struct network *after, struct buffer *out)
+{
+    buffer_key(out, "network_changed");
+    buffer_boolean(out, after);
+
+    after = after ? after : before;
+    format_missing(after, before, "nodes_added", "links_added", out);
+    format_missing(before, after, "nodes_removed", "links_removed", out);
+
+    open_list(out, "links_changed");
+    for (uint32_t i = 0; after != before && i < after->graph->n_links; i++) {
+        const char *name = after->links[i].name;
+        uint32_t was = network_find_link(before, name);
+        list_if(out, was != NO_ID && !same_link(before, was, after, i), name);
+    }
+    buffer_puts(out, "]");
+}
+
+/* Lists the clients of 'a' that 'b' lacks, or else those whose role differs. */
+static void
+format_clients(const struct config *a, const struct config *b, bool missing,
+               const char *key, struct buffer *out)
+{
+    open_list(out, key);
+    for (size_t i = 0; i < a->n_clients; i++) {
+        enum role role = config_role(b, a->clients[i].name);
+        list_if(out,
+                role != a->clients[i].role && missing == (role == ROLE_NONE),
+                a->clients[i].name);
+    }
+    buffer_puts(out, "]");
+}
+
+void
+changes_format_clients(const struct config *before, const struct config *after,
+                       struct buffer *out)
+{
+    format_clients(after, before, true, "clients_added", out);
+    format_clients(before, after, true, "clients_removed", out);
+    format_clients(after, before, false, "clients_changed", out);
+}
+
+static void
+hold_text(const char *before, char **after, const char *key, struct buffer *out)
+{
+    list_if(out, !text_equal(before, *after), key);
+    free(*after);
+    *after = before ? xstrdup(before) : NULL;
+}
+
+static void
+hold_number(int64_t before, int64_t *after, const char *key, struct buffer *out)
+{
+    list_if(out, before != *after, key);
+    *after = before;
+}
+
+static void
+hold_endpoints(const struct config *before, struct config *after,
+               struct buffer *out)
+{
+    size_t n = before->n_etcd_endpoints;
+    bool same = n == after->n_etcd_endpoints;
+
+    for (size_t i = 0; i < after->n_etcd_endpoints; i++) {
+        same =
+            same
+            && text_equal(before->etcd_endpoints[i], after->etcd_endpoints[i]);
+        free(after->etcd_endpoints[i]);
+    }
+    list_if(out, !same, "etcd.endpoints");
+
+    after->n_etcd_endpoints = n;
+    after->etcd_endpoints =
+        xreallocarray(after->etcd_endpoints, n, sizeof(char *));
+    for (size_t i = 0; i < n; i++) {
+        after->etcd_endpoints[i] = xstrdup(before->etcd_endpoints[i]);
+    }
+}
+
+void
+changes_hold_back(const struct config *before, struct config *after,
+                  struct buffer *out)
+{
+    open_list(out, "needs_restart");
+    hold_text(before->state, &after->state, "daemon.state", out);
+    hold_text(before->advertise, &after->advertise, "daemon.advertise", out);
+    if (before->n_etcd_endpoints && !before->advertise) {
+        /* It is the address that the other daemons give clients. */
+        hold_text(before->listen, &after->listen, "daemon.listen", out);
+    }
+    hold_number(before->workers, &after->workers, "solver.workers", out);
+    hold_number(before->limits.history, &after->limits.history,
+                "limits.history", out);
+    hold_endpoints(before, after, out);
+    hold_text(before->etcd_prefix, &after->etcd_prefix, "etcd.prefix", out);
+    hold_text(before->etcd_ca, &after->etcd_ca, "etcd.ca", out);
+    hold_text(before->etcd_certificate, &after->etcd_certificate,
+              "etcd.certificate", out);
+    hold_text(before->etcd_key, &after->etcd_key, "etcd.key", out);
+    hold_number(before->etcd_lease_s, &after->etcd_lease_s, "etcd.lease_s",
+                out);
+    buffer_puts(out, "]");
+}

@@ -1,0 +1,61 @@
+/* What the service counts, and the state that it shows to monitoring. */
+#ifndef DAEMON_STATS_H
+#define DAEMON_STATS_H
+
+#include "proto/rpc/method.h"
+#include "proto/network/network.h"
+#include "solver/occupancy.h"
+#include "solver/problem.h"
+
+struct service;
+
+enum link_state {
+    LINK_UP,
+    LINK_DOWN,
+    LINK_DRAINING,
+    N_LINK_STATES
+};
+enum lightpath_state {
+    LIGHTPATH_UP,
+    LIGHTPATH_DEGRADED,
+    LIGHTPATH_FAILED,
+    N_LIGHTPATH_STATES
+};
+extern const char *const link_state_names[N_LINK_STATES];
+extern const char *const lightpath_state_names[N_LIGHTPATH_STATES];
+
+/* Bucket i counts times over the bound before it and up to
+ * histogram_bounds_ns[i]; the last has no bound. */
+#define HISTOGRAM_BOUNDS 14
+extern const int64_t histogram_bounds_ns[HISTOGRAM_BOUNDS];
+struct histogram {
+    uint64_t buckets[HISTOGRAM_BOUNDS + 1];
+    int64_t sum_ns;
+};
+void histogram_add(struct histogram *, int64_t elapsed_ns);
+
+struct stats {
+    /* Row N_METHODS: no known method.  Column N_REASONS: success. */
+    uint64_t requests[N_METHODS + 1][N_REASONS + 1];
+    uint64_t blocked[CAUSE_CONSTRAINTS + 1];
+    uint64_t unproved;
+    uint64_t commit_failures;
+    struct histogram solve, commit;
+};
+
+/* Borrowed from the service until the loop next turns. */
+struct overview {
+    const struct stats *stats;
+    const struct network *network;
+    const struct occupancy *occupancy;
+    const uint8_t *link_states; /* enum link_state, by link. */
+    size_t lightpaths[N_LIGHTPATH_STATES];
+    uint64_t revision;
+    const char *store; /* "sqlite" or "etcd". */
+    bool leads;
+    const char *leader; /* Or NULL. */
+    const char *fault;  /* Why the store is failing, or NULL. */
+};
+void service_overview(const struct service *, struct overview *);
+
+#endif

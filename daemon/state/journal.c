@@ -1,0 +1,357 @@
+#include "daemon/state/journal.h"
+
+#include <assert.h>
+#include <stdlib.h>
+
+#include "daemon/util/log.h"
+#include "daemon/state/replay.h"
+#include "proto/util/xalloc.h"
+
+/* A record that is in effect and not durable, and how to undo it. */
+struct journal_entry {
+    struct record *record;
+    uint64_t revision_before;
+
+    struct lightpath *before, *after; /* References, or NULL. */
+    uint32_t link;
+    enum link_state link_before;
+    struct ledger *ledger_before;
+};
+
+void
+journal_init(struct journal *j, struct network *network)
+{
+    *j = (struct journal){.ledger = ledger_create(network, NULL)};
+}
+
+static void
+entry_clear(struct journal_entry *entry)
+{
+    record_unref(entry->record);
+    lightpath_unref(entry->before);
+    lightpath_unref(entry->after);
+    ledger_destroy(entry->ledger_before);
+}
+
+void
+journal_clear(struct journal *j)
+{
+    journal_failed(j);
+    ledger_destroy(j->ledger);
+    free(j->entries);
+}
+
+size_t
+journal_backlog(const struct journal *j)
+{
+    return j->n;
+}
+
+static struct record
+next_stamp(const struct journal *j, const char *type, const char *by)
+{
+    uint64_t last = j->revision > j->floor ? j->revision : j->floor;
+    return (struct record){.revision = last + 1, .type = type, .by = by};
+}
+
+static struct record *
+next_record(const struct journal *j, enum record_table table, const char *type,
+            const char *by, const char *key, const char *value)
+{
+    struct record model = next_stamp(j, type, by);
+    model.table = table;
+    model.key = key;
+    model.value = value;
+    model.value_length = value ? strlen(value) : 0;
+    return record_create(&model);
+}
+
+/* Takes the references in 'entry'. */
+static void
+append(struct journal *j, struct journal_entry entry)
+{
+    entry.revision_before = j->revision;
+    j->revision = entry.record->revision;
+    j->entries = xgrow(j->entries, j->n, &j->allocated, sizeof entry);
+    j->entries[j->n++] = entry;
+}
+
+static void
+put_back(struct ledger *ledger, struct lightpath *lp)
+{
+    UNUSED bool added = !lp || ledger_add(ledger, lp);
+    assert(added);
+}
+
+struct lightpath *
+journal_put(struct journal *j, const struct booking *booking, const char *type,
+            const char *by)
+{
+    struct record stamp = next_stamp(j, type, by);
+    struct booking b = *booking;
+    b.revision = b.revision ? b.revision : stamp.revision;
+
+    struct lightpath *lp = lightpath_create(&b, &j->ledger->terrain, &stamp);
+    struct lightpath *old = ledger_find(j->ledger, b.name);
+    if (old) {
+        ledger_remove(j->ledger, old);
+    }
+    if (!ledger_add(j->ledger, lp)) {
+        put_back(j->ledger, old);
+        lightpath_unref(old);
+        lightpath_unref(lp);
+        return NULL;
+    }
+    append(j, (struct journal_entry){.record = record_ref(lp->record),
+                                     .before = old,
+                                     .after = lp});
+    return lp;
+}
+
+void
+journal_delete(struct journal *j, struct lightpath *lp, const char *type,
+               const char *by)
+{
+    struct record *record =
+        next_record(j, TABLE_LIGHTPATH, type, by, lp->booking.name, NULL);
+    ledger_remove(j->ledger, lp);
+    append(j, (struct journal_entry){.record = record, .before = lp});
+}
+
+void
+journal_set_link(struct journal *j, uint32_t link, enum link_state state,
+                 const char *by)
+{
+    const struct terrain *terrain = &j->ledger->terrain;
+    struct record *record = next_record(j, TABLE_LINK, "link.changed", by,
+                                        terrain->network->links[link].name,
+                                        link_state_value(state));
+    append(j,
+           (struct journal_entry){.record = record,
+                                  .link = link,
+                                  .link_before = terrain->link_states[link]});
+    ledger_set_link(j->ledger, link, state);
+}
+
+struct error *
+journal_set_network(struct journal *j, struct network *network, const char *by)
+{
+    /* A link that goes takes its state with it. */
+    const struct terrain *terrain = &j->ledger->terrain;
+    for (uint32_t i = 0; i < terrain->network->graph->n_links; i++) {
+        if (terrain->link_states[i] != LINK_UP
+            && network_find_link(network, terrain->network->links[i].name)
+                   == NO_ID) {
+            journal_set_link(j, i, LINK_UP, by);
+        }
+    }
+
+    struct buffer text = {0};
+    network_format(network, false, &text);
+    struct record *record =
+        next_record(j, TABLE_NETWORK, "network.changed", by, "", text.data);
+    buffer_free(&text);
+
+    struct ledger *before = j->ledger;
+    struct error *error = replay_onto(before, network, record, &j->ledger);
+    if (error) {
+        record_unref(record);
+        return error;
+    }
+    append(j,
+           (struct journal_entry){.record = record, .ledger_before = before});
+    return NULL;
+}
+
+void
+journal_skip_to(struct journal *j, uint64_t revision)
+{
+    j->floor = revision;
+}
+
+/* Notes what others must know of a change that will not be abandoned. */
+static void
+take_note(struct journal *j, const struct journal_entry *entry)
+{
+    const struct lightpath *lp = entry->after;
+    enum record_table table = entry->record->table;
+
+    j->epoch += table == TABLE_NETWORK;
+    j->link_changes += table == TABLE_LINK;
+    j->capacity_returned |= !lp || entry->before;
+    if (lp && !entry->before) {
+        ledger_admitted(j->ledger, lp);
+    }
+}
+
+struct error *
+journal_submit(struct journal *j, struct store *store)
+{
+    struct error *error = j->n > j->n_submitted ? store_refusal(store) : NULL;
+    if (error || j->n == j->n_submitted) {
+        journal_abandon(j);
+        return error;
+    }
+
+    struct records change = {0};
+    for (; j->n_submitted < j->n; j->n_submitted++) {
+        const struct journal_entry *entry = &j->entries[j->n_submitted];
+        take_note(j, entry);
+        records_add(&change, record_ref(entry->record));
+    }
+    store_submit(store, &change);
+    records_clear(&change);
+    j->skipped_to = j->floor ? j->floor : j->skipped_to;
+    j->floor = 0;
+    return NULL;
+}
+
+static void
+undo(struct journal *j, struct journal_entry *entry)
+{
+    if (entry->ledger_before) {
+        struct ledger *undone = j->ledger;
+        j->ledger = entry->ledger_before;
+        entry->ledger_before = undone;
+    } else if (entry->record->table == TABLE_LINK) {
+        ledger_set_link(j->ledger, entry->link, entry->link_before);
+    } else {
+        if (entry->after) {
+            ledger_remove(j->ledger, entry->after);
+            lightpath_unref(entry->after);
+        }
+        put_back(j->ledger, entry->before);
+    }
+    j->revision = entry->revision_before;
+    entry_clear(entry);
+}
+
+void
+journal_abandon(struct journal *j)
+{
+    while (j->n > j->n_submitted) {
+        undo(j, &j->entries[--j->n]);
+    }
+    j->floor = 0;
+}
+
+void
+journal_failed(struct journal *j)
+{
+    j->n_submitted = 0;
+    j->skipped_to = 0;
+    j->failures++;
+    j->epoch++;
+    j->capacity_returned = true;
+    journal_abandon(j);
+}
+
+static void
+add_field(struct buffer *line, const char *key, const char *value)
+{
+    buffer_puts(line, key);
+    buffer_string(line, value);
+}
+
+/* Logs who did what.  Names are quoted, so none can pass for another field. */
+static void
+audit(const struct journal_entry *entry, struct buffer *line)
+{
+    const struct record *record = entry->record;
+    const struct lightpath *lp = entry->after ? entry->after : entry->before;
+
+    line->length = 0;
+    buffer_puts(line, "audit: ");
+    buffer_puts(line, record->type);
+    buffer_puts(line, " revision=");
+    buffer_integer(line, (int64_t) record->revision);
+    if (record->by[0]) {
+        add_field(line, " by=", record->by);
+    } else {
+        buffer_puts(line, " by=daemon");
+    }
+
+    if (record->table == TABLE_LIGHTPATH) {
+        add_field(line, " name=", record->key);
+    }
+    if (lp) {
+        add_field(line, " source=", lp->booking.source);
+        add_field(line, " target=", lp->booking.target);
+        if (entry->after) {
+            add_field(line, " state=", lightpath_state_names[lp->state]);
+        }
+    } else if (record->table == TABLE_LINK) {
+        enum link_state state = link_state_of(record->value);
+        add_field(line, " link=", record->key);
+        add_field(line, " state=", link_state_names[state]);
+    }
+    log_text(LEVEL_INFO, line->data);
+}
+
+void
+journal_committed(struct journal *j, uint64_t revision, struct records *durable)
+{
+    struct buffer line = {0};
+    size_t n = 0;
+
+    for (; n < j->n && j->entries[n].record->revision <= revision; n++) {
+        audit(&j->entries[n], &line);
+        records_add(durable, record_ref(j->entries[n].record));
+        entry_clear(&j->entries[n]);
+    }
+    buffer_free(&line);
+
+    if (n) {
+        j->n -= n;
+        j->n_submitted -= n;
+        memmove(j->entries, j->entries + n, j->n * sizeof *j->entries);
+    }
+    j->durable = revision;
+}
+
+struct error *
+journal_load(struct journal *j, const struct store_image *image)
+{
+    assert(!j->n);
+
+    struct ledger *ledger = NULL;
+    if (image->revision) {
+        struct error *error = replay_rows(&image->rows, &ledger);
+        if (error) {
+            return error;
+        }
+    } else {
+        ledger = ledger_create(j->ledger->terrain.network, NULL);
+    }
+
+    ledger_destroy(j->ledger);
+    j->ledger = ledger;
+    j->revision = j->durable = image->revision;
+    j->epoch++;
+    j->capacity_returned = true;
+    return NULL;
+}
+
+struct error *
+journal_follow(struct journal *j, const struct records *records, bool own)
+{
+    assert(!j->n);
+
+    j->capacity_returned = true;
+    for (size_t i = 0; i < records->n; i++) {
+        struct record *record = records->items[i];
+        struct error *error = replay_record(&j->ledger, record);
+        if (error) {
+            return error;
+        }
+        j->epoch += record->table == TABLE_NETWORK;
+        j->link_changes += record->table == TABLE_LINK;
+        j->revision = j->durable = record->revision;
+        if (own) {
+            struct buffer line = {0};
+            audit(&(struct journal_entry){.record = record}, &line);
+            buffer_free(&line);
+        }
+    }
+    return NULL;
+}

@@ -1,0 +1,77 @@
+/* The ledger: which lightpath holds which colour on which arc of one network.
+ *
+ * A claim covers all of a lightpath's paths or none.  Another network means
+ * another ledger, built from the same records.  Only the journal changes a
+ * ledger.  Event-loop thread only. */
+#ifndef DAEMON_LEDGER_H
+#define DAEMON_LEDGER_H
+
+#include "daemon/state/lightpath.h"
+
+struct owner;
+
+LIST_HEAD(claims, claim);
+
+struct ledger {
+    struct terrain terrain;
+    struct record *network_record; /* NULL until the network is recorded. */
+
+    /* A solve may borrow this and change it, if it puts it back as it was. */
+    struct occupancy *occupancy;
+
+    struct claims *claims; /* By arc. */
+    size_t n_lightpaths;
+    size_t n_in_state[N_LIGHTPATH_STATES];
+
+    /* Private. */
+    RB_HEAD(name_tree, lightpath) by_name;
+    RB_HEAD(expiry_tree, lightpath) by_expiry;
+    RB_HEAD(owner_tree, owner) owners;
+    LIST_HEAD(, lightpath) waiting;
+};
+
+/* Takes new references to both; 'record' may be NULL. */
+struct ledger *ledger_create(struct network *, struct record *record);
+void ledger_destroy(struct ledger *);
+
+/* Enters 'lp', whose name must be free, with a new reference.  Returns false,
+ * changing nothing, if one of its colours is held. */
+bool ledger_add(struct ledger *, struct lightpath *lp) MUST_CHECK;
+
+/* Tells the congestion prices of a lightpath that is new and here to stay. */
+void ledger_admitted(struct ledger *, const struct lightpath *);
+
+/* Takes 'lp' out, passing the ledger's reference to the caller. */
+void ledger_remove(struct ledger *, struct lightpath *lp);
+
+/* Leaves the lightpaths on the link as they are. */
+void ledger_set_link(struct ledger *, uint32_t link, enum link_state);
+
+struct lightpath *ledger_find(const struct ledger *, const char *name);
+
+/* Walk in the byte order of names.  'after' may be NULL, and need not exist. */
+struct lightpath *ledger_first(const struct ledger *, const char *after);
+struct lightpath *ledger_next(const struct lightpath *);
+
+/* Returns the lightpath whose lease ends first, or NULL. */
+struct lightpath *ledger_first_lease(const struct ledger *);
+
+size_t ledger_count_owned(const struct ledger *, const char *owner);
+
+/* Whether any lightpath is broken and asks to be restored. */
+bool ledger_has_waiting(const struct ledger *);
+
+/* Lightpaths in the order of their names, with a reference to each. */
+struct selection {
+    struct lightpath **items;
+    size_t n, allocated;
+};
+
+/* Selects those on 'link', unless that is NO_ID, and if 'waiting' also those
+ * that wait to be restored. */
+struct selection ledger_select(const struct ledger *, uint32_t link,
+                               bool waiting);
+void selection_add(struct selection *, struct lightpath *);
+void selection_clear(struct selection *);
+
+#endif

@@ -1,0 +1,218 @@
+#include "daemon/state/lightpath_json.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "daemon/state/stored_request.h"
+#include "proto/rpc/answer.h"
+#include "proto/json/fast_parse.h"
+#include "proto/rpc/method.h"
+#include "proto/util/xalloc.h"
+
+enum lightpath_state
+booking_state(const struct booking *b, unsigned broken)
+{
+    if (!broken) {
+        return LIGHTPATH_UP;
+    }
+    return broken + 1 == 1U << b->n_paths ? LIGHTPATH_FAILED
+                                          : LIGHTPATH_DEGRADED;
+}
+
+void
+booking_format(const struct booking *b, const struct network *network,
+               unsigned broken, struct buffer *out)
+{
+    buffer_puts(out, "{\"name\":");
+    buffer_string(out, b->name);
+    buffer_puts(out, ",\"owner\":");
+    buffer_string(out, b->owner);
+    buffer_puts(out, ",\"state\":");
+    buffer_string(out, lightpath_state_names[booking_state(b, broken)]);
+    buffer_puts(out, ",\"source\":");
+    buffer_string(out, b->source);
+    buffer_puts(out, ",\"target\":");
+    buffer_string(out, b->target);
+    answer_format_cost(b->cost, b->optimal, b->lower_bound, b->algorithm, out);
+    buffer_puts(out, ",\"revision\":");
+    buffer_integer(out, (int64_t) b->revision);
+    if (b->expires_ms) {
+        buffer_puts(out, ",\"expires_ms\":");
+        buffer_integer(out, b->expires_ms);
+    }
+
+    buffer_puts(out, ",\"paths\":[");
+    for (unsigned i = 0; i < b->n_paths; i++) {
+        buffer_comma(out);
+        if (b->remnants[i]) {
+            buffer_puts(out, b->remnants[i]);
+            continue;
+        }
+        buffer_puts(out, "{");
+        answer_format_path(network, &b->paths[i], out);
+        buffer_puts(out, broken >> i & 1 ? ",\"broken\":true}" : "}");
+    }
+    buffer_puts(out, "],\"request\":");
+    buffer_puts(out, b->request);
+    if (b->resolved) {
+        buffer_puts(out, ",\"resolved\":");
+        buffer_puts(out, b->resolved);
+    }
+    buffer_puts(out, "}");
+}
+
+uint32_t
+booking_find_arc(const struct network *network, uint32_t link, const char *from,
+                 const char *to)
+{
+    const struct graph *graph = network->graph;
+    uint32_t arc = link == NO_ID ? NO_ID : graph->forward[link];
+
+    for (int side = 0; side < 2 && arc != NO_ID; side++) {
+        if (!strcmp(network->nodes[graph->tail[arc]].name, from)
+            && !strcmp(network->nodes[graph->head[arc]].name, to)) {
+            return arc;
+        }
+        arc = graph->reverse[arc];
+    }
+    return NO_ID;
+}
+
+static bool
+parse_route(const json_t *json, const struct network *network, unsigned which,
+            struct parsed_booking *parsed)
+{
+    const json_t *nodes = json_object_get(json, "nodes");
+    const json_t *links = json_object_get(json, "links");
+    struct booking *b = &parsed->booking;
+    struct path *path = &b->paths[which];
+    size_t n = json_array_size(links);
+
+    parsed->arcs[which] = xcalloc(n, sizeof(uint32_t));
+    path->arcs = parsed->arcs[which];
+    for (size_t i = 0; i < n; i++) {
+        const char *name = json_string_value(json_array_get(links, i));
+        const char *here = json_string_value(json_array_get(nodes, i));
+        const char *next = json_string_value(json_array_get(nodes, i + 1));
+        if (!name || !here || !next) {
+            return false;
+        }
+
+        uint32_t link = network_find_link(network, name);
+        uint32_t arc = booking_find_arc(network, link, here, next);
+        if (arc == NO_ID) {
+            parsed->n_missing++;
+            arc = b->bidirectional ? booking_find_arc(network, link, next, here)
+                                   : arc;
+        }
+        if (arc != NO_ID) {
+            parsed->arcs[which][path->n_arcs++] = arc;
+        }
+    }
+    return n > 0;
+}
+
+static bool
+parse_path(json_t *json, const struct network *network, unsigned which,
+           struct parsed_booking *parsed)
+{
+    const json_t *colours = json_object_get(json, "colours");
+    struct booking *b = &parsed->booking;
+    unsigned missing_before = parsed->n_missing;
+
+    if (json_is_true(json_object_get(json, "broken"))) {
+        parsed->broken |= 1U << which;
+    }
+    b->paths[which].colours = parsed->colours[which];
+    for (size_t i = 0; i < json_array_size(colours); i++) {
+        json_int_t colour = json_integer_value(json_array_get(colours, i));
+        if (colour < 1) {
+            return false;
+        }
+        if (colour > network->graph->n_colours) {
+            parsed->n_missing++;
+        } else {
+            colours_add(parsed->colours[which], (size_t) colour - 1);
+        }
+    }
+    if (!json_array_size(colours)
+        || !parse_route(json, network, which, parsed)) {
+        return false;
+    }
+
+    if (parsed->n_missing > missing_before) {
+        json_object_set_new(json, "broken", json_true());
+        buffer_json(&parsed->remnants[which], json);
+        b->remnants[which] = parsed->remnants[which].data;
+    }
+    return true;
+}
+
+struct error *
+booking_parse(const char *text, size_t length, const struct network *network,
+              struct parsed_booking *parsed)
+{
+    json_error_t why;
+    json_t *json = json_plain_parse(text, length, MESSAGE_MAX_DEPTH);
+    *parsed = (struct parsed_booking){
+        .json = json ? json : json_loadb(text, length, 0, &why)};
+
+    struct booking *b = &parsed->booking;
+    json_int_t revision = 0, expires_ms = 0;
+    double cost = 0, lower_bound = -1.0 / WEIGHT_SCALE;
+    int optimal = 0;
+    json_t *paths = NULL, *request = NULL;
+    if (!parsed->json
+        || json_unpack_ex(parsed->json, &why, 0,
+                          "{ss ss ss ss ss sI s?I sF s?F sb so so}", "name",
+                          &b->name, "owner", &b->owner, "source", &b->source,
+                          "target", &b->target, "algorithm", &b->algorithm,
+                          "revision", &revision, "expires_ms", &expires_ms,
+                          "cost", &cost, "lower_bound", &lower_bound, "optimal",
+                          &optimal, "paths", &paths, "request", &request)) {
+        return error_new(REASON_INVALID_PARAMS, "%s", why.text);
+    }
+
+    buffer_json(&parsed->request, request);
+    b->request = parsed->request.data;
+
+    /* A row may lack this.  It then gets it from the network stored with it. */
+    const json_t *resolved = json_object_get(parsed->json, "resolved");
+    if (json_is_object(resolved)) {
+        buffer_json(&parsed->resolved, resolved);
+    } else {
+        terms_resolve(request, network, &parsed->resolved);
+    }
+    b->resolved = parsed->resolved.data;
+
+    b->revision = (uint64_t) revision;
+    b->expires_ms = expires_ms;
+    b->cost = llround(cost * WEIGHT_SCALE);
+    b->lower_bound = llround(lower_bound * WEIGHT_SCALE);
+    b->optimal = optimal;
+    b->restore = json_is_true(json_object_get(request, "restore"));
+    b->bidirectional = json_is_true(json_object_get(request, "bidirectional"));
+    b->contiguous = json_is_true(json_object_get(request, "contiguous"));
+
+    size_t n = json_array_size(paths);
+    bool good = json_is_object(request) && n && n <= PATHS_MAX;
+    for (; good && b->n_paths < n; b->n_paths++) {
+        good = parse_path(json_array_get(paths, b->n_paths), network,
+                          b->n_paths, parsed);
+    }
+    return good ? NULL
+                : error_new(REASON_INVALID_PARAMS,
+                            "its paths or its request are malformed");
+}
+
+void
+parsed_booking_clear(struct parsed_booking *parsed)
+{
+    json_decref(parsed->json);
+    buffer_free(&parsed->request);
+    buffer_free(&parsed->resolved);
+    for (unsigned i = 0; i < PATHS_MAX; i++) {
+        buffer_free(&parsed->remnants[i]);
+        free(parsed->arcs[i]);
+    }
+}

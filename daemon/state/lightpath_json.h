@@ -1,0 +1,36 @@
+/* A booking as JSON: what clients see and what is stored.  It names its links
+ * and nodes, so it outlives any one network. */
+#ifndef DAEMON_BOOKING_JSON_H
+#define DAEMON_BOOKING_JSON_H
+
+#include "daemon/state/lightpath.h"
+
+/* Returns the state of a booking with these 'broken' paths. */
+enum lightpath_state booking_state(const struct booking *, unsigned broken);
+
+void booking_format(const struct booking *, const struct network *,
+                    unsigned broken, struct buffer *);
+
+/* Returns the arc of 'link', which may be NO_ID, that goes from 'from' to 'to',
+ * or NO_ID.  A link that kept its name but changed its ends is another link. */
+uint32_t booking_find_arc(const struct network *, uint32_t link,
+                          const char *from, const char *to);
+
+/* A booking, and what it points into. */
+struct parsed_booking {
+    struct booking booking;
+    unsigned broken;
+    unsigned n_missing; /* Its links and colours that the network lacks. */
+    json_t *json;
+    struct buffer request, resolved, remnants[PATHS_MAX];
+    uint32_t *arcs[PATHS_MAX];
+    uint64_t colours[PATHS_MAX][COLOURS_MAX_WORDS];
+};
+
+/* The caller clears 'parsed', on failure too. */
+struct error *booking_parse(const char *text, size_t length,
+                            const struct network *,
+                            struct parsed_booking *parsed) MUST_CHECK;
+void parsed_booking_clear(struct parsed_booking *);
+
+#endif

@@ -1,0 +1,8 @@
+libdaemon_a_SOURCES += \
+	daemon/state/event_history.c daemon/state/event_history.h \
+	daemon/state/journal.c daemon/state/journal.h \
+	daemon/state/ledger.c daemon/state/ledger.h \
+	daemon/state/lightpath.c daemon/state/lightpath.h \
+	daemon/state/lightpath_json.c daemon/state/lightpath_json.h \
+	daemon/state/replay.c daemon/state/replay.h \
+	daemon/state/stored_request.c daemon/state/stored_request.h

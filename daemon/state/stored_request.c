@@ -1,0 +1,248 @@
+#include "daemon/state/stored_request.h"
+
+#include <stdio.h>
+
+#include "proto/util/text.h"
+#include "proto/util/xalloc.h"
+
+typedef uint32_t resolver(const struct network *, const char *);
+
+static json_t *
+load(const char *text)
+{
+    return xcheck(text ? json_loads(text, 0, NULL) : json_object());
+}
+
+json_t *
+terms_request(const struct booking *b)
+{
+    return load(b->request);
+}
+
+bool
+terms_equal(const struct booking *a, const struct booking *b)
+{
+    return !strcmp(a->request, b->request) && !strcmp(a->source, b->source)
+           && !strcmp(a->target, b->target)
+           && text_equal(a->resolved, b->resolved);
+}
+
+/* JSON has one kind of number, and buffer_json() keeps 15 digits of a real. */
+static bool
+same_number(const json_t *a, const json_t *b)
+{
+    if (json_is_integer(a) && json_is_integer(b)) {
+        return json_integer_value(a) == json_integer_value(b);
+    }
+
+    char x[32], y[32];
+    snprintf(x, sizeof x, "%.15g", json_number_value(a));
+    snprintf(y, sizeof y, "%.15g", json_number_value(b));
+    return !strcmp(x, y);
+}
+
+/* Either may be NULL, which equals nothing. */
+static bool
+same_value(json_t *a, json_t *b)
+{
+    const char *key;
+    json_t *item;
+    size_t index;
+    bool same;
+
+    if (json_is_object(a) && json_is_object(b)) {
+        same = json_object_size(a) == json_object_size(b);
+        json_object_foreach (a, key, item) {
+            same = same && same_value(item, json_object_get(b, key));
+        }
+    } else if (json_is_array(a) && json_is_array(b)) {
+        same = json_array_size(a) == json_array_size(b);
+        json_array_foreach (a, index, item) {
+            same = same && same_value(item, json_array_get(b, index));
+        }
+    } else {
+        same = json_is_number(a) && json_is_number(b) ? same_number(a, b)
+                                                      : json_equal(a, b);
+    }
+    return same;
+}
+
+bool
+terms_match(const struct booking *b, json_t *params, const char *const *ignored)
+{
+    json_t *stored = terms_request(b);
+    json_t *sent = xcheck(json_copy(params));
+
+    for (; *ignored; ignored++) {
+        json_object_del(stored, *ignored);
+        json_object_del(sent, *ignored);
+    }
+    bool same = same_value(stored, sent);
+    json_decref(sent);
+    json_decref(stored);
+    return same;
+}
+
+/* Returns the fields of 'params' that are as in the request of 'old', with the
+ * names that they stood for. */
+static json_t *
+inherit(json_t *params, const struct booking *old)
+{
+    json_t *before = terms_request(old);
+    json_t *names = load(old->resolved);
+    json_t *inherited = xcheck(json_object());
+    const char *key;
+    json_t *value;
+
+    json_object_set_new(names, "source", json_string(old->source));
+    json_object_set_new(names, "target", json_string(old->target));
+    json_object_foreach (params, key, value) {
+        if (same_value(value, json_object_get(before, key))) {
+            json_t *meant = json_object_get(names, key);
+            json_object_set(inherited, key, meant ? meant : value);
+        }
+    }
+    json_decref(names);
+    json_decref(before);
+    return inherited;
+}
+
+struct error *
+terms_decode(json_t *params, const struct booking *old,
+             const struct network *network, struct request_rules rules,
+             struct request *request)
+{
+    json_t *inherited = inherit(params, old);
+    json_t *meant = xcheck(json_copy(params));
+
+    json_object_update(meant, inherited);
+    rules.inherited = inherited;
+    struct error *error = request_decode(meant, network, &rules, request);
+    json_decref(meant);
+    json_decref(inherited);
+    return error;
+}
+
+/* Adds the list 'key' of 'object', if it has one, to the object in 'out'.  A
+ * name stays as it is if 'resolve' is NULL or does not know it. */
+static void
+add_list(const json_t *object, const char *key, resolver *resolve,
+         const struct network *network, struct buffer *out)
+{
+    const json_t *list = json_object_get(object, key);
+    if (!list) {
+        return;
+    }
+
+    buffer_key(out, key);
+    buffer_puts(out, "[");
+    for (size_t i = 0; i < json_array_size(list); i++) {
+        const char *name = json_string_value(json_array_get(list, i));
+        uint32_t id = name && resolve ? resolve(network, name) : NO_ID;
+        if (id != NO_ID) {
+            name = resolve == network_resolve_node ? network->nodes[id].name
+                                                   : network->links[id].name;
+        }
+        buffer_comma(out);
+        buffer_string(out, name);
+    }
+    buffer_puts(out, "]");
+}
+
+static void
+add_field(const char *key, const json_t *params, const struct network *network,
+          struct buffer *out)
+{
+    if (strcmp(key, "avoid") != 0) {
+        add_list(params, key,
+                 strcmp(key, "via") ? network_resolve_link
+                                    : network_resolve_node,
+                 network, out);
+        return;
+    }
+
+    const json_t *avoid = json_object_get(params, key);
+    buffer_key(out, key);
+    buffer_puts(out, "{");
+    add_list(avoid, "nodes", network_resolve_node, network, out);
+    add_list(avoid, "links", network_resolve_link, network, out);
+    add_list(avoid, "srlgs", NULL, network, out);
+    buffer_puts(out, "}");
+}
+
+/* As terms_resolve(), but fields in 'inherited', or NULL, come from there. */
+static void
+resolve_fields(json_t *params, const json_t *inherited,
+               const struct network *network, struct buffer *out)
+{
+    static const char *const keys[] = {"avoid", "via", "route"};
+    bool any = false;
+
+    for (size_t i = 0; i < ARRAY_SIZE(keys); i++) {
+        if (!json_object_get(params, keys[i])) {
+            continue;
+        }
+        buffer_puts(out, any ? "" : "{");
+        any = true;
+
+        const json_t *meant = json_object_get(inherited, keys[i]);
+        if (meant) {
+            buffer_key(out, keys[i]);
+            buffer_json(out, meant);
+        } else {
+            add_field(keys[i], params, network, out);
+        }
+    }
+    if (any) {
+        buffer_puts(out, "}");
+    }
+}
+
+void
+terms_resolve(json_t *params, const struct network *network, struct buffer *out)
+{
+    resolve_fields(params, NULL, network, out);
+}
+
+/* A text 'before' that is past the limit was stored when there was none, and
+ * its lightpath must stay open to change. */
+static bool
+fits(const struct buffer *text, const char *before)
+{
+    return text->length <= TERMS_MAX_BYTES
+           || (before && strlen(before) > TERMS_MAX_BYTES);
+}
+
+struct error *
+terms_make(struct terms *terms, json_t *params, const struct booking *old,
+           const struct network *network)
+{
+    json_t *inherited = old ? inherit(params, old) : NULL;
+
+    buffer_json(&terms->request, params);
+    resolve_fields(params, inherited, network, &terms->resolved);
+    json_decref(inherited);
+
+    if (fits(&terms->request, old ? old->request : NULL)
+        && fits(&terms->resolved, old ? old->resolved : NULL)) {
+        return NULL;
+    }
+    return error_new(REASON_TOO_LARGE,
+                     "a lightpath's request is at most %zu KiB, as sent and "
+                     "with its names in full",
+                     TERMS_MAX_BYTES >> 10);
+}
+
+void
+terms_clear(struct terms *terms)
+{
+    buffer_free(&terms->request);
+    buffer_free(&terms->resolved);
+}
+
+void
+terms_book(const struct terms *terms, struct booking *b)
+{
+    b->request = terms->request.data;
+    b->resolved = terms->resolved.data;
+}

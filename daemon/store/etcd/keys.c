@@ -1,0 +1,157 @@
+#include "daemon/store/etcd/keys.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "daemon/store/codec.h"
+
+struct key
+layout_log_key(int64_t piece)
+{
+    struct key key;
+    snprintf(key.text, sizeof key.text, KEY_LOG "%016" PRIx64,
+             (uint64_t) piece);
+    return key;
+}
+
+struct key
+layout_snapshot_key(int64_t snapshot, int64_t piece)
+{
+    struct key key;
+    snprintf(key.text, sizeof key.text,
+             KEY_SNAPSHOTS "%016" PRIx64 "/%08" PRIx64, (uint64_t) snapshot,
+             (uint64_t) piece);
+    return key;
+}
+
+/* The head and the base are arrays of integers, of which the last is a checksum
+ * of the text before it. */
+static void
+format_integers(struct buffer *text, const int64_t *values, size_t n)
+{
+    buffer_puts(text, "[");
+    for (size_t i = 0; i < n; i++) {
+        buffer_printf(text, "%" PRId64 ",", values[i]);
+    }
+    buffer_printf(text, "%" PRId64 "]",
+                  (int64_t) codec_checksum(text->data, text->length));
+}
+
+static void
+put_integers(struct txn *txn, const char *key, const int64_t *values, size_t n)
+{
+    struct buffer text = {0};
+    format_integers(&text, values, n);
+    txn_put(txn, key, text.data, text.length, 0);
+    buffer_free(&text);
+}
+
+static bool
+parse_integers(const char *text, int64_t *values, size_t n)
+{
+    json_t *array = json_loads(text, 0, NULL);
+    for (size_t i = 0; i < n; i++) {
+        values[i] = json_integer_value(json_array_get(array, i));
+    }
+    json_decref(array);
+
+    struct buffer expected = {0};
+    format_integers(&expected, values, n);
+    bool valid = !strcmp(text, expected.data);
+    buffer_free(&expected);
+    return valid;
+}
+
+void
+layout_put_head(struct txn *txn, const struct chain *head)
+{
+    int64_t values[] = {head->pieces, head->checksum, head->bytes};
+    put_integers(txn, KEY_HEAD, values, ARRAY_SIZE(values));
+}
+
+void
+layout_put_base(struct txn *txn, const struct base *base)
+{
+    int64_t values[] = {
+        base->log.pieces,
+        base->log.checksum,
+        base->log.bytes,
+        base->snapshot.pieces,
+        base->snapshot.checksum,
+        base->snapshot.bytes,
+        base->rows,
+        base->revision,
+    };
+    put_integers(txn, KEY_BASE, values, ARRAY_SIZE(values));
+}
+
+/* Returns the value of 'key', which the caller frees, or NULL. */
+static char *
+find(const json_t *pairs, const char *prefix, const char *key, int64_t *written,
+     int64_t *lease)
+{
+    for (size_t i = 0; i < json_array_size(pairs); i++) {
+        const json_t *pair = json_array_get(pairs, i);
+        if (txn_pair_has_key(pair, prefix, key)) {
+            size_t length;
+            *written = gateway_integer(pair, "mod_revision");
+            if (lease) {
+                *lease = gateway_integer(pair, "lease");
+            }
+            return txn_pair_value(pair, &length);
+        }
+    }
+    return NULL;
+}
+
+static struct error *
+check_format(const char *format, bool has_keys)
+{
+    if (format ? !strcmp(format, LAYOUT_FORMAT) : !has_keys) {
+        return NULL;
+    }
+    if (format && strtol(format, NULL, 10) > strtol(LAYOUT_FORMAT, NULL, 10)) {
+        return error_new(REASON_STORAGE,
+                         "the store has format %.20s, from a newer lightpathd; "
+                         "this one reads format " LAYOUT_FORMAT,
+                         format);
+    }
+    return error_new(REASON_STORAGE, "the store is damaged: " KEY_FORMAT
+                                     " is missing or makes no sense");
+}
+
+struct error *
+layout_read_control(const json_t *pairs, const char *prefix, struct control *c)
+{
+    layout_clear_control(c);
+    c->leader =
+        find(pairs, prefix, KEY_LEADER, &c->leader_written, &c->leader_lease);
+
+    char *format = find(pairs, prefix, KEY_FORMAT, &c->format_written, NULL);
+    char *head = find(pairs, prefix, KEY_HEAD, &c->head_written, NULL);
+    char *base = find(pairs, prefix, KEY_BASE, &c->base_written, NULL);
+    int64_t h[3] = {0}, b[8] = {0};
+
+    struct error *error = check_format(format, json_array_size(pairs));
+    if (!error
+        && ((head && !parse_integers(head, h, ARRAY_SIZE(h)))
+            || (base && !parse_integers(base, b, ARRAY_SIZE(b))))) {
+        error =
+            error_new(REASON_STORAGE, "the store is damaged: " KEY_HEAD
+                                      " or " KEY_BASE " fails its checksum");
+    }
+    c->head = (struct chain){h[0], h[1], h[2]};
+    c->base = (struct base){{b[0], b[1], b[2]}, {b[3], b[4], b[5]}, b[6], b[7]};
+    free(format);
+    free(head);
+    free(base);
+    return error;
+}
+
+void
+layout_clear_control(struct control *control)
+{
+    free(control->leader);
+    *control = (struct control){0};
+}

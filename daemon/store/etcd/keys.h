@@ -1,0 +1,57 @@
+/* Format 1 of a site in etcd: its keys, and the small values that say where
+ * things stand.  docs/storage.md describes it. */
+#ifndef DAEMON_STORE_ETCD_LAYOUT_H
+#define DAEMON_STORE_ETCD_LAYOUT_H
+
+#include "daemon/store/etcd/chunk.h"
+#include "daemon/store/etcd/txn.h"
+
+#define LAYOUT_FORMAT "1"
+
+/* '0' follows '/', so "x0" ends the range of the keys under "x/". */
+#define KEY_CONTROL "control/"
+#define KEY_CONTROL_END "control0"
+#define KEY_FORMAT "control/format"
+#define KEY_LEADER "control/leader"
+#define KEY_HEAD "control/head"
+#define KEY_BASE "control/base"
+#define KEY_LOG "log/"
+#define KEY_LOG_END "log0"
+#define KEY_SNAPSHOTS "snapshot/"
+#define KEY_SNAPSHOTS_END "snapshot0"
+
+struct key {
+    char text[64];
+};
+
+/* Pieces count from 1.  A snapshot is named by the pieces of log it covers. */
+struct key layout_log_key(int64_t piece);
+struct key layout_snapshot_key(int64_t snapshot, int64_t piece);
+
+/* The snapshot in force; all 0 before the first. */
+struct base {
+    struct chain log;      /* What it covers. */
+    struct chain snapshot; /* Its own pieces: the rows, then the history. */
+    int64_t rows, revision;
+};
+
+/* The control keys at one moment.  Each '_written' is the etcd revision of a
+ * key's last write, or 0 if it is absent. */
+struct control {
+    int64_t format_written, leader_written, head_written, base_written;
+    char *leader;
+    int64_t leader_lease;
+    struct chain head;
+    struct base base;
+};
+
+/* Replaces 'control' by what 'pairs' say.  Fails if they are damaged or of
+ * another format. */
+struct error *layout_read_control(const json_t *pairs, const char *prefix,
+                                  struct control *control) MUST_CHECK;
+void layout_clear_control(struct control *);
+
+void layout_put_head(struct txn *, const struct chain *);
+void layout_put_base(struct txn *, const struct base *);
+
+#endif

@@ -1,0 +1,374 @@
+/* GNPy's network JSON, plain or wrapped for YANG.
+ *
+ * The file is a graph of equipment.  ROADMs are the nodes, with the
+ * transceivers that hang on them; a transceiver that feeds a line is a node
+ * itself.  Each chain of other elements from node to node is an arc. */
+#include <stdlib.h>
+#include <strings.h>
+
+#include "proto/import/formats/json_text.h"
+#include "proto/import/number.h"
+#include "proto/import/formats/readers.h"
+#include "proto/network/detect.h"
+#include "proto/util/text.h"
+#include "proto/util/xalloc.h"
+
+#define MAX_ELEMENTS 4000000
+
+enum kind {
+    LINE,
+    ROADM,
+    TRANSCEIVER
+};
+
+struct element {
+    enum kind kind;
+    bool feeds_line;   /* Of a transceiver. */
+    bool walked;       /* Of a line element. */
+    uint32_t next;     /* Of a line element: where its light goes. */
+    uint32_t previous; /* Of a line element: where it comes from. */
+    uint32_t roadm;    /* Of a transceiver: the one that it hangs on. */
+    char *uid;
+    char *city, *lat, *lon; /* NULL for a line element. */
+    double km;
+    size_t line;
+};
+
+/* A connection out of a ROADM or a transceiver. */
+struct start {
+    uint32_t from, to;
+    size_t line;
+};
+
+struct reader {
+    struct draft *draft;
+    struct buffer scratch;
+    struct name_index uids;
+    struct element *elements;
+    struct start *starts;
+    size_t n_elements, n_starts, elements_room, starts_room;
+};
+
+static const char *
+get_text(struct reader *r, json_t *object, const char *key)
+{
+    return json_text(json_member(object, key), &r->scratch);
+}
+
+static char *
+copy_trimmed(struct reader *r, json_t *object, const char *key)
+{
+    const char *text = get_text(r, object, key);
+    size_t length = text_trim(&text, strlen(text));
+    return xstrndup(text, length);
+}
+
+static struct error *
+read_fibre(struct reader *r, json_t *params, struct element *fibre)
+{
+    const char *text = get_text(r, params, "length_units");
+    double unit =
+        *text ? vocabulary_unit(text) : r->draft->options->km_per_unit;
+    if (*text && unit == 0) {
+        return draft_error(r->draft, fibre->line,
+                           "fibre \"%s\": unknown length_units \"%s\"",
+                           TEXT_BRIEF(fibre->uid), TEXT_BRIEF(text));
+    }
+
+    text = get_text(r, params, "length");
+    if (!number_parse(text, '.', &fibre->km, NULL) || fibre->km < 0) {
+        return draft_error(r->draft, fibre->line,
+                           "fibre \"%s\": params.length must be a number, at "
+                           "least 0, not \"%s\"",
+                           TEXT_BRIEF(fibre->uid), TEXT_BRIEF(text));
+    }
+    fibre->km *= unit > 0 ? unit : 1;
+    return NULL;
+}
+
+static struct error *
+read_type(struct reader *r, json_t *object, struct element *element)
+{
+    const char *type = get_text(r, object, "type");
+    const char *prefix_end = strrchr(type, ':');
+    type = prefix_end ? prefix_end + 1 : type;
+
+    if (vocabulary_is(type, "fiber fibre ramanfiber")) {
+        return read_fibre(r, json_member(object, "params"), element);
+    }
+    if (vocabulary_is(type, "edfa fused multibandamplifier")) {
+        return NULL;
+    }
+    if (!vocabulary_is(type, "roadm transceiver")) {
+        return draft_error(r->draft, element->line,
+                           "element \"%s\": unknown type \"%s\"",
+                           TEXT_BRIEF(element->uid), TEXT_BRIEF(type));
+    }
+
+    json_t *place = json_member(json_member(object, "metadata"), "location");
+    element->kind = vocabulary_is(type, "roadm") ? ROADM : TRANSCEIVER;
+    element->city = copy_trimmed(r, place, "city");
+    element->lat = copy_trimmed(r, place, "latitude");
+    element->lon = copy_trimmed(r, place, "longitude");
+    return NULL;
+}
+
+static struct error *
+read_element(void *context, json_t *object, const struct json_span *span)
+{
+    struct reader *r = context;
+    if (r->n_elements == MAX_ELEMENTS) {
+        return draft_error(r->draft, span->line,
+                           "more elements than the limit of %d", MAX_ELEMENTS);
+    }
+
+    r->elements = xgrow(r->elements, r->n_elements, &r->elements_room,
+                        sizeof *r->elements);
+    uint32_t id = (uint32_t) r->n_elements++;
+    struct element *element = &r->elements[id];
+    *element = (struct element){
+        .next = NO_ID,
+        .previous = NO_ID,
+        .roadm = NO_ID,
+        .uid = copy_trimmed(r, object, "uid"),
+        .line = span->line,
+    };
+    if (!*element->uid) {
+        return draft_error(r->draft, span->line, "an element has no \"uid\"");
+    }
+
+    uint32_t first = name_index_add(&r->uids, element->uid, id);
+    if (first != id) {
+        return draft_error(r->draft, span->line,
+                           "duplicate uid \"%s\"; the first is on line %zu",
+                           TEXT_BRIEF(element->uid), r->elements[first].line);
+    }
+    return read_type(r, object, element);
+}
+
+static struct error *
+find_element(struct reader *r, json_t *object, const char *key, uint32_t *id)
+{
+    char *uid = copy_trimmed(r, object, key);
+    struct error *error =
+        *uid ? name_index_match(&r->uids, "element", uid, id)
+             : error_new(REASON_INVALID_PARAMS, "it is missing");
+    free(uid);
+    return error ? error_with(error_wrap(error, "a connection's \"%s\"", key),
+                              "field", json_string(key))
+                 : NULL;
+}
+
+/* Notes, for 'element', that 'other' is on the side that 'neighbour' is for. */
+static struct error *
+attach(struct reader *r, struct element *element, uint32_t *neighbour,
+       uint32_t other, size_t line)
+{
+    enum kind kind = r->elements[other].kind;
+    if (element->kind == TRANSCEIVER && kind != ROADM) {
+        element->feeds_line = true;
+    } else if (element->kind == TRANSCEIVER && element->roadm == NO_ID) {
+        element->roadm = other;
+    } else if (element->kind == LINE && *neighbour != NO_ID) {
+        return draft_error(r->draft, line,
+                           "the line branches at \"%s\", to \"%s\" and \"%s\"; "
+                           "only a ROADM may",
+                           TEXT_BRIEF(element->uid),
+                           TEXT_BRIEF(r->elements[*neighbour].uid),
+                           TEXT_BRIEF(r->elements[other].uid));
+    }
+    *neighbour = other;
+    return NULL;
+}
+
+static struct error *
+read_connection(void *context, json_t *object, const struct json_span *span)
+{
+    struct reader *r = context;
+    struct start start = {.line = span->line};
+    struct error *error = find_element(r, object, "from_node", &start.from);
+    if (error || (error = find_element(r, object, "to_node", &start.to))) {
+        return json_walk_blame(span, error);
+    }
+
+    struct element *from = &r->elements[start.from];
+    struct element *to = &r->elements[start.to];
+    if (from->next == start.to || to->previous == start.from) {
+        return NULL; /* A repeat. */
+    }
+    if (from->kind != LINE) {
+        r->starts =
+            xgrow(r->starts, r->n_starts, &r->starts_room, sizeof *r->starts);
+        r->starts[r->n_starts++] = start;
+    }
+    error = attach(r, from, &from->next, start.to, span->line);
+    return error ? error : attach(r, to, &to->previous, start.from, span->line);
+}
+
+static bool
+is_node(const struct element *element)
+{
+    return element->kind == ROADM
+           || (element->kind == TRANSCEIVER
+               && (element->feeds_line || element->roadm == NO_ID));
+}
+
+/* A node is named after its city, unless that could mean something else. */
+static struct error *
+add_node(struct reader *r, uint32_t id, const struct name_table *cities)
+{
+    const struct element *e = &r->elements[id];
+    uint32_t namesake = name_table_find(&r->uids.exact, e->city);
+    const struct element *other =
+        namesake == NO_ID || namesake == id ? NULL : &r->elements[namesake];
+    bool city = *e->city && name_table_find(cities, e->city) == id
+                && (!other || other->kind == LINE
+                    || (!is_node(other) && other->roadm == id));
+
+    draft_begin(r->draft, false, e->line);
+    draft_put(r->draft, ROLE_ID, e->uid, e->line);
+    draft_put(r->draft, ROLE_LABEL, city ? e->city : e->uid, e->line);
+    draft_put(r->draft, ROLE_X, e->lon, e->line);
+    draft_put(r->draft, ROLE_Y, e->lat, e->line);
+    return draft_end(r->draft);
+}
+
+static struct error *
+add_nodes(struct reader *r)
+{
+    struct name_table cities = {0};
+    struct error *error = NULL;
+
+    for (uint32_t i = 0; i < r->n_elements; i++) {
+        if (is_node(&r->elements[i])) {
+            struct name_slot *slot =
+                name_table_add(&cities, r->elements[i].city, i);
+            slot->id = slot->id == i ? i : NO_ID;
+        }
+    }
+    for (uint32_t i = 0; !error && i < r->n_elements; i++) {
+        error = is_node(&r->elements[i]) ? add_node(r, i, &cities) : NULL;
+    }
+    for (uint32_t i = 0; !error && i < r->n_elements; i++) {
+        const struct element *e = &r->elements[i];
+        if (e->kind != LINE) {
+            const char *uid = is_node(e) ? e->uid : r->elements[e->roadm].uid;
+            uint32_t node = draft_find(r->draft, uid);
+            if (node != NO_ID) {
+                draft_add_alias(r->draft, node, e->uid);
+            }
+        }
+    }
+    name_table_free(&cities);
+    return error;
+}
+
+static struct error *
+add_arc(struct reader *r, const struct start *start)
+{
+    /* No element has two inputs, so the walk cannot enter a circle. */
+    double km = 0;
+    uint32_t end = start->to;
+    for (; end != NO_ID && r->elements[end].kind == LINE;
+         end = r->elements[end].next) {
+        km += r->elements[end].km;
+    }
+    if (end == NO_ID || !is_node(&r->elements[start->from])
+        || !is_node(&r->elements[end])) {
+        return NULL;
+    }
+    for (uint32_t i = start->to; i != end; i = r->elements[i].next) {
+        r->elements[i].walked = true;
+    }
+
+    /* Whole micrometres, so that the order of the sum cannot show. */
+    r->scratch.length = 0;
+    buffer_printf(&r->scratch, "%.9f km", km);
+
+    draft_begin(r->draft, true, start->line);
+    draft_put(r->draft, ROLE_FROM, r->elements[start->from].uid, start->line);
+    draft_put(r->draft, ROLE_TO, r->elements[end].uid, start->line);
+    draft_attribute(r->draft, "length", r->scratch.data, start->line);
+    return draft_end(r->draft);
+}
+
+static void
+warn_of_loose_ends(const struct reader *r)
+{
+    const struct element *first = NULL;
+    size_t n = 0;
+    for (size_t i = 0; i < r->n_elements; i++) {
+        if (r->elements[i].kind == LINE && !r->elements[i].walked && !n++) {
+            first = &r->elements[i];
+        }
+    }
+    if (first) {
+        draft_warn(r->draft,
+                   "left out %zu element%s on no line from node to node, the "
+                   "first \"%s\" on line %zu",
+                   n, plural(n), TEXT_BRIEF(first->uid), first->line);
+    }
+}
+
+static struct error *
+read_topology(struct reader *r, const struct json_span *root)
+{
+    enum {
+        ELEMENTS,
+        CONNECTIONS,
+        WRAPPER
+    };
+    static const char *const keys[] = {"elements", "connections",
+                                       FORMAT_GNPY_WRAPPER, NULL};
+    struct json_span values[ARRAY_SIZE(keys)];
+
+    struct error *error = json_walk_members(root, keys, false, values);
+    if (!error && values[WRAPPER].start) {
+        struct json_span wrapped = values[WRAPPER];
+        error = json_walk_members(&wrapped, keys, false, values);
+    }
+    for (size_t i = ELEMENTS; !error && i <= CONNECTIONS; i++) {
+        error = values[i].start
+                    ? json_walk_objects(
+                        &values[i], keys[i], true,
+                        i == ELEMENTS ? read_element : read_connection, r)
+                    : draft_error(r->draft, root->line,
+                                  "a GNPy network needs \"%s\"", keys[i]);
+    }
+    return error;
+}
+
+struct error *
+read_gnpy(struct draft *draft, struct buffer *text)
+{
+    struct reader r = {.draft = draft};
+    struct json_span root;
+
+    /* GNPy's examples put layouts of small whole numbers in "latitude". */
+    draft->positions = POSITIONS_UNSTATED;
+    draft->directed = CHOICE_YES;
+    draft->nodes_listed = true;
+    draft->decimal = '.';
+
+    struct error *error =
+        json_walk_root(text->data, text->length, draft->path, &root);
+    if (!error && !(error = read_topology(&r, &root))) {
+        error = add_nodes(&r);
+    }
+    for (size_t i = 0; !error && i < r.n_starts; i++) {
+        error = add_arc(&r, &r.starts[i]);
+    }
+    warn_of_loose_ends(&r);
+
+    for (size_t i = 0; i < r.n_elements; i++) {
+        free(r.elements[i].uid);
+        free(r.elements[i].city);
+        free(r.elements[i].lat);
+        free(r.elements[i].lon);
+    }
+    free(r.elements);
+    free(r.starts);
+    name_index_free(&r.uids);
+    buffer_free(&r.scratch);
+    return error;
+}

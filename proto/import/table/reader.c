@@ -1,0 +1,323 @@
+/* Tables of links and of nodes, and plain edge lists. */
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "proto/import/table/columns.h"
+#include "proto/import/number.h"
+#include "proto/import/formats/readers.h"
+#include "proto/util/text.h"
+#include "proto/util/xalloc.h"
+
+/* What the numbers of a table say about its decimal mark. */
+struct evidence {
+    size_t n_points, n_commas, n_whole;
+    const char *doubtful; /* The first like "1,234", which could be either. */
+    size_t doubtful_line;
+};
+
+static void
+weigh_number(const char *cell, size_t line, struct evidence *evidence)
+{
+    double value[2];
+    double unit;
+    bool point = number_parse(cell, '.', &value[0], &unit);
+    bool comma = number_parse(cell, ',', &value[1], &unit);
+
+    evidence->n_points += point && !comma;
+    evidence->n_commas += comma && !point;
+    if (point && comma && value[0] == value[1]) {
+        evidence->n_whole++;
+    } else if (point && comma && !evidence->doubtful) {
+        evidence->doubtful = cell;
+        evidence->doubtful_line = line;
+    }
+}
+
+static struct error *
+settle_decimal(struct draft *draft, const struct tabular *table,
+               const struct layout *layout)
+{
+    struct evidence e = {0};
+    for (size_t row = layout->first_row; row < table->n_rows; row++) {
+        for (enum role role = ROLE_LENGTH; role <= ROLE_COST; role++) {
+            const char *cell = layout_cell(layout, table, row, role);
+            if (*cell) {
+                weigh_number(cell, table->rows[row].line, &e);
+            }
+        }
+    }
+
+    /* Semicolons come from places where "1.234" may be a whole number. */
+    bool comma = e.doubtful && strchr(e.doubtful, ',');
+    if (e.n_points || e.n_commas || !e.doubtful
+        || (!comma && table->separator != ';')) {
+        draft->decimal = e.n_commas > e.n_points ? ',' : '.';
+        return NULL;
+    }
+    if (e.n_whole || table->separator != ';') {
+        return draft_error(draft, e.doubtful_line,
+                           "\"%s\" is ambiguous: the mark may set off decimals "
+                           "or thousands; give --decimal comma or --decimal "
+                           "point",
+                           TEXT_BRIEF(e.doubtful));
+    }
+    draft->decimal = comma ? ',' : '.';
+    draft_warn(draft,
+               "the mark in \"%s\" on line %zu is taken to set off decimals, "
+               "not thousands (--decimal overrides)",
+               TEXT_BRIEF(e.doubtful), e.doubtful_line);
+    return NULL;
+}
+
+/* Returns the whole number that 'cell' holds, or -1.  Spreadsheets and NumPy
+ * may write 7 as "7.0" or "7e+00", but "007" is a name. */
+static long
+node_number(const char *cell)
+{
+    double value;
+    if (!strpbrk(cell, ".,") && !strchr(cell, '+')) {
+        return cell[0] == '0' && cell[1] ? -1 : number_whole(cell);
+    }
+    bool read = number_parse(cell, strchr(cell, ',') ? ',' : '.', &value, NULL);
+    return read && value >= 0 && value < 1e9 && value == floor(value)
+               ? (long) value
+               : -1;
+}
+
+/* Finds the least and the greatest number of a node, counting 1 among them.
+ * The least is -1 if a node has a name. */
+static void
+span_numbers(const struct tabular *table, const struct layout *layout,
+             long *least, long *most)
+{
+    *least = *most = 1;
+    for (size_t row = layout->first_row; *least >= 0 && row < table->n_rows;
+         row++) {
+        for (enum role role = ROLE_FROM; role <= ROLE_TO; role++) {
+            long id = node_number(layout_cell(layout, table, row, role));
+            *least = id < *least ? id : *least;
+            *most = id > *most ? id : *most;
+        }
+    }
+}
+
+/* Skips a row under the header that holds just the unit of the lengths. */
+static void
+read_units(const struct tabular *table, struct layout *layout)
+{
+    size_t row = layout->first_row;
+    double unit = vocabulary_unit(layout_cell(layout, table, row, ROLE_LENGTH));
+    if (unit > 0) {
+        layout->columns[ROLE_LENGTH].meaning.km_per_unit = unit;
+        layout->first_row++;
+    }
+}
+
+static bool
+repeats_header(const struct tabular *table, const struct layout *layout,
+               size_t row)
+{
+    bool same = layout->header < table->n_rows;
+    for (size_t i = 0; same && i < layout->width; i++) {
+        same = !strcmp(tabular_cell(table, row, i),
+                       tabular_cell(table, layout->header, i));
+    }
+    return same;
+}
+
+static bool
+is_total(const struct tabular *table, const struct layout *layout, size_t row)
+{
+    const char *from = layout_cell(layout, table, row, ROLE_FROM);
+    const char *to = layout_cell(layout, table, row, ROLE_TO);
+    if (row + 1 < table->n_rows || (*from && *to && table->separator != ' ')) {
+        return false;
+    }
+    return (!*from && !*to)
+           || (table->rows[row].n_cells - !(*from && *to) < layout->width
+               && vocabulary_is(*from ? from : to,
+                                "total totals totale totaal grandtotal sum "
+                                "summe gesamt somme soma suma"));
+}
+
+/* Reads NetworkX's "{'weight': 3, 'km': 80.5}". */
+static void
+put_attributes(struct draft *draft, const char *cell, size_t line)
+{
+    char *copy = xstrdup(cell);
+    char *rest = copy;
+    for (char *value; (value = strsep(&rest, ","));) {
+        char *key = strsep(&value, ":");
+        if (value) {
+            key += strspn(key, "{ '\"");
+            key[strcspn(key, "'\"")] = '\0';
+            value += strspn(value, " '\"");
+            value[strcspn(value, "'\"}")] = '\0';
+            draft_attribute(draft, key, value, line);
+        }
+    }
+    free(copy);
+}
+
+static struct error *
+read_row(struct draft *draft, const struct tabular *table,
+         const struct layout *layout, bool link, size_t row)
+{
+    size_t line = table->rows[row].line;
+    size_t n_cells = table->rows[row].n_cells;
+    if (n_cells > layout->width) {
+        return draft_error(
+            draft, line,
+            "this row has %zu cells, not %zu: \"%s\" is one too many; put "
+            "quotes around a name or number that holds the separator",
+            n_cells, layout->width,
+            TEXT_BRIEF(tabular_cell(table, row, n_cells - 1)));
+    }
+
+    draft_begin(draft, link, line);
+    for (enum role role = ROLE_ID; role < N_ROLES; role++) {
+        const char *cell = layout_cell(layout, table, row, role);
+        bool end = role == ROLE_FROM || role == ROLE_TO;
+        char number[24];
+        if (end && (tabular_is_error(cell) || !strcmp(cell, "NaN"))) {
+            return draft_error(
+                draft, line, "%s \"%s\" stands for a missing value, not a node",
+                layout->columns[role].name, TEXT_BRIEF(cell));
+        }
+        if (end && layout->numbered && number_whole(cell) < 0) {
+            (void) snprintf(number, sizeof number, "%ld", node_number(cell));
+            cell = number;
+        }
+        draft_put_field(draft, layout->columns[role].name,
+                        &layout->columns[role].meaning, cell, line);
+    }
+    if (layout->attributes) {
+        put_attributes(draft, tabular_cell(table, row, 2), line);
+    }
+    return draft_end(draft);
+}
+
+static struct error *
+read_rows(struct draft *draft, const struct tabular *table,
+          const struct layout *layout, bool links)
+{
+    struct error *error = NULL;
+    for (size_t row = layout->first_row; !error && row < table->n_rows; row++) {
+        if (links && is_total(table, layout, row)) {
+            draft_note(draft, "skipped the totals on line %u",
+                       table->rows[row].line);
+        } else if (!repeats_header(table, layout, row)) {
+            error = read_row(draft, table, layout, links, row);
+        }
+    }
+    return error;
+}
+
+/* Adds the nodes that a count announces, so that isolated ones are kept.  They
+ * are numbered from 0 if a link says so, and else from 1. */
+static struct error *
+add_counted_nodes(struct draft *draft, const struct tabular *table,
+                  const struct layout *layout, long least, long most)
+{
+    /* A single count that matches the rows may be theirs. */
+    bool of_links =
+        layout->n_links < 0
+        && (size_t) layout->n_nodes == table->n_rows - layout->first_row;
+    if (least < 0 || most >= least + layout->n_nodes || of_links) {
+        return NULL;
+    }
+
+    struct error *error = NULL;
+    size_t line = table->rows[0].line;
+    for (long i = least; !error && i < least + layout->n_nodes; i++) {
+        char id[24];
+        (void) snprintf(id, sizeof id, "%ld", i);
+        draft_begin(draft, false, line);
+        draft_put(draft, ROLE_ID, id, line);
+        error = draft_end(draft);
+    }
+    return error;
+}
+
+static struct error *
+check_counts(struct draft *draft, const struct tabular *table,
+             const struct layout *layout)
+{
+    size_t n = draft->n_links;
+    if (layout->n_links > (long) n && (size_t) layout->n_links != 2 * n) {
+        return draft_error(
+            draft, table->rows[table->n_rows - 1].line,
+            "the file ends after %zu links, but its count at the "
+            "top is %ld",
+            n, layout->n_links);
+    }
+    if (layout->n_links >= 0
+        && ((size_t) layout->n_nodes != draft->n_nodes
+            || ((size_t) layout->n_links < n
+                && 2 * (size_t) layout->n_links != n))) {
+        draft_warn(draft,
+                   "the counts at the top are %ld nodes and %ld links, but the "
+                   "file has %zu and %zu",
+                   layout->n_nodes, layout->n_links, draft->n_nodes, n);
+    }
+    return NULL;
+}
+
+static struct error *
+read_links(struct draft *draft, const struct tabular *table)
+{
+    struct layout layout;
+    struct error *error = layout_of_links(draft, table, &layout);
+    if (error) {
+        return error;
+    }
+
+    long least;
+    long most;
+    read_units(table, &layout);
+    span_numbers(table, &layout, &least, &most);
+    layout.numbered = least >= 0 && !draft->nodes_listed;
+    if (!draft->options->decimal_comma) {
+        error = settle_decimal(draft, table, &layout);
+    }
+    if (!error && layout.n_nodes > 0 && !draft->nodes_listed) {
+        error = add_counted_nodes(draft, table, &layout, least, most);
+    }
+    if (!error) {
+        error = read_rows(draft, table, &layout, true);
+    }
+    return error ? error : check_counts(draft, table, &layout);
+}
+
+struct error *
+read_link_table(struct draft *draft, struct buffer *text)
+{
+    struct tabular table;
+    draft->typed = true;
+    struct error *error = tabular_read(draft, text, true, &table);
+    if (!error) {
+        error = read_links(draft, &table);
+    }
+    if (error && table.header >= table.n_rows) {
+        error_append(error, " (the file is in no other known format, so it "
+                            "was read as a list of links)");
+    }
+    tabular_free(&table);
+    return error;
+}
+
+struct error *
+read_node_table(struct draft *draft, struct buffer *text)
+{
+    struct tabular table;
+    struct layout layout;
+
+    draft->typed = draft->nodes_listed = true;
+    struct error *error = tabular_read(draft, text, false, &table);
+    if (!error && !(error = layout_of_nodes(draft, &table, &layout))) {
+        error = read_rows(draft, &table, &layout, false);
+    }
+    tabular_free(&table);
+    return error;
+}

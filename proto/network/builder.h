@@ -1,0 +1,57 @@
+/* Puts a network together, for the readers of every format.
+ *
+ * Names lose their outer blanks and have their accents composed.  Errors say
+ * what is wrong but not where. */
+#ifndef PROTO_NETWORK_BUILDER_H
+#define PROTO_NETWORK_BUILDER_H
+
+#include "proto/util/name_index.h"
+#include "proto/network/network.h"
+
+/* The part of a network that only network.c and its builder know. */
+struct network_index {
+    _Atomic size_t n_refs;
+    uint32_t n_nodes, n_links, n_srlgs;
+    struct name_index nodes, links;
+    struct name_table srlgs;
+    uint32_t *sorted_links; /* In the byte order of their names. */
+};
+
+/* Returns how many links have a name that sorts no later than 'name'. */
+size_t network_rank_link(const struct network *, const char *name);
+
+struct network_builder;
+
+struct network_builder *network_builder_create(uint32_t n_colours);
+void network_builder_destroy(struct network_builder *);
+
+/* Adds a node, whose name must be new. */
+struct error *network_builder_add_node(struct network_builder *,
+                                       const char *name, uint32_t *node)
+    MUST_CHECK;
+
+/* Finds the node with this very name or alias; if 'create', adds it if new. */
+struct error *network_builder_find_node(struct network_builder *,
+                                        const char *name, bool create,
+                                        uint32_t *node) MUST_CHECK;
+
+struct error *network_builder_add_alias(struct network_builder *, uint32_t node,
+                                        const char *alias) MUST_CHECK;
+void network_builder_place(struct network_builder *, uint32_t node, double lat,
+                           double lon);
+
+/* Finds or adds an SRLG. */
+struct error *network_builder_srlg(struct network_builder *, const char *name,
+                                   uint32_t *srlg) MUST_CHECK;
+
+/* Copies in a link between two different nodes.  A NULL 'name' is derived. */
+struct error *network_builder_add_link(struct network_builder *,
+                                       const char *name, bool has_km,
+                                       const struct link_spec *) MUST_CHECK;
+
+/* Frees the builder and returns its network, on the default grid.  For
+ * 'previous', which may be NULL, see network_reload(). */
+struct network *network_builder_finish(struct network_builder *,
+                                       const struct network *previous);
+
+#endif

@@ -1,0 +1,13 @@
+libproto_a_SOURCES += \
+	proto/network/builder.c proto/network/builder.h \
+	proto/network/colour_list.c proto/network/colour_list.h \
+	proto/network/detect.c proto/network/detect.h \
+	proto/network/link_names.c proto/network/link_names.h \
+	proto/network/load.c \
+	proto/network/network.c proto/network/network.h \
+	proto/network/reader.c proto/network/reader.h \
+	proto/network/writer.c
+
+check_PROGRAMS += tests/unit/test_network
+TESTS += tests/unit/test_network
+tests_unit_test_network_LDADD = $(PROTO_LINK) $(CMOCKA_LIBS)

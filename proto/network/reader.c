@@ -1,0 +1,480 @@
+#include "proto/network/reader.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "proto/network/colour_list.h"
+#include "proto/json/scanner.h"
+#include "proto/network/builder.h"
+#include "proto/network/detect.h"
+#include "proto/util/text.h"
+#include "proto/util/xalloc.h"
+
+#define FILE_VERSION 1
+#define UNSET (-1)
+
+struct reader {
+    const struct network_reading *options;
+    struct network_builder *builder;
+    uint32_t n_colours;
+    bool nodes_listed;
+
+    size_t n_in_km, n_unweighed;
+    size_t unweighed_line; /* Of the first link with neither km nor weight. */
+};
+
+/* Sets values[i] to the member keys[i] of 'object', or NULL if that is null. */
+static struct error *
+get_fields(json_t *object, const char *const *keys, json_t **values)
+{
+    const char *key;
+    json_t *value;
+    json_object_foreach (object, key, value) {
+        size_t i = json_key_index(keys, key);
+        if (!keys[i]) {
+            return json_key_unknown(keys, key);
+        }
+        if (values[i]) {
+            return error_field(key, "duplicate field \"%s\"", keys[i]);
+        }
+        values[i] = json_is_null(value) ? NULL : value;
+    }
+    return NULL;
+}
+
+/* Blames 'field' for 'error', which may be NULL. */
+static struct error *
+in_field(const char *field, struct error *error)
+{
+    return error ? error_with(error_wrap(error, "\"%s\"", field), "field",
+                              json_string(field))
+                 : NULL;
+}
+
+static struct error *
+wrong(const char *field, const json_t *value, const char *wanted)
+{
+    if (!value) {
+        return error_field(field, "\"%s\" is missing", field);
+    }
+
+    struct buffer text = {0};
+    buffer_json(&text, value);
+    struct error *error = error_field(field, "\"%s\" must be %s, not %s", field,
+                                      wanted, TEXT_BRIEF(text.data));
+    buffer_free(&text);
+    return error;
+}
+
+/* Sets '*result' to 'value' times 'scale', unless 'value' is NULL. */
+static struct error *
+get_number(const char *field, const json_t *value, double least, double most,
+           double scale, int64_t *result)
+{
+    double number = json_number_value(value);
+    if (!value) {
+        return NULL;
+    }
+    if (json_is_number(value) && number >= least && number <= most
+        && (scale > 1 || number == floor(number))) {
+        *result = llround(number * scale);
+        return NULL;
+    }
+
+    char *wanted = xasprintf("a %snumber from %.10g to %.10g",
+                             scale > 1 ? "" : "whole ", least, most);
+    struct error *error = wrong(field, value, wanted);
+    free(wanted);
+    return error;
+}
+
+static struct error *
+check_string(const char *field, const json_t *value)
+{
+    return json_is_string(value) ? NULL : wrong(field, value, "a string");
+}
+
+static struct error *
+check_strings(const char *field, const json_t *list)
+{
+    bool good = !list || json_is_array(list);
+    for (size_t i = 0; good && i < json_array_size(list); i++) {
+        good = json_is_string(json_array_get(list, i));
+    }
+    return good ? NULL : wrong(field, list, "a list of strings");
+}
+
+static struct error *
+read_place(struct reader *r, uint32_t node, const json_t *lat,
+           const json_t *lon)
+{
+    if (!lat || !lon) {
+        return lat || lon ? wrong(lat ? "lon" : "lat", NULL, NULL) : NULL;
+    }
+
+    int64_t y = 0;
+    int64_t x = 0;
+    struct error *error = get_number("lat", lat, -90, 90, 1e7, &y);
+    if (!error && !(error = get_number("lon", lon, -180, 180, 1e7, &x))) {
+        network_builder_place(r->builder, node, (double) y / 1e7,
+                              (double) x / 1e7);
+    }
+    return error;
+}
+
+static struct error *
+read_node(void *context, json_t *object, const struct json_span *span)
+{
+    enum {
+        NAME,
+        LAT,
+        LON,
+        ALIASES
+    };
+    static const char *const keys[] = {"name",    "lat",     "lon",
+                                       "aliases", "comment", NULL};
+    struct reader *r = context;
+    json_t *values[ARRAY_SIZE(keys)] = {0};
+    uint32_t node = 0;
+
+    struct error *error = get_fields(object, keys, values);
+    const char *name = json_string_value(values[NAME]);
+    if (!error && !(error = check_string("name", values[NAME]))
+        && !(error = in_field(
+                 "name", network_builder_add_node(r->builder, name, &node)))
+        && !(error = read_place(r, node, values[LAT], values[LON]))) {
+        error = check_strings("aliases", values[ALIASES]);
+    }
+    for (size_t i = 0; !error && i < json_array_size(values[ALIASES]); i++) {
+        const char *alias =
+            json_string_value(json_array_get(values[ALIASES], i));
+        error = in_field("aliases",
+                         network_builder_add_alias(r->builder, node, alias));
+    }
+    return json_walk_blame(
+        span, name ? error_wrap(error, "node \"%s\"", TEXT_BRIEF(name))
+                   : error_wrap(error, "a node"));
+}
+
+/* The first three are also those of "reverse". */
+enum {
+    KM,
+    WEIGHT,
+    COLOURS,
+    LINK_NAME,
+    FROM,
+    TO,
+    SRLGS,
+    DIRECTED,
+    REVERSE
+};
+static const char *const link_keys[] = {
+    "km",    "weight",   "colours", "name",    "from", "to",
+    "srlgs", "directed", "reverse", "comment", NULL};
+
+/* A link as it is read, with the room that its 'spec' points to. */
+struct link_fields {
+    json_t *values[ARRAY_SIZE(link_keys)];
+    struct link_spec spec;
+    uint64_t colours[2][COLOURS_MAX_WORDS];
+    uint32_t srlgs[NETWORK_MAX_LINK_SRLGS];
+};
+
+/* Overrides in 'arc' what 'values' give. */
+static struct error *
+read_arc(const struct reader *r, json_t *const *values, struct arc_spec *arc,
+         uint64_t *colours)
+{
+    struct error *error = get_number("km", values[KM], 0, LENGTH_MAX_M / 1e3,
+                                     1e3, &arc->length_m);
+    if (!error) {
+        error = get_number("weight", values[WEIGHT], 0,
+                           (double) WEIGHT_MAX / WEIGHT_SCALE, WEIGHT_SCALE,
+                           &arc->weight);
+    }
+    if (!error && values[COLOURS]) {
+        arc->colours = colours;
+        error = in_field("colours", colour_list_parse(values[COLOURS],
+                                                      r->n_colours, colours));
+    }
+    return error;
+}
+
+static struct error *
+read_reverse(const struct reader *r, struct link_fields *link)
+{
+    static const char *const keys[] = {"km", "weight", "colours", NULL};
+    json_t *values[ARRAY_SIZE(keys)] = {0};
+
+    if (!json_is_object(link->values[REVERSE])) {
+        return wrong("reverse", link->values[REVERSE], "an object");
+    }
+    if (link->spec.directed) {
+        return error_field("reverse", "a directed link has no \"reverse\"");
+    }
+
+    struct error *error = get_fields(link->values[REVERSE], keys, values);
+    if (!error && values[KM] && !link->values[KM]) {
+        error = error_field("km", "it has \"km\", so the link needs one too");
+    }
+    if (!error) {
+        error = read_arc(r, values, &link->spec.reverse, link->colours[1]);
+    }
+    return in_field("reverse", error);
+}
+
+static struct error *
+read_arcs(const struct reader *r, struct link_fields *link)
+{
+    struct link_spec *spec = &link->spec;
+    const json_t *directed = link->values[DIRECTED];
+    if (directed && !json_is_boolean(directed)) {
+        return wrong("directed", directed, "true or false");
+    }
+    spec->directed = json_is_true(directed);
+
+    spec->forward.weight = link->values[KM] ? UNSET : WEIGHT_SCALE;
+    struct error *error =
+        read_arc(r, link->values, &spec->forward, link->colours[0]);
+    spec->reverse = spec->forward;
+    if (!error && link->values[REVERSE]) {
+        error = read_reverse(r, link);
+    }
+
+    if (spec->forward.weight == UNSET) {
+        spec->forward.weight = spec->forward.length_m;
+    }
+    if (spec->reverse.weight == UNSET) {
+        spec->reverse.weight = spec->reverse.length_m;
+    }
+    return error;
+}
+
+static struct error *
+read_srlgs(struct reader *r, struct link_fields *link)
+{
+    const json_t *list = link->values[SRLGS];
+    struct error *error = check_strings("srlgs", list);
+    if (!error && json_array_size(list) > NETWORK_MAX_LINK_SRLGS) {
+        return error_field("srlgs", "more \"srlgs\" than the limit of %d",
+                           NETWORK_MAX_LINK_SRLGS);
+    }
+
+    link->spec.srlgs = link->srlgs;
+    for (size_t i = 0; !error && i < json_array_size(list); i++) {
+        const char *name = json_string_value(json_array_get(list, i));
+        error = in_field(
+            "srlgs", network_builder_srlg(r->builder, name, &link->srlgs[i]));
+        link->spec.n_srlgs++;
+    }
+    return error;
+}
+
+static struct error *
+read_end(struct reader *r, const char *field, const json_t *value,
+         uint32_t *node)
+{
+    struct error *error = check_string(field, value);
+    return error ? error
+                 : in_field(field, network_builder_find_node(
+                                       r->builder, json_string_value(value),
+                                       !r->nodes_listed, node));
+}
+
+static struct error *
+add_link(struct reader *r, struct link_fields *link, size_t line)
+{
+    json_t *const *values = link->values;
+    struct error *error =
+        values[LINK_NAME] ? check_string("name", values[LINK_NAME]) : NULL;
+    if (error || (error = read_end(r, "from", values[FROM], &link->spec.from))
+        || (error = read_end(r, "to", values[TO], &link->spec.to))
+        || (error = read_arcs(r, link))) {
+        return error;
+    }
+
+    if (link->spec.from == link->spec.to) {
+        if (!r->options->dropped_loop) {
+            return error_field("to", "it is a self-loop: \"from\" and \"to\" "
+                                     "are the same node");
+        }
+        r->options->dropped_loop(r->options->context,
+                                 json_string_value(values[FROM]), line);
+        return NULL;
+    }
+
+    r->n_in_km += values[KM] && !values[WEIGHT];
+    if (!values[KM] && !values[WEIGHT] && !r->n_unweighed++) {
+        r->unweighed_line = line;
+    }
+    error = read_srlgs(r, link);
+    return error
+               ? error
+               : network_builder_add_link(r->builder,
+                                          json_string_value(values[LINK_NAME]),
+                                          values[KM], &link->spec);
+}
+
+static struct error *
+read_link(void *context, json_t *object, const struct json_span *span)
+{
+    struct link_fields link = {0};
+    struct error *error = get_fields(object, link_keys, link.values);
+    if (!error && !(error = add_link(context, &link, span->line))) {
+        return NULL;
+    }
+
+    const char *name = json_string_value(link.values[LINK_NAME]);
+    const char *from = json_string_value(link.values[FROM]);
+    const char *to = json_string_value(link.values[TO]);
+    if (name) {
+        error = error_wrap(error, "link \"%s\"", TEXT_BRIEF(name));
+    } else if (from && to) {
+        error = error_wrap(error, "link from \"%s\" to \"%s\"",
+                           TEXT_BRIEF(from), TEXT_BRIEF(to));
+    } else {
+        error = error_wrap(error, "a link");
+    }
+    return json_walk_blame(span, error);
+}
+
+/* Like get_number(), for a member that has not been parsed. */
+static struct error *
+read_setting(const char *field, const struct json_span *span, double least,
+             double most, double scale, int64_t *result)
+{
+    json_t *value = NULL;
+    struct error *error = span->start ? json_walk_parse(span, &value) : NULL;
+    if (!error) {
+        error = json_walk_blame(
+            span, get_number(field, value, least, most, scale, result));
+    }
+    json_decref(value);
+    return error;
+}
+
+/* The top level of the file.  A setting is 0 where it is not given. */
+struct outline {
+    struct json_span nodes, links;
+    int64_t n_colours, first_mhz, spacing_mhz, mbps_per_colour;
+};
+
+static struct error *
+read_grid(const struct json_span *grid, struct outline *outline)
+{
+    static const char *const keys[] = {"first_thz", "spacing_ghz", NULL};
+    struct json_span values[2];
+
+    if (*grid->start != '{') {
+        return json_walk_blame(
+            grid, error_field("grid", "\"grid\" must be an object"));
+    }
+    struct error *error = json_walk_members(grid, keys, true, values);
+    if (!error) {
+        error = read_setting(keys[0], &values[0], 1, 1000, 1e6,
+                             &outline->first_mhz);
+    }
+    return error ? error
+                 : read_setting(keys[1], &values[1], 0.001, 10000, 1e3,
+                                &outline->spacing_mhz);
+}
+
+static struct error *
+read_outline(const struct json_span *root, struct outline *outline)
+{
+    enum {
+        N_COLOURS,
+        GRID,
+        GBPS,
+        NODES,
+        LINKS,
+        FORMAT
+    };
+    static const char *const keys[] = {"colours", "grid",  "gbps_per_colour",
+                                       "nodes",   "links", "version",
+                                       "comment", NULL};
+    struct json_span values[ARRAY_SIZE(keys)];
+    int64_t version;
+
+    struct error *error = json_walk_members(root, keys, true, values);
+    if (error
+        || (error = read_setting(keys[FORMAT], &values[FORMAT], 1, FILE_VERSION,
+                                 1, &version))
+        || (error = read_setting(keys[N_COLOURS], &values[N_COLOURS], 1,
+                                 COLOURS_MAX, 1, &outline->n_colours))
+        || (error = read_setting(keys[GBPS], &values[GBPS], 0.001, 1e6, 1e3,
+                                 &outline->mbps_per_colour))
+        || (values[GRID].start
+            && (error = read_grid(&values[GRID], outline)))) {
+        return error;
+    }
+
+    outline->nodes = values[NODES];
+    outline->links = values[LINKS];
+    return outline->links.start
+               ? NULL
+               : json_walk_blame(root, wrong("links", NULL, NULL));
+}
+
+static struct network *
+finish(struct reader *r, const struct outline *outline)
+{
+    struct network *network =
+        network_builder_finish(r->builder, r->options->previous);
+    if (outline->first_mhz) {
+        network->first_mhz = outline->first_mhz;
+    }
+    if (outline->spacing_mhz) {
+        network->spacing_mhz = outline->spacing_mhz;
+    }
+    if (outline->mbps_per_colour) {
+        network->mbps_per_colour = outline->mbps_per_colour;
+    }
+    if (r->n_in_km && r->n_unweighed) {
+        network->warning = xasprintf(
+            "%s:%zu: links with neither \"km\" nor \"weight\" (%zu, the first "
+            "here) weigh 1, while others weigh their km",
+            outline->links.origin, r->unweighed_line, r->n_unweighed);
+    }
+    return network;
+}
+
+struct error *
+network_read(const char *text, size_t length, const char *origin,
+             const struct network_reading *options, struct network **network)
+{
+    struct outline outline = {.n_colours = options->default_colours
+                                               ? options->default_colours
+                                               : NETWORK_DEFAULT_COLOURS};
+    struct json_span root;
+
+    *network = NULL;
+    struct error *error = json_walk_root(text, length, origin, &root);
+    if (error || (error = read_outline(&root, &outline))
+        || (error =
+                json_walk_limit(&outline.links, "links", NETWORK_MAX_LINKS))) {
+        return error;
+    }
+
+    struct reader r = {
+        .options = options,
+        .n_colours = options->n_colours ? options->n_colours
+                                        : (uint32_t) outline.n_colours,
+        .nodes_listed = outline.nodes.start,
+    };
+    r.builder = network_builder_create(r.n_colours);
+    if (r.nodes_listed) {
+        error =
+            json_walk_objects(&outline.nodes, "nodes", false, read_node, &r);
+    }
+    if (!error) {
+        error =
+            json_walk_objects(&outline.links, "links", false, read_link, &r);
+    }
+    if (error) {
+        network_builder_destroy(r.builder);
+        return error;
+    }
+    *network = finish(&r, &outline);
+    return NULL;
+}

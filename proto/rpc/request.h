@@ -1,0 +1,83 @@
+/* A request for paths: the table of its fields, and JSON -> struct problem. */
+#ifndef PROTO_REQUEST_H
+#define PROTO_REQUEST_H
+
+#include "proto/network/network.h"
+#include "solver/algorithm.h"
+
+#define REQUEST_MAX_COLOURS ((int64_t) COLOURS_MAX * PATHS_MAX)
+#define REQUEST_MAX_DIVERSE 64
+#define REQUEST_MAX_TTL_S 315360000 /* Ten years. */
+
+enum field_type {
+    FIELD_BOOLEAN,
+    FIELD_INTEGER,
+    FIELD_NUMBER,
+    FIELD_STRING,
+    FIELD_STRINGS, /* A list; "disjoint" also takes a lone string. */
+    FIELD_COLOURS, /* As in proto/network/colour_list.h. */
+    FIELD_AVOID,   /* {"nodes":[],"links":[],"srlgs":[]} */
+};
+
+struct request_decoder;
+
+struct request_field {
+    const char *name;
+    enum field_type type;
+    bool reserve_only;
+    const char *help;
+    struct error *(*decode)(struct request_decoder *, const char *name,
+                            const json_t *);
+};
+extern const struct request_field request_fields[];
+extern const size_t n_request_fields;
+
+/* Returns NULL if there is none of that name. */
+const struct request_field *request_field_find(const char *name);
+
+struct request_rules {
+    bool reserve;             /* Allows the fields that are reserve_only. */
+    enum objective objective; /* The default. */
+    int64_t time_limit_ms;    /* The default. */
+    int64_t max_time_limit_ms;
+
+    /* An object, or NULL, whose keys are the fields that were accepted on an
+     * earlier network.  Their names are exact, never aliases.  What they avoid
+     * may have gone, as may colours that they allow, and max_km keeps off links
+     * that have no length. */
+    const json_t *inherited;
+};
+
+struct request {
+    struct problem problem; /* Without what 'diverse_from' adds. */
+    const struct algorithm *algorithm;
+    int64_t time_limit_ms;
+
+    json_t *json;               /* The params, which own the next two. */
+    const char *name;           /* Or NULL. */
+    const json_t *diverse_from; /* A list of names, or NULL. */
+    unsigned diversity;         /* What may not be shared with those. */
+    int64_t ttl_ms;             /* 0 for good. */
+    bool restore;
+};
+
+/* Checks 'params' and fills 'request', which keeps a reference to them and must
+ * be cleared after success.  An error names the field to blame. */
+struct error *request_decode(json_t *params, const struct network *,
+                             const struct request_rules *,
+                             struct request *request) MUST_CHECK;
+
+/* The same for some fields of a request: each is checked alone, and none is
+ * required. */
+struct error *request_decode_part(json_t *params, const struct network *,
+                                  const struct request_rules *,
+                                  struct request *request) MUST_CHECK;
+void request_clear(struct request *);
+
+/* Reads a lease: NULL and null give 0, for good. */
+struct error *request_ttl(const json_t *value, int64_t *ttl_ms) MUST_CHECK;
+
+bool objective_from_name(const char *name, enum objective *) MUST_CHECK;
+const char *cause_name(enum cause);
+
+#endif

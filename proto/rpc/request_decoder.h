@@ -1,0 +1,26 @@
+/* What request_fields.c, which reads each field alone, hands to request.c,
+ * which checks them against each other. */
+#ifndef PROTO_REQUEST_DECODER_H
+#define PROTO_REQUEST_DECODER_H
+
+#include "proto/rpc/request.h"
+
+struct request_decoder {
+    const struct network *network;
+    const struct request_rules *rules;
+    struct request *request;
+    struct problem *problem;
+
+    /* 0 or false where the field is absent. */
+    int64_t colours, mbps, paths, max_paths;
+    bool has_disjoint;
+    struct ids route_links; /* Owned. */
+};
+
+static inline bool
+request_inherits(const struct request_decoder *d, const char *field)
+{
+    return d->rules->inherited && json_object_get(d->rules->inherited, field);
+}
+
+#endif

@@ -1,0 +1,420 @@
+/* The fields of a request for paths: a new one is a row and its reader. */
+#include <stdlib.h>
+
+#include "proto/network/colour_list.h"
+#include "proto/rpc/params.h"
+#include "proto/rpc/request_decoder.h"
+#include "proto/util/xalloc.h"
+
+#define MAX_CANDIDATES 1000
+#define MAX_GBPS 1000000000
+#define MAX_KM 1000000000
+
+static const char *const objective_names[] = {"weight", "hops", "spectrum",
+                                              "capacity"};
+
+bool
+objective_from_name(const char *name, enum objective *objective)
+{
+    for (size_t i = 0; i < ARRAY_SIZE(objective_names); i++) {
+        if (!strcmp(name, objective_names[i])) {
+            *objective = (enum objective) i;
+            return true;
+        }
+    }
+    return false;
+}
+
+static struct error *
+match_srlg(const struct network *network, const char *name, uint32_t *srlg)
+{
+    *srlg = network_find_srlg(network, name);
+    return *srlg == NO_ID ? error_new(REASON_INVALID_PARAMS,
+                                      "no link is in SRLG \"%.128s\"", name)
+                          : NULL;
+}
+
+/* A kind of thing that a request can name. */
+struct kind {
+    const char *noun;
+    struct error *(*match)(const struct network *, const char *, uint32_t *);
+    uint32_t (*find)(const struct network *, const char *);
+};
+static const struct kind nodes = {"node", network_match_node,
+                                  network_find_node};
+static const struct kind links = {"link", network_match_link,
+                                  network_find_link};
+static const struct kind srlgs = {"SRLG", match_srlg, network_find_srlg};
+
+enum naming {
+    NAMING_LOOSE, /* As a user writes. */
+    NAMING_EXACT,
+    NAMING_EXACT_OR_GONE,
+};
+
+static enum naming
+naming_of(const struct request_decoder *d, const char *field)
+{
+    return request_inherits(d, field) ? NAMING_EXACT : NAMING_LOOSE;
+}
+
+/* Sets '*id' to NO_ID for a name that has gone, if 'naming' allows that. */
+static struct error *
+look_up(const struct request_decoder *d, const struct kind *kind,
+        enum naming naming, const char *name, uint32_t *id)
+{
+    if (naming == NAMING_LOOSE) {
+        return kind->match(d->network, name, id);
+    }
+    *id = kind->find(d->network, name);
+    if (*id == NO_ID && naming == NAMING_EXACT) {
+        return error_new(REASON_INVALID_PARAMS,
+                         "%s \"%.128s\" is no longer in the network",
+                         kind->noun, name);
+    }
+    return NULL;
+}
+
+/* Reads a list of names into 'result', which owns its ids even on failure. */
+static struct error *
+read_ids(const struct request_decoder *d, const char *field,
+         const json_t *value, const struct kind *kind, enum naming naming,
+         struct ids *result)
+{
+    struct error *error = param_strings(field, value);
+    if (error || !json_array_size(value)) {
+        return error;
+    }
+
+    uint32_t *ids = xcalloc(json_array_size(value), sizeof *ids);
+    result->ids = ids;
+    for (size_t i = 0; i < json_array_size(value); i++) {
+        const char *name = json_string_value(json_array_get(value, i));
+        error = look_up(d, kind, naming, name, &ids[result->n]);
+        if (error) {
+            return param_blame(field, error);
+        }
+        result->n += ids[result->n] != NO_ID;
+    }
+    return NULL;
+}
+
+static struct error *
+read_node(const struct request_decoder *d, const char *field,
+          const json_t *value, uint32_t *node)
+{
+    const char *name = NULL;
+    struct error *error = param_string(field, value, &name);
+    return error ? error
+                 : param_blame(field, look_up(d, &nodes, naming_of(d, field),
+                                              name, node));
+}
+
+#define READER(name)                                                           \
+    static struct error *name(struct request_decoder *d, const char *field,    \
+                              const json_t *value)
+
+READER(read_source)
+{
+    return read_node(d, field, value, &d->problem->source);
+}
+
+READER(read_target)
+{
+    return read_node(d, field, value, &d->problem->target);
+}
+
+READER(read_colours)
+{
+    return param_integer(field, value, 1, REQUEST_MAX_COLOURS, &d->colours);
+}
+
+READER(read_gbps)
+{
+    return param_thousandths(field, value, MAX_GBPS, &d->mbps);
+}
+
+READER(read_paths)
+{
+    return param_integer(field, value, 1, PATHS_MAX, &d->paths);
+}
+
+READER(read_max_paths)
+{
+    return param_integer(field, value, 1, PATHS_MAX, &d->max_paths);
+}
+
+READER(read_disjoint)
+{
+    static const char *const words[] = {"none", "arc", "link", "node", "srlg"};
+    static const unsigned bits[] = {
+        0,
+        DISJOINT_ARC,
+        DISJOINT_ARC | DISJOINT_LINK,
+        DISJOINT_ARC | DISJOINT_LINK | DISJOINT_NODE,
+        DISJOINT_ARC | DISJOINT_LINK | DISJOINT_SRLG,
+    };
+
+    bool list = json_is_array(value);
+    bool none = false;
+    for (size_t i = 0; i < (list ? json_array_size(value) : 1); i++) {
+        unsigned kind = 0;
+        struct error *error =
+            param_choice(field, list ? json_array_get(value, i) : value, words,
+                         ARRAY_SIZE(words), &kind);
+        if (error) {
+            return error;
+        }
+        none |= !kind;
+        d->problem->disjoint |= bits[kind];
+        d->has_disjoint = true;
+    }
+    return none && d->problem->disjoint ? error_field(
+               field, "%s cannot combine \"none\" with another", field)
+                                        : NULL;
+}
+
+READER(read_protect)
+{
+    return param_boolean(field, value, &d->problem->protect);
+}
+
+READER(read_contiguous)
+{
+    return param_boolean(field, value, &d->problem->contiguous);
+}
+
+READER(read_bidirectional)
+{
+    return param_boolean(field, value, &d->problem->bidirectional);
+}
+
+READER(read_objective)
+{
+    unsigned objective = 0;
+    struct error *error = param_choice(field, value, objective_names,
+                                       ARRAY_SIZE(objective_names), &objective);
+    d->problem->objective = (enum objective) objective;
+    return error;
+}
+
+READER(read_max_km)
+{
+    return param_thousandths(field, value, MAX_KM, &d->problem->max_length_m);
+}
+
+READER(read_max_hops)
+{
+    int64_t hops = 0;
+    struct error *error =
+        param_integer(field, value, 1, NETWORK_MAX_NODES, &hops);
+    d->problem->max_hops = (uint32_t) hops;
+    return error;
+}
+
+READER(read_avoid)
+{
+    static const char *const known[] = {"nodes", "links", "srlgs", NULL};
+    static const struct kind *const kinds[] = {&nodes, &links, &srlgs};
+    enum naming naming =
+        request_inherits(d, field) ? NAMING_EXACT_OR_GONE : NAMING_LOOSE;
+    struct ids *const lists[] = {&d->problem->avoid_nodes,
+                                 &d->problem->avoid_links,
+                                 &d->problem->avoid_srlgs};
+
+    if (!json_is_object(value)) {
+        return error_field(
+            field, "%s must be an object with nodes, links or srlgs", field);
+    }
+    struct error *error = params_only((json_t *) value, known);
+    for (size_t i = 0; !error && known[i]; i++) {
+        error = read_ids(d, known[i], json_object_get(value, known[i]),
+                         kinds[i], naming, lists[i]);
+    }
+    return param_blame(field, error);
+}
+
+READER(read_allowed_colours)
+{
+    /* Colours that a reload took away do not make the rest unusable. */
+    const struct graph *graph = d->network->graph;
+    unsigned n_colours =
+        request_inherits(d, field) ? COLOURS_MAX : graph->n_colours;
+    uint64_t *set = xcalloc(colours_words(n_colours), sizeof *set);
+    uint64_t all[COLOURS_MAX_WORDS] = {0};
+
+    d->problem->allowed_colours = set;
+    struct error *error = colour_list_parse(value, n_colours, set);
+    colours_fill(all, graph->n_colours);
+    colours_and(set, set, all, graph->n_words);
+    return param_blame(field, error);
+}
+
+READER(read_via)
+{
+    return read_ids(d, field, value, &nodes, naming_of(d, field),
+                    &d->problem->via);
+}
+
+READER(read_route)
+{
+    if (json_is_array(value) && !json_array_size(value)) {
+        return error_field(field, "%s must name at least one link", field);
+    }
+    return read_ids(d, field, value, &links, naming_of(d, field),
+                    &d->route_links);
+}
+
+READER(read_diverse_from)
+{
+    if (json_array_size(value) > REQUEST_MAX_DIVERSE) {
+        return error_field(field, "%s may name at most %d lightpaths", field,
+                           REQUEST_MAX_DIVERSE);
+    }
+    d->request->diverse_from = value;
+    return param_strings(field, value);
+}
+
+READER(read_algorithm)
+{
+    const char **names = xcalloc(n_algorithms, sizeof *names);
+    for (size_t i = 0; i < n_algorithms; i++) {
+        names[i] = algorithms[i].name;
+    }
+
+    unsigned row = 0;
+    struct error *error = param_choice(field, value, names, n_algorithms, &row);
+    d->request->algorithm = &algorithms[row];
+    free(names);
+    return error;
+}
+
+READER(read_seed)
+{
+    int64_t seed = 0;
+    struct error *error = param_integer(field, value, 0, INT64_MAX, &seed);
+    d->problem->seed = (uint64_t) seed;
+    return error;
+}
+
+READER(read_ksp_k)
+{
+    int64_t k = 0;
+    struct error *error = param_integer(field, value, 1, MAX_CANDIDATES, &k);
+    d->problem->candidates = (unsigned) k;
+    return error;
+}
+
+READER(read_ksp_order)
+{
+    static const char *const words[] = {"weight", "hops"};
+    unsigned order = 0;
+    struct error *error =
+        param_choice(field, value, words, ARRAY_SIZE(words), &order);
+    d->problem->candidates_by_hops = order == 1;
+    return error;
+}
+
+READER(read_time_limit)
+{
+    int64_t max = d->rules->max_time_limit_ms;
+    int64_t *limit = &d->request->time_limit_ms;
+    struct error *error = param_integer(
+        field, value, 1, request_inherits(d, field) ? INT64_MAX : max, limit);
+    *limit = *limit < max ? *limit : max;
+    return error;
+}
+
+READER(read_explain)
+{
+    return param_boolean(field, value, &d->problem->explain);
+}
+
+READER(read_name)
+{
+    return param_name(field, value, &d->request->name);
+}
+
+struct error *
+request_ttl(const json_t *value, int64_t *ttl_ms)
+{
+    *ttl_ms = 0;
+    return json_is_null(value)
+               ? NULL
+               : param_thousandths("ttl_s", value, REQUEST_MAX_TTL_S, ttl_ms);
+}
+
+static struct error *
+read_ttl(struct request_decoder *d, const char *field UNUSED,
+         const json_t *value)
+{
+    return request_ttl(value, &d->request->ttl_ms);
+}
+
+READER(read_restore)
+{
+    return param_boolean(field, value, &d->request->restore);
+}
+
+const struct request_field request_fields[] = {
+    {"source", FIELD_STRING, false, "the node to start from", read_source},
+    {"target", FIELD_STRING, false, "the node to reach", read_target},
+    {"colours", FIELD_INTEGER, false, "colours in all, over the paths (1)",
+     read_colours},
+    {"gbps", FIELD_NUMBER, false, "a rate, rounded up to colours", read_gbps},
+    {"paths", FIELD_INTEGER, false, "exactly this many paths, up to 8 (1)",
+     read_paths},
+    {"max_paths", FIELD_INTEGER, false, "the cheapest of 1 to this many paths",
+     read_max_paths},
+    {"disjoint", FIELD_STRINGS, false, "none, arc, link, node or srlg (none)",
+     read_disjoint},
+    {"protect", FIELD_BOOLEAN, false, "1+1: each path carries every colour",
+     read_protect},
+    {"contiguous", FIELD_BOOLEAN, false, "each path's colours are adjacent",
+     read_contiguous},
+    {"bidirectional", FIELD_BOOLEAN, false, "take the reverse arcs too",
+     read_bidirectional},
+    {"objective", FIELD_STRING, false, "weight, hops, spectrum or capacity",
+     read_objective},
+    {"max_km", FIELD_NUMBER, false, "a bound on each path's length",
+     read_max_km},
+    {"max_hops", FIELD_INTEGER, false, "a bound on each path's links",
+     read_max_hops},
+    {"avoid", FIELD_AVOID, false, "stay off these", read_avoid},
+    {"allowed_colours", FIELD_COLOURS, false, "use only these, as in 1-40,44",
+     read_allowed_colours},
+    {"via", FIELD_STRINGS, false, "nodes to pass, in order", read_via},
+    {"route", FIELD_STRINGS, false, "use these very links, in order",
+     read_route},
+    {"diverse_from", FIELD_STRINGS, false, "lightpaths to stay disjoint from",
+     read_diverse_from},
+    {"algorithm", FIELD_STRING, false, "how to search (exact)", read_algorithm},
+    {"seed", FIELD_INTEGER, false, "for dijkstra-q's random choices",
+     read_seed},
+    {"ksp_k", FIELD_INTEGER, false, "how many routes ksp-ff tries", read_ksp_k},
+    {"ksp_order", FIELD_STRING, false, "ksp-ff's order: weight or hops",
+     read_ksp_order},
+    {"time_limit_ms", FIELD_INTEGER, false, "a bound on the search (1000)",
+     read_time_limit},
+    {"explain", FIELD_BOOLEAN, false, "when blocked, say what would fit",
+     read_explain},
+    {"name", FIELD_STRING, true, "the lightpath's name; makes a retry safe",
+     read_name},
+    {"ttl_s", FIELD_NUMBER, true, "a lease: release after this many seconds",
+     read_ttl},
+    {"restore", FIELD_BOOLEAN, true, "re-route when a link under it goes down",
+     read_restore},
+};
+const size_t n_request_fields = ARRAY_SIZE(request_fields);
+
+const struct request_field *
+request_field_find(const char *name)
+{
+    for (size_t i = 0; i < n_request_fields; i++) {
+        const struct request_field *field = &request_fields[i];
+        if (name[0] == field->name[0] && !strcmp(name, field->name)) {
+            return field;
+        }
+    }
+    return NULL;
+}

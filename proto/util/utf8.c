@@ -1,0 +1,77 @@
+#include "proto/util/utf8.h"
+
+size_t
+utf8_decode(const char *s, uint32_t *code)
+{
+    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
+    const unsigned char *p = (const unsigned char *) s;
+
+    if (p[0] < 0x80) {
+        *code = p[0];
+        return 1;
+    }
+    if (p[0] < 0xc0 || p[0] >= 0xf8) {
+        return 0;
+    }
+
+    size_t n = 2 + (p[0] >= 0xe0) + (p[0] >= 0xf0);
+    uint32_t c = p[0] & (0x7fU >> n);
+    for (size_t i = 1; i < n; i++) {
+        if ((p[i] & 0xc0) != 0x80) {
+            return 0;
+        }
+        c = c << 6 | (p[i] & 0x3fU);
+    }
+    *code = c;
+    return c < least[n] || c > 0x10ffff || (c >= 0xd800 && c < 0xe000) ? 0 : n;
+}
+
+static bool
+is_control(uint32_t c)
+{
+    return c < 0x20 || (c >= 0x7f && c < 0xa0);
+}
+
+bool
+utf8_is_plain(const char *s)
+{
+    while (*s) {
+        uint32_t c;
+        size_t n = utf8_decode(s, &c);
+        if (!n || is_control(c)) {
+            return false;
+        }
+        s += n;
+    }
+    return true;
+}
+
+void
+utf8_add_printable(struct buffer *out, const char *s)
+{
+    const char *run = s;
+    while (*s) {
+        if (utf8_is_printable_ascii(*s)) {
+            s++;
+            continue;
+        }
+
+        uint32_t c = 0;
+        size_t n = utf8_decode(s, &c);
+        if (n && !is_control(c) && !(c >= 0x2028 && c <= 0x202e)
+            && !(c >= 0x2066 && c <= 0x2069)) {
+            s += n;
+            continue;
+        }
+
+        buffer_add(out, run, (size_t) (s - run));
+        if (n > 1) {
+            buffer_printf(out, "\\u%04x", c);
+        } else {
+            buffer_printf(out, "\\x%02x", (unsigned char) *s);
+        }
+        s += n ? n : 1;
+        run = s;
+    }
+    buffer_add(out, run, (size_t) (s - run));
+}

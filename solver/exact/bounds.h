@@ -1,0 +1,89 @@
+/* What all the searches for one problem share: the arcs that they may use, and
+ * lower bounds on the way that is left to the target.
+ *
+ * The nodes to pass cut a path into stages.  A search moves between states,
+ * numbered stage * n_nodes + node; with no such nodes, a state is a node. */
+#ifndef SOLVER_EXACT_TERRAIN_H
+#define SOLVER_EXACT_TERRAIN_H
+
+#include "solver/exact/colour_bound.h"
+#include "solver/heap.h"
+#include "solver/mask.h"
+
+/* More than any loop-free path can cost, and safe to add to itself. */
+#define COST_BEYOND (INT64_C(1) << 61)
+
+struct terrain {
+    struct search *search;
+    const struct graph *graph;
+    struct mask mask;
+    const int64_t *cost; /* By arc, or NULL for WEIGHT_SCALE on each. */
+    bool sorted;         /* Each node's arcs are in order of cost. */
+    unsigned least;      /* No path has fewer colours than this. */
+
+    /* 'stage_at' gives, by node, the only stage in which it may be entered, or
+     * NO_ID for any.  It is NULL if there is just one stage. */
+    uint32_t n_stages, n_states;
+    uint32_t *stage_at;
+
+    /* By state.  The cost is bounded by terrain_cost_left().  The others are
+     * NULL unless the problem limits them; a hop counts WEIGHT_SCALE. */
+    const int64_t *cost_left, *length_left, *hops_left;
+    int64_t radius;
+    struct stairs stairs; /* A closer bound on the cost, once it is built. */
+
+    /* Private to terrain.c. */
+    int64_t *distance;
+    struct heap frontier;
+    bool complete;
+};
+
+/* Returns false at a limit, or if the nodes to pass rule out every path. */
+bool terrain_init(struct terrain *, struct search *, const int64_t *cost);
+
+/* Spends about 'work' on closer bounds.  Returns true if they changed. */
+bool terrain_improve(struct terrain *, uint64_t work);
+
+/* Returns true if 'arc' has the colours for some path of the problem. */
+bool terrain_usable(const struct terrain *, uint32_t arc);
+
+/* Makes 'map' hold the arcs that the mask excludes.  Returns false at a limit.
+ */
+bool terrain_map_excluded(const struct terrain *, uint64_t *map);
+
+static inline int64_t
+terrain_arc_cost(const struct terrain *terrain, uint32_t arc)
+{
+    return terrain->cost ? terrain->cost[arc] : WEIGHT_SCALE;
+}
+
+/* Returns a lower bound on the cost from 'state' to the target, which falls
+ * along a usable arc by no more than its cost.  At most COST_BEYOND. */
+static inline int64_t
+terrain_cost_left(const struct terrain *terrain, uint32_t state)
+{
+    int64_t left = terrain->cost_left[state];
+    return left < terrain->radius ? left : terrain->radius;
+}
+
+/* Returns the work of looking at 'n' arcs into a node.  They lie far apart, so
+ * in a large graph each misses the cache. */
+static inline uint64_t
+terrain_backward_work(const struct terrain *terrain, uint64_t n)
+{
+    const struct graph *graph = terrain->graph;
+    return n * ((graph->n_arcs > 100000 ? 3 : 1) + graph->n_words / 8);
+}
+
+/* Returns where to pause in a node's sorted arcs, which run from 'first' to
+ * before 'end', having come as far as 'at'.  In a dense graph most of them are
+ * too dear ever to matter. */
+static inline uint32_t
+terrain_batch_end(const struct terrain *terrain, uint32_t first, uint32_t at,
+                  uint32_t end)
+{
+    uint32_t batch = 8 + (at - first) / 2;
+    return end - at > 2 * batch && terrain->sorted ? at + batch : end;
+}
+
+#endif

@@ -1,0 +1,240 @@
+#include "solver/exact/conflict.h"
+
+struct scan {
+    struct clashes *clashes;
+    struct clash *clash;
+    unsigned path;
+    int64_t urgency, best_urgency;
+};
+
+static bool
+prepare(struct clashes *c)
+{
+    const struct graph *graph = c->terrain->graph;
+
+    if (!c->users) {
+        c->first[RESOURCE_LINK] = graph->n_arcs;
+        c->first[RESOURCE_NODE] = c->first[RESOURCE_LINK] + graph->n_links;
+        c->first[RESOURCE_SRLG] = c->first[RESOURCE_NODE] + graph->n_nodes;
+        size_t n = c->first[RESOURCE_SRLG] + graph->n_srlgs;
+        c->users = search_alloc_filled(c->terrain->search, n, 2, 0);
+        c->heat = c->users ? c->users + n : NULL;
+    }
+    return c->users;
+}
+
+/* Returns what of 'arc' two paths contend for colours on. */
+static struct resource
+fibre_of(const struct search *search, uint32_t arc)
+{
+    const struct problem *problem = search->problem;
+    return problem->bidirectional || problem->disjoint & DISJOINT_LINK
+               ? (struct resource){RESOURCE_LINK, search->graph->link[arc]}
+               : (struct resource){RESOURCE_ARC, arc};
+}
+
+/* Calls 'visit' for each resource of 'arc' that no two paths may share, the
+ * widest first. */
+static ALWAYS_INLINE void
+each_exclusive(const struct search *search, uint32_t arc,
+               void (*visit)(void *, struct resource), void *context)
+{
+    const struct graph *graph = search->graph;
+    unsigned disjoint = search->problem->disjoint;
+
+    if (disjoint & DISJOINT_SRLG) {
+        const uint32_t *first = &graph->first_srlg[graph->link[arc]];
+        for (uint32_t i = first[0]; i < first[1]; i++) {
+            visit(context, (struct resource){RESOURCE_SRLG, graph->srlgs[i]});
+        }
+    }
+    if (disjoint & DISJOINT_NODE
+        && graph->head[arc] != search->problem->target) {
+        visit(context, (struct resource){RESOURCE_NODE, graph->head[arc]});
+    }
+    if (disjoint & DISJOINT_LINK) {
+        visit(context, (struct resource){RESOURCE_LINK, graph->link[arc]});
+    } else if (disjoint & DISJOINT_ARC) {
+        visit(context, (struct resource){RESOURCE_ARC, arc});
+    }
+}
+
+/* Notes a use of 'resource', which the paths 'barred' may not share.  Returns
+ * the other paths that use it. */
+static inline path_set
+note_use(struct scan *scan, struct resource resource, path_set barred,
+         bool always)
+{
+    size_t at = scan->clashes->first[resource.kind] + resource.id;
+    path_set others = scan->clashes->users[at] & ~(1U << scan->path);
+    int64_t urgency = scan->urgency + scan->clashes->heat[at] * INT64_C(1024);
+
+    scan->clashes->users[at] |= 1U << scan->path;
+    if (others & barred && urgency > scan->best_urgency) {
+        struct clash *clash = scan->clash;
+        scan->best_urgency = urgency;
+        clash->found = true;
+        clash->always = always;
+        clash->resource = resource;
+        clash->a = (unsigned) __builtin_ctz(others & barred);
+        clash->b = scan->path;
+    }
+    return others;
+}
+
+static inline void
+note_exclusive(void *scan, struct resource resource)
+{
+    note_use(scan, resource, UINT8_MAX, true);
+}
+
+static inline void
+forget(void *clashes_, struct resource resource)
+{
+    struct clashes *clashes = clashes_;
+    clashes->users[clashes->first[resource.kind] + resource.id] = 0;
+}
+
+bool
+clash_find(struct clashes *c, const struct route *const *routes,
+           unsigned n_routes, const path_set *apart, struct clash *clash)
+{
+    struct search *search = c->terrain->search;
+    struct scan scan = {c, clash, 0, 0, INT64_MIN};
+    bool may_meet = !clash_keeps_apart(search->problem);
+
+    *clash = (struct clash){0};
+    if (n_routes == 1) {
+        return true;
+    }
+    if (!prepare(c)) {
+        return false;
+    }
+
+    for (unsigned i = 0; i < n_routes; i++) {
+        scan.path = i;
+        for (uint32_t j = 0, n = routes[i]->n_arcs; j < n; j++) {
+            uint32_t arc = routes[i]->arcs[j];
+
+            /* Near the ends there are fewest ways round. */
+            scan.urgency = -(int64_t) (j < n - 1 - j ? j : n - 1 - j);
+            each_exclusive(search, arc, note_exclusive, &scan);
+            if (may_meet) {
+                clash->rivals[i] |=
+                    note_use(&scan, fibre_of(search, arc), apart[i], false);
+            }
+        }
+        for (unsigned other = 0; other < i; other++) {
+            clash->rivals[other] |= (clash->rivals[i] >> other & 1) << i;
+        }
+    }
+
+    for (unsigned i = 0; i < n_routes; i++) {
+        for (uint32_t j = 0; j < routes[i]->n_arcs; j++) {
+            each_exclusive(search, routes[i]->arcs[j], forget, c);
+            forget(c, fibre_of(search, routes[i]->arcs[j]));
+        }
+        search->work += 2 + routes[i]->n_arcs / 2;
+    }
+    return true;
+}
+
+void
+clash_heat(struct clashes *c, struct resource resource)
+{
+    uint8_t *heat = &c->heat[c->first[resource.kind] + resource.id];
+    *heat += *heat < UINT8_MAX;
+}
+
+uint32_t
+clash_find_loop(struct clashes *c, const struct route *route, uint32_t *stage)
+{
+    const struct terrain *t = c->terrain;
+    const uint32_t *head = t->graph->head;
+    uint32_t twice = NO_ID;
+
+    if (!prepare(c)) {
+        return NO_ID;
+    }
+    path_set *seen = c->users + c->first[RESOURCE_NODE];
+    const uint8_t *heat = c->heat + c->first[RESOURCE_NODE];
+    for (uint32_t i = 0; i < route->n_arcs; i++) {
+        uint32_t node = head[route->arcs[i]];
+        if (seen[node] && (twice == NO_ID || heat[node] > heat[twice])) {
+            twice = node;
+        }
+        seen[node] = 1;
+    }
+    for (uint32_t i = 0; i < route->n_arcs; i++) {
+        seen[head[route->arcs[i]]] = 0;
+    }
+    t->search->work += route->n_arcs / 2;
+
+    *stage = 0;
+    for (uint32_t i = 0; twice != NO_ID && head[route->arcs[i]] != twice; i++) {
+        *stage += t->stage_at[head[route->arcs[i]]] != NO_ID;
+    }
+    return twice;
+}
+
+static bool
+arc_uses(const struct graph *graph, uint32_t arc, struct resource resource)
+{
+    uint32_t link = graph->link[arc];
+
+    switch (resource.kind) {
+    case RESOURCE_ARC:
+        return arc == resource.id;
+    case RESOURCE_LINK:
+        return link == resource.id;
+    case RESOURCE_NODE:
+        return graph->head[arc] == resource.id;
+    case RESOURCE_SRLG:
+        for (uint32_t i = graph->first_srlg[link];
+             i < graph->first_srlg[link + 1]; i++) {
+            if (graph->srlgs[i] == resource.id) {
+                return true;
+            }
+        }
+        break;
+    }
+    return false;
+}
+
+bool
+clash_route_uses(const struct graph *graph, const struct route *route,
+                 struct resource resource)
+{
+    for (uint32_t i = 0; i < route->n_arcs; i++) {
+        if (arc_uses(graph, route->arcs[i], resource)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+struct marking {
+    struct search *search;
+    uint64_t *map;
+};
+
+static inline void
+mark(void *marking_, struct resource resource)
+{
+    struct marking *marking = marking_;
+    mask_mark(marking->search, marking->map, resource);
+}
+
+void
+clash_mark(struct search *search, uint64_t *map, const struct route *route,
+           bool apart)
+{
+    struct marking marking = {search, map};
+
+    for (uint32_t i = 0; i < route->n_arcs && search_spend(search, 1); i++) {
+        each_exclusive(search, route->arcs[i], mark, &marking);
+        if (apart) {
+            mask_mark(search, map, fibre_of(search, route->arcs[i]));
+        }
+    }
+}

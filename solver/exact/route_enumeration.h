@@ -1,0 +1,22 @@
+/* A second exact search, for three paths or more, which takes turns with the
+ * tree.  It lists the routes in order of cost and tries each new one with every
+ * choice of earlier ones.
+ *
+ * The tree copes with many routes, but tells apart answers that differ only in
+ * the order of their paths.  The pool does not, and so copes with many paths if
+ * there are few routes. */
+#ifndef SOLVER_EXACT_POOL_H
+#define SOLVER_EXACT_POOL_H
+
+#include "solver/exact/incumbent.h"
+
+struct pool;
+
+/* Returns NULL at a limit.  The terrain must have one stage. */
+struct pool *pool_create(struct best *);
+
+/* Offers answers for about 'work'.  Returns a lower bound on those
+ * that it has still to try, or UNREACHED if there are none. */
+int64_t pool_run(struct pool *, uint64_t work);
+
+#endif

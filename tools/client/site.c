@@ -1,0 +1,112 @@
+#include "tools/client/site.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <libgen.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "proto/util/xalloc.h"
+
+static char *
+choose_dir(const struct invocation *invocation)
+{
+    const char *dir = invocation_value(invocation, "dir");
+    const char *config = invocation_value(invocation, "config");
+    if (!dir && config) {
+        char *copy = xstrdup(config);
+        char *parent = xstrdup(dirname(copy));
+        free(copy);
+        return parent;
+    }
+    if (!dir) {
+        dir = getenv("LIGHTPATH_DIR");
+        dir = dir && *dir ? dir : SITE_INSTALLED_DIR;
+    }
+    return xstrdup(dir);
+}
+
+struct error *
+site_open(const struct invocation *invocation, struct site *site)
+{
+    *site = (struct site){.dir = choose_dir(invocation)};
+    if (!*site->dir) {
+        return misuse("the site's directory has an empty name");
+    }
+    const char *given = invocation_value(invocation, "config");
+    if (given) {
+        return config_load(given, &site->config);
+    }
+
+    char *path = xasprintf("%s/" SITE_CONFIG_NAME, site->dir);
+    struct error *error;
+    if (access(path, F_OK) == 0 || errno != ENOENT) {
+        error = config_load(path, &site->config);
+    } else if (invocation_has(invocation, "server")) {
+        error = config_parse("", path, &site->config);
+    } else {
+        error = misuse("there is no %s: name a site with -d DIR or "
+                       "$LIGHTPATH_DIR, or make one with \"lightpathctl init\"",
+                       path);
+    }
+    free(path);
+    return error;
+}
+
+void
+site_close(struct site *site)
+{
+    config_destroy(site->config);
+    free(site->dir);
+}
+
+/* Ranks a key: by its role, then the one that init made for that role.  Away
+ * from the daemon's configuration the roles are unknown and any client's key
+ * may do.  Returns 0 for a key that is no client's. */
+static unsigned
+rank(const struct config *config, const char *name)
+{
+    enum role by_name = role_from_name(name);
+    enum role role = config->n_clients ? config_role(config, name) : by_name;
+    if (role != ROLE_NONE) {
+        return 2 * role + (role == by_name);
+    }
+    return !config->n_clients && strcmp(name, "ca") != 0
+           && strcmp(name, "server") != 0;
+}
+
+struct error *
+site_best_identity(const struct site *site, char **best)
+{
+    char *dir = xasprintf("%s/pki", site->dir);
+    struct dirent **entries = NULL;
+    int n = scandir(dir, &entries, NULL, alphasort);
+
+    *best = NULL;
+    unsigned best_rank = 0;
+    for (int i = 0; i < n; i++) {
+        char *name = entries[i]->d_name;
+        char *path = xasprintf("%s/%s", dir, name);
+        char *suffix = strrchr(name, '.');
+        if (suffix && strcmp(suffix, ".key") == 0 && eaccess(path, R_OK) == 0) {
+            *suffix = '\0';
+            if (rank(site->config, name) > best_rank) {
+                best_rank = rank(site->config, name);
+                free(*best);
+                *best = xstrdup(name);
+            }
+        }
+        free(path);
+        free(entries[i]);
+    }
+    free(entries);
+
+    struct error *error =
+        *best ? NULL
+              : error_new(REASON_FORBIDDEN,
+                          "you can read no client's key in %s: use sudo, or "
+                          "join the group that can read one",
+                          dir);
+    free(dir);
+    return error;
+}

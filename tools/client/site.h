@@ -1,0 +1,27 @@
+/* The site that a command is about: its directory and its configuration. */
+#ifndef TOOLS_CTL_SITE_H
+#define TOOLS_CTL_SITE_H
+
+#include "proto/config/config.h"
+#include "tools/ctl/invocation.h"
+
+#define SITE_INSTALLED_DIR SYSCONFDIR "/lightpathd"
+#define SITE_INSTALLED_STATE LOCALSTATEDIR "/lib/lightpathd"
+#define SITE_CONFIG_NAME "lightpathd.conf"
+
+struct site {
+    char *dir;
+    struct config *config;
+};
+
+/* Finds the site by -c, -d, $LIGHTPATH_DIR or the installed configuration.
+ * With --server, a directory that has only pki/ will do.  Close 'site' on
+ * failure too. */
+struct error *site_open(const struct invocation *, struct site *) MUST_CHECK;
+void site_close(struct site *);
+
+/* Sets '*name' to the client with the highest role whose key in pki/ the user
+ * can read.  The caller frees it. */
+struct error *site_best_identity(const struct site *, char **name) MUST_CHECK;
+
+#endif

@@ -1,0 +1,166 @@
+#include "tools/common/text_table.h"
+
+#include <assert.h>
+#include <locale.h>
+#include <stdlib.h>
+#include <wchar.h>
+
+#include "proto/util/utf8.h"
+#include "proto/util/xalloc.h"
+
+#define MAX_COLUMNS 32
+#define GAP 2
+
+struct column {
+    size_t width;
+    bool right, hidden;
+};
+
+struct sheet {
+    struct column columns[MAX_COLUMNS];
+    size_t n_columns;
+    char **cells; /* The headings first. */
+    size_t n_cells, allocated;
+    locale_t utf8; /* For wcwidth(), whatever the user's locale. */
+};
+
+static size_t
+screen_width(const struct sheet *sheet, const char *text)
+{
+    locale_t old = uselocale(sheet->utf8);
+    size_t width = 0;
+    while (*text) {
+        uint32_t code;
+        text += utf8_decode(text, &code);
+        int cells = wcwidth((wchar_t) code);
+        width += cells < 0 ? 1 : (size_t) cells;
+    }
+    uselocale(old);
+    return width;
+}
+
+struct sheet *
+sheet_create_blank(size_t n_columns)
+{
+    assert(n_columns && n_columns <= MAX_COLUMNS);
+
+    struct sheet *sheet = xcalloc(1, sizeof *sheet);
+    sheet->utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t) 0);
+    sheet->n_columns = n_columns;
+    return sheet;
+}
+
+void
+sheet_align_right(struct sheet *sheet, size_t column)
+{
+    sheet->columns[column].right = true;
+}
+
+struct sheet *
+sheet_create(const char *headings)
+{
+    size_t n_columns = 1;
+    for (const char *s = headings; *s; s++) {
+        n_columns += *s == ' ';
+    }
+
+    struct sheet *sheet = sheet_create_blank(n_columns);
+    for (size_t i = 0; i < sheet->n_columns; i++) {
+        sheet->columns[i].right = *headings == '>';
+        headings += *headings == '>';
+        int length = (int) strcspn(headings, " ");
+        sheet_add(sheet, "%.*s", length, headings);
+        headings += length + 1;
+    }
+    return sheet;
+}
+
+void
+sheet_destroy(struct sheet *sheet)
+{
+    if (!sheet) {
+        return;
+    }
+    for (size_t i = 0; i < sheet->n_cells; i++) {
+        free(sheet->cells[i]);
+    }
+    if (sheet->utf8) {
+        freelocale(sheet->utf8);
+    }
+    free(sheet->cells);
+    free(sheet);
+}
+
+void
+sheet_add(struct sheet *sheet, const char *format, ...)
+{
+    va_list args;
+    va_start(args, format);
+    char *text = xvasprintf(format, args);
+    va_end(args);
+
+    struct buffer shown = {0};
+    utf8_add_printable(&shown, text);
+    free(text);
+    char *cell = xstrdup(shown.data ? shown.data : "");
+    buffer_free(&shown);
+
+    struct column *column = &sheet->columns[sheet->n_cells % sheet->n_columns];
+    size_t width = screen_width(sheet, cell);
+    column->width = width > column->width ? width : column->width;
+
+    sheet->cells = xgrow(sheet->cells, sheet->n_cells, &sheet->allocated,
+                         sizeof *sheet->cells);
+    sheet->cells[sheet->n_cells++] = cell;
+}
+
+size_t
+sheet_rows(const struct sheet *sheet)
+{
+    return sheet->n_cells / sheet->n_columns - 1;
+}
+
+void
+sheet_hide(struct sheet *sheet, size_t column)
+{
+    sheet->columns[column].hidden = true;
+}
+
+size_t
+sheet_indent(const struct sheet *sheet, size_t column)
+{
+    size_t indent = 0;
+    for (size_t i = 0; i < column; i++) {
+        indent += sheet->columns[i].hidden ? 0 : sheet->columns[i].width + GAP;
+    }
+    return indent;
+}
+
+char *
+sheet_cell(struct sheet *sheet, size_t row, size_t column)
+{
+    return sheet->cells[(row + 1) * sheet->n_columns + column];
+}
+
+void
+sheet_print(const struct sheet *sheet)
+{
+    size_t owed = 0; /* Spaces, printed only if something follows them. */
+    for (size_t i = 0; i < sheet->n_cells; i++) {
+        const struct column *column = &sheet->columns[i % sheet->n_columns];
+        const char *cell = sheet->cells[i];
+        if (!column->hidden) {
+            size_t slack = column->width - screen_width(sheet, cell);
+            owed += column->right ? slack : 0;
+            if (*cell) {
+                printf("%*s%s", (int) owed, "", cell);
+                owed = 0;
+            }
+            owed += GAP + (column->right ? 0 : slack);
+        }
+        if ((i + 1) % sheet->n_columns == 0) {
+            putchar('\n');
+            owed = 0;
+        }
+    }
+}

@@ -1,0 +1,149 @@
+/* The commands about the daemon itself: status, reload and call. */
+#include "proto/util/xalloc.h"
+#include "tools/ctl/run_method.h"
+#include "tools/ctl/files.h"
+#include "tools/client/rpc.h"
+#include "tools/common/terminal.h"
+
+static void
+print_daemons(struct client *client)
+{
+    json_t *addresses = json_deep_copy(client_addresses(client));
+    struct sheet *sheet = sheet_create("DAEMON ROLE >REVISION");
+    for (size_t i = 0; i < json_array_size(addresses); i++) {
+        const char *address = json_string_value(json_array_get(addresses, i));
+        json_t *status;
+        client_pin(client, address);
+        error_destroy(client_call(client, methods[METHOD_DAEMON_STATUS].name,
+                                  NULL, &status));
+        sheet_add(sheet, "%s", address);
+        sheet_add(sheet, "%s", status ? rpc_string(status, "role") : "away");
+        sheet_add(sheet, status ? "%.0f" : "-", rpc_number(status, "revision"));
+        json_decref(status);
+    }
+    putchar('\n');
+    sheet_print(sheet);
+    sheet_destroy(sheet);
+    json_decref(addresses);
+}
+
+static struct error *
+run_status(const struct invocation *invocation)
+{
+    struct client *client;
+    struct error *error = client_create(invocation, &client);
+    if (!error) {
+        error = ask_client(client, invocation, METHOD_DAEMON_STATUS, NULL);
+    }
+    if (!error && json_array_size(client_addresses(client)) > 1
+        && !invocation_has(invocation, "json")) {
+        print_daemons(client);
+    }
+    client_destroy(client);
+    return error;
+}
+
+const struct command status_command = {
+    .name = "status",
+    .operands = "",
+    .summary = "show the daemon's role and totals",
+    .examples = "status\n"
+                "status --server pce1:7437,pce2:7437",
+    .groups = FLAGS_CALL,
+    .run = run_status,
+};
+
+static struct error *
+run_reload(const struct invocation *invocation)
+{
+    struct client *client;
+    struct error *error = client_create(invocation, &client);
+    if (error) {
+        return error;
+    }
+
+    /* The files that were edited are this machine's, whoever leads. */
+    if (!invocation_has(invocation, "server")) {
+        client_pin(client, NULL);
+    }
+    json_t *params =
+        json_pack("{sbsb}", "dry_run", invocation_has(invocation, "dry-run"),
+                  "force", invocation_has(invocation, "force"));
+    error =
+        ask_client(client, invocation, METHOD_DAEMON_RELOAD, xcheck(params));
+    client_destroy(client);
+    return error;
+}
+
+const struct command reload_command = {
+    .name = "reload",
+    .operands = "",
+    .summary = "re-read the configuration, certificates and network",
+    .examples = "reload --dry-run\n"
+                "reload --force",
+    .flags =
+        (const struct flag[]){
+            {"dry-run", NULL, "only say what would change", 'n'},
+            {"force", NULL, "cut the lightpaths that use what is removed", 0},
+            {0},
+        },
+    .groups = FLAGS_CALL,
+    .run = run_reload,
+};
+
+static struct error *
+parse_params(const char *argument, json_t **params)
+{
+    struct buffer text = {0};
+    struct error *error = NULL;
+    if (strcmp(argument, "-") == 0) {
+        error = files_read(argument, (size_t) 16 * MESSAGE_MAX_BYTES, &text);
+    } else {
+        buffer_puts(&text, argument);
+    }
+
+    json_error_t problem;
+    if (!error
+        && !(*params = json_loadb(text.data, text.length,
+                                  JSON_REJECT_DUPLICATES, &problem))) {
+        error = misuse("PARAMS is not a JSON object: line %d, column %d: %s",
+                       problem.line, problem.column, problem.text);
+    }
+    buffer_free(&text);
+    return error;
+}
+
+static struct error *
+run_call(const struct invocation *invocation)
+{
+    const char *argument = invocation->options.operands[1];
+    json_t *params = NULL, *result = NULL;
+    struct client *client = NULL;
+
+    struct error *error = argument ? parse_params(argument, &params) : NULL;
+    error = error ? error : client_create(invocation, &client);
+    if (!error) {
+        error = client_call(client, invocation->options.operands[0],
+                            json_incref(params), &result);
+        if (error) {
+            ask_print_refusal(client);
+        } else {
+            terminal_json(result);
+        }
+    }
+    json_decref(result);
+    json_decref(params);
+    client_destroy(client);
+    return error;
+}
+
+const struct command call_command = {
+    .name = "call",
+    .operands = "METHOD [PARAMS]",
+    .summary = "call any method, with JSON in and out",
+    .examples = "call network.get\n"
+                "call lightpath.list '{\"limit\": 10}'\n"
+                "call path.compute - < request.json",
+    .groups = FLAGS_CALL,
+    .run = run_call,
+};

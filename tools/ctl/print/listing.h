@@ -1,0 +1,18 @@
+/* Tables of lightpaths and of links, filled a page of results at a time. */
+#ifndef TOOLS_CTL_LISTING_H
+#define TOOLS_CTL_LISTING_H
+
+#include <jansson.h>
+
+#include "tools/common/text_table.h"
+
+struct listing {
+    const char *key; /* Of the array in each page. */
+    const char *headings;
+    void (*add)(struct sheet *, const json_t *item, unsigned n_colours);
+    void (*print)(struct sheet *, unsigned n_colours);
+};
+
+extern const struct listing lightpath_listing, link_listing;
+
+#endif

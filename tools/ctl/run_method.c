@@ -1,0 +1,144 @@
+#include "tools/ctl/run_method.h"
+
+#include "proto/util/xalloc.h"
+#include "solver/colours.h"
+#include "tools/ctl/print/print.h"
+#include "tools/client/rpc.h"
+#include "tools/common/terminal.h"
+
+void
+ask_print_refusal(const struct client *client)
+{
+    if (client_refusal(client)) {
+        json_t *wrapped =
+            xcheck(json_pack("{sO}", "error", client_refusal(client)));
+        terminal_json(wrapped);
+        json_decref(wrapped);
+    }
+}
+
+struct error *
+ask_client(struct client *client, const struct invocation *invocation,
+           enum method_id method, json_t *params)
+{
+    json_t *result;
+    struct error *error =
+        client_call(client, methods[method].name, json_incref(params), &result);
+    if (!invocation_has(invocation, "json")) {
+        if (!error) {
+            print_result(method, params, result);
+        }
+    } else if (error) {
+        ask_print_refusal(client);
+    } else {
+        terminal_json(result);
+    }
+    json_decref(result);
+    json_decref(params);
+    return error;
+}
+
+struct error *
+ask(const struct invocation *invocation, enum method_id method, json_t *params,
+    struct error *error)
+{
+    struct client *client = NULL;
+    error = error ? error : client_create(invocation, &client);
+    if (!error) {
+        error = ask_client(client, invocation, method, json_incref(params));
+    }
+    client_destroy(client);
+    json_decref(params);
+    return error;
+}
+
+/* Pages are kept as text, which is a small part of their size as trees. */
+struct gathering {
+    const struct listing *listing;
+    unsigned n_colours;
+    struct sheet *sheet; /* Or NULL, for 'json'. */
+    struct buffer json;
+    int64_t revision;
+};
+
+static void
+gather(json_t *page, void *gathering_)
+{
+    struct gathering *gathering = gathering_;
+    const json_t *items = json_object_get(page, gathering->listing->key);
+    for (size_t i = 0; i < json_array_size(items); i++) {
+        const json_t *item = json_array_get(items, i);
+        if (gathering->sheet) {
+            gathering->listing->add(gathering->sheet, item,
+                                    gathering->n_colours);
+        } else {
+            buffer_comma(&gathering->json);
+            buffer_json(&gathering->json, item);
+        }
+    }
+    gathering->revision = json_integer_value(json_object_get(page, "revision"));
+}
+
+static struct error *
+count_colours(struct client *client, unsigned *n_colours)
+{
+    json_t *status;
+    struct error *error =
+        client_call(client, methods[METHOD_DAEMON_STATUS].name, NULL, &status);
+    double n = rpc_number(status, "colours");
+    *n_colours = n >= 1 && n <= COLOURS_MAX ? (unsigned) n : 0;
+    json_decref(status);
+    return error;
+}
+
+static struct error *
+list_as_table(struct client *client, enum method_id method, json_t *params,
+              struct gathering *all)
+{
+    all->sheet = sheet_create(all->listing->headings);
+    struct error *error = count_colours(client, &all->n_colours);
+    if (!error) {
+        error = client_list(client, method, json_incref(params), gather, all);
+    }
+    if (!error) {
+        all->listing->print(all->sheet, all->n_colours);
+    }
+    sheet_destroy(all->sheet);
+    return error;
+}
+
+static struct error *
+list_as_json(struct client *client, enum method_id method, json_t *params,
+             struct gathering *all)
+{
+    buffer_printf(&all->json, "{\"%s\":[", all->listing->key);
+    struct error *error =
+        client_list(client, method, json_incref(params), gather, all);
+    if (error) {
+        ask_print_refusal(client);
+    } else {
+        buffer_puts(&all->json, "],\"next\":null,\"revision\":");
+        buffer_integer(&all->json, all->revision);
+        buffer_puts(&all->json, "}");
+        terminal_json_text(all->json.data);
+    }
+    buffer_free(&all->json);
+    return error;
+}
+
+struct error *
+ask_list(const struct invocation *invocation, enum method_id method,
+         const struct listing *listing, json_t *params, struct error *error)
+{
+    struct client *client = NULL;
+    error = error ? error : client_create(invocation, &client);
+    if (!error) {
+        struct gathering all = {.listing = listing};
+        error = invocation_has(invocation, "json")
+                    ? list_as_json(client, method, params, &all)
+                    : list_as_table(client, method, params, &all);
+    }
+    client_destroy(client);
+    json_decref(params);
+    return error;
+}
