@@ -5,14 +5,16 @@ AM_CPPFLAGS = -I$(top_srcdir) -I$(top_builddir) -D_GNU_SOURCE \
 	-DSYSCONFDIR='"$(sysconfdir)"' -DLOCALSTATEDIR='"$(localstatedir)"' \
 	-DPKGDATADIR='"$(pkgdatadir)"' -DSBINDIR='"$(sbindir)"' \
 	$(EVENT_CFLAGS) $(JANSSON_CFLAGS) $(OPENSSL_CFLAGS) $(SQLITE_CFLAGS) \
-	$(SYSTEMD_CFLAGS) $(INIH_CFLAGS) $(EXPAT_CFLAGS) $(CMOCKA_CFLAGS)
+	$(SYSTEMD_CFLAGS) $(INIH_CFLAGS) $(EXPAT_CFLAGS) $(UTF8PROC_CFLAGS) \
+	$(CMOCKA_CFLAGS)
 AM_CFLAGS = -std=c11 -pthread -Wall -Wextra -Wshadow -Wformat=2 \
 	-Wstrict-prototypes -Wmissing-prototypes $(WERROR)
 ARFLAGS = cr
 
 # What a user of each layer links, lower layers included.
 SOLVER_LINK = libsolver.a -lm
-PROTO_LINK = libproto.a $(SOLVER_LINK) $(JANSSON_LIBS) $(INIH_LIBS)
+PROTO_LINK = libproto.a $(SOLVER_LINK) $(JANSSON_LIBS) $(INIH_LIBS) \
+	$(UTF8PROC_LIBS)
 IMPORT_LINK = libimport.a $(PROTO_LINK) $(EXPAT_LIBS) $(CSV_LIBS)
 TLS_LINK = $(EVENT_LIBS) $(OPENSSL_LIBS)
 DAEMON_LINK = libdaemon.a $(PROTO_LINK) $(TLS_LINK) $(SQLITE_LIBS) \

@@ -7,10 +7,10 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
-#include "daemon/util/log.h"
 #include "daemon/net/server.h"
 #include "daemon/serve.h"
 #include "daemon/store/store.h"
+#include "daemon/util/log.h"
 #include "proto/util/address.h"
 #include "proto/util/xalloc.h"
 
@@ -38,7 +38,7 @@ static const char usage[] =
     "  lightpathd -c site/lightpathd.conf\n";
 
 struct command_line {
-    struct site_options site;
+    struct config_source site;
     const char *backup;
     bool check;
 };
@@ -143,7 +143,7 @@ main(int argc, char *argv[])
 
     struct config *config = NULL;
     struct network *network = NULL;
-    struct error *error = site_load_config(&line.site, &config);
+    struct error *error = config_source_load(&line.site, &config);
     error = error ? error : network_load(config->network, &network);
     if (!error && line.check) {
         error = server_check(config);

@@ -3,9 +3,9 @@
 #include <event2/event.h>
 #include <stdlib.h>
 
+#include "daemon/serve.h"
 #include "daemon/service/backup.h"
 #include "daemon/util/log.h"
-#include "daemon/serve.h"
 #include "proto/util/clock.h"
 #include "proto/util/file.h"
 #include "proto/util/xalloc.h"
@@ -87,7 +87,7 @@ read_file(const char *path, struct buffer *bytes)
 }
 
 int
-restore_offline(struct event_base *base, const struct site_options *options,
+restore_offline(struct event_base *base, const struct config_source *options,
                 struct config *config, struct network *network,
                 const char *path)
 {

@@ -7,9 +7,9 @@
 #include <stdlib.h>
 #include <systemd/sd-daemon.h>
 
-#include "daemon/util/log.h"
 #include "daemon/net/server.h"
 #include "daemon/service/reload.h"
+#include "daemon/util/log.h"
 #include "proto/util/clock.h"
 #include "proto/util/xalloc.h"
 
@@ -140,7 +140,7 @@ add_events(struct life *life)
 }
 
 int
-serve(struct event_base *base, const struct site_options *options,
+serve(struct event_base *base, const struct config_source *options,
       struct config *config, struct network *network)
 {
     struct life life = {.base = base};

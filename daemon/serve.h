@@ -9,11 +9,11 @@
 struct event_base;
 
 /* Serves until SIGTERM or SIGINT. */
-int serve(struct event_base *, const struct site_options *,
+int serve(struct event_base *, const struct config_source *,
           struct config *config, struct network *network);
 
 /* Loads the backup in 'path' into the store, serving nobody. */
-int restore_offline(struct event_base *, const struct site_options *,
+int restore_offline(struct event_base *, const struct config_source *,
                     struct config *config, struct network *network,
                     const char *path);
 

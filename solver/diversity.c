@@ -4,13 +4,13 @@
 #include <string.h>
 
 void
-detour_init(struct detour *detour, const struct problem *problem)
+diversity_init(struct diversity *detour, const struct problem *problem)
 {
-    *detour = (struct detour){.problem = *problem};
+    *detour = (struct diversity){.problem = *problem};
 }
 
 void
-detour_clear(struct detour *detour)
+diversity_clear(struct diversity *detour)
 {
     free(detour->nodes);
     free(detour->links);
@@ -35,7 +35,7 @@ make_room(struct ids *list, uint32_t **storage, size_t more)
 }
 
 static void
-avoid_arc(struct detour *d, const struct graph *graph, uint32_t arc,
+avoid_arc(struct diversity *d, const struct graph *graph, uint32_t arc,
           unsigned disjoint)
 {
     struct problem *p = &d->problem;
@@ -59,9 +59,9 @@ avoid_arc(struct detour *d, const struct graph *graph, uint32_t arc,
 }
 
 bool
-detour_avoid(struct detour *d, const struct graph *graph,
-             const struct path *paths, unsigned n_paths, bool bidirectional,
-             unsigned disjoint)
+diversity_avoid(struct diversity *d, const struct graph *graph,
+                const struct path *paths, unsigned n_paths, bool bidirectional,
+                unsigned disjoint)
 {
     if (!disjoint) {
         return true;

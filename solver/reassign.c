@@ -100,8 +100,9 @@ pick_run(const uint64_t *room, const uint64_t *had, size_t n_colours,
 }
 
 bool
-refit_paths(const struct occupancy *o, const struct problem *problem,
-            const struct path *paths, unsigned n_paths, struct refit *refit)
+reassign_colours(const struct occupancy *o, const struct problem *problem,
+                 const struct path *paths, unsigned n_paths,
+                 struct refit *refit)
 {
     const struct graph *graph = o->graph;
     size_t n_words = graph->n_words;

@@ -1,6 +1,6 @@
 /* New colours for routes that are already chosen. */
-#ifndef SOLVER_REFIT_H
-#define SOLVER_REFIT_H
+#ifndef SOLVER_REASSIGN_H
+#define SOLVER_REASSIGN_H
 
 #include "solver/compiler.h"
 #include "solver/occupancy.h"
@@ -16,8 +16,8 @@ struct refit {
  * many of their present ones as are free.  Returns true if the result passes
  * check_paths().  It is greedy: with several paths, false proves nothing.
  * O(colours + arcs^2). */
-bool refit_paths(const struct occupancy *, const struct problem *,
-                 const struct path *paths, unsigned n_paths, struct refit *)
-    MUST_CHECK;
+bool reassign_colours(const struct occupancy *, const struct problem *,
+                      const struct path *paths, unsigned n_paths,
+                      struct refit *) MUST_CHECK;
 
 #endif

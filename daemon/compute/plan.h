@@ -3,11 +3,11 @@
  * A plan changes nothing.  It starts on the event loop and, if that is not
  * enough, goes on with a snapshot on a worker; its owner then confirms the
  * steps against the live ledger and books them. */
-#ifndef DAEMON_PLAN_H
-#define DAEMON_PLAN_H
+#ifndef DAEMON_COMPUTE_PLAN_H
+#define DAEMON_COMPUTE_PLAN_H
 
-#include "daemon/state/journal.h"
 #include "daemon/compute/step.h"
+#include "daemon/state/journal.h"
 
 struct plan {
     struct network *network;

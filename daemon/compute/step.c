@@ -34,7 +34,7 @@ step_clear(struct step *step)
 {
     forget_rivals(step);
     request_clear(&step->request);
-    terms_clear(&step->terms);
+    stored_request_clear(&step->terms);
     lightpath_unref(step->old);
     free(step->kept_block);
     free(step->answer_block);
@@ -82,29 +82,30 @@ step_find_rivals(struct step *step, const struct ledger *ledger,
 }
 
 static void
-avoid(struct detour *detour, const struct graph *graph,
+avoid(struct diversity *detour, const struct graph *graph,
       const struct path *paths, unsigned n_paths, bool bidirectional,
       unsigned disjoint)
 {
     bool done =
-        detour_avoid(detour, graph, paths, n_paths, bidirectional, disjoint);
+        diversity_avoid(detour, graph, paths, n_paths, bidirectional, disjoint);
     xcheck(done ? detour : NULL);
 }
 
 void
 step_problem(const struct step *step, const struct graph *graph,
-             struct detour *detour)
+             struct diversity *detour)
 {
     unsigned disjoint = step->request.diversity;
 
-    detour_init(detour, &step->request.problem);
+    diversity_init(detour, &step->request.problem);
     for (size_t i = 0; i < step->n_rivals; i++) {
         const struct step *other = step->rivals[i].step;
         if (other) {
             avoid(detour, graph, other->answer.paths, other->answer.n_paths,
                   other->request.problem.bidirectional, disjoint);
         } else {
-            const struct booking *b = &step->rivals[i].lightpath->booking;
+            const struct lightpath_data *b =
+                &step->rivals[i].lightpath->booking;
             avoid(detour, graph, b->paths, b->n_paths, b->bidirectional,
                   disjoint);
         }
@@ -114,7 +115,7 @@ step_problem(const struct step *step, const struct graph *graph,
 /* Sets up 'detour' as the problem that the kept paths leave. */
 static void
 rest_problem(const struct step *step, const struct graph *graph,
-             struct detour *detour)
+             struct diversity *detour)
 {
     struct problem *p = &detour->problem;
 
@@ -144,7 +145,7 @@ static void
 occupy_old(const struct step *step, struct occupancy *o, bool take)
 {
     if (step->old) {
-        const struct booking *b = &step->old->booking;
+        const struct lightpath_data *b = &step->old->booking;
         paths_occupy(o, b->paths, b->n_paths, b->bidirectional, take);
     }
 }
@@ -178,7 +179,7 @@ solve_rest(struct step *step, struct occupancy *o, struct solver *solver,
 {
     struct answer *answer = &step->answer;
     const struct algorithm *algorithm = step->request.algorithm;
-    struct detour rest;
+    struct diversity rest;
 
     rest_problem(step, o->graph, &rest);
     if (step->n_kept && algorithm_refuses(algorithm, &rest.problem)) {
@@ -188,7 +189,7 @@ solve_rest(struct step *step, struct occupancy *o, struct solver *solver,
         solver_solve(solver, algorithm, o, &rest.problem, limits, answer);
         occupy_kept(step, o, false);
     }
-    detour_clear(&rest);
+    diversity_clear(&rest);
 }
 
 /* Copies what the answer points to out of the solver. */
@@ -252,13 +253,13 @@ same_route(const struct path *a, const struct path *b)
 bool
 step_follow_old(struct step *step, const struct ledger *ledger)
 {
-    const struct booking *was = &step->old->booking;
+    const struct lightpath_data *was = &step->old->booking;
     struct lightpath *now = ledger_find(ledger, was->name);
     size_t size = ledger->terrain.network->graph->n_words * sizeof(uint64_t);
 
     bool same = now && now->booking.n_paths == was->n_paths
                 && !strcmp(now->booking.owner, was->owner)
-                && terms_equal(&now->booking, was);
+                && stored_request_equal(&now->booking, was);
     for (unsigned i = 0; same && i < was->n_paths; i++) {
         const struct path *path = &now->booking.paths[i];
         same = same_route(path, &was->paths[i])
@@ -308,7 +309,7 @@ step_confirm(struct step *step, const struct ledger *ledger)
         return false;
     }
 
-    struct detour rest;
+    struct diversity rest;
     struct refit refit;
     step_find_rivals(step, ledger, 0);
     rest_problem(step, o->graph, &rest);
@@ -316,7 +317,8 @@ step_confirm(struct step *step, const struct ledger *ledger)
     occupy_old(step, o, false);
     occupy_kept(step, o, true);
     bool fits = !check_paths(o, &rest.problem, paths, n);
-    bool refitted = !fits && refit_paths(o, &rest.problem, paths, n, &refit);
+    bool refitted =
+        !fits && reassign_colours(o, &rest.problem, paths, n, &refit);
     occupy_kept(step, o, false);
     if (refitted) {
         int64_t cost = answer->cost;
@@ -329,7 +331,7 @@ step_confirm(struct step *step, const struct ledger *ledger)
         }
     }
     occupy_old(step, o, true);
-    detour_clear(&rest);
+    diversity_clear(&rest);
     return fits || refitted;
 }
 
@@ -352,7 +354,7 @@ step_solve_live(struct step *step, const struct ledger *ledger,
  * taken or there is no longer such a place; else PATHS_MAX. */
 static unsigned
 old_place(const struct step *step, const struct path *path,
-          const struct booking *b)
+          const struct lightpath_data *b)
 {
     for (unsigned i = 0; i < step->old->booking.n_paths && i < b->n_paths;
          i++) {
@@ -366,7 +368,7 @@ old_place(const struct step *step, const struct path *path,
 
 void
 step_book(const struct step *step, const struct network *network,
-          struct booking *b)
+          struct lightpath_data *b)
 {
     const struct problem *problem = &step->request.problem;
     const struct answer *answer = &step->answer;
@@ -383,7 +385,7 @@ step_book(const struct step *step, const struct network *network,
     b->optimal = answer->proved;
     b->n_paths = answer->n_paths;
     memset(b->paths, 0, sizeof b->paths);
-    memset(b->remnants, 0, sizeof b->remnants);
+    memset(b->orphaned_paths, 0, sizeof b->orphaned_paths);
 
     /* A controller knows a path by its place, so one that stays keeps it. */
     unsigned vacant = 0;

@@ -1,8 +1,8 @@
 /* A step: the search for one lightpath's paths, new or in place of old ones.
  *
  * It is set up and cleared on the event loop, and solved on any thread. */
-#ifndef DAEMON_STEP_H
-#define DAEMON_STEP_H
+#ifndef DAEMON_COMPUTE_STEP_H
+#define DAEMON_COMPUTE_STEP_H
 
 #include "daemon/state/ledger.h"
 #include "daemon/state/stored_request.h"
@@ -20,7 +20,7 @@ struct rival {
 
 struct step {
     struct request request;
-    struct terms terms;    /* To book, unless those of 'old' stand. */
+    struct stored_request terms; /* To book, unless those of 'old' stand. */
     struct lightpath *old; /* The one to replace, whose colours it may use. */
     struct rival *rivals;
     size_t n_rivals;
@@ -53,7 +53,8 @@ const char *step_find_rivals(struct step *, const struct ledger *,
                              size_t n_earlier);
 
 /* Sets up 'detour' as the whole problem, with the rivals avoided. */
-void step_problem(const struct step *, const struct graph *, struct detour *);
+void step_problem(const struct step *, const struct graph *,
+                  struct diversity *);
 
 /* Sets the answer, leaving 'occupancy' as it was. */
 void step_solve(struct step *, struct occupancy *, struct solver *,
@@ -77,6 +78,7 @@ bool step_solve_live(struct step *, const struct ledger *, struct solver *,
                      uint64_t work) MUST_CHECK;
 
 /* Sets what the request and the answer say in 'booking', which borrows it. */
-void step_book(const struct step *, const struct network *, struct booking *);
+void step_book(const struct step *, const struct network *,
+               struct lightpath_data *);
 
 #endif

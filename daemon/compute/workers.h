@@ -4,8 +4,8 @@
  * The quick lane gives each client's plan a few milliseconds, which is enough
  * for most.  The long lane takes the rest, at a low priority, and keeps half of
  * its threads from any one client.  The urgent lane is for fibre cuts. */
-#ifndef DAEMON_WORKERS_H
-#define DAEMON_WORKERS_H
+#ifndef DAEMON_COMPUTE_WORKERS_H
+#define DAEMON_COMPUTE_WORKERS_H
 
 #include "daemon/compute/plan.h"
 

@@ -19,9 +19,9 @@ const char *const refusal_names[N_REFUSALS] = {"handshake", "forbidden", "busy",
                                                "deadline"};
 
 void
-door_init(struct door *door, struct event_base *base)
+admission_init(struct admission *door, struct event_base *base)
 {
-    *door = (struct door){.base = base, .started_s = time(NULL)};
+    *door = (struct admission){.base = base, .started_s = time(NULL)};
     TAILQ_INIT(&door->strangers);
     TAILQ_INIT(&door->guests);
     LIST_INIT(&door->accounts);
@@ -30,7 +30,7 @@ door_init(struct door *door, struct event_base *base)
 /* Forgets the accounts without a connection that 'config' does not list, or all
  * such if it is NULL. */
 static void
-forget_accounts(struct door *door, const struct config *config)
+forget_accounts(struct admission *door, const struct config *config)
 {
     struct account *next;
     for (struct account *c = LIST_FIRST(&door->accounts); c; c = next) {
@@ -44,30 +44,30 @@ forget_accounts(struct door *door, const struct config *config)
 }
 
 void
-door_free(struct door *door)
+admission_free(struct admission *door)
 {
     door->emptied = NULL;
-    door_drop_all(door);
+    admission_drop_all(door);
     forget_accounts(door, NULL);
     tls_free(&door->tls);
 }
 
 static int64_t
-max_strangers(const struct door *door)
+max_strangers(const struct admission *door)
 {
     return MAX(door->config->limits.connections, MIN_STRANGERS);
 }
 
 /* When descriptors are short, an eighth of them stay free for handshakes. */
 int64_t
-door_max_guests(const struct door *door)
+admission_max_admitted(const struct admission *door)
 {
     return MIN(door->config->limits.connections,
                door->descriptors - 1 - door->descriptors / 8);
 }
 
 static int64_t
-count_guests(const struct door *door)
+count_guests(const struct admission *door)
 {
     return door->n_guests[PORT_RPC] + door->n_guests[PORT_HTTPS];
 }
@@ -75,7 +75,7 @@ count_guests(const struct door *door)
 /* Raises the soft limit, which is often 1024, as far as is needed and
  * allowed. */
 static void
-claim_descriptors(struct door *door)
+claim_descriptors(struct admission *door)
 {
     int64_t connections = door->config->limits.connections;
     rlim_t wanted = connections + max_strangers(door) + RESERVED_DESCRIPTORS;
@@ -89,11 +89,11 @@ claim_descriptors(struct door *door)
 
     int64_t granted = (int64_t) MIN(limit.rlim_cur, wanted);
     door->descriptors = granted - MIN(RESERVED_DESCRIPTORS, granted / 2);
-    if (door_max_guests(door) < connections) {
+    if (admission_max_admitted(door) < connections) {
         log_line(LEVEL_WARNING,
                  "the limit of %jd descriptors leaves room for %jd "
                  "connections, not the %jd configured",
-                 (intmax_t) granted, (intmax_t) door_max_guests(door),
+                 (intmax_t) granted, (intmax_t) admission_max_admitted(door),
                  (intmax_t) connections);
     }
 }
@@ -108,7 +108,8 @@ not_listed(const char *name)
 }
 
 void
-door_configure(struct door *door, const struct config *config, struct tls *tls)
+admission_configure(struct admission *door, const struct config *config,
+                    struct tls *tls)
 {
     tls_free(&door->tls);
     door->tls = *tls;
@@ -127,7 +128,7 @@ door_configure(struct door *door, const struct config *config, struct tls *tls)
 }
 
 static void
-check_emptied(struct door *door)
+check_emptied(struct admission *door)
 {
     if (door->emptied && !door->n_strangers && !count_guests(door)) {
         event_active(door->emptied, EV_TIMEOUT, 0);
@@ -135,7 +136,7 @@ check_emptied(struct door *door)
 }
 
 void
-door_dismiss_all(struct door *door, struct event *emptied)
+admission_dismiss_all(struct admission *door, struct event *emptied)
 {
     door->emptied = emptied;
 
@@ -150,7 +151,7 @@ door_dismiss_all(struct door *door, struct event *emptied)
 }
 
 void
-door_drop_all(struct door *door)
+admission_drop_all(struct admission *door)
 {
     struct peer *peer;
     while ((peer = TAILQ_FIRST(&door->guests))
@@ -166,7 +167,7 @@ peer_all_backlogs(void *peer)
 }
 
 int64_t
-door_patience_ms(const struct door *door)
+admission_timeout_ms(const struct admission *door)
 {
     int64_t ms = door->config->limits.message_ms;
     return door->emptied ? MIN(ms, LINGER_MS) : ms;
@@ -194,7 +195,7 @@ add_stranger(struct peer *peer, int64_t grace_ms)
 static void
 unlist(struct peer *peer)
 {
-    struct door *door = peer->door;
+    struct admission *door = peer->door;
     if (peer->account) {
         TAILQ_REMOVE(&door->guests, peer, node);
         door->n_guests[peer->class->port]--;
@@ -209,7 +210,7 @@ unlist(struct peer *peer)
 
 void
 peer_arrive(struct peer *peer, const struct peer_class *class,
-            struct door *door, int fd)
+            struct admission *door, int fd)
 {
     struct peer *oldest = TAILQ_FIRST(&door->strangers);
     if (oldest
@@ -232,7 +233,7 @@ peer_arrive(struct peer *peer, const struct peer_class *class,
 }
 
 static struct account *
-find_account(struct door *door, const char *name)
+find_account(struct admission *door, const char *name)
 {
     struct account *account;
     LIST_FOREACH (account, &door->accounts, node) {
@@ -247,7 +248,7 @@ find_account(struct door *door, const char *name)
 }
 
 static struct error *
-check_room(const struct door *door, const struct account *account)
+check_room(const struct admission *door, const struct account *account)
 {
     int64_t each = door->config->limits.connections_per_client;
     if (account->connections >= each) {
@@ -256,17 +257,17 @@ check_room(const struct door *door, const struct account *account)
                          "connections",
                          account->name, (intmax_t) each);
     }
-    if (count_guests(door) >= door_max_guests(door)) {
+    if (count_guests(door) >= admission_max_admitted(door)) {
         return error_new(REASON_BUSY,
                          "the daemon has reached its limit of %jd connections",
-                         (intmax_t) door_max_guests(door));
+                         (intmax_t) admission_max_admitted(door));
     }
     return NULL;
 }
 
 /* Returns NULL, and sets '*error', unless the certificate is a client's. */
 static struct account *
-identify(struct door *door, const SSL *ssl, struct error **error)
+identify(struct admission *door, const SSL *ssl, struct error **error)
 {
     char *name;
     int64_t expires_s;
@@ -289,7 +290,7 @@ identify(struct door *door, const SSL *ssl, struct error **error)
 struct error *
 peer_admit(struct peer *peer, const SSL *ssl)
 {
-    struct door *door = peer->door;
+    struct admission *door = peer->door;
     struct error *error;
     struct account *account = identify(door, ssl, &error);
 

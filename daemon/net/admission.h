@@ -5,8 +5,8 @@
  * while it is being closed.  Strangers have places and a deadline of their own,
  * and the oldest makes way for the newest, so peers that never prove who they
  * are can neither use up the guests' places nor keep a client out for long. */
-#ifndef DAEMON_NET_DOOR_H
-#define DAEMON_NET_DOOR_H
+#ifndef DAEMON_NET_ADMISSION_H
+#define DAEMON_NET_ADMISSION_H
 
 #include <event2/event.h>
 #include <sys/queue.h>
@@ -56,7 +56,7 @@ struct peer_class {
 struct peer {
     TAILQ_ENTRY(peer) node;
     const struct peer_class *class;
-    struct door *door;
+    struct admission *door;
     struct account *account; /* NULL for a stranger. */
     bool identified;         /* Its handshake is over, for good or ill. */
     struct event *deadline;
@@ -64,7 +64,7 @@ struct peer {
 };
 TAILQ_HEAD(peer_list, peer);
 
-struct door {
+struct admission {
     struct event_base *base;
     const struct config *config;
     struct service *service;
@@ -83,28 +83,28 @@ struct door {
     struct event *emptied;
 };
 
-void door_init(struct door *, struct event_base *);
-void door_free(struct door *);
+void admission_init(struct admission *, struct event_base *);
+void admission_free(struct admission *);
 
 /* Switches to a borrowed 'config' and takes 'tls'.  Dismisses the guests that
  * it does not list. */
-void door_configure(struct door *, const struct config *config,
-                    struct tls *tls);
+void admission_configure(struct admission *, const struct config *config,
+                         struct tls *tls);
 
-void door_dismiss_all(struct door *, struct event *emptied);
-void door_drop_all(struct door *);
+void admission_dismiss_all(struct admission *, struct event *emptied);
+void admission_drop_all(struct admission *);
 
 /* The configured limit, or less if descriptors are short. */
-int64_t door_max_guests(const struct door *);
+int64_t admission_max_admitted(const struct admission *);
 
 /* Returns the 'queued_bytes' of the door of 'peer', for a session_transport. */
 size_t peer_all_backlogs(void *peer);
 
 /* How long a guest may take over a message, or leave its output untouched. */
-int64_t door_patience_ms(const struct door *);
+int64_t admission_timeout_ms(const struct admission *);
 
 /* Registers the connection on 'fd' as a stranger.  May drop another. */
-void peer_arrive(struct peer *, const struct peer_class *, struct door *,
+void peer_arrive(struct peer *, const struct peer_class *, struct admission *,
                  int fd);
 
 /* Makes 'peer' a guest after its handshake, or logs and returns why not. */

@@ -46,7 +46,7 @@ struct connection {
     struct peer peer;
     enum phase phase;
     struct stream stream;
-    struct framer framer;
+    struct line_framer framer;
     struct session *session;
     struct error *farewell;
 
@@ -70,7 +70,7 @@ connection_drop(struct peer *peer)
     event_free(c->turn);
     event_free(c->timer);
     stream_close(&c->stream);
-    framer_free(&c->framer);
+    line_framer_free(&c->framer);
     error_destroy(c->farewell);
     free(c);
 }
@@ -110,7 +110,7 @@ connection_dismiss(struct peer *peer, struct error *why)
 static void
 count_backlog(struct connection *c)
 {
-    struct door *door = c->peer.door;
+    struct admission *door = c->peer.door;
     door->queued_bytes -= c->queued;
     c->queued = stream_backlog(&c->stream);
     door->queued_bytes += c->queued;
@@ -173,8 +173,8 @@ static bool
 wants_bytes(const struct connection *c)
 {
     return c->phase == PHASE_OPEN && !c->ended
-           && (framer_length(&c->framer) < READ_AHEAD_BYTES
-               || !framer_has_news(&c->framer));
+           && (line_framer_length(&c->framer) < READ_AHEAD_BYTES
+               || !line_framer_has_news(&c->framer));
 }
 
 static bool
@@ -196,7 +196,7 @@ read_bytes(struct connection *c)
             return false;
         }
         if (result == STREAM_DONE) {
-            framer_add(&c->framer, data, n);
+            line_framer_add(&c->framer, data, n);
         }
         c->ended = result == STREAM_END;
     }
@@ -208,8 +208,8 @@ feed_session(struct connection *c)
 {
     int64_t end_ns = 0;
     struct frame frame;
-    while (wants_messages(c) && framer_next(&c->framer, &frame)) {
-        if (!end_ns && framer_has_news(&c->framer)) {
+    while (wants_messages(c) && line_framer_next(&c->framer, &frame)) {
+        if (!end_ns && line_framer_has_news(&c->framer)) {
             end_ns = clock_monotonic_ns() + TURN_NS;
         }
         if (c->wait == WAIT_MESSAGE && frame.data) {
@@ -232,9 +232,10 @@ feed_session(struct connection *c)
 static void
 wind_down(struct connection *c)
 {
-    if (c->phase == PHASE_OPEN && c->ended && !framer_has_news(&c->framer)) {
+    if (c->phase == PHASE_OPEN && c->ended
+        && !line_framer_has_news(&c->framer)) {
         c->phase = PHASE_FINISHING;
-        if (framer_length(&c->framer)) {
+        if (line_framer_length(&c->framer)) {
             c->farewell = error_new(REASON_PARSE_ERROR,
                                     "the last message was not run: it does "
                                     "not end with a line feed");
@@ -300,7 +301,7 @@ choose_wait(const struct connection *c)
         return WAIT_OUTPUT;
     }
     if (wants_bytes(c)) {
-        return framer_in_line(&c->framer) ? WAIT_MESSAGE : WAIT_NONE;
+        return line_framer_in_line(&c->framer) ? WAIT_MESSAGE : WAIT_NONE;
     }
     return c->session ? WAIT_PROBE : WAIT_NONE;
 }
@@ -318,10 +319,10 @@ set_timer(struct connection *c)
         evtimer_del(c->timer);
         return;
     }
-    struct timeval delay =
-        clock_delay(wait == WAIT_PROBE      ? PROBE_MS
-                    : wait == WAIT_DELIVERY ? DELIVERY_POLL_MS
-                                            : door_patience_ms(c->peer.door));
+    struct timeval delay = clock_delay(
+        wait == WAIT_PROBE      ? PROBE_MS
+        : wait == WAIT_DELIVERY ? DELIVERY_POLL_MS
+                                : admission_timeout_ms(c->peer.door));
     evtimer_add(c->timer, &delay);
 }
 
@@ -329,7 +330,7 @@ static bool
 has_work(const struct connection *c)
 {
     return (c->stream.readable && wants_bytes(c))
-           || (framer_has_news(&c->framer) && wants_messages(c))
+           || (line_framer_has_news(&c->framer) && wants_messages(c))
            || (c->phase == PHASE_FINISHING && session_is_idle(c->session))
            || (c->phase == PHASE_FLUSHING && c->session);
 }
@@ -401,7 +402,7 @@ timer_expired(evutil_socket_t fd UNUSED, short what UNUSED, void *aux)
         struct error *why = error_new(
             REASON_INVALID_REQUEST,
             "a message was begun but not ended by a line feed within %jd ms",
-            (intmax_t) door_patience_ms(c->peer.door));
+            (intmax_t) admission_timeout_ms(c->peer.door));
         peer_blame(&c->peer, REFUSAL_DEADLINE, why->message);
         connection_dismiss(&c->peer, why);
     } else if (wait == WAIT_PROBE
@@ -412,7 +413,7 @@ timer_expired(evutil_socket_t fd UNUSED, short what UNUSED, void *aux)
 }
 
 void
-connection_open(struct door *door, int fd)
+connection_open(struct admission *door, int fd)
 {
     static const struct peer_class class = {PORT_RPC, connection_dismiss,
                                             connection_drop};

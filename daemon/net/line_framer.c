@@ -6,17 +6,17 @@
 #define KEEP_BYTES 8192
 
 void
-framer_free(struct framer *framer)
+line_framer_free(struct line_framer *framer)
 {
     buffer_free(&framer->bytes);
-    *framer = (struct framer){0};
+    *framer = (struct line_framer){0};
 }
 
 void
-framer_add(struct framer *framer, const char *data, size_t length)
+line_framer_add(struct line_framer *framer, const char *data, size_t length)
 {
     /* Moving no more than was taken keeps the cost linear. */
-    size_t waiting = framer_length(framer);
+    size_t waiting = line_framer_length(framer);
     if (framer->start && framer->start >= waiting) {
         memmove(framer->bytes.data, framer->bytes.data + framer->start,
                 waiting);
@@ -38,14 +38,15 @@ is_blank(const char *s, size_t length)
 }
 
 bool
-framer_next(struct framer *framer, struct frame *frame)
+line_framer_next(struct line_framer *framer, struct frame *frame)
 {
-    while (framer_has_news(framer)) {
+    while (line_framer_has_news(framer)) {
         const char *data = framer->bytes.data;
         const char *line = data + framer->start;
         const char *feed = memchr(data + framer->scanned, '\n',
                                   framer->bytes.length - framer->scanned);
-        size_t length = feed ? (size_t) (feed - line) : framer_length(framer);
+        size_t length =
+            feed ? (size_t) (feed - line) : line_framer_length(framer);
         framer->scanned = framer->start + length + (feed != NULL);
         length -= length && line[length - 1] == '\r';
 
@@ -61,7 +62,7 @@ framer_next(struct framer *framer, struct frame *frame)
         }
     }
 
-    if (!framer_length(framer) && framer->bytes.allocated > KEEP_BYTES) {
+    if (!line_framer_length(framer) && framer->bytes.allocated > KEEP_BYTES) {
         buffer_free(&framer->bytes);
         framer->start = framer->scanned = 0;
     }

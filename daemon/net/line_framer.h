@@ -3,13 +3,13 @@
  * A line ends in LF or CRLF, and blank ones are skipped.  The results do not
  * depend on how the stream was split on its way.  A line that is too long is
  * reported as soon as that is certain, and the rest of it is never stored. */
-#ifndef DAEMON_NET_FRAMER_H
-#define DAEMON_NET_FRAMER_H
+#ifndef DAEMON_NET_LINE_FRAMER_H
+#define DAEMON_NET_LINE_FRAMER_H
 
 #include "proto/util/error.h"
 
 /* Start from {0}. */
-struct framer {
+struct line_framer {
     struct buffer bytes;
     size_t start;   /* Of the next line. */
     size_t scanned; /* No line feed lies from 'start' up to here. */
@@ -21,12 +21,12 @@ struct frame {
     size_t length;
 };
 
-void framer_free(struct framer *);
-void framer_add(struct framer *, const char *data, size_t length);
+void line_framer_free(struct line_framer *);
+void line_framer_add(struct line_framer *, const char *data, size_t length);
 
 /* Takes the next line, or returns false if no whole one is left.  A line that
  * is too long has no 'data', and a 'length' over the limit. */
-bool framer_next(struct framer *, struct frame *) MUST_CHECK;
+bool line_framer_next(struct line_framer *, struct frame *) MUST_CHECK;
 
 /* Returns why a message, from any transport, must not be parsed. */
 struct error *frame_check(const struct frame *) MUST_CHECK;
@@ -36,24 +36,24 @@ void frame_refusal(const struct error *, struct buffer *);
 
 /* Returns how many bytes wait to be taken. */
 static inline size_t
-framer_length(const struct framer *framer)
+line_framer_length(const struct line_framer *framer)
 {
     return framer->bytes.length - framer->start;
 }
 
-/* True if framer_next() has bytes that it has not looked at. */
+/* True if line_framer_next() has bytes that it has not looked at. */
 static inline bool
-framer_has_news(const struct framer *framer)
+line_framer_has_news(const struct line_framer *framer)
 {
     return framer->scanned < framer->bytes.length;
 }
 
 /* True if all that waits is the beginning of a line. */
 static inline bool
-framer_in_line(const struct framer *framer)
+line_framer_in_line(const struct line_framer *framer)
 {
-    return !framer_has_news(framer)
-           && (framer->skipping || framer_length(framer));
+    return !line_framer_has_news(framer)
+           && (framer->skipping || line_framer_length(framer));
 }
 
 #endif

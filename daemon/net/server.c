@@ -6,10 +6,10 @@
 #include <event2/http.h>
 #include <stdlib.h>
 
-#include "daemon/util/log.h"
-#include "daemon/net/line_connection.h"
 #include "daemon/net/http/routes.h"
+#include "daemon/net/line_connection.h"
 #include "daemon/net/listener.h"
+#include "daemon/util/log.h"
 #include "proto/util/clock.h"
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"
@@ -17,7 +17,7 @@
 #define STOP_MS 30000
 
 struct server {
-    struct door door;
+    struct admission door;
     struct evhttp *http;
     struct listener *listeners[N_PORTS]; /* NULL if closed. */
     bool inherited[N_PORTS];
@@ -141,7 +141,7 @@ close_port(struct server *server, enum port port)
 void
 server_switch(struct server *server, struct server_setup *setup)
 {
-    door_configure(&server->door, setup->config, &setup->tls);
+    admission_configure(&server->door, setup->config, &setup->tls);
     for (enum port p = 0; p < N_PORTS && !server->stopped; p++) {
         if (setup->moves[p]) {
             close_port(server, p);
@@ -164,7 +164,7 @@ server_create(const struct config *config, struct event_base *base,
               struct server **result)
 {
     struct server *server = xcalloc(1, sizeof *server);
-    door_init(&server->door, base);
+    admission_init(&server->door, base);
     server->http = https_create(&server->door);
 
     struct error *error = listener_inherit(base, server->listeners);
@@ -198,7 +198,7 @@ static void
 finish_stopping(evutil_socket_t fd UNUSED, short what UNUSED, void *aux)
 {
     struct server *server = aux;
-    door_drop_all(&server->door);
+    admission_drop_all(&server->door);
     event_del(server->stopped);
     server->done(server->aux);
 }
@@ -219,7 +219,7 @@ server_stop(struct server *server, void (*done)(void *aux), void *aux)
     for (enum port p = 0; p < N_PORTS; p++) {
         close_port(server, p);
     }
-    door_dismiss_all(&server->door, server->stopped);
+    admission_dismiss_all(&server->door, server->stopped);
 }
 
 void
@@ -229,7 +229,7 @@ server_destroy(struct server *server)
         for (enum port p = 0; p < N_PORTS; p++) {
             close_port(server, p);
         }
-        door_free(&server->door);
+        admission_free(&server->door);
         evhttp_free(server->http);
         if (server->stopped) {
             event_free(server->stopped);

@@ -3,8 +3,8 @@
  * This drives OpenSSL straight from the socket's events.  A request and its
  * reply then cost one read and one write.  A bufferevent reads each record's
  * header apart, and changes the poll set twice for every write. */
-#ifndef DAEMON_NET_STREAM_H
-#define DAEMON_NET_STREAM_H
+#ifndef DAEMON_NET_TLS_STREAM_H
+#define DAEMON_NET_TLS_STREAM_H
 
 #include <event2/event.h>
 #include <openssl/ssl.h>

@@ -3,12 +3,12 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "daemon/rpc/methods/handlers.h"
 #include "daemon/rpc/starvation_guard.h"
 #include "daemon/util/log.h"
-#include "daemon/rpc/methods/handlers.h"
 #include "proto/rpc/answer.h"
-#include "proto/rpc/params.h"
 #include "proto/rpc/jsonrpc.h"
+#include "proto/rpc/params.h"
 #include "proto/util/xalloc.h"
 
 /* How often a call is overtaken before it holds the gate, and gives up. */
@@ -35,7 +35,9 @@ dispatch(struct call *call)
     if (!error && method->writes && !handler->anywhere) {
         error = service_prepare_change(service);
     }
-    if (error || (handler->takes_colours && gate_stops(service->gate, call))) {
+    if (error
+        || (handler->takes_colours
+            && starvation_guard_stops(service->gate, call))) {
         return error;
     }
     return handler->run(call);
@@ -45,7 +47,7 @@ static void
 open_reply(struct call *call, const char *member)
 {
     call->reply.length = 0;
-    rpc_open_reply(&call->reply, call->id ? call->id : json_null(), member);
+    jsonrpc_open_reply(&call->reply, call->id ? call->id : json_null(), member);
 }
 
 static void
@@ -67,7 +69,7 @@ conclude(struct call *call, struct error *error)
     call->as_of = 0;
     call->done = true;
     call->caller->n_waiting--;
-    gate_leave(call->service->gate, call);
+    starvation_guard_leave(call->service->gate, call);
 }
 
 static void
@@ -105,8 +107,8 @@ call_refuse(struct service *service, struct caller *caller, json_t *id,
 struct call *
 call_start(struct service *service, struct caller *caller, json_t *json)
 {
-    struct rpc_request request;
-    struct error *error = rpc_decode(json, &request);
+    struct jsonrpc_request request;
+    struct error *error = jsonrpc_decode(json, &request);
     enum method_id method = error ? N_METHODS : method_find(request.method);
     if (!error && method == N_METHODS) {
         error = error_new(REASON_UNKNOWN_METHOD,
@@ -130,7 +132,7 @@ call_destroy(struct call *call)
     if (call->plan) {
         workers_cancel(call->service->workers, call->plan);
     }
-    gate_leave(call->service->gate, call);
+    starvation_guard_leave(call->service->gate, call);
     if (call->sequel) {
         call->destroy_sequel(call->sequel);
     }
@@ -197,7 +199,7 @@ plan_returned(void *call_, struct plan *plan)
     if (again) {
         error_destroy(error);
         if (call->n_overtaken > OVERTAKEN_TO_HOLD) {
-            gate_hold(service->gate, call);
+            starvation_guard_hold(service->gate, call);
         }
         run(call);
     } else {

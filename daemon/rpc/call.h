@@ -4,8 +4,8 @@
  * error.  It may be run again from the top, when what it saw was undone or its
  * answer was overtaken, so it changes nothing before its last act, unless it
  * goes on by call_solve_after_change(). */
-#ifndef DAEMON_CALL_H
-#define DAEMON_CALL_H
+#ifndef DAEMON_RPC_CALL_H
+#define DAEMON_RPC_CALL_H
 
 #include "daemon/service/service.h"
 

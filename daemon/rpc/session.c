@@ -5,8 +5,8 @@
 
 #include "daemon/rpc/call.h"
 #include "daemon/util/log.h"
-#include "proto/util/clock.h"
 #include "proto/rpc/jsonrpc.h"
+#include "proto/util/clock.h"
 #include "proto/util/xalloc.h"
 
 /* How many calls may wait for their changes to be durable. */
@@ -121,7 +121,7 @@ remove_call(struct session *s, struct call *call)
 static void
 send_events(struct session *s)
 {
-    const struct history *history = &s->service->history;
+    const struct event_history *history = &s->service->history;
     struct buffer piece = {0};
 
     /* Half of the output is left for replies. */
@@ -131,7 +131,7 @@ send_events(struct session *s)
         piece.length = 0;
         while (s->last_event < history->newest
                && piece.length < EVENT_PIECE_BYTES) {
-            history_format(history, s->last_event++, &piece);
+            event_history_format(history, s->last_event++, &piece);
         }
         s->transport->send(s->aux, piece.data, piece.length);
     }
@@ -192,15 +192,15 @@ add_call(struct session *s, struct call *call, size_t input_bytes)
     set_held_bytes(s, s->held_bytes + call->reply.length);
 }
 
-/* Takes what rpc_parse() gave for one request. */
+/* Takes what jsonrpc_parse() gave for one request. */
 static struct call *
 start_call(struct session *s, json_t *message, struct error *error)
 {
     struct call *call;
 
     if (error) {
-        struct rpc_request request;
-        error_destroy(rpc_decode(message, &request));
+        struct jsonrpc_request request;
+        error_destroy(jsonrpc_decode(message, &request));
         call = call_refuse(s->service, &s->caller, request.id, error);
     } else {
         call = call_start(s->service, &s->caller, message);
@@ -216,10 +216,10 @@ run_batch(struct session *s)
 
     while (s->batch && can_start_call(s) && clock_monotonic_ns() < end_ns) {
         size_t start = s->batch_next;
-        size_t end = rpc_element_end(s->batch, s->batch_length, start);
+        size_t end = jsonrpc_element_end(s->batch, s->batch_length, start);
         json_t *request;
         struct error *error =
-            rpc_parse(s->batch + start, end - start, &request);
+            jsonrpc_parse(s->batch + start, end - start, &request);
         struct call *call = start_call(s, request, error);
 
         call->in_batch = true;
@@ -315,7 +315,7 @@ void
 session_input(struct session *s, const char *text, size_t length)
 {
     json_t *message;
-    struct error *error = rpc_parse(text, length, &message);
+    struct error *error = jsonrpc_parse(text, length, &message);
     bool is_batch = json_is_array(message);
     if (is_batch) {
         error_destroy(error); /* Its request will meet it again. */
@@ -370,7 +370,7 @@ drop_subscriber(struct session *s)
     if (s->mid_batch) {
         buffer_puts(&line, "]\n");
     }
-    history_format_dropped(s->last_event, &line);
+    event_history_format_dropped(s->last_event, &line);
     s->transport->send(s->aux, line.data, line.length);
     buffer_free(&line);
 
@@ -382,7 +382,7 @@ drop_subscriber(struct session *s)
 void
 sessions_drop_laggards(struct service *service)
 {
-    const struct history *history = &service->history;
+    const struct event_history *history = &service->history;
 
     for (struct session *s = LIST_FIRST(&service->sessions), *next; s;
          s = next) {

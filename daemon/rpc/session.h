@@ -2,8 +2,8 @@
  *
  * The transport frames messages and feeds them in.  The session runs them in
  * order, and sends each reply once all that it shows is durable. */
-#ifndef DAEMON_SESSION_H
-#define DAEMON_SESSION_H
+#ifndef DAEMON_RPC_SESSION_H
+#define DAEMON_RPC_SESSION_H
 
 #include "proto/util/error.h"
 

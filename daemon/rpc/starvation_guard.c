@@ -7,36 +7,36 @@
 #include "proto/util/clock.h"
 #include "proto/util/xalloc.h"
 
-struct gate {
+struct starvation_guard {
     const struct call *holder;
     TAILQ_HEAD(, call) waiting;
     struct event *timer;
 };
 
 static void
-gate_open(evutil_socket_t fd UNUSED, short what UNUSED, void *gate_)
+starvation_guard_open(evutil_socket_t fd UNUSED, short what UNUSED, void *gate_)
 {
-    struct gate *gate = gate_;
+    struct starvation_guard *gate = gate_;
 
     gate->holder = NULL;
     for (struct call *call;
          !gate->holder && (call = TAILQ_FIRST(&gate->waiting));) {
-        gate_leave(gate, call);
+        starvation_guard_leave(gate, call);
         call_resume(call);
     }
 }
 
-struct gate *
-gate_create(struct event_base *base)
+struct starvation_guard *
+starvation_guard_create(struct event_base *base)
 {
-    struct gate *gate = xcalloc(1, sizeof *gate);
+    struct starvation_guard *gate = xcalloc(1, sizeof *gate);
     TAILQ_INIT(&gate->waiting);
-    gate->timer = xcheck(evtimer_new(base, gate_open, gate));
+    gate->timer = xcheck(evtimer_new(base, starvation_guard_open, gate));
     return gate;
 }
 
 void
-gate_destroy(struct gate *gate)
+starvation_guard_destroy(struct starvation_guard *gate)
 {
     if (gate) {
         event_free(gate->timer);
@@ -45,14 +45,14 @@ gate_destroy(struct gate *gate)
 }
 
 static void
-open_after(struct gate *gate, int64_t ms)
+open_after(struct starvation_guard *gate, int64_t ms)
 {
     struct timeval delay = clock_delay(ms);
     evtimer_add(gate->timer, &delay);
 }
 
 void
-gate_hold(struct gate *gate, const struct call *call)
+starvation_guard_hold(struct starvation_guard *gate, const struct call *call)
 {
     if (!gate->holder && TAILQ_EMPTY(&gate->waiting)) {
         gate->holder = call;
@@ -61,7 +61,7 @@ gate_hold(struct gate *gate, const struct call *call)
 }
 
 bool
-gate_stops(struct gate *gate, struct call *call)
+starvation_guard_stops(struct starvation_guard *gate, struct call *call)
 {
     call->at_gate = gate->holder && gate->holder != call;
     if (call->at_gate) {
@@ -71,7 +71,7 @@ gate_stops(struct gate *gate, struct call *call)
 }
 
 void
-gate_leave(struct gate *gate, struct call *call)
+starvation_guard_leave(struct starvation_guard *gate, struct call *call)
 {
     if (call->at_gate) {
         TAILQ_REMOVE(&gate->waiting, call, in_gate);

@@ -170,7 +170,7 @@ read_backup(const struct buffer *text, uint64_t *revision,
 static struct error *
 copy_ledger(struct journal *journal, const struct ledger *from, const char *by)
 {
-    const struct terrain *terrain = &from->terrain;
+    const struct topology_state *terrain = &from->terrain;
     struct error *error = journal_set_network(journal, terrain->network, by);
 
     for (uint32_t i = 0; !error && i < terrain->network->graph->n_links; i++) {

@@ -2,8 +2,8 @@
  *
  * Version 1 is JSON lines: a header, a line for each row with the network
  * first, and the SHA-256 of all before it.  docs/storage.md has the details. */
-#ifndef DAEMON_BACKUP_H
-#define DAEMON_BACKUP_H
+#ifndef DAEMON_SERVICE_BACKUP_H
+#define DAEMON_SERVICE_BACKUP_H
 
 #include "daemon/service/service.h"
 

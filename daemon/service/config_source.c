@@ -5,7 +5,7 @@
 #include "proto/util/xalloc.h"
 
 struct error *
-site_load_config(const struct site_options *options, struct config **result)
+config_source_load(const struct config_source *options, struct config **result)
 {
     struct error *error = config_load(options->config_path, result);
     if (error) {

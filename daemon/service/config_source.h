@@ -1,15 +1,15 @@
 /* The daemon's configuration, with what its command line overrides. */
-#ifndef DAEMON_SITE_H
-#define DAEMON_SITE_H
+#ifndef DAEMON_SERVICE_CONFIG_SOURCE_H
+#define DAEMON_SERVICE_CONFIG_SOURCE_H
 
 #include "proto/config/config.h"
 
-struct site_options {
+struct config_source {
     const char *config_path;
     const char *listen, *https; /* NULL to follow the file. */
 };
 
-struct error *site_load_config(const struct site_options *, struct config **)
+struct error *config_source_load(const struct config_source *, struct config **)
     MUST_CHECK;
 
 #endif

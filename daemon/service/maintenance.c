@@ -16,7 +16,7 @@
 #define RETRY_PAUSE_MS 20
 #define RETRY_STEPS_PER_MS 4
 
-struct upkeep {
+struct maintenance {
     struct service *service;
 
     struct event *lease_timer;
@@ -31,7 +31,7 @@ struct upkeep {
 };
 
 static bool
-may_change(const struct upkeep *u)
+may_change(const struct maintenance *u)
 {
     struct error *refusal = store_refusal(u->service->store);
     bool may = !refusal;
@@ -40,14 +40,14 @@ may_change(const struct upkeep *u)
 }
 
 static void
-expire(struct upkeep *u, size_t at_most)
+expire(struct maintenance *u, size_t at_most)
 {
     struct journal *journal = &u->service->journal;
     int64_t now_ms = clock_unix_ms();
 
     u->lease_due_ms = INT64_MAX;
     if (!may_change(u)) {
-        return; /* Until upkeep_catch_up(). */
+        return; /* Until maintenance_catch_up(). */
     }
     for (struct lightpath *lp;
          at_most && (lp = ledger_first_lease(journal->ledger))
@@ -67,7 +67,7 @@ lease_timer_fired(evutil_socket_t fd UNUSED, short what UNUSED, void *u)
 static void
 finish_retry(void *u_, struct plan *plan)
 {
-    struct upkeep *u = u_;
+    struct maintenance *u = u_;
     struct service *service = u->service;
     struct journal *journal = &service->journal;
     struct restoration restoration = {
@@ -94,7 +94,7 @@ finish_retry(void *u_, struct plan *plan)
 static void
 retry_timer_fired(evutil_socket_t fd UNUSED, short what UNUSED, void *u_)
 {
-    struct upkeep *u = u_;
+    struct maintenance *u = u_;
     struct service *service = u->service;
     const struct ledger *ledger = service->journal.ledger;
     if (!may_change(u)) {
@@ -120,11 +120,11 @@ retry_timer_fired(evutil_socket_t fd UNUSED, short what UNUSED, void *u_)
     }
 }
 
-struct upkeep *
-upkeep_create(struct service *service)
+struct maintenance *
+maintenance_create(struct service *service)
 {
-    struct upkeep *u = xmalloc(sizeof *u);
-    *u = (struct upkeep){
+    struct maintenance *u = xmalloc(sizeof *u);
+    *u = (struct maintenance){
         .service = service,
         .lease_timer = xcheck(evtimer_new(service->base, lease_timer_fired, u)),
         .lease_due_ms = INT64_MAX,
@@ -135,7 +135,7 @@ upkeep_create(struct service *service)
 }
 
 void
-upkeep_destroy(struct upkeep *u)
+maintenance_destroy(struct maintenance *u)
 {
     if (!u) {
         return;
@@ -149,7 +149,7 @@ upkeep_destroy(struct upkeep *u)
 }
 
 void
-upkeep_poke(struct upkeep *u)
+maintenance_poke(struct maintenance *u)
 {
     const struct journal *journal = &u->service->journal;
     const struct lightpath *lp = ledger_first_lease(journal->ledger);
@@ -175,7 +175,7 @@ upkeep_poke(struct upkeep *u)
 }
 
 void
-upkeep_cut_began(struct upkeep *u)
+maintenance_cut_began(struct maintenance *u)
 {
     u->n_cuts++;
     evtimer_del(u->retry_timer);
@@ -187,15 +187,15 @@ upkeep_cut_began(struct upkeep *u)
 }
 
 void
-upkeep_cut_ended(struct upkeep *u, bool finished)
+maintenance_cut_ended(struct maintenance *u, bool finished)
 {
     u->n_cuts--;
     u->urgent |= !finished;
-    upkeep_poke(u);
+    maintenance_poke(u);
 }
 
 void
-upkeep_catch_up(struct upkeep *u)
+maintenance_catch_up(struct maintenance *u)
 {
     expire(u, SIZE_MAX);
 }

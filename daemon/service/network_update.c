@@ -23,8 +23,8 @@ is_in_force(const struct ledger *ledger, const struct network *network)
 }
 
 struct error *
-rewire_read(struct service *service, const struct config *config,
-            struct network **network)
+network_update_read(struct service *service, const struct config *config,
+                    struct network **network)
 {
     const struct ledger *ledger = service->journal.ledger;
     struct error *error =
@@ -55,9 +55,9 @@ match_arcs(const struct ledger *ledger, const struct network *next)
         if (!LIST_EMPTY(&ledger->claims[arc])) {
             const char *link = network->links[graph->link[arc]].name;
             matches[arc] =
-                booking_find_arc(next, network_find_link(next, link),
-                                 network->nodes[graph->tail[arc]].name,
-                                 network->nodes[graph->head[arc]].name);
+                lightpath_json_find_arc(next, network_find_link(next, link),
+                                        network->nodes[graph->tail[arc]].name,
+                                        network->nodes[graph->head[arc]].name);
         }
     }
     return matches;
@@ -133,7 +133,7 @@ record_resolved(struct journal *journal, const char *by)
          lp = ledger_next(lp)) {
         if (lp->booking.resolved
             && !lightpath_is_current(lp, &ledger->terrain)) {
-            struct booking booking = lp->booking;
+            struct lightpath_data booking = lp->booking;
             booking.revision = 0;
             lp = journal_put(journal, &booking, "lightpath.changed", by);
         }
@@ -141,7 +141,7 @@ record_resolved(struct journal *journal, const char *by)
 }
 
 struct error *
-rewire_apply(struct restoration *r, struct network *network, bool force)
+network_update_apply(struct restoration *r, struct network *network, bool force)
 {
     struct journal *journal = &r->service->journal;
     struct error *error =
@@ -167,15 +167,16 @@ rewire_apply(struct restoration *r, struct network *network, bool force)
 }
 
 void
-rewire_at_start(struct service *service, bool adopt)
+network_update_at_start(struct service *service, bool adopt)
 {
     struct restoration restoration = {.service = service, .by = ""};
     struct network *network = NULL;
-    struct error *error = rewire_read(service, service->config, &network);
+    struct error *error =
+        network_update_read(service, service->config, &network);
 
     if (!error && network && adopt) {
-        error = service_end_change(service,
-                                   rewire_apply(&restoration, network, false));
+        error = service_end_change(
+            service, network_update_apply(&restoration, network, false));
     } else if (!error && network) {
         error = error_new(REASON_CONFLICT,
                           "the network file differs from it; "

@@ -2,10 +2,10 @@
 
 #include <stdlib.h>
 
-#include "daemon/service/reload_diff.h"
-#include "daemon/util/log.h"
 #include "daemon/net/server.h"
 #include "daemon/service/network_update.h"
+#include "daemon/service/reload_diff.h"
+#include "daemon/util/log.h"
 
 /* Puts 'network' in force, if it is not NULL and this is no dry run. */
 static struct error *
@@ -15,13 +15,13 @@ reload_network(struct service *service, const struct reload_options *options,
     struct restoration restoration = {.service = service, .by = options->by};
     struct error *error = NULL;
 
-    changes_format_network(service->journal.ledger->terrain.network, network,
-                           result);
+    reload_diff_format_network(service->journal.ledger->terrain.network,
+                               network, result);
     if (network && !options->dry_run) {
         error = service_prepare_change(service);
     }
     if (network && !error) {
-        error = rewire_apply(&restoration, network, options->force);
+        error = network_update_apply(&restoration, network, options->force);
         if (options->dry_run) {
             journal_abandon(&service->journal);
         }
@@ -60,15 +60,15 @@ reload(struct service *service, const struct reload_options *options,
     struct network *network = NULL;
     struct server_setup *setup = NULL;
 
-    struct error *error = site_load_config(service->options, &config);
-    error = error ? error : rewire_read(service, config, &network);
+    struct error *error = config_source_load(service->options, &config);
+    error = error ? error : network_update_read(service, config, &network);
 
     bool applies = !network || options->dry_run || store_leads(service->store);
     if (!error) {
         buffer_puts(result, "{\"dry_run\":");
         buffer_boolean(result, options->dry_run);
-        changes_format_clients(service->config, config, result);
-        changes_hold_back(service->config, config, result);
+        reload_diff_format_clients(service->config, config, result);
+        reload_diff_hold_back(service->config, config, result);
         error = server_prepare(service->server, config, &setup);
     }
     if (!error) {

@@ -1,7 +1,7 @@
 /* Reload: read the configuration, certificates and network file into fresh
  * objects, check them all, and only then switch. */
-#ifndef DAEMON_RELOAD_H
-#define DAEMON_RELOAD_H
+#ifndef DAEMON_SERVICE_RELOAD_H
+#define DAEMON_SERVICE_RELOAD_H
 
 #include "daemon/service/service.h"
 

@@ -77,8 +77,8 @@ format_missing(const struct network *a, const struct network *b,
 }
 
 void
-changes_format_network(const struct network *before,
-                       const struct network *after, struct buffer *out)
+reload_diff_format_network(const struct network *before,
+                           const struct network *after, struct buffer *out)
 {
     buffer_key(out, "network_changed");
     buffer_boolean(out, after);
@@ -112,8 +112,8 @@ format_clients(const struct config *a, const struct config *b, bool missing,
 }
 
 void
-changes_format_clients(const struct config *before, const struct config *after,
-                       struct buffer *out)
+reload_diff_format_clients(const struct config *before,
+                           const struct config *after, struct buffer *out)
 {
     format_clients(after, before, true, "clients_added", out);
     format_clients(before, after, true, "clients_removed", out);
@@ -159,8 +159,8 @@ hold_endpoints(const struct config *before, struct config *after,
 }
 
 void
-changes_hold_back(const struct config *before, struct config *after,
-                  struct buffer *out)
+reload_diff_hold_back(const struct config *before, struct config *after,
+                      struct buffer *out)
 {
     open_list(out, "needs_restart");
     hold_text(before->state, &after->state, "daemon.state", out);

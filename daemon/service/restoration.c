@@ -19,7 +19,7 @@ static struct error *
 revive_request(const struct service *service, const struct lightpath *lp,
                struct request *request)
 {
-    json_t *params = terms_request(&lp->booking);
+    json_t *params = stored_request_parse(&lp->booking);
 
     /* The algorithm is no constraint, and this is no time for a slow one. */
     static const char *const dropped[] = {"algorithm", "seed", "ksp_k",
@@ -28,9 +28,9 @@ revive_request(const struct service *service, const struct lightpath *lp,
         json_object_del(params, dropped[i]);
     }
 
-    struct error *error = terms_decode(params, &lp->booking,
-                                       service->journal.ledger->terrain.network,
-                                       service_rules(service, true), request);
+    struct error *error = stored_request_decode(
+        params, &lp->booking, service->journal.ledger->terrain.network,
+        service_rules(service, true), request);
     json_decref(params);
 
     if (!error && request->time_limit_ms > RESTORATION_STEP_MS) {
@@ -46,7 +46,7 @@ keep_working(struct step *step, const struct ledger *ledger, unsigned broken)
 {
     const struct graph *graph = ledger->terrain.network->graph;
     const struct problem *problem = &step->request.problem;
-    const struct booking *b = &step->old->booking;
+    const struct lightpath_data *b = &step->old->booking;
     struct path working[PATHS_MAX];
     unsigned n = 0, n_colours = 0;
 
@@ -73,7 +73,7 @@ restoration_plan(struct service *service, const struct selection *lightpaths,
                  uint32_t link, enum link_state state)
 {
     const struct ledger *ledger = service->journal.ledger;
-    struct terrain terrain = ledger->terrain;
+    struct topology_state terrain = ledger->terrain;
     struct plan *plan =
         plan_create(&service->journal, service->config, lightpaths->n);
 
@@ -86,8 +86,9 @@ restoration_plan(struct service *service, const struct selection *lightpaths,
 
     for (size_t i = 0; i < lightpaths->n; i++) {
         struct lightpath *lp = lightpaths->items[i];
-        unsigned broken =
-            lp->booking.restore ? booking_broken(&lp->booking, &terrain) : 0;
+        unsigned broken = lp->booking.restore
+                              ? lightpath_data_broken(&lp->booking, &terrain)
+                              : 0;
         if (!broken) {
             continue;
         }
@@ -128,7 +129,7 @@ static bool
 book(struct restoration *r, const struct step *step)
 {
     struct journal *journal = &r->service->journal;
-    struct booking booking = step->old->booking;
+    struct lightpath_data booking = step->old->booking;
 
     if (step->answer.outcome != OUTCOME_FOUND) {
         return false;
@@ -225,14 +226,14 @@ mend(struct restoration *r, struct lightpath *lp, unsigned broken,
      bool reformat)
 {
     struct journal *journal = &r->service->journal;
-    const struct terrain *terrain = &journal->ledger->terrain;
+    const struct topology_state *terrain = &journal->ledger->terrain;
 
     if (broken && lp->booking.restore && reroute(r, lp, broken)) {
         return;
     }
     if (broken != lp->broken
         || (reformat && !lightpath_is_current(lp, terrain))) {
-        struct booking booking = lp->booking;
+        struct lightpath_data booking = lp->booking;
         booking.revision = 0;
         journal_put(journal, &booking, "lightpath.changed", r->by);
     }
@@ -242,11 +243,11 @@ void
 restoration_apply(struct restoration *r, const struct selection *lightpaths,
                   uint32_t link)
 {
-    const struct terrain *terrain = &r->service->journal.ledger->terrain;
+    const struct topology_state *terrain = &r->service->journal.ledger->terrain;
 
     for (size_t i = 0; i < lightpaths->n; i++) {
         struct lightpath *lp = lightpaths->items[i];
-        unsigned broken = booking_broken(&lp->booking, terrain);
+        unsigned broken = lightpath_data_broken(&lp->booking, terrain);
         if (lp->broken || broken) {
             selection_add(&r->concerned, lp);
         }
@@ -283,7 +284,7 @@ restoration_plan_rest(const struct restoration *r)
 void
 restoration_apply_rest(struct restoration *r, struct plan *plan)
 {
-    const struct terrain *terrain = &r->service->journal.ledger->terrain;
+    const struct topology_state *terrain = &r->service->journal.ledger->terrain;
     struct selection rest = select_again(r, &r->unfinished);
 
     selection_clear(&r->unfinished);
@@ -292,7 +293,7 @@ restoration_apply_rest(struct restoration *r, struct plan *plan)
     r->spent = 0;
     for (size_t i = 0; i < rest.n; i++) {
         struct lightpath *lp = rest.items[i];
-        mend(r, lp, booking_broken(&lp->booking, terrain), false);
+        mend(r, lp, lightpath_data_broken(&lp->booking, terrain), false);
     }
     r->plan = NULL;
     selection_clear(&rest);

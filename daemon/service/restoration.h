@@ -1,7 +1,7 @@
 /* Restoration: new paths for the lightpaths that ask for it, and true states
  * for all, after the network under them has changed. */
-#ifndef DAEMON_RESTORATION_H
-#define DAEMON_RESTORATION_H
+#ifndef DAEMON_SERVICE_RESTORATION_H
+#define DAEMON_SERVICE_RESTORATION_H
 
 #include "daemon/service/service.h"
 

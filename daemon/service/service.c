@@ -4,12 +4,12 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "daemon/rpc/starvation_guard.h"
-#include "daemon/util/log.h"
 #include "daemon/net/server.h"
-#include "daemon/service/network_update.h"
 #include "daemon/rpc/session.h"
+#include "daemon/rpc/starvation_guard.h"
 #include "daemon/service/maintenance.h"
+#include "daemon/service/network_update.h"
+#include "daemon/util/log.h"
 #include "proto/util/clock.h"
 #include "proto/util/xalloc.h"
 
@@ -33,9 +33,9 @@ publish(struct service *s, const struct records *durable)
 {
     /* A subscriber that keeps up is served before the history is trimmed, so
      * even a change that is larger than the history reaches it. */
-    history_add(&s->history, durable);
+    event_history_add(&s->history, durable);
     sessions_advance(s);
-    history_trim(&s->history, s->max_history);
+    event_history_trim(&s->history, s->max_history);
     sessions_drop_laggards(s);
 }
 
@@ -45,7 +45,7 @@ on_loaded(void *s_, const struct store_image *image)
     struct service *s = s_;
     struct error *error = journal_load(&s->journal, image);
     if (!error) {
-        history_reset(&s->history, image->revision);
+        event_history_reset(&s->history, image->revision);
         publish(s, &image->history);
     }
     return error;
@@ -59,7 +59,7 @@ on_followed(void *s_, const struct records *records)
         journal_follow(&s->journal, records, store_leads(s->store));
     if (!error) {
         publish(s, records);
-        upkeep_poke(s->upkeep);
+        maintenance_poke(s->upkeep);
     }
     return error;
 }
@@ -105,7 +105,7 @@ consider_file(struct service *s)
 
     if (!s->file_considered && (shared || !refusal)) {
         s->file_considered = true;
-        rewire_at_start(s, !shared);
+        network_update_at_start(s, !shared);
     }
     error_destroy(refusal);
 }
@@ -128,7 +128,7 @@ on_role_changed(void *s_)
     error_destroy(refusal);
 
     consider_file(s);
-    upkeep_catch_up(s->upkeep);
+    maintenance_catch_up(s->upkeep);
     if (!s->ready) {
         s->ready = true;
         s->hooks.ready(s->hooks.aux);
@@ -150,7 +150,7 @@ count_workers(const struct config *config)
 }
 
 struct error *
-service_create(struct event_base *base, const struct site_options *options,
+service_create(struct event_base *base, const struct config_source *options,
                struct config *config, struct network *network,
                struct server *server, const struct service_hooks *hooks,
                struct service **result)
@@ -176,8 +176,8 @@ service_create(struct event_base *base, const struct site_options *options,
         .max_history = (size_t) config->limits.history,
     };
     journal_init(&s->journal, network);
-    s->upkeep = upkeep_create(s);
-    s->gate = gate_create(base);
+    s->upkeep = maintenance_create(s);
+    s->gate = starvation_guard_create(base);
 
     const char *address = server ? server_address(server) : config->listen;
     struct error *error =
@@ -202,11 +202,11 @@ service_destroy(struct service *s)
         return;
     }
     store_close(s->store);
-    upkeep_destroy(s->upkeep);
+    maintenance_destroy(s->upkeep);
     workers_destroy(s->workers);
-    gate_destroy(s->gate);
+    starvation_guard_destroy(s->gate);
     solver_destroy(s->solver);
-    history_reset(&s->history, 0);
+    event_history_reset(&s->history, 0);
     journal_clear(&s->journal);
     config_destroy(s->config);
     free(s->network_warning);
@@ -242,7 +242,7 @@ service_end_change(struct service *s, struct error *error)
         return error;
     }
     error = journal_submit(&s->journal, s->store);
-    upkeep_poke(s->upkeep);
+    maintenance_poke(s->upkeep);
     return error;
 }
 

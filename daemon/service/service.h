@@ -2,12 +2,12 @@
  *
  * It owns all that is below but the server, which owns the sessions and is
  * destroyed first.  Event-loop thread only. */
-#ifndef DAEMON_SERVICE_H
-#define DAEMON_SERVICE_H
+#ifndef DAEMON_SERVICE_SERVICE_H
+#define DAEMON_SERVICE_SERVICE_H
 
-#include "daemon/state/event_history.h"
-#include "daemon/service/config_source.h"
 #include "daemon/compute/workers.h"
+#include "daemon/service/config_source.h"
+#include "daemon/state/event_history.h"
 
 struct server;
 
@@ -26,16 +26,16 @@ struct service_hooks {
 
 struct service {
     struct event_base *base;
-    const struct site_options *options;
+    const struct config_source *options;
     struct config *config;
     struct server *server; /* NULL while a backup is restored offline. */
     struct store *store;
     struct journal journal;
-    struct history history;
+    struct event_history history;
     struct solver *solver;
     struct workers *workers;
-    struct upkeep *upkeep;
-    struct gate *gate;
+    struct maintenance *upkeep;
+    struct starvation_guard *gate;
     struct stats stats;
     int64_t started_ms;
 
@@ -54,7 +54,7 @@ struct service {
 };
 
 /* Opens the store.  Takes 'config', on failure too; 'network' is borrowed. */
-struct error *service_create(struct event_base *, const struct site_options *,
+struct error *service_create(struct event_base *, const struct config_source *,
                              struct config *config, struct network *network,
                              struct server *, const struct service_hooks *,
                              struct service **) MUST_CHECK;

@@ -1,9 +1,9 @@
 /* What the service counts, and the state that it shows to monitoring. */
-#ifndef DAEMON_STATS_H
-#define DAEMON_STATS_H
+#ifndef DAEMON_SERVICE_STATS_H
+#define DAEMON_SERVICE_STATS_H
 
-#include "proto/rpc/method.h"
 #include "proto/network/network.h"
+#include "proto/rpc/method.h"
 #include "solver/occupancy.h"
 #include "solver/problem.h"
 

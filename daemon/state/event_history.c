@@ -3,19 +3,19 @@
 #include "daemon/state/replay.h"
 
 void
-history_reset(struct history *h, uint64_t revision)
+event_history_reset(struct event_history *h, uint64_t revision)
 {
     records_clear(&h->records);
-    *h = (struct history){.oldest = revision, .newest = revision};
+    *h = (struct event_history){.oldest = revision, .newest = revision};
 }
 
 void
-history_add(struct history *h, const struct records *records)
+event_history_add(struct event_history *h, const struct records *records)
 {
     for (size_t i = 0; i < records->n; i++) {
         struct record *record = record_for_history(records->items[i]);
         if (record->revision != h->newest + 1) {
-            history_reset(h, record->revision - 1);
+            event_history_reset(h, record->revision - 1);
         }
         h->newest = record->revision;
         records_add(&h->records, record);
@@ -24,7 +24,7 @@ history_add(struct history *h, const struct records *records)
 }
 
 void
-history_trim(struct history *h, size_t max_records)
+event_history_trim(struct event_history *h, size_t max_records)
 {
     struct records *list = &h->records;
 
@@ -55,7 +55,8 @@ open_event(uint64_t revision, const char *type, struct buffer *out)
 }
 
 void
-history_format(const struct history *h, uint64_t after, struct buffer *out)
+event_history_format(const struct event_history *h, uint64_t after,
+                     struct buffer *out)
 {
     const struct record *record =
         h->records.items[h->n_dropped + (after - h->oldest)];
@@ -83,7 +84,7 @@ history_format(const struct history *h, uint64_t after, struct buffer *out)
 }
 
 void
-history_format_dropped(uint64_t revision, struct buffer *out)
+event_history_format_dropped(uint64_t revision, struct buffer *out)
 {
     open_event(revision, "dropped", out);
     buffer_key(out, "message");

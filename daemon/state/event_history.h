@@ -2,8 +2,8 @@
  *
  * A subscriber is only a revision in this one list, so a slow one costs no
  * memory: it falls off the end. */
-#ifndef DAEMON_HISTORY_H
-#define DAEMON_HISTORY_H
+#ifndef DAEMON_STATE_EVENT_HISTORY_H
+#define DAEMON_STATE_EVENT_HISTORY_H
 
 #include "daemon/store/record.h"
 #include "proto/util/buffer.h"
@@ -11,7 +11,7 @@
 #define HISTORY_BYTES_PER_RECORD 8192
 
 /* Start from {0}. */
-struct history {
+struct event_history {
     uint64_t oldest; /* Holds all after this revision... */
     uint64_t newest; /* ...up to this one. */
 
@@ -22,19 +22,20 @@ struct history {
 };
 
 /* Empties the history and sets it at 'revision'. */
-void history_reset(struct history *, uint64_t revision);
+void event_history_reset(struct event_history *, uint64_t revision);
 
 /* Takes its own references.  A gap in the revisions drops all before it. */
-void history_add(struct history *, const struct records *);
+void event_history_add(struct event_history *, const struct records *);
 
 /* Keeps at most 'max_records', and HISTORY_BYTES_PER_RECORD for each. */
-void history_trim(struct history *, size_t max_records);
+void event_history_trim(struct event_history *, size_t max_records);
 
 /* Adds the line of the event that follows revision 'after', which is at least
  * 'oldest' and less than 'newest'. */
-void history_format(const struct history *, uint64_t after, struct buffer *);
+void event_history_format(const struct event_history *, uint64_t after,
+                          struct buffer *);
 
 /* Adds the line that tells a subscriber at 'revision' that it is dropped. */
-void history_format_dropped(uint64_t revision, struct buffer *);
+void event_history_format_dropped(uint64_t revision, struct buffer *);
 
 #endif

@@ -3,8 +3,8 @@
 #include <assert.h>
 #include <stdlib.h>
 
-#include "daemon/util/log.h"
 #include "daemon/state/replay.h"
+#include "daemon/util/log.h"
 #include "proto/util/xalloc.h"
 
 /* A record that is in effect and not durable, and how to undo it. */
@@ -84,11 +84,11 @@ put_back(struct ledger *ledger, struct lightpath *lp)
 }
 
 struct lightpath *
-journal_put(struct journal *j, const struct booking *booking, const char *type,
-            const char *by)
+journal_put(struct journal *j, const struct lightpath_data *booking,
+            const char *type, const char *by)
 {
     struct record stamp = next_stamp(j, type, by);
-    struct booking b = *booking;
+    struct lightpath_data b = *booking;
     b.revision = b.revision ? b.revision : stamp.revision;
 
     struct lightpath *lp = lightpath_create(&b, &j->ledger->terrain, &stamp);
@@ -122,7 +122,7 @@ void
 journal_set_link(struct journal *j, uint32_t link, enum link_state state,
                  const char *by)
 {
-    const struct terrain *terrain = &j->ledger->terrain;
+    const struct topology_state *terrain = &j->ledger->terrain;
     struct record *record = next_record(j, TABLE_LINK, "link.changed", by,
                                         terrain->network->links[link].name,
                                         link_state_value(state));
@@ -137,7 +137,7 @@ struct error *
 journal_set_network(struct journal *j, struct network *network, const char *by)
 {
     /* A link that goes takes its state with it. */
-    const struct terrain *terrain = &j->ledger->terrain;
+    const struct topology_state *terrain = &j->ledger->terrain;
     for (uint32_t i = 0; i < terrain->network->graph->n_links; i++) {
         if (terrain->link_states[i] != LINK_UP
             && network_find_link(network, terrain->network->links[i].name)

@@ -4,8 +4,8 @@
  * note of how to undo it, and the run is then submitted to the store or undone,
  * all in one turn of the loop.  The notes are kept until the store has
  * committed, so that a failure returns memory to the durable state. */
-#ifndef DAEMON_JOURNAL_H
-#define DAEMON_JOURNAL_H
+#ifndef DAEMON_STATE_JOURNAL_H
+#define DAEMON_STATE_JOURNAL_H
 
 #include "daemon/state/ledger.h"
 #include "daemon/store/store.h"
@@ -44,7 +44,7 @@ size_t journal_backlog(const struct journal *);
 /* Enters 'booking' in place of any namesake, and returns its lightpath; or
  * NULL, changing nothing, if one of its colours is held by another.  A revision
  * of 0 in 'booking' stands for that of the record. */
-struct lightpath *journal_put(struct journal *, const struct booking *,
+struct lightpath *journal_put(struct journal *, const struct lightpath_data *,
                               const char *type, const char *by);
 void journal_delete(struct journal *, struct lightpath *, const char *type,
                     const char *by);

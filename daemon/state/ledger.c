@@ -156,7 +156,7 @@ ledger_add(struct ledger *ledger, struct lightpath *lp)
 void
 ledger_admitted(struct ledger *ledger, const struct lightpath *lp)
 {
-    const struct booking *b = &lp->booking;
+    const struct lightpath_data *b = &lp->booking;
     struct occupancy *o = ledger->occupancy;
     unsigned width = colours_count(b->paths[0].colours, o->graph->n_words);
     occupancy_admitted(o, b->n_paths, width, b->contiguous);

@@ -3,8 +3,8 @@
  * A claim covers all of a lightpath's paths or none.  Another network means
  * another ledger, built from the same records.  Only the journal changes a
  * ledger.  Event-loop thread only. */
-#ifndef DAEMON_LEDGER_H
-#define DAEMON_LEDGER_H
+#ifndef DAEMON_STATE_LEDGER_H
+#define DAEMON_STATE_LEDGER_H
 
 #include "daemon/state/lightpath.h"
 
@@ -13,7 +13,7 @@ struct owner;
 LIST_HEAD(claims, claim);
 
 struct ledger {
-    struct terrain terrain;
+    struct topology_state terrain;
     struct record *network_record; /* NULL until the network is recorded. */
 
     /* A solve may borrow this and change it, if it puts it back as it was. */

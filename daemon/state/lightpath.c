@@ -69,8 +69,8 @@ paths_occupy(struct occupancy *o, const struct path *paths, unsigned n_paths,
 
 /* Whether a path that takes 'arc' has all that it needs there. */
 static bool
-arc_carries(const struct terrain *terrain, uint32_t arc, bool bidirectional,
-            const uint64_t *colours)
+arc_carries(const struct topology_state *terrain, uint32_t arc,
+            bool bidirectional, const uint64_t *colours)
 {
     const struct graph *graph = terrain->network->graph;
     uint32_t arcs[2];
@@ -86,13 +86,14 @@ arc_carries(const struct terrain *terrain, uint32_t arc, bool bidirectional,
 }
 
 unsigned
-booking_broken(const struct booking *b, const struct terrain *terrain)
+lightpath_data_broken(const struct lightpath_data *b,
+                      const struct topology_state *terrain)
 {
     unsigned mask = 0;
 
     for (unsigned i = 0; i < b->n_paths; i++) {
         const struct path *path = &b->paths[i];
-        bool broken = b->remnants[i];
+        bool broken = b->orphaned_paths[i];
         for (uint32_t j = 0; !broken && j < path->n_arcs; j++) {
             broken = !arc_carries(terrain, path->arcs[j], b->bidirectional,
                                   path->colours);
@@ -105,7 +106,7 @@ booking_broken(const struct booking *b, const struct terrain *terrain)
 static void
 add_claims(struct lightpath *lp, const struct graph *graph, unsigned which)
 {
-    const struct booking *b = &lp->booking;
+    const struct lightpath_data *b = &lp->booking;
     const struct path *path = &b->paths[which];
 
     for (uint32_t i = 0; i < path->n_arcs; i++) {
@@ -120,10 +121,10 @@ add_claims(struct lightpath *lp, const struct graph *graph, unsigned which)
 
 /* Returns a lightpath without a record, in one block. */
 static struct lightpath *
-lightpath_bind(const struct booking *model, const struct graph *graph,
+lightpath_bind(const struct lightpath_data *model, const struct graph *graph,
                unsigned broken)
 {
-    struct booking b = *model;
+    struct lightpath_data b = *model;
     const char **strings[7 + PATHS_MAX] = {&b.name,   &b.owner,   &b.source,
                                            &b.target, &b.request, &b.algorithm};
     size_t n_strings = 6;
@@ -134,8 +135,8 @@ lightpath_bind(const struct booking *model, const struct graph *graph,
     }
     for (unsigned i = 0; i < b.n_paths; i++) {
         n_claims += (size_t) b.paths[i].n_arcs << b.bidirectional;
-        if (b.remnants[i]) {
-            strings[n_strings++] = &b.remnants[i];
+        if (b.orphaned_paths[i]) {
+            strings[n_strings++] = &b.orphaned_paths[i];
         }
     }
     size_t size = n_claims * sizeof(struct claim)
@@ -154,7 +155,7 @@ lightpath_bind(const struct booking *model, const struct graph *graph,
 
     *lp = (struct lightpath){
         .booking = b, .refs = 1, .broken = broken, .claims = claims};
-    lp->state = booking_state(&b, lp->broken);
+    lp->state = lightpath_data_state(&b, lp->broken);
     for (unsigned i = 0; i < b.n_paths; i++) {
         add_claims(lp, graph, i);
     }
@@ -162,14 +163,16 @@ lightpath_bind(const struct booking *model, const struct graph *graph,
 }
 
 struct lightpath *
-lightpath_create(const struct booking *booking, const struct terrain *terrain,
+lightpath_create(const struct lightpath_data *booking,
+                 const struct topology_state *terrain,
                  const struct record *stamp)
 {
-    struct lightpath *lp = lightpath_bind(booking, terrain->network->graph,
-                                          booking_broken(booking, terrain));
+    struct lightpath *lp =
+        lightpath_bind(booking, terrain->network->graph,
+                       lightpath_data_broken(booking, terrain));
     struct buffer text = {0};
 
-    booking_format(booking, terrain->network, lp->broken, &text);
+    lightpath_json_format(booking, terrain->network, lp->broken, &text);
     lp->record = record_create(&(struct record){
         .table = TABLE_LIGHTPATH,
         .revision = stamp->revision,
@@ -187,9 +190,9 @@ struct error *
 lightpath_parse(struct record *record, const struct network *network,
                 struct lightpath **lp)
 {
-    struct parsed_booking parsed;
-    struct error *error =
-        booking_parse(record->value, record->value_length, network, &parsed);
+    struct parsed_lightpath parsed;
+    struct error *error = lightpath_json_parse(
+        record->value, record->value_length, network, &parsed);
     if (!error && strcmp(parsed.booking.name, record->key) != 0) {
         error = error_new(REASON_INVALID_PARAMS, "it holds another's name");
     }
@@ -197,7 +200,7 @@ lightpath_parse(struct record *record, const struct network *network,
         *lp = lightpath_bind(&parsed.booking, network->graph, parsed.broken);
         (*lp)->record = record_ref(record);
     }
-    parsed_booking_clear(&parsed);
+    parsed_lightpath_clear(&parsed);
     return error_wrap(error, "lightpath %s", record->key);
 }
 
@@ -220,11 +223,12 @@ lightpath_unref(struct lightpath *lp)
 }
 
 bool
-lightpath_is_current(const struct lightpath *lp, const struct terrain *terrain)
+lightpath_is_current(const struct lightpath *lp,
+                     const struct topology_state *terrain)
 {
     struct buffer text = {0};
-    booking_format(&lp->booking, terrain->network,
-                   booking_broken(&lp->booking, terrain), &text);
+    lightpath_json_format(&lp->booking, terrain->network,
+                          lightpath_data_broken(&lp->booking, terrain), &text);
     bool same = !strcmp(text.data, lp->record->value);
     buffer_free(&text);
     return same;

@@ -4,20 +4,21 @@
  * so it is written once.  A lightpath never changes: a change makes a new one.
  * References are counted on the event loop only; a worker may read one that its
  * plan holds. */
-#ifndef DAEMON_LIGHTPATH_H
-#define DAEMON_LIGHTPATH_H
+#ifndef DAEMON_STATE_LIGHTPATH_H
+#define DAEMON_STATE_LIGHTPATH_H
 
 #include <bsd/sys/tree.h>
 #include <sys/queue.h>
 
-#include "daemon/store/record.h"
 #include "daemon/service/stats.h"
+#include "daemon/store/record.h"
 
 /* All that a lightpath says of itself. */
-struct booking {
+struct lightpath_data {
     const char *name, *owner, *source, *target;
-    const char *request;  /* JSON, as the client sent it. */
-    const char *resolved; /* JSON, or NULL; see daemon/state/stored_request.h. */
+    const char *request; /* JSON, as the client sent it. */
+    const char
+        *resolved; /* JSON, or NULL; see daemon/state/stored_request.h. */
     const char *algorithm;
     uint64_t revision;
     int64_t cost, lower_bound; /* As of the solve that placed it. */
@@ -29,7 +30,7 @@ struct booking {
 
     /* For a path that names a link or colour that the network lacks, its JSON.
      * Its entry in 'paths' is then just what is left to hold. */
-    const char *remnants[PATHS_MAX];
+    const char *orphaned_paths[PATHS_MAX];
 };
 
 /* A lightpath's hold on one arc. */
@@ -41,7 +42,7 @@ struct claim {
 };
 
 struct lightpath {
-    struct booking booking;
+    struct lightpath_data booking;
     struct record *record;
     unsigned refs;
 
@@ -58,15 +59,15 @@ struct lightpath {
 };
 
 /* What a lightpath's state depends on. */
-struct terrain {
+struct topology_state {
     struct network *network;
     uint8_t *link_states; /* enum link_state, by link. */
 };
 
 /* Returns a lightpath with a copy of 'booking', and a record with the revision,
  * type and author of 'stamp'. */
-struct lightpath *lightpath_create(const struct booking *,
-                                   const struct terrain *,
+struct lightpath *lightpath_create(const struct lightpath_data *,
+                                   const struct topology_state *,
                                    const struct record *stamp);
 
 /* Makes the lightpath that 'record' holds, taking a new reference to that. */
@@ -77,10 +78,12 @@ struct lightpath *lightpath_ref(struct lightpath *);
 void lightpath_unref(struct lightpath *);
 
 /* Returns a bit for each path that does not work on 'terrain'. */
-unsigned booking_broken(const struct booking *, const struct terrain *);
+unsigned lightpath_data_broken(const struct lightpath_data *,
+                               const struct topology_state *);
 
 /* Whether the record still says what is true on 'terrain'. */
-bool lightpath_is_current(const struct lightpath *, const struct terrain *);
+bool lightpath_is_current(const struct lightpath *,
+                          const struct topology_state *);
 
 /* Lists the arcs that a path holds by taking 'arc': that one and, if it is
  * 'bidirectional', the reverse where there is one.  Returns how many. */

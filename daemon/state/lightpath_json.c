@@ -4,13 +4,13 @@
 #include <stdlib.h>
 
 #include "daemon/state/stored_request.h"
-#include "proto/rpc/answer.h"
 #include "proto/json/fast_parse.h"
+#include "proto/rpc/answer.h"
 #include "proto/rpc/method.h"
 #include "proto/util/xalloc.h"
 
 enum lightpath_state
-booking_state(const struct booking *b, unsigned broken)
+lightpath_data_state(const struct lightpath_data *b, unsigned broken)
 {
     if (!broken) {
         return LIGHTPATH_UP;
@@ -20,15 +20,16 @@ booking_state(const struct booking *b, unsigned broken)
 }
 
 void
-booking_format(const struct booking *b, const struct network *network,
-               unsigned broken, struct buffer *out)
+lightpath_json_format(const struct lightpath_data *b,
+                      const struct network *network, unsigned broken,
+                      struct buffer *out)
 {
     buffer_puts(out, "{\"name\":");
     buffer_string(out, b->name);
     buffer_puts(out, ",\"owner\":");
     buffer_string(out, b->owner);
     buffer_puts(out, ",\"state\":");
-    buffer_string(out, lightpath_state_names[booking_state(b, broken)]);
+    buffer_string(out, lightpath_state_names[lightpath_data_state(b, broken)]);
     buffer_puts(out, ",\"source\":");
     buffer_string(out, b->source);
     buffer_puts(out, ",\"target\":");
@@ -44,8 +45,8 @@ booking_format(const struct booking *b, const struct network *network,
     buffer_puts(out, ",\"paths\":[");
     for (unsigned i = 0; i < b->n_paths; i++) {
         buffer_comma(out);
-        if (b->remnants[i]) {
-            buffer_puts(out, b->remnants[i]);
+        if (b->orphaned_paths[i]) {
+            buffer_puts(out, b->orphaned_paths[i]);
             continue;
         }
         buffer_puts(out, "{");
@@ -62,8 +63,8 @@ booking_format(const struct booking *b, const struct network *network,
 }
 
 uint32_t
-booking_find_arc(const struct network *network, uint32_t link, const char *from,
-                 const char *to)
+lightpath_json_find_arc(const struct network *network, uint32_t link,
+                        const char *from, const char *to)
 {
     const struct graph *graph = network->graph;
     uint32_t arc = link == NO_ID ? NO_ID : graph->forward[link];
@@ -80,11 +81,11 @@ booking_find_arc(const struct network *network, uint32_t link, const char *from,
 
 static bool
 parse_route(const json_t *json, const struct network *network, unsigned which,
-            struct parsed_booking *parsed)
+            struct parsed_lightpath *parsed)
 {
     const json_t *nodes = json_object_get(json, "nodes");
     const json_t *links = json_object_get(json, "links");
-    struct booking *b = &parsed->booking;
+    struct lightpath_data *b = &parsed->booking;
     struct path *path = &b->paths[which];
     size_t n = json_array_size(links);
 
@@ -99,11 +100,12 @@ parse_route(const json_t *json, const struct network *network, unsigned which,
         }
 
         uint32_t link = network_find_link(network, name);
-        uint32_t arc = booking_find_arc(network, link, here, next);
+        uint32_t arc = lightpath_json_find_arc(network, link, here, next);
         if (arc == NO_ID) {
             parsed->n_missing++;
-            arc = b->bidirectional ? booking_find_arc(network, link, next, here)
-                                   : arc;
+            arc = b->bidirectional
+                      ? lightpath_json_find_arc(network, link, next, here)
+                      : arc;
         }
         if (arc != NO_ID) {
             parsed->arcs[which][path->n_arcs++] = arc;
@@ -114,10 +116,10 @@ parse_route(const json_t *json, const struct network *network, unsigned which,
 
 static bool
 parse_path(json_t *json, const struct network *network, unsigned which,
-           struct parsed_booking *parsed)
+           struct parsed_lightpath *parsed)
 {
     const json_t *colours = json_object_get(json, "colours");
-    struct booking *b = &parsed->booking;
+    struct lightpath_data *b = &parsed->booking;
     unsigned missing_before = parsed->n_missing;
 
     if (json_is_true(json_object_get(json, "broken"))) {
@@ -142,22 +144,23 @@ parse_path(json_t *json, const struct network *network, unsigned which,
 
     if (parsed->n_missing > missing_before) {
         json_object_set_new(json, "broken", json_true());
-        buffer_json(&parsed->remnants[which], json);
-        b->remnants[which] = parsed->remnants[which].data;
+        buffer_json(&parsed->orphaned_paths[which], json);
+        b->orphaned_paths[which] = parsed->orphaned_paths[which].data;
     }
     return true;
 }
 
 struct error *
-booking_parse(const char *text, size_t length, const struct network *network,
-              struct parsed_booking *parsed)
+lightpath_json_parse(const char *text, size_t length,
+                     const struct network *network,
+                     struct parsed_lightpath *parsed)
 {
     json_error_t why;
-    json_t *json = json_plain_parse(text, length, MESSAGE_MAX_DEPTH);
-    *parsed = (struct parsed_booking){
+    json_t *json = json_fast_parse(text, length, MESSAGE_MAX_DEPTH);
+    *parsed = (struct parsed_lightpath){
         .json = json ? json : json_loadb(text, length, 0, &why)};
 
-    struct booking *b = &parsed->booking;
+    struct lightpath_data *b = &parsed->booking;
     json_int_t revision = 0, expires_ms = 0;
     double cost = 0, lower_bound = -1.0 / WEIGHT_SCALE;
     int optimal = 0;
@@ -181,7 +184,7 @@ booking_parse(const char *text, size_t length, const struct network *network,
     if (json_is_object(resolved)) {
         buffer_json(&parsed->resolved, resolved);
     } else {
-        terms_resolve(request, network, &parsed->resolved);
+        stored_request_resolve(request, network, &parsed->resolved);
     }
     b->resolved = parsed->resolved.data;
 
@@ -206,13 +209,13 @@ booking_parse(const char *text, size_t length, const struct network *network,
 }
 
 void
-parsed_booking_clear(struct parsed_booking *parsed)
+parsed_lightpath_clear(struct parsed_lightpath *parsed)
 {
     json_decref(parsed->json);
     buffer_free(&parsed->request);
     buffer_free(&parsed->resolved);
     for (unsigned i = 0; i < PATHS_MAX; i++) {
-        buffer_free(&parsed->remnants[i]);
+        buffer_free(&parsed->orphaned_paths[i]);
         free(parsed->arcs[i]);
     }
 }

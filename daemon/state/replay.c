@@ -137,7 +137,7 @@ struct error *
 replay_onto(const struct ledger *old, struct network *network,
             struct record *record, struct ledger **result)
 {
-    const struct terrain *before = &old->terrain;
+    const struct topology_state *before = &old->terrain;
     struct ledger *ledger = ledger_create(network, record);
 
     for (uint32_t i = 0; i < before->network->graph->n_links; i++) {

@@ -1,6 +1,6 @@
 /* Ledgers from records: at start, on a standby, and for a new network. */
-#ifndef DAEMON_REPLAY_H
-#define DAEMON_REPLAY_H
+#ifndef DAEMON_STATE_REPLAY_H
+#define DAEMON_STATE_REPLAY_H
 
 #include "daemon/state/ledger.h"
 

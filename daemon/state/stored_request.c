@@ -14,13 +14,14 @@ load(const char *text)
 }
 
 json_t *
-terms_request(const struct booking *b)
+stored_request_parse(const struct lightpath_data *b)
 {
     return load(b->request);
 }
 
 bool
-terms_equal(const struct booking *a, const struct booking *b)
+stored_request_equal(const struct lightpath_data *a,
+                     const struct lightpath_data *b)
 {
     return !strcmp(a->request, b->request) && !strcmp(a->source, b->source)
            && !strcmp(a->target, b->target)
@@ -68,9 +69,10 @@ same_value(json_t *a, json_t *b)
 }
 
 bool
-terms_match(const struct booking *b, json_t *params, const char *const *ignored)
+stored_request_match(const struct lightpath_data *b, json_t *params,
+                     const char *const *ignored)
 {
-    json_t *stored = terms_request(b);
+    json_t *stored = stored_request_parse(b);
     json_t *sent = xcheck(json_copy(params));
 
     for (; *ignored; ignored++) {
@@ -86,9 +88,9 @@ terms_match(const struct booking *b, json_t *params, const char *const *ignored)
 /* Returns the fields of 'params' that are as in the request of 'old', with the
  * names that they stood for. */
 static json_t *
-inherit(json_t *params, const struct booking *old)
+inherit(json_t *params, const struct lightpath_data *old)
 {
-    json_t *before = terms_request(old);
+    json_t *before = stored_request_parse(old);
     json_t *names = load(old->resolved);
     json_t *inherited = xcheck(json_object());
     const char *key;
@@ -108,9 +110,9 @@ inherit(json_t *params, const struct booking *old)
 }
 
 struct error *
-terms_decode(json_t *params, const struct booking *old,
-             const struct network *network, struct request_rules rules,
-             struct request *request)
+stored_request_decode(json_t *params, const struct lightpath_data *old,
+                      const struct network *network, struct request_rules rules,
+                      struct request *request)
 {
     json_t *inherited = inherit(params, old);
     json_t *meant = xcheck(json_copy(params));
@@ -170,7 +172,8 @@ add_field(const char *key, const json_t *params, const struct network *network,
     buffer_puts(out, "}");
 }
 
-/* As terms_resolve(), but fields in 'inherited', or NULL, come from there. */
+/* As stored_request_resolve(), but fields in 'inherited', or NULL, come from
+ * there. */
 static void
 resolve_fields(json_t *params, const json_t *inherited,
                const struct network *network, struct buffer *out)
@@ -199,7 +202,8 @@ resolve_fields(json_t *params, const json_t *inherited,
 }
 
 void
-terms_resolve(json_t *params, const struct network *network, struct buffer *out)
+stored_request_resolve(json_t *params, const struct network *network,
+                       struct buffer *out)
 {
     resolve_fields(params, NULL, network, out);
 }
@@ -209,13 +213,14 @@ terms_resolve(json_t *params, const struct network *network, struct buffer *out)
 static bool
 fits(const struct buffer *text, const char *before)
 {
-    return text->length <= TERMS_MAX_BYTES
-           || (before && strlen(before) > TERMS_MAX_BYTES);
+    return text->length <= STORED_REQUEST_MAX_BYTES
+           || (before && strlen(before) > STORED_REQUEST_MAX_BYTES);
 }
 
 struct error *
-terms_make(struct terms *terms, json_t *params, const struct booking *old,
-           const struct network *network)
+stored_request_make(struct stored_request *terms, json_t *params,
+                    const struct lightpath_data *old,
+                    const struct network *network)
 {
     json_t *inherited = old ? inherit(params, old) : NULL;
 
@@ -230,18 +235,19 @@ terms_make(struct terms *terms, json_t *params, const struct booking *old,
     return error_new(REASON_TOO_LARGE,
                      "a lightpath's request is at most %zu KiB, as sent and "
                      "with its names in full",
-                     TERMS_MAX_BYTES >> 10);
+                     STORED_REQUEST_MAX_BYTES >> 10);
 }
 
 void
-terms_clear(struct terms *terms)
+stored_request_clear(struct stored_request *terms)
 {
     buffer_free(&terms->request);
     buffer_free(&terms->resolved);
 }
 
 void
-terms_book(const struct terms *terms, struct booking *b)
+stored_request_attach(const struct stored_request *terms,
+                      struct lightpath_data *b)
 {
     b->request = terms->request.data;
     b->resolved = terms->resolved.data;

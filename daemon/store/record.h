@@ -2,8 +2,8 @@
  *
  * The same records feed the ledger, the store, the events and a standby.  A
  * record never changes and is shared by counted references, from any thread. */
-#ifndef DAEMON_RECORD_H
-#define DAEMON_RECORD_H
+#ifndef DAEMON_STORE_RECORD_H
+#define DAEMON_STORE_RECORD_H
 
 #include <stdatomic.h>
 #include <stdbool.h>

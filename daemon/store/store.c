@@ -15,10 +15,10 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-#include "daemon/util/log.h"
-#include "daemon/util/mailbox.h"
 #include "daemon/store/backend.h"
 #include "daemon/store/codec.h"
+#include "daemon/util/log.h"
+#include "daemon/util/mailbox.h"
 #include "daemon/util/thread.h"
 #include "proto/util/clock.h"
 #include "proto/util/text.h"

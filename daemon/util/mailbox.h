@@ -1,7 +1,7 @@
 /* A mailbox: the one way for another thread to reach the event loop, which
  * therefore needs no locks of its own. */
-#ifndef DAEMON_MAILBOX_H
-#define DAEMON_MAILBOX_H
+#ifndef DAEMON_UTIL_MAILBOX_H
+#define DAEMON_UTIL_MAILBOX_H
 
 #include "proto/util/error.h"
 

@@ -1,6 +1,6 @@
 /* Threads beside the event loop's. */
-#ifndef DAEMON_THREAD_H
-#define DAEMON_THREAD_H
+#ifndef DAEMON_UTIL_THREAD_H
+#define DAEMON_UTIL_THREAD_H
 
 #include <pthread.h>
 

@@ -12,8 +12,8 @@
 #include <stdlib.h>
 #include <strings.h>
 
-#include "proto/util/address.h"
 #include "proto/config/value.h"
+#include "proto/util/address.h"
 #include "proto/util/text.h"
 #include "proto/util/utf8.h"
 #include "proto/util/xalloc.h"

@@ -1,10 +1,10 @@
 /* lightpathd.conf, which the daemon and lightpathctl both read.
  * docs/man/lightpathd.conf.5 describes each key. */
-#ifndef PROTO_CONFIG_H
-#define PROTO_CONFIG_H
+#ifndef PROTO_CONFIG_CONFIG_H
+#define PROTO_CONFIG_CONFIG_H
 
-#include "proto/util/error.h"
 #include "proto/rpc/method.h"
+#include "proto/util/error.h"
 #include "solver/problem.h"
 
 #define CONFIG_MAX_BYTES 1048576

@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <strings.h>
 
-#include "proto/util/address.h"
 #include "proto/rpc/request.h"
+#include "proto/util/address.h"
 #include "proto/util/xalloc.h"
 
 #define MAX_LIST_ITEMS 32

@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <strings.h>
 
-#include "proto/util/accents.h"
 #include "proto/import/formats/entities.h"
 #include "proto/import/number.h"
+#include "proto/util/accents.h"
 #include "proto/util/text.h"
 #include "proto/util/utf8.h"
 #include "proto/util/xalloc.h"
@@ -196,13 +196,13 @@ draft_meaning(const struct draft *draft, bool link, const char *name)
 {
     const char *chosen = draft->options->length_field;
     if (!link) {
-        return vocabulary_node(name);
+        return field_names_node(name);
     }
     if (chosen && !strcasecmp(name, chosen)) {
         return (struct meaning){.role = ROLE_LENGTH,
-                                .km_per_unit = vocabulary_unit_in(name)};
+                                .km_per_unit = field_names_unit_in(name)};
     }
-    struct meaning meaning = vocabulary_link(name);
+    struct meaning meaning = field_names_link(name);
     return chosen && meaning.role == ROLE_LENGTH ? (struct meaning){0}
                                                  : meaning;
 }
@@ -444,7 +444,7 @@ choose_unit(struct draft *draft, double *unit)
     double named = draft->entry->values[ROLE_LENGTH].meaning.km_per_unit;
 
     if (*unit == 0 && beside) {
-        *unit = vocabulary_unit(beside);
+        *unit = field_names_unit(beside);
     }
     if (*unit == 0) {
         *unit = flagged > 0 ? flagged : named;
@@ -495,9 +495,9 @@ static struct error *
 read_direction(const struct draft *draft, enum choice *directed)
 {
     const char *text = get_text(draft, ROLE_DIRECTED);
-    if (text && vocabulary_is(text, "true yes y 1")) {
+    if (text && field_names_is(text, "true yes y 1")) {
         *directed = CHOICE_YES;
-    } else if (text && vocabulary_is(text, "false no n 0")) {
+    } else if (text && field_names_is(text, "false no n 0")) {
         *directed = CHOICE_NO;
     } else if (text) {
         return bad_value(draft, ROLE_DIRECTED, "is neither true nor false");

@@ -6,8 +6,8 @@
 #ifndef PROTO_IMPORT_DRAFT_H
 #define PROTO_IMPORT_DRAFT_H
 
-#include "proto/import/options.h"
 #include "proto/import/field_names.h"
+#include "proto/import/options.h"
 #include "proto/util/name_index.h"
 
 /* A directed file lists each link twice. */

@@ -90,7 +90,7 @@ to_ascii(const char *s, uint32_t code)
 }
 
 void
-vocabulary_fold(const char *text, const char *gap, struct buffer *out)
+field_names_fold(const char *text, const char *gap, struct buffer *out)
 {
     int last = ' ';
     buffer_add(out, "", 0);
@@ -150,11 +150,11 @@ unit_of(const char *word)
 static void
 fold_short(const char *text, const char *gap, struct buffer *out)
 {
-    vocabulary_fold(strnlen(text, MAX_NAME) < MAX_NAME ? text : "", gap, out);
+    field_names_fold(strnlen(text, MAX_NAME) < MAX_NAME ? text : "", gap, out);
 }
 
 bool
-vocabulary_is(const char *text, const char *words)
+field_names_is(const char *text, const char *words)
 {
     struct buffer word = {0};
     fold_short(text, "", &word);
@@ -164,7 +164,7 @@ vocabulary_is(const char *text, const char *words)
 }
 
 double
-vocabulary_unit(const char *text)
+field_names_unit(const char *text)
 {
     struct buffer word = {0};
     fold_short(text, "", &word);
@@ -174,7 +174,7 @@ vocabulary_unit(const char *text)
 }
 
 const char *
-vocabulary_unit_name(double km)
+field_names_unit_name(double km)
 {
     for (size_t i = 0; i < ARRAY_SIZE(units); i++) {
         if (units[i].km == km) {
@@ -185,7 +185,7 @@ vocabulary_unit_name(double km)
 }
 
 double
-vocabulary_unit_in(const char *text)
+field_names_unit_in(const char *text)
 {
     struct buffer words = {0};
     double km = 0;
@@ -228,15 +228,15 @@ read_words(const char *words, const struct term *terms, bool weak,
 }
 
 struct meaning
-vocabulary_link(const char *name)
+field_names_link(const char *name)
 {
     static const char fillers[] =
         NODE_WORDS " " LINK_WORDS " " SMALL_WORDS " id total route physical";
     struct buffer words = {0};
     struct meaning meaning;
 
-    if (vocabulary_is(name, "unit units lengthunit lengthunits distanceunit "
-                            "distanceunits einheit unite unidad unidade")) {
+    if (field_names_is(name, "unit units lengthunit lengthunits distanceunit "
+                             "distanceunits einheit unite unidad unidade")) {
         return (struct meaning){.role = ROLE_UNIT};
     }
     fold_short(name, " ", &words);
@@ -253,7 +253,7 @@ vocabulary_link(const char *name)
                       || (!meaning.role && strcmp(words.data, "m ") != 0);
         meaning.role = length ? ROLE_LENGTH : ROLE_NONE;
         meaning.rank = meaning.km_per_unit == 1 ? 0 : 1;
-    } else if (!meaning.role && vocabulary_is(name, "link lien enlace")) {
+    } else if (!meaning.role && field_names_is(name, "link lien enlace")) {
         meaning = (struct meaning){ROLE_NAME, ARRAY_SIZE(link_terms), true, 0};
     }
     buffer_free(&words);
@@ -261,7 +261,7 @@ vocabulary_link(const char *name)
 }
 
 struct meaning
-vocabulary_node(const char *name)
+field_names_node(const char *name)
 {
     struct buffer words = {0};
     struct meaning meaning;
@@ -270,8 +270,8 @@ vocabulary_node(const char *name)
     if (!read_words(words.data, node_terms, false, NODE_WORDS " " SMALL_WORDS,
                     &meaning)) {
         meaning = (struct meaning){0};
-    } else if (!meaning.role && vocabulary_is(name, NODE_WORDS)) {
-        bool id = vocabulary_is(name, "node vertex knoten noeud nœud nodo no");
+    } else if (!meaning.role && field_names_is(name, NODE_WORDS)) {
+        bool id = field_names_is(name, "node vertex knoten noeud nœud nodo no");
         meaning = (struct meaning){id ? ROLE_ID : ROLE_LABEL,
                                    ARRAY_SIZE(node_terms) + 2, true, 0};
     }

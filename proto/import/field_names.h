@@ -1,7 +1,7 @@
 /* What the name of a column or an attribute means, in the languages and
  * spellings that files use: "Distância (km)", "linkLength", "node_a". */
-#ifndef PROTO_IMPORT_VOCABULARY_H
-#define PROTO_IMPORT_VOCABULARY_H
+#ifndef PROTO_IMPORT_FIELD_NAMES_H
+#define PROTO_IMPORT_FIELD_NAMES_H
 
 #include "proto/util/buffer.h"
 
@@ -36,23 +36,23 @@ struct meaning {
     double km_per_unit; /* 0 unless the name states a unit. */
 };
 
-struct meaning vocabulary_node(const char *name);
-struct meaning vocabulary_link(const char *name);
+struct meaning field_names_node(const char *name);
+struct meaning field_names_link(const char *name);
 
 /* Returns the km in the unit of length that 'text' mentions, or 0. */
-double vocabulary_unit_in(const char *text);
+double field_names_unit_in(const char *text);
 
 /* The same for a 'text' that is a unit and nothing more. */
-double vocabulary_unit(const char *text);
+double field_names_unit(const char *text);
 
 /* Returns the symbol of the unit for which those return 'km', or NULL. */
-const char *vocabulary_unit_name(double km);
+const char *field_names_unit_name(double km);
 
 /* True if 'text' is one of the space-separated 'words', when folded. */
-bool vocabulary_is(const char *text, const char *words);
+bool field_names_is(const char *text, const char *words);
 
 /* Adds the words of 'text', in lower case and without accents or punctuation,
  * each followed by 'gap'. */
-void vocabulary_fold(const char *text, const char *gap, struct buffer *);
+void field_names_fold(const char *text, const char *gap, struct buffer *);
 
 #endif

@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "proto/import/number.h"
 #include "proto/import/formats/readers.h"
+#include "proto/import/number.h"
 #include "proto/import/rules.h"
 #include "proto/network/detect.h"
 #include "proto/network/reader.h"
@@ -98,7 +98,7 @@ warn_of_lookalikes(struct draft *draft)
 
     for (uint32_t i = 0; i < draft->n_nodes; i++) {
         struct buffer key = {0};
-        vocabulary_fold(draft->nodes[i].id, " ", &key);
+        field_names_fold(draft->nodes[i].id, " ", &key);
         keys[i] = xstrdup(key.data);
         buffer_free(&key);
 

@@ -115,7 +115,7 @@ settle_unit(struct draft *draft)
     double detour = draft->unit_stated ? 0 : median(draft, detour_of);
 
     if (draft->unit_stated) {
-        const char *unit = vocabulary_unit_name(draft->km_per_unit);
+        const char *unit = field_names_unit_name(draft->km_per_unit);
         draft_note(draft, "lengths are from \"%s\", in %s%s", field,
                    unit ? unit : "several units",
                    draft->unit_overridden

@@ -80,7 +80,7 @@ number_parse(const char *text, char decimal, double *value, double *km_per_unit)
     if (!km_per_unit) {
         return !length || !strcmp(rest, "\u00b0");
     }
-    *km_per_unit = length ? vocabulary_unit(rest) : 0;
+    *km_per_unit = length ? field_names_unit(rest) : 0;
     return !length || *km_per_unit > 0;
 }
 

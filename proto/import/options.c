@@ -102,7 +102,7 @@ set_directed(struct import_options *options, enum choice choice)
 static struct error *
 set_unit(struct import_options *options, const char *value)
 {
-    options->km_per_unit = vocabulary_unit(value);
+    options->km_per_unit = field_names_unit(value);
     return options->km_per_unit > 0
                ? NULL
                : error_new(REASON_INVALID_PARAMS,

@@ -153,7 +153,7 @@ parse_value(struct cursor *c, unsigned depth)
 }
 
 json_t *
-json_plain_parse(const char *text, size_t length, unsigned max_depth)
+json_fast_parse(const char *text, size_t length, unsigned max_depth)
 {
     struct cursor c = {text, text + length};
     json_t *json = parse_value(&c, max_depth);

@@ -4,13 +4,13 @@
  * largest cost of a request.  This builds the same tree several times faster,
  * from objects, arrays, literals, short numbers, and ASCII strings without
  * escapes.  It declines all else, so jansson still words every error. */
-#ifndef PROTO_JSON_PLAIN_H
-#define PROTO_JSON_PLAIN_H
+#ifndef PROTO_JSON_FAST_PARSE_H
+#define PROTO_JSON_FAST_PARSE_H
 
 #include <jansson.h>
 
 /* Returns NULL, or what json_loadb() would with JSON_DECODE_ANY and
  * JSON_REJECT_DUPLICATES.  Declines nesting deeper than 'max_depth'. */
-json_t *json_plain_parse(const char *text, size_t length, unsigned max_depth);
+json_t *json_fast_parse(const char *text, size_t length, unsigned max_depth);
 
 #endif

@@ -130,7 +130,7 @@ step(struct json_span *rest, char close, bool first, bool *more,
 static struct error *
 take_value(struct json_span *rest, struct json_span *value)
 {
-    char closers[JSON_WALK_MAX_DEPTH];
+    char closers[JSON_SCAN_MAX_DEPTH];
     size_t depth = 0;
     struct error *error = NULL;
 
@@ -141,11 +141,11 @@ take_value(struct json_span *rest, struct json_span *value)
         bool first = c == '{' || c == '[';
         if (!first) {
             error = skip_scalar(rest);
-        } else if (depth == JSON_WALK_MAX_DEPTH) {
+        } else if (depth == JSON_SCAN_MAX_DEPTH) {
             error = error_new(REASON_TOO_LARGE,
                               "%s:%zu: nested deeper than the limit of %d "
                               "levels",
-                              rest->origin, rest->line, JSON_WALK_MAX_DEPTH);
+                              rest->origin, rest->line, JSON_SCAN_MAX_DEPTH);
         } else {
             closers[depth++] = c == '{' ? '}' : ']';
             rest->start++;
@@ -162,7 +162,7 @@ take_value(struct json_span *rest, struct json_span *value)
 }
 
 struct error *
-json_walk_root(const char *text, size_t length, const char *origin,
+json_scan_root(const char *text, size_t length, const char *origin,
                struct json_span *root)
 {
     struct json_span rest = {origin, text, text + length, 1};
@@ -192,15 +192,15 @@ parse_text(const struct json_span *span, const char *text, size_t length,
 }
 
 struct error *
-json_walk_parse(const struct json_span *span, json_t **json)
+json_scan_parse(const struct json_span *span, json_t **json)
 {
     size_t length = (size_t) (span->end - span->start);
-    if (length > JSON_WALK_MAX_PIECE) {
+    if (length > JSON_SCAN_MAX_PIECE) {
         *json = NULL;
         return error_new(
             REASON_TOO_LARGE,
             "%s:%zu: this item is larger than the limit of %zu MiB",
-            span->origin, span->line, JSON_WALK_MAX_PIECE >> 20);
+            span->origin, span->line, JSON_SCAN_MAX_PIECE >> 20);
     }
     return parse_text(span, span->start, length, json);
 }
@@ -252,7 +252,7 @@ json_walk(const struct json_span *span, json_visitor *visit, void *context)
         }
         error = take_value(&rest, &value);
         if (!error && key.start) {
-            error = json_walk_parse(&key, &name);
+            error = json_scan_parse(&key, &name);
         }
         if (!error) {
             error = visit(context, json_string_value(name), &value);
@@ -315,7 +315,7 @@ visit_member(void *context, const char *key, const struct json_span *value)
 }
 
 struct error *
-json_walk_members(const struct json_span *object, const char *const *keys,
+json_scan_members(const struct json_span *object, const char *const *keys,
                   bool strict, struct json_span *values)
 {
     for (size_t i = 0; keys[i]; i++) {
@@ -329,7 +329,7 @@ json_walk_members(const struct json_span *object, const char *const *keys,
 }
 
 struct error *
-json_walk_blame(const struct json_span *span, struct error *error)
+json_scan_locate(const struct json_span *span, struct error *error)
 {
     if (!error) {
         return NULL;
@@ -338,7 +338,7 @@ json_walk_blame(const struct json_span *span, struct error *error)
     const char *keys[] = {
         json_string_value(json_object_get(error->data, "field")), NULL};
     struct json_span member = {0};
-    error_destroy(json_walk_members(span, keys, false, &member));
+    error_destroy(json_scan_members(span, keys, false, &member));
     json_object_del(error->data, "field");
     return error_wrap(error, "%s:%zu", span->origin,
                       member.start ? member.line : span->line);
@@ -357,14 +357,14 @@ visit_object(void *context, const char *key UNUSED,
 {
     const struct objects *objects = context;
     if (*item->start != '{') {
-        return json_walk_blame(
+        return json_scan_locate(
             item, error_new(REASON_INVALID_PARAMS,
                             "each item of \"%s\" must be an object, in braces",
                             objects->name));
     }
 
     json_t *json;
-    struct error *error = json_walk_parse(item, &json);
+    struct error *error = json_scan_parse(item, &json);
     if (error && error->reason != REASON_TOO_LARGE && objects->nan) {
         error_destroy(error);
         error = parse_with_nan(item, &json);
@@ -386,7 +386,7 @@ count_item(void *context, const char *key UNUSED, const struct json_span *item)
 }
 
 struct error *
-json_walk_limit(const struct json_span *list, const char *name, size_t limit)
+json_scan_limit(const struct json_span *list, const char *name, size_t limit)
 {
     /* An item takes at least two bytes. */
     size_t left = limit;
@@ -402,12 +402,12 @@ json_walk_limit(const struct json_span *list, const char *name, size_t limit)
 }
 
 struct error *
-json_walk_objects(const struct json_span *list, const char *name, bool nan,
+json_scan_objects(const struct json_span *list, const char *name, bool nan,
                   json_object_visitor *visit, void *context)
 {
     if (*list->start != '[') {
-        return json_walk_blame(list, error_new(REASON_INVALID_PARAMS,
-                                               "\"%s\" must be a list", name));
+        return json_scan_locate(list, error_new(REASON_INVALID_PARAMS,
+                                                "\"%s\" must be a list", name));
     }
     return json_walk(list, visit_object,
                      &(struct objects){name, nan, visit, context});

@@ -3,13 +3,13 @@
  * A jansson tree takes up to 75 times the room of its text and forgets the
  * lines.  So the outer objects and lists are only split here, into spans, and
  * jansson parses one small span at a time.  Errors begin "ORIGIN:LINE: ". */
-#ifndef PROTO_JSON_WALK_H
-#define PROTO_JSON_WALK_H
+#ifndef PROTO_JSON_SCANNER_H
+#define PROTO_JSON_SCANNER_H
 
 #include "proto/util/error.h"
 
-#define JSON_WALK_MAX_DEPTH 32
-#define JSON_WALK_MAX_PIECE ((size_t) 1 << 20)
+#define JSON_SCAN_MAX_DEPTH 32
+#define JSON_SCAN_MAX_PIECE ((size_t) 1 << 20)
 
 /* The text of one value. */
 struct json_span {
@@ -19,7 +19,7 @@ struct json_span {
 };
 
 /* Finds the one value that 'text' holds. */
-struct error *json_walk_root(const char *text, size_t length,
+struct error *json_scan_root(const char *text, size_t length,
                              const char *origin, struct json_span *) MUST_CHECK;
 
 /* Calls 'visit' for each member of an object or, with a NULL 'key', each item
@@ -31,7 +31,7 @@ struct error *json_walk(const struct json_span *, json_visitor *visit,
 
 /* Sets values[i] to the member keys[i] of 'object', in any case, if that is not
  * null.  'keys' ends in NULL.  Other members are errors if 'strict'. */
-struct error *json_walk_members(const struct json_span *object,
+struct error *json_scan_members(const struct json_span *object,
                                 const char *const *keys, bool strict,
                                 struct json_span *values) MUST_CHECK;
 
@@ -40,22 +40,22 @@ struct error *json_walk_members(const struct json_span *object,
  * as null. */
 typedef struct error *json_object_visitor(void *context, json_t *object,
                                           const struct json_span *);
-struct error *json_walk_objects(const struct json_span *list, const char *name,
+struct error *json_scan_objects(const struct json_span *list, const char *name,
                                 bool nan, json_object_visitor *visit,
                                 void *context) MUST_CHECK;
 
 /* Refuses a 'list' of more than 'limit' items, faster than parsing would. */
-struct error *json_walk_limit(const struct json_span *list, const char *name,
+struct error *json_scan_limit(const struct json_span *list, const char *name,
                               size_t limit) MUST_CHECK;
 
 /* Parses 'span' into '*json', which the caller owns. */
-struct error *json_walk_parse(const struct json_span *span, json_t **json)
+struct error *json_scan_parse(const struct json_span *span, json_t **json)
     MUST_CHECK;
 
 /* Gives 'error', which may be NULL, its place: the line of the member of
  * 'span' that its "field" names, or else the first line of 'span'. */
-struct error *json_walk_blame(const struct json_span *span, struct error *error)
-    MUST_CHECK;
+struct error *json_scan_locate(const struct json_span *span,
+                               struct error *error) MUST_CHECK;
 
 /* Returns the index in 'keys' of 'key', whatever its case and outer spaces, or
  * the index of the NULL that ends them. */

@@ -3,8 +3,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "proto/util/accents.h"
 #include "proto/network/link_names.h"
+#include "proto/util/accents.h"
 #include "proto/util/text.h"
 #include "proto/util/utf8.h"
 #include "proto/util/xalloc.h"

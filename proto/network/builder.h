@@ -5,8 +5,8 @@
 #ifndef PROTO_NETWORK_BUILDER_H
 #define PROTO_NETWORK_BUILDER_H
 
-#include "proto/util/name_index.h"
 #include "proto/network/network.h"
+#include "proto/util/name_index.h"
 
 /* The part of a network that only network.c and its builder know. */
 struct network_index {

@@ -1,6 +1,6 @@
 /* Colour sets as files and requests write them: ["1-40", 44]. */
-#ifndef PROTO_COLOUR_LIST_H
-#define PROTO_COLOUR_LIST_H
+#ifndef PROTO_NETWORK_COLOUR_LIST_H
+#define PROTO_NETWORK_COLOUR_LIST_H
 
 #include "proto/util/error.h"
 

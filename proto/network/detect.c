@@ -31,7 +31,7 @@ has_source(const struct json_span *list)
     struct json_span first = *list;
 
     first.start += 1 + strspn(first.start + 1, BLANKS);
-    error_destroy(json_walk_members(&first, keys, false, values));
+    error_destroy(json_scan_members(&first, keys, false, values));
     return !values[0].start && values[1].start;
 }
 
@@ -50,7 +50,7 @@ detect_json(const struct json_span *root)
                                        "edges",    "multigraph",        NULL};
     struct json_span values[N_KEYS];
 
-    error_destroy(json_walk_members(root, keys, false, values));
+    error_destroy(json_scan_members(root, keys, false, values));
     if (values[ELEMENTS].start || values[WRAPPER].start) {
         return FORMAT_GNPY;
     }

@@ -2,8 +2,8 @@
  *
  * This is not among the importers so that the daemon, which has none, can say
  * what it was given. */
-#ifndef PROTO_NETWORK_FORMAT_H
-#define PROTO_NETWORK_FORMAT_H
+#ifndef PROTO_NETWORK_DETECT_H
+#define PROTO_NETWORK_DETECT_H
 
 #include <stddef.h>
 

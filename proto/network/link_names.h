@@ -4,8 +4,8 @@
  * links between other nodes do not compete for it.  Parallel ones go on with
  * "A-B#2".  Only among those does order matter, and on a reload they are told
  * apart by their values instead. */
-#ifndef PROTO_NETWORK_NAMING_H
-#define PROTO_NETWORK_NAMING_H
+#ifndef PROTO_NETWORK_LINK_NAMES_H
+#define PROTO_NETWORK_LINK_NAMES_H
 
 #include "proto/network/network.h"
 

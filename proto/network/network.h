@@ -2,8 +2,8 @@
  *
  * A network never changes and is shared by counted references, from any
  * thread.  Nodes and links are numbered in the order of the file. */
-#ifndef PROTO_NETWORK_H
-#define PROTO_NETWORK_H
+#ifndef PROTO_NETWORK_NETWORK_H
+#define PROTO_NETWORK_NETWORK_H
 
 #include "proto/util/error.h"
 #include "solver/graph.h"

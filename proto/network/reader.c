@@ -3,9 +3,9 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "proto/network/colour_list.h"
 #include "proto/json/scanner.h"
 #include "proto/network/builder.h"
+#include "proto/network/colour_list.h"
 #include "proto/network/detect.h"
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"
@@ -151,7 +151,7 @@ read_node(void *context, json_t *object, const struct json_span *span)
         error = in_field("aliases",
                          network_builder_add_alias(r->builder, node, alias));
     }
-    return json_walk_blame(
+    return json_scan_locate(
         span, name ? error_wrap(error, "node \"%s\"", TEXT_BRIEF(name))
                    : error_wrap(error, "a node"));
 }
@@ -335,7 +335,7 @@ read_link(void *context, json_t *object, const struct json_span *span)
     } else {
         error = error_wrap(error, "a link");
     }
-    return json_walk_blame(span, error);
+    return json_scan_locate(span, error);
 }
 
 /* Like get_number(), for a member that has not been parsed. */
@@ -344,9 +344,9 @@ read_setting(const char *field, const struct json_span *span, double least,
              double most, double scale, int64_t *result)
 {
     json_t *value = NULL;
-    struct error *error = span->start ? json_walk_parse(span, &value) : NULL;
+    struct error *error = span->start ? json_scan_parse(span, &value) : NULL;
     if (!error) {
-        error = json_walk_blame(
+        error = json_scan_locate(
             span, get_number(field, value, least, most, scale, result));
     }
     json_decref(value);
@@ -366,10 +366,10 @@ read_grid(const struct json_span *grid, struct outline *outline)
     struct json_span values[2];
 
     if (*grid->start != '{') {
-        return json_walk_blame(
+        return json_scan_locate(
             grid, error_field("grid", "\"grid\" must be an object"));
     }
-    struct error *error = json_walk_members(grid, keys, true, values);
+    struct error *error = json_scan_members(grid, keys, true, values);
     if (!error) {
         error = read_setting(keys[0], &values[0], 1, 1000, 1e6,
                              &outline->first_mhz);
@@ -396,7 +396,7 @@ read_outline(const struct json_span *root, struct outline *outline)
     struct json_span values[ARRAY_SIZE(keys)];
     int64_t version;
 
-    struct error *error = json_walk_members(root, keys, true, values);
+    struct error *error = json_scan_members(root, keys, true, values);
     if (error
         || (error = read_setting(keys[FORMAT], &values[FORMAT], 1, FILE_VERSION,
                                  1, &version))
@@ -413,7 +413,7 @@ read_outline(const struct json_span *root, struct outline *outline)
     outline->links = values[LINKS];
     return outline->links.start
                ? NULL
-               : json_walk_blame(root, wrong("links", NULL, NULL));
+               : json_scan_locate(root, wrong("links", NULL, NULL));
 }
 
 static struct network *
@@ -449,10 +449,10 @@ network_read(const char *text, size_t length, const char *origin,
     struct json_span root;
 
     *network = NULL;
-    struct error *error = json_walk_root(text, length, origin, &root);
+    struct error *error = json_scan_root(text, length, origin, &root);
     if (error || (error = read_outline(&root, &outline))
         || (error =
-                json_walk_limit(&outline.links, "links", NETWORK_MAX_LINKS))) {
+                json_scan_limit(&outline.links, "links", NETWORK_MAX_LINKS))) {
         return error;
     }
 
@@ -465,11 +465,11 @@ network_read(const char *text, size_t length, const char *origin,
     r.builder = network_builder_create(r.n_colours);
     if (r.nodes_listed) {
         error =
-            json_walk_objects(&outline.nodes, "nodes", false, read_node, &r);
+            json_scan_objects(&outline.nodes, "nodes", false, read_node, &r);
     }
     if (!error) {
         error =
-            json_walk_objects(&outline.links, "links", false, read_link, &r);
+            json_scan_objects(&outline.links, "links", false, read_link, &r);
     }
     if (error) {
         network_builder_destroy(r.builder);

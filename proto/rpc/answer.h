@@ -1,6 +1,6 @@
 /* The solver's answer in the protocol's words. */
-#ifndef PROTO_ANSWER_H
-#define PROTO_ANSWER_H
+#ifndef PROTO_RPC_ANSWER_H
+#define PROTO_RPC_ANSWER_H
 
 #include "proto/rpc/request.h"
 

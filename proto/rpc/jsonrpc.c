@@ -45,7 +45,7 @@ screen(const char *text, size_t length)
 }
 
 size_t
-rpc_element_end(const char *text, size_t length, size_t at)
+jsonrpc_element_end(const char *text, size_t length, size_t at)
 {
     for (int depth = 0; at < length; at++) {
         char c = text[at];
@@ -89,9 +89,9 @@ load(const char *text, size_t length, size_t flags, json_error_t *why)
 }
 
 struct error *
-rpc_parse(const char *text, size_t length, json_t **message)
+jsonrpc_parse(const char *text, size_t length, json_t **message)
 {
-    *message = json_plain_parse(text, length, MESSAGE_MAX_DEPTH);
+    *message = json_fast_parse(text, length, MESSAGE_MAX_DEPTH);
     if (*message) {
         return NULL;
     }
@@ -130,14 +130,14 @@ is_id(const json_t *id)
 }
 
 json_t *
-rpc_id(const json_t *json)
+jsonrpc_id(const json_t *json)
 {
     json_t *id = json_object_get(json, "id");
     return is_id(id) ? id : json_null();
 }
 
 static struct error *
-check_envelope(json_t *json, const struct rpc_request *request)
+check_envelope(json_t *json, const struct jsonrpc_request *request)
 {
     static const char *const known[] = {"jsonrpc", "id", "method", "params",
                                         NULL};
@@ -167,10 +167,10 @@ check_envelope(json_t *json, const struct rpc_request *request)
 }
 
 struct error *
-rpc_decode(json_t *json, struct rpc_request *request)
+jsonrpc_decode(json_t *json, struct jsonrpc_request *request)
 {
     json_t *params = json_object_get(json, "params");
-    *request = (struct rpc_request){
+    *request = (struct jsonrpc_request){
         .id = json_object_get(json, "id"),
         .method = json_string_value(json_object_get(json, "method")),
         .params = params,
@@ -178,7 +178,7 @@ rpc_decode(json_t *json, struct rpc_request *request)
 
     struct error *error = check_envelope(json, request);
     if (error) {
-        request->id = rpc_id(json);
+        request->id = jsonrpc_id(json);
         return error;
     }
 
@@ -209,7 +209,7 @@ format_real_id(double number, struct buffer *out)
 }
 
 void
-rpc_open_reply(struct buffer *out, const json_t *id, const char *member)
+jsonrpc_open_reply(struct buffer *out, const json_t *id, const char *member)
 {
     double number = json_number_value(id);
 

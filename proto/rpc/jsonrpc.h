@@ -1,34 +1,34 @@
 /* JSON-RPC 2.0: bytes -> checked requests, and the envelope of a reply. */
-#ifndef PROTO_RPC_H
-#define PROTO_RPC_H
+#ifndef PROTO_RPC_JSONRPC_H
+#define PROTO_RPC_JSONRPC_H
 
 #include "proto/util/error.h"
 
 /* Parses a message, which may be a batch.  The caller owns '*message', which
  * on failure too is set if the text is JSON, so that the error can carry its id
  * or go to one request of the batch. */
-struct error *rpc_parse(const char *text, size_t length, json_t **message)
+struct error *jsonrpc_parse(const char *text, size_t length, json_t **message)
     MUST_CHECK;
 
 /* In the text of a batch that is JSON, returns the offset of the "," or "]"
  * after the element that starts at 'at'. */
-size_t rpc_element_end(const char *text, size_t length, size_t at);
+size_t jsonrpc_element_end(const char *text, size_t length, size_t at);
 
 /* Borrowed from the message. */
-struct rpc_request {
+struct jsonrpc_request {
     json_t *id; /* NULL for a notification. */
     const char *method;
     json_t *params; /* An object, or NULL for none. */
 };
 
 /* Checks one request of a message.  Sets the id, on failure too. */
-struct error *rpc_decode(json_t *json, struct rpc_request *) MUST_CHECK;
+struct error *jsonrpc_decode(json_t *json, struct jsonrpc_request *) MUST_CHECK;
 
 /* Returns the id under which to refuse 'json', which may be anything. */
-json_t *rpc_id(const json_t *json);
+json_t *jsonrpc_id(const json_t *json);
 
 /* Adds a reply up to its value, which "}" must follow.  'member' is "result" or
  * "error". */
-void rpc_open_reply(struct buffer *, const json_t *id, const char *member);
+void jsonrpc_open_reply(struct buffer *, const json_t *id, const char *member);
 
 #endif

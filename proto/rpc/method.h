@@ -1,6 +1,6 @@
 /* The table of methods, and the roles that may call them. */
-#ifndef PROTO_METHOD_H
-#define PROTO_METHOD_H
+#ifndef PROTO_RPC_METHOD_H
+#define PROTO_RPC_METHOD_H
 
 #include <stdbool.h>
 

@@ -2,8 +2,8 @@
  *
  * A reader leaves its result alone when 'value' is NULL, so that an absent
  * field keeps its default. */
-#ifndef PROTO_PARAMS_H
-#define PROTO_PARAMS_H
+#ifndef PROTO_RPC_PARAMS_H
+#define PROTO_RPC_PARAMS_H
 
 #include "proto/util/error.h"
 

@@ -1,6 +1,6 @@
 /* A request for paths: the table of its fields, and JSON -> struct problem. */
-#ifndef PROTO_REQUEST_H
-#define PROTO_REQUEST_H
+#ifndef PROTO_RPC_REQUEST_H
+#define PROTO_RPC_REQUEST_H
 
 #include "proto/network/network.h"
 #include "solver/algorithm.h"

@@ -1,7 +1,7 @@
 /* What request_fields.c, which reads each field alone, hands to request.c,
  * which checks them against each other. */
-#ifndef PROTO_REQUEST_DECODER_H
-#define PROTO_REQUEST_DECODER_H
+#ifndef PROTO_RPC_REQUEST_DECODER_H
+#define PROTO_RPC_REQUEST_DECODER_H
 
 #include "proto/rpc/request.h"
 

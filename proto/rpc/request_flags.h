@@ -4,8 +4,8 @@
  *
  * A list is given by repeating its flag or with commas.  A name that holds a
  * comma goes in a JSON list: --via '["Washington, DC"]'. */
-#ifndef PROTO_REQUEST_FLAGS_H
-#define PROTO_REQUEST_FLAGS_H
+#ifndef PROTO_RPC_REQUEST_FLAGS_H
+#define PROTO_RPC_REQUEST_FLAGS_H
 
 #include "proto/rpc/request.h"
 

@@ -1,6 +1,6 @@
 /* Accents on Latin letters, which Unicode can write in two ways. */
-#ifndef PROTO_ACCENTS_H
-#define PROTO_ACCENTS_H
+#ifndef PROTO_UTIL_ACCENTS_H
+#define PROTO_UTIL_ACCENTS_H
 
 /* Joins, in place, each ASCII letter and the combining accent after it into the
  * one character that a keyboard gives. */

@@ -1,6 +1,6 @@
 /* Network addresses as people write them: HOST:PORT, or [IPV6]:PORT. */
-#ifndef PROTO_ADDRESS_H
-#define PROTO_ADDRESS_H
+#ifndef PROTO_UTIL_ADDRESS_H
+#define PROTO_UTIL_ADDRESS_H
 
 #include "proto/util/error.h"
 

@@ -2,8 +2,8 @@
  *
  * Replies and records are written straight into one of these: building and
  * dumping a jansson tree costs more than the solve that it reports. */
-#ifndef PROTO_BUFFER_H
-#define PROTO_BUFFER_H
+#ifndef PROTO_UTIL_BUFFER_H
+#define PROTO_UTIL_BUFFER_H
 
 #include <jansson.h>
 #include <stdbool.h>

@@ -1,6 +1,6 @@
 /* The two clocks: one to measure by, and one that survives a restart. */
-#ifndef PROTO_CLOCK_H
-#define PROTO_CLOCK_H
+#ifndef PROTO_UTIL_CLOCK_H
+#define PROTO_UTIL_CLOCK_H
 
 #include <stdint.h>
 #include <sys/time.h>

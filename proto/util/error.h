@@ -2,8 +2,8 @@
  *
  * A function that returns 'struct error *' returns NULL on success, and
  * otherwise an error that the caller owns. */
-#ifndef PROTO_ERROR_H
-#define PROTO_ERROR_H
+#ifndef PROTO_UTIL_ERROR_H
+#define PROTO_UTIL_ERROR_H
 
 #include "proto/util/buffer.h"
 

@@ -1,6 +1,6 @@
 /* A file's very bytes.  proto/util/text.h reads one as text. */
-#ifndef PROTO_FILE_H
-#define PROTO_FILE_H
+#ifndef PROTO_UTIL_FILE_H
+#define PROTO_UTIL_FILE_H
 
 #include "proto/util/buffer.h"
 

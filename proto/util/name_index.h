@@ -1,7 +1,7 @@
 /* The names of one kind of thing, as users refer to them: exactly, loosely, or
  * with a slip that the error then points out. */
-#ifndef PROTO_NAME_INDEX_H
-#define PROTO_NAME_INDEX_H
+#ifndef PROTO_UTIL_NAME_INDEX_H
+#define PROTO_UTIL_NAME_INDEX_H
 
 #include "proto/util/error.h"
 #include "proto/util/name_table.h"

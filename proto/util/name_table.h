@@ -2,8 +2,8 @@
  *
  * Each table hashes with SipHash under a random key of its own, so that no
  * choice of names makes it slow. */
-#ifndef PROTO_NAME_TABLE_H
-#define PROTO_NAME_TABLE_H
+#ifndef PROTO_UTIL_NAME_TABLE_H
+#define PROTO_UTIL_NAME_TABLE_H
 
 #include "solver/graph.h"
 

@@ -1,6 +1,6 @@
 /* The one place that turns a file, as people save it, into UTF-8. */
-#ifndef PROTO_TEXT_H
-#define PROTO_TEXT_H
+#ifndef PROTO_UTIL_TEXT_H
+#define PROTO_UTIL_TEXT_H
 
 #include "proto/util/error.h"
 

@@ -1,6 +1,6 @@
 /* Users' text: checking it, and showing it where it could pass for more. */
-#ifndef PROTO_UTF8_H
-#define PROTO_UTF8_H
+#ifndef PROTO_UTIL_UTF8_H
+#define PROTO_UTIL_UTF8_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -2,8 +2,8 @@
  *
  * Above the solver every size has a limit that is checked first, so running out
  * of memory is fatal.  The daemon then restarts from its durable state. */
-#ifndef PROTO_XALLOC_H
-#define PROTO_XALLOC_H
+#ifndef PROTO_UTIL_XALLOC_H
+#define PROTO_UTIL_XALLOC_H
 
 #include <stdarg.h>
 #include <stddef.h>

@@ -13,8 +13,8 @@
  *
  * 'pull' and 'cut' keep long runs free.  They are 0 unless this or a recent
  * request is for a block wider than one colour, as they otherwise do harm. */
-#ifndef SOLVER_CAPACITY_TARIFF_H
-#define SOLVER_CAPACITY_TARIFF_H
+#ifndef SOLVER_CAPACITY_BLOCK_COST_H
+#define SOLVER_CAPACITY_BLOCK_COST_H
 
 #include <string.h>
 

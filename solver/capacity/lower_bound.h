@@ -5,8 +5,8 @@
  * the way, the arc that comes in and the arc that goes on are neighbours on
  * which the block is free.  On a sparse network that is most of what stranding
  * costs, so counting it keeps the search close to the best route. */
-#ifndef SOLVER_CAPACITY_AHEAD_H
-#define SOLVER_CAPACITY_AHEAD_H
+#ifndef SOLVER_CAPACITY_LOWER_BOUND_H
+#define SOLVER_CAPACITY_LOWER_BOUND_H
 
 #include "solver/capacity/block_cost.h"
 #include "solver/search.h"

@@ -2,8 +2,8 @@
  *
  * Loops over the lanes are plain C with a fixed count and no branch, which the
  * compiler turns into whatever vector instructions it is allowed. */
-#ifndef SOLVER_CAPACITY_LANES_H
-#define SOLVER_CAPACITY_LANES_H
+#ifndef SOLVER_CAPACITY_SIMD_H
+#define SOLVER_CAPACITY_SIMD_H
 
 #include <stddef.h>
 #include <stdint.h>

@@ -2,8 +2,8 @@
 #ifndef SOLVER_CAPACITY_WINDOW_H
 #define SOLVER_CAPACITY_WINDOW_H
 
-#include "solver/capacity/lower_bound.h"
 #include "solver/capacity/blocks.h"
+#include "solver/capacity/lower_bound.h"
 #include "solver/mask.h"
 
 /* What the windows of one solve share. */

@@ -3,8 +3,8 @@
  *
  * The nodes to pass cut a path into stages.  A search moves between states,
  * numbered stage * n_nodes + node; with no such nodes, a state is a node. */
-#ifndef SOLVER_EXACT_TERRAIN_H
-#define SOLVER_EXACT_TERRAIN_H
+#ifndef SOLVER_EXACT_BOUNDS_H
+#define SOLVER_EXACT_BOUNDS_H
 
 #include "solver/exact/colour_bound.h"
 #include "solver/heap.h"

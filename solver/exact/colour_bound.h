@@ -3,8 +3,8 @@
  * Each node has steps of rising cost.  A step holds the colours on which the
  * target can be reached within its cost.  A path that has the colours S and
  * needs k of them costs at least as much as the first step with k of S. */
-#ifndef SOLVER_EXACT_STAIRS_H
-#define SOLVER_EXACT_STAIRS_H
+#ifndef SOLVER_EXACT_COLOUR_BOUND_H
+#define SOLVER_EXACT_COLOUR_BOUND_H
 
 #include "solver/graph.h"
 

@@ -1,6 +1,6 @@
 /* Where routes get in each other's way, or in their own. */
-#ifndef SOLVER_EXACT_CLASH_H
-#define SOLVER_EXACT_CLASH_H
+#ifndef SOLVER_EXACT_CONFLICT_H
+#define SOLVER_EXACT_CONFLICT_H
 
 #include "solver/exact/path_search.h"
 

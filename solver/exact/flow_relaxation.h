@@ -2,8 +2,8 @@
  * its own way.  The strands of one colour must be disjoint, which is a flow,
  * and colours do not affect each other.  So it takes polynomial time, and is
  * exact where each path has one colour and no other rule bites. */
-#ifndef SOLVER_EXACT_STRANDS_H
-#define SOLVER_EXACT_STRANDS_H
+#ifndef SOLVER_EXACT_FLOW_RELAXATION_H
+#define SOLVER_EXACT_FLOW_RELAXATION_H
 
 #include "solver/exact/incumbent.h"
 

@@ -1,6 +1,6 @@
 /* The best answer so far. */
-#ifndef SOLVER_EXACT_BEST_H
-#define SOLVER_EXACT_BEST_H
+#ifndef SOLVER_EXACT_INCUMBENT_H
+#define SOLVER_EXACT_INCUMBENT_H
 
 #include "solver/exact/assign.h"
 #include "solver/exact/exact.h"

@@ -6,8 +6,8 @@
 #ifndef SOLVER_EXACT_LABELS_H
 #define SOLVER_EXACT_LABELS_H
 
-#include "solver/exact/pareto_front.h"
 #include "solver/exact/bounds.h"
+#include "solver/exact/pareto_front.h"
 
 /* A path must have at least 'count' of 'colours'. */
 struct demand {

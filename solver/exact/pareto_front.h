@@ -4,8 +4,8 @@
  * A label is a row of words: its colours, and then its figures (the cost, and
  * perhaps length and hops).  It dominates one that has no other colour and no
  * smaller figure.  A state stores its labels by column, padded with zeros. */
-#ifndef SOLVER_EXACT_FRONT_H
-#define SOLVER_EXACT_FRONT_H
+#ifndef SOLVER_EXACT_PARETO_FRONT_H
+#define SOLVER_EXACT_PARETO_FRONT_H
 
 #include <string.h>
 

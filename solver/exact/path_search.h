@@ -1,7 +1,7 @@
 /* Finds single paths, and decides when closer bounds or a guess are worth their
  * price.  It decides by counted work, so its answers are repeatable. */
-#ifndef SOLVER_EXACT_FINDER_H
-#define SOLVER_EXACT_FINDER_H
+#ifndef SOLVER_EXACT_PATH_SEARCH_H
+#define SOLVER_EXACT_PATH_SEARCH_H
 
 #include "solver/exact/labels.h"
 

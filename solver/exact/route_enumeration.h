@@ -5,8 +5,8 @@
  * The tree copes with many routes, but tells apart answers that differ only in
  * the order of their paths.  The pool does not, and so copes with many paths if
  * there are few routes. */
-#ifndef SOLVER_EXACT_POOL_H
-#define SOLVER_EXACT_POOL_H
+#ifndef SOLVER_EXACT_ROUTE_ENUMERATION_H
+#define SOLVER_EXACT_ROUTE_ENUMERATION_H
 
 #include "solver/exact/incumbent.h"
 

@@ -8,8 +8,8 @@
 #ifndef SOLVER_EXACT_TREE_H
 #define SOLVER_EXACT_TREE_H
 
-#include "solver/exact/route_enumeration.h"
 #include "solver/exact/flow_relaxation.h"
+#include "solver/exact/route_enumeration.h"
 
 /* A path may not use a resource; or, if 'end_stage' is not 0, may not enter a
  * node from 'first_stage' to before 'end_stage'. */

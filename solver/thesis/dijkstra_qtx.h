@@ -1,6 +1,6 @@
 /* Dijkstra's search with one partial path for each node. */
-#ifndef SOLVER_THESIS_ONE_LABEL_H
-#define SOLVER_THESIS_ONE_LABEL_H
+#ifndef SOLVER_THESIS_DIJKSTRA_QTX_H
+#define SOLVER_THESIS_DIJKSTRA_QTX_H
 
 #include "solver/thesis/partial.h"
 

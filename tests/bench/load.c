@@ -12,8 +12,8 @@
 #include "daemon/net/line_framer.h"
 #include "daemon/net/socket.h"
 #include "daemon/net/tls_stream.h"
-#include "proto/util/clock.h"
 #include "proto/network/network.h"
+#include "proto/util/clock.h"
 #include "proto/util/xalloc.h"
 
 #define MAX_DEPTH 256
@@ -55,7 +55,7 @@ struct client {
     struct load *load;
     long number;
     struct stream stream;
-    struct framer framer;
+    struct line_framer framer;
     long reserved, released;
     struct flight flights[MAX_DEPTH];
     long sent, answered;
@@ -214,7 +214,7 @@ client_ready(evutil_socket_t fd UNUSED, short what, void *aux)
         enum stream_result result =
             stream_read(&c->stream, data, sizeof data, &n);
         if (result == STREAM_DONE) {
-            framer_add(&c->framer, data, n);
+            line_framer_add(&c->framer, data, n);
         } else if (result != STREAM_WAIT) {
             fail("the server hung up");
         }
@@ -222,7 +222,7 @@ client_ready(evutil_socket_t fd UNUSED, short what, void *aux)
 
     int64_t now_ns = clock_monotonic_ns();
     struct frame reply;
-    while (framer_next(&c->framer, &reply)) {
+    while (line_framer_next(&c->framer, &reply)) {
         take_reply(c, &reply, now_ns);
     }
     while (c->sent - c->answered < c->load->depth && send_next(c, now_ns)) {
@@ -335,7 +335,7 @@ run(struct load *load)
     for (long i = 0; i < load->connections; i++) {
         stream_shut_down(&clients[i].stream);
         stream_close(&clients[i].stream);
-        framer_free(&clients[i].framer);
+        line_framer_free(&clients[i].framer);
     }
     free(clients);
     event_free(watch);

@@ -1,8 +1,8 @@
 /* The configuration parser takes any text, and blames a line that exists. */
 #include <stdlib.h>
 
-#include "proto/util/address.h"
 #include "proto/config/config.h"
+#include "proto/util/address.h"
 #include "proto/util/xalloc.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);

@@ -80,7 +80,7 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct buffer stream = {0};
     expand(data, size, &stream);
 
-    struct framer framer = {0};
+    struct line_framer framer = {0};
     struct frame got;
     struct frame wanted;
     size_t offset = 0;
@@ -89,20 +89,20 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         state = state * 1664525 + 1013904223;
         size_t n = 1 + (state >> 8) % (state >> 31 ? PIECE_MAX_BYTES : 3);
         n = n < stream.length - fed ? n : stream.length - fed;
-        framer_add(&framer, stream.data + fed, n);
+        line_framer_add(&framer, stream.data + fed, n);
         fed += n;
 
         /* A busy session leaves lines waiting while more arrive. */
         bool busy = (state >> 28) % 4 == 0 && fed < stream.length;
-        while (!busy && framer_next(&framer, &got)) {
+        while (!busy && line_framer_next(&framer, &got)) {
             require(expect(&stream, &offset, &wanted));
             compare(&got, &wanted);
         }
-        require(busy || framer_length(&framer) <= MESSAGE_MAX_BYTES + 1);
+        require(busy || line_framer_length(&framer) <= MESSAGE_MAX_BYTES + 1);
     }
     require(!expect(&stream, &offset, &wanted));
 
-    framer_free(&framer);
+    line_framer_free(&framer);
     buffer_free(&stream);
     return 0;
 }

@@ -11,7 +11,7 @@ int
 LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     const char *text = (const char *) data;
-    json_t *ours = json_plain_parse(text, size, MESSAGE_MAX_DEPTH);
+    json_t *ours = json_fast_parse(text, size, MESSAGE_MAX_DEPTH);
     if (ours) {
         json_t *theirs = json_loadb(
             text, size, JSON_DECODE_ANY | JSON_REJECT_DUPLICATES, NULL);

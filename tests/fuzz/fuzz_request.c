@@ -56,9 +56,9 @@ check_elements(const char *text, size_t size, size_t n)
     size_t at = (size_t) ((const char *) memchr(text, '[', size) - text) + 1;
 
     while (n--) {
-        size_t end = rpc_element_end(text, size, at);
+        size_t end = jsonrpc_element_end(text, size, at);
         json_t *element;
-        error_destroy(rpc_parse(text + at, end - at, &element));
+        error_destroy(jsonrpc_parse(text + at, end - at, &element));
         if (!element || end >= size || text[end] != (n ? ',' : ']')) {
             abort();
         }
@@ -79,12 +79,12 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     }
 
     json_t *message;
-    struct rpc_request request = {0};
-    struct error *error = rpc_parse((const char *) data, size, &message);
+    struct jsonrpc_request request = {0};
+    struct error *error = jsonrpc_parse((const char *) data, size, &message);
     if (json_array_size(message)) {
         check_elements((const char *) data, size, json_array_size(message));
     }
-    error = error ? error : rpc_decode(message, &request);
+    error = error ? error : jsonrpc_decode(message, &request);
     if (!error && request.params) {
         error = solve(request.params);
     }
@@ -92,7 +92,7 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     /* Whatever came in, the refusal is one line of JSON. */
     if (error) {
         struct buffer reply = {0};
-        rpc_open_reply(&reply, rpc_id(message), "error");
+        jsonrpc_open_reply(&reply, jsonrpc_id(message), "error");
         error_format(error, &reply);
         buffer_puts(&reply, "}");
         json_t *parsed = json_loads(reply.data, 0, NULL);

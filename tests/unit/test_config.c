@@ -6,8 +6,8 @@
 
 #include <cmocka.h>
 
-#include "proto/util/address.h"
 #include "proto/config/config.h"
+#include "proto/util/address.h"
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"
 

@@ -13,15 +13,16 @@
 static void
 check(const struct buffer *stream, size_t piece, const char *expected)
 {
-    struct framer framer = {0};
+    struct line_framer framer = {0};
     struct buffer seen = {0};
     buffer_puts(&seen, "");
     for (size_t fed = 0; fed < stream->length; fed += piece) {
         size_t left = stream->length - fed;
-        framer_add(&framer, stream->data + fed, left < piece ? left : piece);
+        line_framer_add(&framer, stream->data + fed,
+                        left < piece ? left : piece);
 
         struct frame frame;
-        while (framer_next(&framer, &frame)) {
+        while (line_framer_next(&framer, &frame)) {
             struct error *error = frame_check(&frame);
             if (error) {
                 buffer_puts(&seen, reason_name(error->reason));
@@ -33,11 +34,11 @@ check(const struct buffer *stream, size_t piece, const char *expected)
             buffer_puts(&seen, "|");
             error_destroy(error);
         }
-        assert_true(framer_length(&framer) <= MESSAGE_MAX_BYTES + 1);
+        assert_true(line_framer_length(&framer) <= MESSAGE_MAX_BYTES + 1);
     }
     assert_string_equal(seen.data, expected);
     buffer_free(&seen);
-    framer_free(&framer);
+    line_framer_free(&framer);
 }
 
 static void

@@ -16,7 +16,7 @@ static bool
 agrees(const char *text, size_t length)
 {
     char *copy = xmemdup(text, length); /* So that ASan sees an overrun. */
-    json_t *ours = json_plain_parse(copy, length, 3);
+    json_t *ours = json_fast_parse(copy, length, 3);
     if (ours) {
         json_t *theirs = json_loadb(
             text, length, JSON_DECODE_ANY | JSON_REJECT_DUPLICATES, NULL);

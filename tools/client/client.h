@@ -3,8 +3,8 @@
  * A client connects when it is first used.  Given several addresses it picks
  * the leader, or a standby if none leads; it follows not_leader; and it sends a
  * request again after a failover only if doing it twice is harmless. */
-#ifndef TOOLS_CTL_CLIENT_H
-#define TOOLS_CTL_CLIENT_H
+#ifndef TOOLS_CLIENT_CLIENT_H
+#define TOOLS_CLIENT_CLIENT_H
 
 #include "tools/client/site.h"
 

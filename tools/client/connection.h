@@ -1,7 +1,7 @@
 /* One TLS connection to a daemon, carrying JSON a line at a time.  Each
  * function blocks, up to a deadline on clock_monotonic_ms()'s clock. */
-#ifndef TOOLS_CTL_CONNECTION_H
-#define TOOLS_CTL_CONNECTION_H
+#ifndef TOOLS_CLIENT_CONNECTION_H
+#define TOOLS_CLIENT_CONNECTION_H
 
 #include <openssl/types.h>
 

@@ -1,6 +1,6 @@
 /* JSON-RPC from the caller's side. */
-#ifndef TOOLS_CTL_RPC_H
-#define TOOLS_CTL_RPC_H
+#ifndef TOOLS_CLIENT_RPC_H
+#define TOOLS_CLIENT_RPC_H
 
 #include "proto/util/error.h"
 

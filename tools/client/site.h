@@ -1,6 +1,6 @@
 /* The site that a command is about: its directory and its configuration. */
-#ifndef TOOLS_CTL_SITE_H
-#define TOOLS_CTL_SITE_H
+#ifndef TOOLS_CLIENT_SITE_H
+#define TOOLS_CLIENT_SITE_H
 
 #include "proto/config/config.h"
 #include "tools/ctl/invocation.h"

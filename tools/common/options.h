@@ -7,8 +7,8 @@
  * like a flag.  A request's boolean, such as --protect, also takes "=false".
  *
  * Every error is invalid_params and names the flag. */
-#ifndef TOOLS_OPTIONS_H
-#define TOOLS_OPTIONS_H
+#ifndef TOOLS_COMMON_OPTIONS_H
+#define TOOLS_COMMON_OPTIONS_H
 
 #include "proto/rpc/request_flags.h"
 

@@ -1,7 +1,7 @@
 /* Output for people.  Names come from files and from other clients, so all of
  * it is escaped: none can move the cursor or pass for a line of ours. */
-#ifndef TOOLS_TERMINAL_H
-#define TOOLS_TERMINAL_H
+#ifndef TOOLS_COMMON_TERMINAL_H
+#define TOOLS_COMMON_TERMINAL_H
 
 #include "proto/util/buffer.h"
 

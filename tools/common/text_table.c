@@ -16,7 +16,7 @@ struct column {
     bool right, hidden;
 };
 
-struct sheet {
+struct text_table {
     struct column columns[MAX_COLUMNS];
     size_t n_columns;
     char **cells; /* The headings first. */
@@ -25,7 +25,7 @@ struct sheet {
 };
 
 static size_t
-screen_width(const struct sheet *sheet, const char *text)
+screen_width(const struct text_table *sheet, const char *text)
 {
     locale_t old = uselocale(sheet->utf8);
     size_t width = 0;
@@ -39,44 +39,44 @@ screen_width(const struct sheet *sheet, const char *text)
     return width;
 }
 
-struct sheet *
-sheet_create_blank(size_t n_columns)
+struct text_table *
+text_table_create_blank(size_t n_columns)
 {
     assert(n_columns && n_columns <= MAX_COLUMNS);
 
-    struct sheet *sheet = xcalloc(1, sizeof *sheet);
+    struct text_table *sheet = xcalloc(1, sizeof *sheet);
     sheet->utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t) 0);
     sheet->n_columns = n_columns;
     return sheet;
 }
 
 void
-sheet_align_right(struct sheet *sheet, size_t column)
+text_table_align_right(struct text_table *sheet, size_t column)
 {
     sheet->columns[column].right = true;
 }
 
-struct sheet *
-sheet_create(const char *headings)
+struct text_table *
+text_table_create(const char *headings)
 {
     size_t n_columns = 1;
     for (const char *s = headings; *s; s++) {
         n_columns += *s == ' ';
     }
 
-    struct sheet *sheet = sheet_create_blank(n_columns);
+    struct text_table *sheet = text_table_create_blank(n_columns);
     for (size_t i = 0; i < sheet->n_columns; i++) {
         sheet->columns[i].right = *headings == '>';
         headings += *headings == '>';
         int length = (int) strcspn(headings, " ");
-        sheet_add(sheet, "%.*s", length, headings);
+        text_table_add(sheet, "%.*s", length, headings);
         headings += length + 1;
     }
     return sheet;
 }
 
 void
-sheet_destroy(struct sheet *sheet)
+text_table_destroy(struct text_table *sheet)
 {
     if (!sheet) {
         return;
@@ -92,7 +92,7 @@ sheet_destroy(struct sheet *sheet)
 }
 
 void
-sheet_add(struct sheet *sheet, const char *format, ...)
+text_table_add(struct text_table *sheet, const char *format, ...)
 {
     va_list args;
     va_start(args, format);
@@ -115,19 +115,19 @@ sheet_add(struct sheet *sheet, const char *format, ...)
 }
 
 size_t
-sheet_rows(const struct sheet *sheet)
+text_table_rows(const struct text_table *sheet)
 {
     return sheet->n_cells / sheet->n_columns - 1;
 }
 
 void
-sheet_hide(struct sheet *sheet, size_t column)
+text_table_hide(struct text_table *sheet, size_t column)
 {
     sheet->columns[column].hidden = true;
 }
 
 size_t
-sheet_indent(const struct sheet *sheet, size_t column)
+text_table_indent(const struct text_table *sheet, size_t column)
 {
     size_t indent = 0;
     for (size_t i = 0; i < column; i++) {
@@ -137,13 +137,13 @@ sheet_indent(const struct sheet *sheet, size_t column)
 }
 
 char *
-sheet_cell(struct sheet *sheet, size_t row, size_t column)
+text_table_cell(struct text_table *sheet, size_t row, size_t column)
 {
     return sheet->cells[(row + 1) * sheet->n_columns + column];
 }
 
 void
-sheet_print(const struct sheet *sheet)
+text_table_print(const struct text_table *sheet)
 {
     size_t owed = 0; /* Spaces, printed only if something follows them. */
     for (size_t i = 0; i < sheet->n_cells; i++) {

@@ -2,9 +2,9 @@
 
 #include "proto/util/xalloc.h"
 #include "solver/colours.h"
-#include "tools/ctl/print/print.h"
 #include "tools/client/rpc.h"
 #include "tools/common/terminal.h"
+#include "tools/ctl/print/print.h"
 
 void
 ask_print_refusal(const struct client *client)
@@ -56,7 +56,7 @@ ask(const struct invocation *invocation, enum method_id method, json_t *params,
 struct gathering {
     const struct listing *listing;
     unsigned n_colours;
-    struct sheet *sheet; /* Or NULL, for 'json'. */
+    struct text_table *sheet; /* Or NULL, for 'json'. */
     struct buffer json;
     int64_t revision;
 };
@@ -95,7 +95,7 @@ static struct error *
 list_as_table(struct client *client, enum method_id method, json_t *params,
               struct gathering *all)
 {
-    all->sheet = sheet_create(all->listing->headings);
+    all->sheet = text_table_create(all->listing->headings);
     struct error *error = count_colours(client, &all->n_colours);
     if (!error) {
         error = client_list(client, method, json_incref(params), gather, all);
@@ -103,7 +103,7 @@ list_as_table(struct client *client, enum method_id method, json_t *params,
     if (!error) {
         all->listing->print(all->sheet, all->n_colours);
     }
-    sheet_destroy(all->sheet);
+    text_table_destroy(all->sheet);
     return error;
 }
 

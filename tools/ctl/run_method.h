@@ -1,6 +1,6 @@
 /* What most commands come down to: one call, and its result on stdout. */
-#ifndef TOOLS_CTL_ASK_H
-#define TOOLS_CTL_ASK_H
+#ifndef TOOLS_CTL_RUN_METHOD_H
+#define TOOLS_CTL_RUN_METHOD_H
 
 #include "tools/client/client.h"
 #include "tools/ctl/print/listing.h"

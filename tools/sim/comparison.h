@@ -1,7 +1,7 @@
 /* A contest: several algorithms on the same random instances, as in section 7.1
  * of the thesis.  An instance is a graph and one request. */
-#ifndef TOOLS_SIM_CONTEST_H
-#define TOOLS_SIM_CONTEST_H
+#ifndef TOOLS_SIM_COMPARISON_H
+#define TOOLS_SIM_COMPARISON_H
 
 #include "solver/algorithm.h"
 #include "solver/thesis/random_graph.h"

@@ -6,11 +6,11 @@
 
 #include "proto/import/number.h"
 #include "proto/util/xalloc.h"
+#include "tools/common/terminal.h"
 #include "tools/sim/output.h"
 #include "tools/sim/plot.h"
 #include "tools/sim/sample.h"
 #include "tools/sim/table.h"
-#include "tools/common/terminal.h"
 
 /* A profile is drawn with about this many steps at most. */
 #define PROFILE_STEPS 400

@@ -1,7 +1,7 @@
 /* What a contest showed: tables, and the performance profiles of Dolan and More
  * ("Benchmarking optimization software with performance profiles", 2002). */
-#ifndef TOOLS_SIM_CONTEST_REPORT_H
-#define TOOLS_SIM_CONTEST_REPORT_H
+#ifndef TOOLS_SIM_COMPARISON_REPORT_H
+#define TOOLS_SIM_COMPARISON_REPORT_H
 
 #include "tools/sim/comparison.h"
 

@@ -3,9 +3,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "tools/common/terminal.h"
 #include "tools/sim/command.h"
 #include "tools/sim/runner.h"
-#include "tools/common/terminal.h"
 
 #define EXIT_USAGE 2
 

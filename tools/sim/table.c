@@ -81,22 +81,22 @@ table_unknown(struct table *table, const char *format, ...)
 void
 table_print(const struct table *table)
 {
-    struct sheet *sheet = sheet_create_blank(table->n_columns);
+    struct text_table *sheet = text_table_create_blank(table->n_columns);
 
     for (size_t i = 0; i < table->n_columns; i++) {
         const char *heading = table->columns[i].heading;
-        sheet_add(sheet, "%s", heading ? heading : "");
+        text_table_add(sheet, "%s", heading ? heading : "");
         if (!heading) {
-            sheet_hide(sheet, i);
+            text_table_hide(sheet, i);
         } else if (!table->n_cells || !table->cells[i].is_text) {
-            sheet_align_right(sheet, i);
+            text_table_align_right(sheet, i);
         }
     }
     for (size_t i = 0; i < table->n_cells; i++) {
-        sheet_add(sheet, "%s", table->cells[i].shown);
+        text_table_add(sheet, "%s", table->cells[i].shown);
     }
-    sheet_print(sheet);
-    sheet_destroy(sheet);
+    text_table_print(sheet);
+    text_table_destroy(sheet);
 }
 
 /* An apostrophe keeps a spreadsheet from taking the text for a formula. */

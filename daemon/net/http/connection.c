@@ -17,10 +17,10 @@
 static void
 enter(struct visit *v, enum stage stage)
 {
-    struct timeval delay =
-        clock_delay(stage == STAGE_IDLE      ? IDLE_MS
-                    : stage == STAGE_RUNNING ? PROBE_MS
-                                             : door_patience_ms(v->peer.door));
+    struct timeval delay = clock_delay(
+        stage == STAGE_IDLE      ? IDLE_MS
+        : stage == STAGE_RUNNING ? PROBE_MS
+                                 : admission_timeout_ms(v->peer.door));
     v->stage = stage;
     evtimer_add(v->timer, &delay);
 }
@@ -346,7 +346,7 @@ tls_progressed(const SSL *ssl, int where, int result UNUSED)
 }
 
 static void
-visit_open(struct door *door, struct evhttp_connection *connection)
+visit_open(struct admission *door, struct evhttp_connection *connection)
 {
     static const struct peer_class class = {PORT_HTTPS, visit_dismiss,
                                             visit_drop};
@@ -376,7 +376,7 @@ static void
 adopt(evutil_socket_t fd UNUSED, short what UNUSED, void *bev)
 {
     SSL *ssl = bufferevent_openssl_get_ssl(bev);
-    struct door *door = SSL_get_app_data(ssl);
+    struct admission *door = SSL_get_app_data(ssl);
     void *connection = NULL;
     bufferevent_getcb(bev, NULL, NULL, NULL, &connection);
     SSL_set_app_data(ssl, NULL);
@@ -391,7 +391,7 @@ adopt(evutil_socket_t fd UNUSED, short what UNUSED, void *bev)
 struct bufferevent *
 visit_accept(struct event_base *base, void *aux)
 {
-    struct door *door = aux;
+    struct admission *door = aux;
     SSL *ssl = xcheck(SSL_new(door->tls.context));
     struct bufferevent *bev = xcheck(bufferevent_openssl_socket_new(
         base, -1, ssl, BUFFEREVENT_SSL_ACCEPTING, BEV_OPT_CLOSE_ON_FREE));

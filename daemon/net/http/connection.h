@@ -4,8 +4,8 @@
  * bounds neither connections nor buffered input, times only silence, and stops
  * watching the socket while a request is with us.  A visit stands beside each
  * of its connections and adds those. */
-#ifndef DAEMON_NET_VISIT_H
-#define DAEMON_NET_VISIT_H
+#ifndef DAEMON_NET_HTTP_CONNECTION_H
+#define DAEMON_NET_HTTP_CONNECTION_H
 
 #include <event2/http.h>
 

@@ -5,9 +5,9 @@
 #include <sys/param.h>
 #include <unistd.h>
 
-#include "daemon/util/log.h"
 #include "daemon/net/admission.h"
 #include "daemon/service/stats.h"
+#include "daemon/util/log.h"
 #include "proto/rpc/request.h"
 
 #define MAX_LINKS 2000
@@ -262,7 +262,7 @@ add_links(struct page *page, const struct overview *overview)
 }
 
 static void
-add_connections(struct page *page, const struct door *door)
+add_connections(struct page *page, const struct admission *door)
 {
     family(page, "lightpathd_connections", "gauge",
            "Open connections of admitted clients, by port.");
@@ -270,7 +270,8 @@ add_connections(struct page *page, const struct door *door)
         sample(page, LABELS("port", port_names[p]), door->n_guests[p]);
     }
     single(page, "lightpathd_connections_limit", "gauge",
-           "The most connections that are admitted.", door_max_guests(door));
+           "The most connections that are admitted.",
+           admission_max_admitted(door));
     single(page, "lightpathd_connections_pending", "gauge",
            "Connections that are in their handshake or being closed.",
            door->n_strangers);
@@ -305,7 +306,7 @@ add_connections(struct page *page, const struct door *door)
 }
 
 static void
-add_process(struct page *page, const struct door *door)
+add_process(struct page *page, const struct admission *door)
 {
     single(page, "lightpathd_log_lines_lost_total", "counter",
            "Lines of the log that stderr did not take.", log_lost());
@@ -336,7 +337,7 @@ add_process(struct page *page, const struct door *door)
 }
 
 void
-metrics_format(const struct door *door, struct buffer *out)
+metrics_format(const struct admission *door, struct buffer *out)
 {
     struct overview overview;
     service_overview(door->service, &overview);

@@ -2,8 +2,8 @@
 
 #include <event2/buffer.h>
 
-#include "daemon/net/http/metrics.h"
 #include "daemon/net/http/connection.h"
+#include "daemon/net/http/metrics.h"
 #include "daemon/service/stats.h"
 #include "proto/util/xalloc.h"
 
@@ -156,7 +156,7 @@ serve(struct evhttp_request *request, void *aux UNUSED)
 }
 
 struct evhttp *
-https_create(struct door *door)
+https_create(struct admission *door)
 {
     struct evhttp *http = xcheck(evhttp_new(door->base));
     evhttp_set_bevcb(http, visit_accept, door);

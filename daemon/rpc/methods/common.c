@@ -61,7 +61,8 @@ reply_revision(struct call *call)
 }
 
 struct error *
-rebook(struct call *call, const struct booking *booking, const char *type)
+rebook(struct call *call, const struct lightpath_data *booking,
+       const char *type)
 {
     const struct lightpath *lp =
         journal_put(&call->service->journal, booking, type, call->caller->name);

@@ -1,6 +1,6 @@
 /* What several handlers do alike. */
-#ifndef DAEMON_METHODS_COMMON_H
-#define DAEMON_METHODS_COMMON_H
+#ifndef DAEMON_RPC_METHODS_COMMON_H
+#define DAEMON_RPC_METHODS_COMMON_H
 
 #include "daemon/rpc/methods/handlers.h"
 #include "proto/rpc/params.h"
@@ -20,7 +20,7 @@ void reply_lightpath(struct call *, const struct lightpath *);
 void reply_revision(struct call *);
 
 /* Replaces a lightpath by 'booking' and replies with it. */
-struct error *rebook(struct call *, const struct booking *booking,
+struct error *rebook(struct call *, const struct lightpath_data *booking,
                      const char *type) MUST_CHECK;
 
 /* Returns when a lease that starts now ends; 0 if 'ttl_ms' is. */

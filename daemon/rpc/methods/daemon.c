@@ -1,8 +1,8 @@
 /* The methods about the daemon and its state as a whole. */
 #include <inttypes.h>
 
-#include "daemon/service/backup.h"
 #include "daemon/rpc/methods/common.h"
+#include "daemon/service/backup.h"
 #include "daemon/service/reload.h"
 #include "proto/util/clock.h"
 

@@ -1,6 +1,6 @@
 /* What the daemon does for each row of the table of methods. */
-#ifndef DAEMON_METHODS_HANDLERS_H
-#define DAEMON_METHODS_HANDLERS_H
+#ifndef DAEMON_RPC_METHODS_HANDLERS_H
+#define DAEMON_RPC_METHODS_HANDLERS_H
 
 #include "daemon/rpc/call.h"
 

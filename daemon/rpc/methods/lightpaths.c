@@ -35,7 +35,7 @@ handle_renew(struct call *call)
         return error;
     }
 
-    struct booking booking = lp->booking;
+    struct lightpath_data booking = lp->booking;
     booking.revision = 0;
     booking.expires_ms = lease_end(ttl_ms);
     return rebook(call, &booking, "lightpath.renewed");
@@ -61,7 +61,7 @@ static void
 offer(struct call *call, const struct filter *filter, struct page *page,
       const struct lightpath *lp)
 {
-    const struct booking *b = &lp->booking;
+    const struct lightpath_data *b = &lp->booking;
 
     if ((!filter->owner || !strcmp(filter->owner, b->owner))
         && (filter->state == N_LIGHTPATH_STATES || filter->state == lp->state)

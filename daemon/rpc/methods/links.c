@@ -8,8 +8,8 @@
 #include <stdlib.h>
 
 #include "daemon/rpc/methods/common.h"
-#include "daemon/service/restoration.h"
 #include "daemon/service/maintenance.h"
+#include "daemon/service/restoration.h"
 #include "proto/util/xalloc.h"
 
 static void
@@ -44,7 +44,7 @@ format_arc(const struct ledger *ledger, uint32_t arc, struct buffer *out)
 
     memset(holders, 0, graph->n_colours * sizeof *holders);
     LIST_FOREACH (claim, &ledger->claims[arc], on_arc) {
-        const struct booking *b = &claim->lightpath->booking;
+        const struct lightpath_data *b = &claim->lightpath->booking;
         COLOURS_FOR_EACH (colour, b->paths[claim->path].colours,
                           graph->n_words) {
             holders[colour] = b->name;
@@ -267,7 +267,7 @@ destroy_cut(void *cut_)
 {
     struct cut *cut = cut_;
 
-    upkeep_cut_ended(cut->restoration.service->upkeep, cut->finished);
+    maintenance_cut_ended(cut->restoration.service->upkeep, cut->finished);
     restoration_clear(&cut->restoration);
     free(cut);
 }
@@ -288,7 +288,7 @@ handle_link_set(struct call *call)
     error = service_end_change(call->service, NULL);
     if (!error && r.unfinished.n) {
         struct cut *cut = xmemdup(&(struct cut){r, false}, sizeof *cut);
-        upkeep_cut_began(call->service->upkeep);
+        maintenance_cut_began(call->service->upkeep);
         return call_solve_after_change(call, restoration_plan_rest(&r),
                                        finish_link_set, cut, destroy_cut);
     }

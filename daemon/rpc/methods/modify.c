@@ -18,7 +18,7 @@ merge_request(const struct call *call, const struct lightpath *lp)
 {
     static const char *const either[][2] = {{"colours", "gbps"},
                                             {"paths", "max_paths"}};
-    json_t *merged = terms_request(&lp->booking);
+    json_t *merged = stored_request_parse(&lp->booking);
 
     for (size_t i = 0; i < ARRAY_SIZE(either); i++) {
         for (int side = 0; side < 2; side++) {
@@ -51,9 +51,9 @@ static struct error *
 book(struct call *call, const struct plan *plan, bool moves)
 {
     const struct step *step = &plan->steps[0];
-    struct booking booking = step->old->booking;
+    struct lightpath_data booking = step->old->booking;
 
-    terms_book(&step->terms, &booking);
+    stored_request_attach(&step->terms, &booking);
     booking.restore = step->request.restore;
     booking.revision = 0;
     if (call_param(call, "ttl_s")) {
@@ -87,7 +87,7 @@ room_in_place(const struct ledger *ledger, const struct lightpath *lp)
 {
     struct occupancy *o = xcheck(occupancy_clone(ledger->occupancy));
     const struct graph *graph = o->graph;
-    const struct booking *b = &lp->booking;
+    const struct lightpath_data *b = &lp->booking;
     uint64_t rest[COLOURS_MAX_WORDS];
 
     for (size_t i = 0; i < lp->n_claims; i++) {
@@ -118,20 +118,20 @@ refit_part(const struct occupancy *o, const struct problem *whole,
     part.colours = whole->protect ? whole->colours : colours;
     part.protect = whole->protect && n > 1;
     part.disjoint = n > 1 ? whole->disjoint : 0;
-    return refit_paths(o, &part, routes, n, refit);
+    return reassign_colours(o, &part, routes, n, refit);
 }
 
 /* Lists the routes of 'b' that can serve in 'problem' together. */
 static unsigned
 find_serving(const struct occupancy *o, const struct problem *problem,
-             const struct booking *b, struct path *routes)
+             const struct lightpath_data *b, struct path *routes)
 {
     struct refit refit;
     unsigned n = 0;
 
     for (unsigned i = 0; i < b->n_paths && n < problem->max_paths; i++) {
         routes[n] = b->paths[i];
-        n += !b->remnants[i]
+        n += !b->orphaned_paths[i]
              && refit_part(o, problem, routes, n + 1, n + 1, &refit);
     }
     return n;
@@ -167,13 +167,13 @@ reuse_routes(struct step *step, const struct ledger *ledger)
 {
     struct occupancy *o = room_in_place(ledger, step->old);
     struct path routes[PATHS_MAX];
-    struct detour whole;
+    struct diversity whole;
     struct refit refit;
 
     step_problem(step, o->graph, &whole);
     const struct problem *problem = &whole.problem;
     unsigned n = find_serving(o, problem, &step->old->booking, routes);
-    bool served = n && refit_paths(o, problem, routes, n, &refit);
+    bool served = n && reassign_colours(o, problem, routes, n, &refit);
     if (served) {
         step_keep(step, o->graph, refit.paths, n);
         step->answer = (struct answer){
@@ -187,7 +187,7 @@ reuse_routes(struct step *step, const struct ledger *ledger)
         keep_some(step, o, problem, routes, n);
     }
 
-    detour_clear(&whole);
+    diversity_clear(&whole);
     occupancy_destroy(o);
     return served;
 }
@@ -218,16 +218,17 @@ plan_modify(const struct call *call, struct lightpath *lp, json_t *merged,
 {
     struct request_rules rules = service_rules(call->service, true);
     struct request request;
-    struct error *error = in_place
-                              ? decode_pathless(call, merged, &rules, &request)
-                              : terms_decode(merged, &lp->booking,
-                                             plan->network, rules, &request);
+    struct error *error =
+        in_place ? decode_pathless(call, merged, &rules, &request)
+                 : stored_request_decode(merged, &lp->booking, plan->network,
+                                         rules, &request);
     if (error) {
         return error;
     }
 
     struct step *step = plan_add(plan, &request, lp);
-    error = terms_make(&step->terms, merged, &lp->booking, plan->network);
+    error =
+        stored_request_make(&step->terms, merged, &lp->booking, plan->network);
     if (error) {
         return error;
     }
@@ -262,9 +263,10 @@ handle_modify(struct call *call)
 
     json_t *merged = merge_request(call, lp);
     struct plan *plan = plan_create(&service->journal, service->config, 1);
-    bool in_place = !reroute && terms_match(&lp->booking, merged, pathless);
+    bool in_place =
+        !reroute && stored_request_match(&lp->booking, merged, pathless);
     bool idle = in_place && !call_param(call, "ttl_s")
-                && terms_match(&lp->booking, merged, nothing);
+                && stored_request_match(&lp->booking, merged, nothing);
     error = idle ? NULL : plan_modify(call, lp, merged, in_place, plan);
     json_decref(merged);
 

@@ -64,7 +64,8 @@ find_retried(const struct call *call, size_t index, struct lightpath **lp)
         return error_new(REASON_NAME_IN_USE, "lightpath %s belongs to %s", name,
                          (*lp)->booking.owner);
     }
-    return terms_match(&(*lp)->booking, get_request(call, index), ignored)
+    return stored_request_match(&(*lp)->booking, get_request(call, index),
+                                ignored)
                ? NULL
                : error_new(REASON_NAME_IN_USE,
                            "lightpath %s stands with another request", name);
@@ -129,12 +130,12 @@ book(struct call *call, const struct plan *plan, struct step *step, bool moved,
         generate_name(call, plan, generated);
     }
 
-    struct booking booking = {
+    struct lightpath_data booking = {
         .name = step->request.name ? step->request.name : generated,
         .owner = call->caller->name,
         .expires_ms = lease_end(step->request.ttl_ms),
     };
-    terms_book(&step->terms, &booking);
+    stored_request_attach(&step->terms, &booking);
     step_book(step, plan->network, &booking);
     *lp = journal_put(&call->service->journal, &booking, "lightpath.reserved",
                       call->caller->name);
@@ -201,7 +202,8 @@ plan_request(const struct call *call, size_t index, struct plan *plan)
     struct step *step = plan_add(plan, &request, NULL);
     step->index = index;
     error =
-        in_use ? in_use : terms_make(&step->terms, params, NULL, plan->network);
+        in_use ? in_use
+               : stored_request_make(&step->terms, params, NULL, plan->network);
     return error ? error : require_rivals(call, plan);
 }
 

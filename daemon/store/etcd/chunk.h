@@ -3,8 +3,8 @@
  * Each piece carries its own checksum and that of the piece before it, so a
  * reader knows that it has the same history as the writer, with nothing
  * missing.  A list counts only once its last piece is there. */
-#ifndef DAEMON_STORE_ETCD_PIECE_H
-#define DAEMON_STORE_ETCD_PIECE_H
+#ifndef DAEMON_STORE_ETCD_CHUNK_H
+#define DAEMON_STORE_ETCD_CHUNK_H
 
 #include "daemon/store/record.h"
 #include "proto/util/error.h"

@@ -2,8 +2,8 @@
  *
  * It turns an event loop of its own while it waits.  After any failure it moves
  * to the next member, and never repeats a request by itself. */
-#ifndef DAEMON_STORE_ETCD_GATEWAY_H
-#define DAEMON_STORE_ETCD_GATEWAY_H
+#ifndef DAEMON_STORE_ETCD_CLIENT_H
+#define DAEMON_STORE_ETCD_CLIENT_H
 
 #include "daemon/store/store.h"
 

@@ -1,7 +1,7 @@
 /* Format 1 of a site in etcd: its keys, and the small values that say where
  * things stand.  docs/storage.md describes it. */
-#ifndef DAEMON_STORE_ETCD_LAYOUT_H
-#define DAEMON_STORE_ETCD_LAYOUT_H
+#ifndef DAEMON_STORE_ETCD_KEYS_H
+#define DAEMON_STORE_ETCD_KEYS_H
 
 #include "daemon/store/etcd/chunk.h"
 #include "daemon/store/etcd/txn.h"

@@ -1,6 +1,6 @@
 /* Character references, as in "Z&uuml;rich" and "Z&#252;rich". */
-#ifndef PROTO_IMPORT_ENTITIES_H
-#define PROTO_IMPORT_ENTITIES_H
+#ifndef PROTO_IMPORT_FORMATS_ENTITIES_H
+#define PROTO_IMPORT_FORMATS_ENTITIES_H
 
 #include "proto/util/buffer.h"
 

@@ -169,7 +169,7 @@ use_value(struct reader *r, size_t line)
 
     if (scope == GRAPH && key_is(r, "directed")) {
         r->draft->directed =
-            vocabulary_is(value, "1 true") ? CHOICE_YES : CHOICE_NO;
+            field_names_is(value, "1 true") ? CHOICE_YES : CHOICE_NO;
     } else if (scope == NODE && key_is(r, "id")) {
         draft_put(r->draft, ROLE_ID, value, line);
     } else if (scope == EDGE && key_is(r, "source")) {

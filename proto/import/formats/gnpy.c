@@ -7,8 +7,8 @@
 #include <strings.h>
 
 #include "proto/import/formats/json_text.h"
-#include "proto/import/number.h"
 #include "proto/import/formats/readers.h"
+#include "proto/import/number.h"
 #include "proto/network/detect.h"
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"
@@ -68,7 +68,7 @@ read_fibre(struct reader *r, json_t *params, struct element *fibre)
 {
     const char *text = get_text(r, params, "length_units");
     double unit =
-        *text ? vocabulary_unit(text) : r->draft->options->km_per_unit;
+        *text ? field_names_unit(text) : r->draft->options->km_per_unit;
     if (*text && unit == 0) {
         return draft_error(r->draft, fibre->line,
                            "fibre \"%s\": unknown length_units \"%s\"",
@@ -93,20 +93,20 @@ read_type(struct reader *r, json_t *object, struct element *element)
     const char *prefix_end = strrchr(type, ':');
     type = prefix_end ? prefix_end + 1 : type;
 
-    if (vocabulary_is(type, "fiber fibre ramanfiber")) {
+    if (field_names_is(type, "fiber fibre ramanfiber")) {
         return read_fibre(r, json_member(object, "params"), element);
     }
-    if (vocabulary_is(type, "edfa fused multibandamplifier")) {
+    if (field_names_is(type, "edfa fused multibandamplifier")) {
         return NULL;
     }
-    if (!vocabulary_is(type, "roadm transceiver")) {
+    if (!field_names_is(type, "roadm transceiver")) {
         return draft_error(r->draft, element->line,
                            "element \"%s\": unknown type \"%s\"",
                            TEXT_BRIEF(element->uid), TEXT_BRIEF(type));
     }
 
     json_t *place = json_member(json_member(object, "metadata"), "location");
-    element->kind = vocabulary_is(type, "roadm") ? ROADM : TRANSCEIVER;
+    element->kind = field_names_is(type, "roadm") ? ROADM : TRANSCEIVER;
     element->city = copy_trimmed(r, place, "city");
     element->lat = copy_trimmed(r, place, "latitude");
     element->lon = copy_trimmed(r, place, "longitude");
@@ -188,7 +188,7 @@ read_connection(void *context, json_t *object, const struct json_span *span)
     struct start start = {.line = span->line};
     struct error *error = find_element(r, object, "from_node", &start.from);
     if (error || (error = find_element(r, object, "to_node", &start.to))) {
-        return json_walk_blame(span, error);
+        return json_scan_locate(span, error);
     }
 
     struct element *from = &r->elements[start.from];
@@ -322,14 +322,14 @@ read_topology(struct reader *r, const struct json_span *root)
                                        FORMAT_GNPY_WRAPPER, NULL};
     struct json_span values[ARRAY_SIZE(keys)];
 
-    struct error *error = json_walk_members(root, keys, false, values);
+    struct error *error = json_scan_members(root, keys, false, values);
     if (!error && values[WRAPPER].start) {
         struct json_span wrapped = values[WRAPPER];
-        error = json_walk_members(&wrapped, keys, false, values);
+        error = json_scan_members(&wrapped, keys, false, values);
     }
     for (size_t i = ELEMENTS; !error && i <= CONNECTIONS; i++) {
         error = values[i].start
-                    ? json_walk_objects(
+                    ? json_scan_objects(
                         &values[i], keys[i], true,
                         i == ELEMENTS ? read_element : read_connection, r)
                     : draft_error(r->draft, root->line,
@@ -351,7 +351,7 @@ read_gnpy(struct draft *draft, struct buffer *text)
     draft->decimal = '.';
 
     struct error *error =
-        json_walk_root(text->data, text->length, draft->path, &root);
+        json_scan_root(text->data, text->length, draft->path, &root);
     if (!error && !(error = read_topology(&r, &root))) {
         error = add_nodes(&r);
     }

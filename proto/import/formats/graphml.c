@@ -129,7 +129,7 @@ on_start(void *context, const struct xml_element *e)
     }
     if (xml_is(e, NULL, "graph")) {
         r->directed[++r->n_graphs] =
-            vocabulary_is(xml_attribute(e, "edgedefault"), "directed");
+            field_names_is(xml_attribute(e, "edgedefault"), "directed");
         return end_entry(r);
     }
     if (xml_is(e, "graph", "hyperedge")) {

@@ -1,7 +1,7 @@
 /* Foreign JSON has numbers where others have strings, and the other way round,
  * so its readers take both as text. */
-#ifndef PROTO_IMPORT_JSON_TEXT_H
-#define PROTO_IMPORT_JSON_TEXT_H
+#ifndef PROTO_IMPORT_FORMATS_JSON_TEXT_H
+#define PROTO_IMPORT_FORMATS_JSON_TEXT_H
 
 #include "proto/json/scanner.h"
 

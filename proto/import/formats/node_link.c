@@ -104,7 +104,7 @@ static struct error *
 read_direction(struct draft *draft, const struct json_span *span)
 {
     json_t *value = NULL;
-    struct error *error = span->start ? json_walk_parse(span, &value) : NULL;
+    struct error *error = span->start ? json_scan_parse(span, &value) : NULL;
     if (value && !json_is_boolean(value)) {
         error = draft_error(draft, span->line,
                             "\"directed\" must be true or false");
@@ -132,8 +132,8 @@ read_node_link(struct draft *draft, struct buffer *text)
     struct reader r = {.draft = draft};
 
     struct error *error =
-        json_walk_root(text->data, text->length, draft->path, &root);
-    if (error || (error = json_walk_members(&root, keys, false, values))
+        json_scan_root(text->data, text->length, draft->path, &root);
+    if (error || (error = json_scan_members(&root, keys, false, values))
         || (error = read_direction(draft, &values[DIRECTED]))) {
         return error;
     }
@@ -143,14 +143,14 @@ read_node_link(struct draft *draft, struct buffer *text)
     }
 
     size_t list = values[LINKS].start ? LINKS : EDGES;
-    error = json_walk_limit(&values[list], "edges", DRAFT_MAX_EDGES);
+    error = json_scan_limit(&values[list], "edges", DRAFT_MAX_EDGES);
     if (!error && values[NODES].start) {
-        error = json_walk_objects(&values[NODES], "nodes", true, read_node, &r);
+        error = json_scan_objects(&values[NODES], "nodes", true, read_node, &r);
     }
     draft->nodes_listed = draft->n_nodes;
     if (!error && values[list].start) {
         error =
-            json_walk_objects(&values[list], keys[list], true, read_link, &r);
+            json_scan_objects(&values[list], keys[list], true, read_link, &r);
     }
     buffer_free(&r.scratch);
     return error;

@@ -1,7 +1,7 @@
 /* A reader for each foreign format.  Each fills a draft from 'text', which is
  * as text_load() leaves it, and which it may change. */
-#ifndef PROTO_IMPORT_READERS_H
-#define PROTO_IMPORT_READERS_H
+#ifndef PROTO_IMPORT_FORMATS_READERS_H
+#define PROTO_IMPORT_FORMATS_READERS_H
 
 #include "proto/import/draft.h"
 

@@ -16,7 +16,7 @@ on_start(void *context, const struct xml_element *e)
 
     if (xml_is(e, "networkStructure", "nodes")) {
         const char *type = xml_attribute(e, "coordinatesType");
-        r->degrees = vocabulary_is(type, "geographical");
+        r->degrees = field_names_is(type, "geographical");
         if (!*type) {
             r->draft->positions = POSITIONS_UNSTATED;
         }

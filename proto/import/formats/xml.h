@@ -1,7 +1,7 @@
 /* Drives expat for the XML formats, within limits of depth and memory.  A file
  * that declares entities is refused, and nothing outside it is ever read. */
-#ifndef PROTO_IMPORT_XML_H
-#define PROTO_IMPORT_XML_H
+#ifndef PROTO_IMPORT_FORMATS_XML_H
+#define PROTO_IMPORT_FORMATS_XML_H
 
 #include "proto/import/draft.h"
 

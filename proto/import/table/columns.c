@@ -61,7 +61,7 @@ assign_role(struct layout *layout, const struct tabular *table, size_t column,
     const char *name = tabular_cell(table, layout->header, column);
     assign(layout, table, column,
            (struct meaning){.role = role,
-                            .km_per_unit = vocabulary_unit_in(name)});
+                            .km_per_unit = field_names_unit_in(name)});
 }
 
 static void
@@ -192,7 +192,7 @@ is_data(const struct tabular *table, size_t row, const bool *numeric,
 {
     const char *first = tabular_cell(table, row, 0);
     if ((*first && first[strlen(first) - 1] == ':')
-        || vocabulary_is(first, "nodes links edges arcs")) {
+        || field_names_is(first, "nodes links edges arcs")) {
         return false;
     }
 

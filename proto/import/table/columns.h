@@ -1,7 +1,7 @@
 /* Finds what each column of a table holds, and the row where the data starts:
  * from the header if it is understood, and else from the cells. */
-#ifndef PROTO_IMPORT_LAYOUT_H
-#define PROTO_IMPORT_LAYOUT_H
+#ifndef PROTO_IMPORT_TABLE_COLUMNS_H
+#define PROTO_IMPORT_TABLE_COLUMNS_H
 
 #include "proto/import/table/tokenizer.h"
 

@@ -3,9 +3,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "proto/import/table/columns.h"
-#include "proto/import/number.h"
 #include "proto/import/formats/readers.h"
+#include "proto/import/number.h"
+#include "proto/import/table/columns.h"
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"
 
@@ -107,7 +107,8 @@ static void
 read_units(const struct tabular *table, struct layout *layout)
 {
     size_t row = layout->first_row;
-    double unit = vocabulary_unit(layout_cell(layout, table, row, ROLE_LENGTH));
+    double unit =
+        field_names_unit(layout_cell(layout, table, row, ROLE_LENGTH));
     if (unit > 0) {
         layout->columns[ROLE_LENGTH].meaning.km_per_unit = unit;
         layout->first_row++;
@@ -136,9 +137,9 @@ is_total(const struct tabular *table, const struct layout *layout, size_t row)
     }
     return (!*from && !*to)
            || (table->rows[row].n_cells - !(*from && *to) < layout->width
-               && vocabulary_is(*from ? from : to,
-                                "total totals totale totaal grandtotal sum "
-                                "summe gesamt somme soma suma"));
+               && field_names_is(*from ? from : to,
+                                 "total totals totale totaal grandtotal sum "
+                                 "summe gesamt somme soma suma"));
 }
 
 /* Reads NetworkX's "{'weight': 3, 'km': 80.5}". */

@@ -1,6 +1,6 @@
 /* Splits a table or an edge list into rows of cells, whatever its separator. */
-#ifndef PROTO_IMPORT_TABULAR_H
-#define PROTO_IMPORT_TABULAR_H
+#ifndef PROTO_IMPORT_TABLE_TOKENIZER_H
+#define PROTO_IMPORT_TABLE_TOKENIZER_H
 
 #include "proto/import/draft.h"
 

@@ -4,8 +4,8 @@
  * behind however this process ends.  The child is found on the PATH and gets no
  * environment, no other descriptor and the search's memory limit.  It is killed
  * when the search must stop, and by the kernel if this process dies. */
-#ifndef SOLVER_THESIS_CBC_H
-#define SOLVER_THESIS_CBC_H
+#ifndef SOLVER_THESIS_ILP_CBC_H
+#define SOLVER_THESIS_ILP_CBC_H
 
 #include <stdio.h>
 

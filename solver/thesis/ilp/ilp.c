@@ -8,8 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "solver/thesis/ilp/cbc.h"
 #include "solver/thesis/first_fit.h"
+#include "solver/thesis/ilp/cbc.h"
 #include "solver/thesis/ilp/model.h"
 #include "solver/thesis/thesis.h"
 

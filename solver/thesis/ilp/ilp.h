@@ -1,6 +1,6 @@
 /* The integer linear programs of section 5.2, for another solver. */
-#ifndef SOLVER_THESIS_ILP_H
-#define SOLVER_THESIS_ILP_H
+#ifndef SOLVER_THESIS_ILP_ILP_H
+#define SOLVER_THESIS_ILP_ILP_H
 
 #include <stdio.h>
 

@@ -1,9 +1,9 @@
 /* lightpathctl backup. */
 #include "proto/util/xalloc.h"
 #include "tools/client/client.h"
-#include "tools/ctl/files.h"
 #include "tools/client/rpc.h"
 #include "tools/common/terminal.h"
+#include "tools/ctl/files.h"
 
 static struct error *
 fetch(struct client *client, struct buffer *backup)

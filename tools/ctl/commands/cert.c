@@ -7,9 +7,9 @@
 
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"
-#include "tools/ctl/keys.h"
 #include "tools/client/site.h"
 #include "tools/common/terminal.h"
+#include "tools/ctl/keys.h"
 
 #define MAX_DAYS 36500
 

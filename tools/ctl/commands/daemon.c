@@ -1,29 +1,31 @@
 /* The commands about the daemon itself: status, reload and call. */
 #include "proto/util/xalloc.h"
-#include "tools/ctl/run_method.h"
-#include "tools/ctl/files.h"
 #include "tools/client/rpc.h"
 #include "tools/common/terminal.h"
+#include "tools/ctl/files.h"
+#include "tools/ctl/run_method.h"
 
 static void
 print_daemons(struct client *client)
 {
     json_t *addresses = json_deep_copy(client_addresses(client));
-    struct sheet *sheet = sheet_create("DAEMON ROLE >REVISION");
+    struct text_table *sheet = text_table_create("DAEMON ROLE >REVISION");
     for (size_t i = 0; i < json_array_size(addresses); i++) {
         const char *address = json_string_value(json_array_get(addresses, i));
         json_t *status;
         client_pin(client, address);
         error_destroy(client_call(client, methods[METHOD_DAEMON_STATUS].name,
                                   NULL, &status));
-        sheet_add(sheet, "%s", address);
-        sheet_add(sheet, "%s", status ? rpc_string(status, "role") : "away");
-        sheet_add(sheet, status ? "%.0f" : "-", rpc_number(status, "revision"));
+        text_table_add(sheet, "%s", address);
+        text_table_add(sheet, "%s",
+                       status ? rpc_string(status, "role") : "away");
+        text_table_add(sheet, status ? "%.0f" : "-",
+                       rpc_number(status, "revision"));
         json_decref(status);
     }
     putchar('\n');
-    sheet_print(sheet);
-    sheet_destroy(sheet);
+    text_table_print(sheet);
+    text_table_destroy(sheet);
     json_decref(addresses);
 }
 

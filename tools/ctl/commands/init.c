@@ -12,10 +12,10 @@
 #include "proto/util/address.h"
 #include "proto/util/utf8.h"
 #include "proto/util/xalloc.h"
-#include "tools/ctl/assets.h"
-#include "tools/ctl/keys.h"
 #include "tools/client/site.h"
 #include "tools/common/terminal.h"
+#include "tools/ctl/assets.h"
+#include "tools/ctl/keys.h"
 
 #define DAEMON_USER "lightpathd"
 

@@ -3,8 +3,8 @@
 
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"
-#include "tools/ctl/run_method.h"
 #include "tools/client/rpc.h"
+#include "tools/ctl/run_method.h"
 
 /* With room for the indentation that a message does without. */
 #define REQUESTS_FILE_MAX_BYTES ((size_t) 16 * MESSAGE_MAX_BYTES)

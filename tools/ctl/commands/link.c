@@ -1,7 +1,7 @@
 /* The commands that show links and set their state. */
 #include "proto/util/xalloc.h"
-#include "tools/ctl/run_method.h"
 #include "tools/client/rpc.h"
+#include "tools/ctl/run_method.h"
 
 static struct error *
 run_links(const struct invocation *invocation)

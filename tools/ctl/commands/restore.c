@@ -13,10 +13,10 @@
 #include <unistd.h>
 
 #include "proto/util/xalloc.h"
-#include "tools/ctl/run_method.h"
-#include "tools/ctl/files.h"
 #include "tools/client/rpc.h"
 #include "tools/common/terminal.h"
+#include "tools/ctl/files.h"
+#include "tools/ctl/run_method.h"
 
 /* Even with each byte escaped as \u0000, a piece fits a message. */
 #define PIECE_BYTES 40960

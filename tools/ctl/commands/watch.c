@@ -4,9 +4,9 @@
 
 #include "proto/util/xalloc.h"
 #include "tools/client/client.h"
-#include "tools/ctl/print/print.h"
 #include "tools/client/rpc.h"
 #include "tools/common/terminal.h"
+#include "tools/ctl/print/print.h"
 
 #define RECONNECT_PAUSE_MS 250
 #define MAX_TRIES_BEHIND 40

@@ -1,9 +1,9 @@
 /* A lightpath in full, and as a row of a table. */
 #include "proto/util/clock.h"
-#include "tools/ctl/print/listing.h"
-#include "tools/ctl/print/print.h"
 #include "tools/client/rpc.h"
 #include "tools/common/terminal.h"
+#include "tools/ctl/print/listing.h"
+#include "tools/ctl/print/print.h"
 
 enum {
     COLUMN_LEASE = 8
@@ -119,12 +119,13 @@ print_lightpath(const json_t *params UNUSED, const json_t *lightpath)
 
 /* A cell has a value for each path, with + between them. */
 static void
-add_row(struct sheet *sheet, const json_t *lightpath, unsigned n_colours UNUSED)
+add_row(struct text_table *sheet, const json_t *lightpath,
+        unsigned n_colours UNUSED)
 {
     static const char *const plain[] = {"name", "state", "owner", "source",
                                         "target"};
     for (size_t i = 0; i < ARRAY_SIZE(plain); i++) {
-        sheet_add(sheet, "%s", rpc_string(lightpath, plain[i]));
+        text_table_add(sheet, "%s", rpc_string(lightpath, plain[i]));
     }
 
     struct buffer cells[4] = {0};
@@ -146,27 +147,27 @@ add_row(struct sheet *sheet, const json_t *lightpath, unsigned n_colours UNUSED)
     }
 
     for (size_t i = 0; i < ARRAY_SIZE(cells); i++) {
-        sheet_add(sheet, "%s", cells[i].data ? cells[i].data : "");
+        text_table_add(sheet, "%s", cells[i].data ? cells[i].data : "");
         buffer_free(&cells[i]);
     }
 }
 
 static void
-print_table(struct sheet *sheet, unsigned n_colours UNUSED)
+print_table(struct text_table *sheet, unsigned n_colours UNUSED)
 {
-    if (!sheet_rows(sheet)) {
+    if (!text_table_rows(sheet)) {
         terminal_say("No lightpaths.");
         return;
     }
 
     bool leases = false;
-    for (size_t row = 0; row < sheet_rows(sheet); row++) {
-        leases |= *sheet_cell(sheet, row, COLUMN_LEASE) != '\0';
+    for (size_t row = 0; row < text_table_rows(sheet); row++) {
+        leases |= *text_table_cell(sheet, row, COLUMN_LEASE) != '\0';
     }
     if (!leases) {
-        sheet_hide(sheet, COLUMN_LEASE);
+        text_table_hide(sheet, COLUMN_LEASE);
     }
-    sheet_print(sheet);
+    text_table_print(sheet);
 }
 
 const struct listing lightpath_listing = {
@@ -176,11 +177,11 @@ const struct listing lightpath_listing = {
 void
 print_lightpaths(const json_t *params UNUSED, const json_t *result)
 {
-    struct sheet *sheet = sheet_create(lightpath_listing.headings);
+    struct text_table *sheet = text_table_create(lightpath_listing.headings);
     const json_t *lightpaths = json_object_get(result, "lightpaths");
     for (size_t i = 0; i < json_array_size(lightpaths); i++) {
         add_row(sheet, json_array_get(lightpaths, i), 0);
     }
     print_table(sheet, 0);
-    sheet_destroy(sheet);
+    text_table_destroy(sheet);
 }

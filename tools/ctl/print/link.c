@@ -4,10 +4,10 @@
 #include <unistd.h>
 
 #include "proto/util/xalloc.h"
-#include "tools/ctl/print/listing.h"
-#include "tools/ctl/print/print.h"
 #include "tools/client/rpc.h"
 #include "tools/common/terminal.h"
+#include "tools/ctl/print/listing.h"
+#include "tools/ctl/print/print.h"
 
 enum {
     COLUMN_NAME,
@@ -81,33 +81,36 @@ count(const json_t *arc, const char *key)
 }
 
 static void
-add_row(struct sheet *sheet, const json_t *link, unsigned n_colours)
+add_row(struct text_table *sheet, const json_t *link, unsigned n_colours)
 {
-    sheet_add(sheet, "%s", rpc_string(link, "name"));
-    sheet_add(sheet, "%s", rpc_string(link, "from"));
-    sheet_add(sheet, "%s", rpc_string(link, "to"));
-    sheet_add(sheet, json_is_number(json_object_get(link, "km")) ? "%.0f" : "-",
-              rpc_number(link, "km"));
-    sheet_add(sheet, "%s", rpc_string(link, "state"));
+    text_table_add(sheet, "%s", rpc_string(link, "name"));
+    text_table_add(sheet, "%s", rpc_string(link, "from"));
+    text_table_add(sheet, "%s", rpc_string(link, "to"));
+    text_table_add(sheet,
+                   json_is_number(json_object_get(link, "km")) ? "%.0f" : "-",
+                   rpc_number(link, "km"));
+    text_table_add(sheet, "%s", rpc_string(link, "state"));
 
     const json_t *arcs = json_object_get(link, "arcs");
-    sheet_add(sheet, json_array_size(arcs) > 1 ? "%zu/%zu" : "%zu/-",
-              count(json_array_get(arcs, 0), "used"),
-              count(json_array_get(arcs, 1), "used"));
+    text_table_add(sheet, json_array_size(arcs) > 1 ? "%zu/%zu" : "%zu/-",
+                   count(json_array_get(arcs, 0), "used"),
+                   count(json_array_get(arcs, 1), "used"));
     char *bar = make_bar(arcs, n_colours);
-    sheet_add(sheet, "%s", bar);
+    text_table_add(sheet, "%s", bar);
     free(bar);
 }
 
 /* True if every link's name begins FROM-TO, as those that are derived do. */
 static bool
-names_tell_ends(struct sheet *sheet)
+names_tell_ends(struct text_table *sheet)
 {
     bool tell = true;
-    for (size_t row = 0; row < sheet_rows(sheet) && tell; row++) {
-        char *ends = xasprintf("%s-%s", sheet_cell(sheet, row, COLUMN_FROM),
-                               sheet_cell(sheet, row, COLUMN_TO));
-        tell = strncmp(sheet_cell(sheet, row, COLUMN_NAME), ends, strlen(ends))
+    for (size_t row = 0; row < text_table_rows(sheet) && tell; row++) {
+        char *ends =
+            xasprintf("%s-%s", text_table_cell(sheet, row, COLUMN_FROM),
+                      text_table_cell(sheet, row, COLUMN_TO));
+        tell = strncmp(text_table_cell(sheet, row, COLUMN_NAME), ends,
+                       strlen(ends))
                == 0;
         free(ends);
     }
@@ -115,35 +118,35 @@ names_tell_ends(struct sheet *sheet)
 }
 
 static size_t
-room_for_bar(const struct sheet *sheet)
+room_for_bar(const struct text_table *sheet)
 {
     struct winsize window;
     if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &window) != 0 || !window.ws_col) {
         return PIPE_BAR_WIDTH;
     }
-    size_t indent = sheet_indent(sheet, COLUMN_BAR);
+    size_t indent = text_table_indent(sheet, COLUMN_BAR);
     return window.ws_col > indent + MIN_BAR_WIDTH ? window.ws_col - indent
                                                   : MIN_BAR_WIDTH;
 }
 
 static void
-print_table(struct sheet *sheet, unsigned n_colours)
+print_table(struct text_table *sheet, unsigned n_colours)
 {
-    if (!sheet_rows(sheet)) {
+    if (!text_table_rows(sheet)) {
         terminal_say("No links.");
         return;
     }
     if (names_tell_ends(sheet)) {
-        sheet_hide(sheet, COLUMN_FROM);
-        sheet_hide(sheet, COLUMN_TO);
+        text_table_hide(sheet, COLUMN_FROM);
+        text_table_hide(sheet, COLUMN_TO);
     }
 
     size_t room = room_for_bar(sheet);
     size_t scale = n_colours > room ? (n_colours + room - 1) / room : 1;
-    for (size_t row = 0; row < sheet_rows(sheet); row++) {
-        shrink_bar(sheet_cell(sheet, row, COLUMN_BAR), scale);
+    for (size_t row = 0; row < text_table_rows(sheet); row++) {
+        shrink_bar(text_table_cell(sheet, row, COLUMN_BAR), scale);
     }
-    sheet_print(sheet);
+    text_table_print(sheet);
 
     printf("\nUsed: > forward, < back, # both ways; . free; x not usable.");
     printf(scale > 1 ? " A mark is %zu colours.\n" : "\n", scale);

@@ -1,6 +1,6 @@
 /* Tables of lightpaths and of links, filled a page of results at a time. */
-#ifndef TOOLS_CTL_LISTING_H
-#define TOOLS_CTL_LISTING_H
+#ifndef TOOLS_CTL_PRINT_LISTING_H
+#define TOOLS_CTL_PRINT_LISTING_H
 
 #include <jansson.h>
 
@@ -9,8 +9,8 @@
 struct listing {
     const char *key; /* Of the array in each page. */
     const char *headings;
-    void (*add)(struct sheet *, const json_t *item, unsigned n_colours);
-    void (*print)(struct sheet *, unsigned n_colours);
+    void (*add)(struct text_table *, const json_t *item, unsigned n_colours);
+    void (*print)(struct text_table *, unsigned n_colours);
 };
 
 extern const struct listing lightpath_listing, link_listing;

@@ -2,11 +2,11 @@
  *
  * A printer takes whatever JSON it is given: a member that is missing, or of
  * another type, prints as nothing. */
-#ifndef TOOLS_CTL_PRINT_H
-#define TOOLS_CTL_PRINT_H
+#ifndef TOOLS_CTL_PRINT_PRINT_H
+#define TOOLS_CTL_PRINT_PRINT_H
 
-#include "proto/util/error.h"
 #include "proto/rpc/method.h"
+#include "proto/util/error.h"
 
 /* Prints the result of a call with 'params'; as JSON if it has no printer. */
 void print_result(enum method_id, const json_t *params, const json_t *result);

@@ -4,8 +4,8 @@
 #include <time.h>
 
 #include "proto/util/xalloc.h"
-#include "tools/ctl/print/print.h"
 #include "tools/common/terminal.h"
+#include "tools/ctl/print/print.h"
 
 void
 print_field(const char *label, const char *format, ...)
