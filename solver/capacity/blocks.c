@@ -28,74 +28,77 @@ measure(struct blocks *b, const int64_t *cost)
                                                                   : NULL;
 }
 
-/* Returns the start from which the pull alone makes a block dearer than the
- * best so far, or else the number of colours. */
+/* Returns the start from which the first-fit bias alone makes a block dearer
+ * than the incumbent, or else the number of colours. */
 static size_t
-end_of_hope(const struct blocks *b)
+end_of_useful_starts(const struct blocks *b)
 {
-    int64_t pull = ahead_congestion(b->ahead.total) * b->tariff.pull;
-    int64_t margin = (int64_t) b->best * TARIFF_ONE - b->ahead.total;
+    int64_t bias =
+        lower_bound_congestion(b->bound.total) * b->cost.first_fit_bias;
+    int64_t margin = (int64_t) b->incumbent * BLOCK_COST_ONE - b->bound.total;
 
-    return margin < pull * b->graph->n_colours ? (size_t) (margin / pull) + 1
-                                               : b->graph->n_colours;
+    if (margin >= bias * b->graph->n_colours) {
+        return b->graph->n_colours;
+    }
+    return (size_t) (margin / bias) + 1;
 }
 
 static void
 search_windows(struct blocks *b)
 {
-    b->best = NO_PRICE;
-    for (size_t start = 0; start < end_of_hope(b) && !b->search->limit;
+    b->incumbent = NO_PRICE;
+    for (size_t start = 0; start < end_of_useful_starts(b) && !b->search->limit;
          start += SPAN_COLOURS) {
-        window_search(b, span_at(start, end_of_hope(b)));
+        window_search(b, span_at(start, end_of_useful_starts(b)));
     }
 }
 
 static struct path
-best_path(const struct blocks *b, uint64_t *colours)
+incumbent_path(const struct blocks *b, uint64_t *colours)
 {
-    colours_set_run(colours, b->graph->n_words, b->start, b->tariff.width);
+    colours_set_run(colours, b->graph->n_words, b->start, b->cost.width);
     return (struct path){b->arcs + b->graph->n_nodes - b->n_arcs, b->n_arcs,
                          colours};
 }
 
-/* Returns false if the best route breaks a bound, or has a loop because a
- * bounded search was cut short. */
+/* Returns false if the incumbent's route breaks a bound, or has a loop because
+ * a bounded search was cut short. */
 static bool
-best_is_valid(const struct blocks *b, uint64_t *colours)
+incumbent_is_valid(const struct blocks *b, uint64_t *colours)
 {
     const struct problem *p = b->problem;
     if (!p->max_length_m && !p->max_hops) {
         return true;
     }
-    struct path path = best_path(b, colours);
-    return !check_paths(b->tariff.occupancy, p, &path, 1);
+    struct path path = incumbent_path(b, colours);
+    return !check_paths(b->cost.occupancy, p, &path, 1);
 }
 
-/* Returns true if a route is left in 'b'. */
+/* Returns true if 'b' ends with a valid incumbent. */
 static bool
-find_best(struct blocks *b, uint64_t *colours)
+find_cheapest(struct blocks *b, uint64_t *colours)
 {
     struct search *search = b->search;
     const struct problem *p = b->problem;
 
     /* Full arcs are dear anyway, so they are worth weeding out only if the
      * problem rules out others. */
-    if (!ahead_measure(&b->ahead, search, &b->tariff,
-                       b->mask.has_lists ? has_room : NULL, b)) {
+    if (!lower_bound_measure(&b->bound, search, &b->cost,
+                             b->mask.has_lists ? has_room : NULL, b)) {
         return false;
     }
-    search->answer->lower_bound = b->ahead.total >> TARIFF_SHIFT;
+    search->answer->lower_bound = b->bound.total >> BLOCK_COST_SHIFT;
 
     /* The cheapest route of all is usually within the bounds. */
     search_windows(b);
-    if (b->best == NO_PRICE || best_is_valid(b, colours)) {
-        return b->best != NO_PRICE;
+    if (b->incumbent == NO_PRICE || incumbent_is_valid(b, colours)) {
+        return b->incumbent != NO_PRICE;
     }
     if (search->limit) {
         return false;
     }
 
-    search->answer->lower_bound = b->best;
+    search->answer->lower_bound = b->incumbent;
     if (p->max_length_m) {
         b->length_left = measure(b, b->graph->length_m);
     }
@@ -103,7 +106,8 @@ find_best(struct blocks *b, uint64_t *colours)
         b->hops_left = measure(b, NULL);
     }
     search_windows(b);
-    return b->best != NO_PRICE && (!search->limit || best_is_valid(b, colours));
+    return b->incumbent != NO_PRICE
+           && (!search->limit || incumbent_is_valid(b, colours));
 }
 
 void
@@ -123,8 +127,8 @@ blocks_solve(struct search *search)
         .search = search,
         .graph = graph,
         .problem = problem,
-        .tariff = tariff_make(search->occupancy, problem->colours,
-                              problem->bidirectional),
+        .cost = block_cost_make(search->occupancy, problem->colours,
+                                problem->bidirectional),
         .starts = search_alloc(search, graph->n_arcs, set_bytes),
         .has_starts =
             search_alloc_filled(search, graph->n_arcs, sizeof(bool), 0),
@@ -133,9 +137,9 @@ blocks_solve(struct search *search)
     uint64_t *colours = search_alloc(search, 1, set_bytes);
 
     if (!search->limit && mask_init(&b.mask, search)
-        && find_best(&b, colours)) {
+        && find_cheapest(&b, colours)) {
         answer->outcome = OUTCOME_FOUND;
-        answer->paths[0] = best_path(&b, colours);
+        answer->paths[0] = incumbent_path(&b, colours);
         answer->n_paths = 1;
     }
     answer->proved = !search->limit;

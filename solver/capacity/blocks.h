@@ -1,4 +1,9 @@
-/* The cheapest route and block of adjacent colours, under a tariff. */
+/* Routing and spectrum assignment (RSA) for one block of adjacent colours:
+ * finds the route and the block that together cost least under block_cost.h.
+ *
+ * The spectrum is searched in windows of 128 starting colours (window.h), from
+ * the lowest up.  Each takes about one A* search, O(arcs log arcs), unless a
+ * bound along the path rules out the cheapest route. */
 #ifndef SOLVER_CAPACITY_BLOCKS_H
 #define SOLVER_CAPACITY_BLOCKS_H
 
@@ -7,10 +12,10 @@
 
 /* Above the price of any route on a graph of at most BLOCKS_MAX_NODES. */
 #define BLOCKS_NO_PRICE (INT32_C(1) << 30)
-#define BLOCKS_MAX_NODES (BLOCKS_NO_PRICE / TARIFF_MAX)
+#define BLOCKS_MAX_NODES (BLOCKS_NO_PRICE / BLOCK_COST_MAX)
 
 /* Solves a problem for one path, of one colour or contiguous ones, that has no
- * 'via'.  The lower bound is in the tariff's units, for one colour. */
+ * 'via'.  The lower bound is in the units of block_cost.h, for one colour. */
 void blocks_solve(struct search *);
 
 #endif

@@ -21,25 +21,27 @@ is_one_block(const struct occupancy *o, const struct problem *problem)
 
 /* Adds up, over 'route', the prices of the blocks of 'span' that 'fit'. */
 static void
-price_route(const struct tariff *tariff, const struct path *route,
+price_route(const struct block_cost *cost, const struct path *route,
             struct span span, struct span_bits fit,
-            struct lanes total[SPAN_GROUPS])
+            struct simd total[SPAN_GROUPS])
 {
-    const struct graph *graph = tariff->occupancy->graph;
+    const struct graph *graph = cost->occupancy->graph;
 
     memset(total, 0, SPAN_GROUPS * sizeof *total);
     for (uint32_t j = 0; j < route->n_arcs && j < BLOCKS_MAX_NODES; j++) {
         uint32_t arc = route->arcs[j];
-        struct crossing tail, head;
-        struct lanes before[SPAN_GROUPS];
+        struct misalignment tail, head;
+        struct simd before[SPAN_GROUPS];
 
-        tariff_cross(tariff, tariff_junction(tariff, graph->tail[arc], true),
-                     span, &tail);
-        tariff_cross(tariff, tariff_junction(tariff, graph->head[arc], false),
-                     span, &head);
+        block_cost_misalignment(
+            cost, block_cost_junction(cost, graph->tail[arc], true), span,
+            &tail);
+        block_cost_misalignment(
+            cost, block_cost_junction(cost, graph->head[arc], false), span,
+            &head);
         memcpy(before, total, sizeof before);
-        tariff_add_prices(tariff, arc, span, &tail, &head, fit, 0, before,
-                          total);
+        block_cost_add_prices(cost, arc, span, &tail, &head, fit, 0, before,
+                              total);
     }
 }
 
@@ -48,8 +50,8 @@ choose_block(struct search *search, const struct path *route,
              const uint64_t *candidates, unsigned k, uint64_t *chosen)
 {
     size_t n_words = search->graph->n_words, best_start = 0;
-    struct tariff tariff =
-        tariff_make(search->occupancy, k, search->problem->bidirectional);
+    struct block_cost cost =
+        block_cost_make(search->occupancy, k, search->problem->bidirectional);
     uint64_t starts[COLOURS_MAX_WORDS];
     int32_t best = INT32_MAX;
 
@@ -58,16 +60,16 @@ choose_block(struct search *search, const struct path *route,
     for (int start = colours_next(starts, n_words, 0); start >= 0;) {
         size_t first = (size_t) start / SPAN_COLOURS * SPAN_COLOURS;
         struct span span = span_at(first, search->graph->n_colours);
-        struct lanes total[SPAN_GROUPS];
+        struct simd total[SPAN_GROUPS];
 
-        price_route(&tariff, route, span,
+        price_route(&cost, route, span,
                     span_bits(starts, n_words, (ptrdiff_t) first), total);
         search->work += 2 * span.n_groups * route->n_arcs;
         for (; start >= 0 && (size_t) start < first + SPAN_COLOURS;
              start = colours_next(starts, n_words, (size_t) start + 1)) {
             size_t at = (size_t) start - first;
-            if (total[at / LANES].at[at % LANES] < best) {
-                best = total[at / LANES].at[at % LANES];
+            if (total[at / SIMD_WIDTH].at[at % SIMD_WIDTH] < best) {
+                best = total[at / SIMD_WIDTH].at[at % SIMD_WIDTH];
                 best_start = (size_t) start;
             }
         }
@@ -108,8 +110,8 @@ capacity_cost(const struct occupancy *occupancy, const struct problem *problem,
 {
     size_t n_words = occupancy->graph->n_words;
     bool one_block = is_one_block(occupancy, problem);
-    struct tariff tariff =
-        tariff_make(occupancy, problem->colours, problem->bidirectional);
+    struct block_cost cost =
+        block_cost_make(occupancy, problem->colours, problem->bidirectional);
     int64_t total = 0;
 
     for (const struct path *path = paths; path < paths + n_paths; path++) {
@@ -118,7 +120,7 @@ capacity_cost(const struct occupancy *occupancy, const struct problem *problem,
 
         for (uint32_t i = 0; i < path->n_arcs; i++) {
             uint32_t arc = path->arcs[i];
-            price += one_block ? tariff_price(&tariff, arc, start)
+            price += one_block ? block_cost_on_arc(&cost, arc, start)
                                : headroom_price(occupancy, problem, arc);
         }
         total += price * colours_count(path->colours, n_words);

@@ -13,7 +13,7 @@
 
 #include "solver/occupancy.h"
 
-/* Prices are small whole numbers, so that they add exactly in 32-bit lanes. */
+/* Prices are small whole numbers, so that they add exactly in 32 bits. */
 #define PRICE_HOP 20
 #define PRICE_AVERAGE 56
 #define PRICE_CURRENT 8

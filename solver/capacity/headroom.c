@@ -7,10 +7,11 @@
 #define NEED 20
 #define ONE 256 /* Of fixed-point fractions. */
 
+/* The constants of the formula in headroom.h, for one request. */
 struct scale {
     int32_t none; /* Headroom rises past this many half colours... */
     int32_t rise; /* ...by this much for each, times ONE. */
-    bool bowed;
+    bool concave;
 
     int32_t taken;    /* By one path of this request. */
     int32_t present;  /* How much the present load counts, up to ONE. */
@@ -24,9 +25,10 @@ colours_on_a_path(const struct problem *p)
     if (p->protect || p->min_paths <= 1) {
         return p->colours;
     }
-    return p->disjoint && p->colours >= p->min_paths
-               ? p->colours - p->min_paths + 1
-               : (p->colours + p->min_paths - 1) / p->min_paths;
+    if (p->disjoint && p->colours >= p->min_paths) {
+        return p->colours - p->min_paths + 1;
+    }
+    return (p->colours + p->min_paths - 1) / p->min_paths;
 }
 
 static struct scale
@@ -42,7 +44,7 @@ make_scale(const struct occupancy *o, const struct problem *p)
     return (struct scale){
         .none = several ? 0 : width,
         .rise = ONE * ONE / (width * (several ? 4 : 2)) + 1,
-        .bowed = several && (p->disjoint || p->min_paths <= 1),
+        .concave = several && (p->disjoint || p->min_paths <= 1),
         .taken = taken,
         .present =
             2 * width < n_colours ? ONE - ONE * 2 * width / n_colours : 0,
@@ -50,7 +52,7 @@ make_scale(const struct occupancy *o, const struct problem *p)
     };
 }
 
-/* From 0 to ONE. */
+/* Returns the headroom of an arc with 'n_free' colours, from 0 to ONE. */
 static inline int32_t
 headroom(const struct scale *scale, int32_t n_free)
 {
@@ -58,7 +60,7 @@ headroom(const struct scale *scale, int32_t n_free)
     int32_t lack = above > 0 ? ONE - above * scale->rise / ONE : ONE;
 
     lack = lack > 0 ? lack : 0;
-    return ONE - (scale->bowed ? lack * lack * lack / (ONE * ONE) : lack);
+    return ONE - (scale->concave ? lack * lack * lack / (ONE * ONE) : lack);
 }
 
 static inline int32_t
@@ -85,6 +87,7 @@ need(const struct occupancy *o, const struct scale *scale, uint32_t node,
     return NEED * ONE * ONE * ONE / (sum * sum);
 }
 
+/* Returns the headroom that 'arc' loses to one path of the request. */
 static inline int32_t
 loss(const struct occupancy *o, const struct scale *scale, uint32_t arc)
 {
@@ -107,11 +110,13 @@ headroom_price(const struct occupancy *o, const struct problem *problem,
 {
     struct scale scale = make_scale(o, problem);
     int32_t lost = loss(o, &scale, arc);
+    int32_t needs = 0;
 
-    return price(o, &scale, arc, lost,
-                 lost ? need(o, &scale, o->graph->tail[arc], false)
-                            + need(o, &scale, o->graph->head[arc], true)
-                      : 0);
+    if (lost) {
+        needs = need(o, &scale, o->graph->tail[arc], false)
+                + need(o, &scale, o->graph->head[arc], true);
+    }
+    return price(o, &scale, arc, lost, needs);
 }
 
 const int64_t *

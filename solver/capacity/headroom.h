@@ -1,12 +1,17 @@
 /* Arc prices for requests whose colours are chosen after their routes.
  *
- * Such requests are seldom refused for want of colours in all.  They are
- * refused because a wide one finds its colours spread over several arcs.  With
- * W the widest recent path, an arc's headroom is its chance to carry one more:
- * it rises from 0 at W/2 free colours to 1 at 3W/2.  If this or a recent
- * request splits over paths, remnants count too: it rises from none to 2W, and
- * as 1 - (1 - x)^3 unless this request's paths may share arcs, since disjoint
- * paths need a colour on every arc of a small cut.  In hops, a colour costs
+ * Such requests are seldom refused because the network is out of colours.  They
+ * are refused because a wide one finds the free colours spread over several
+ * arcs.  So an arc is priced by its headroom: an estimate, from 0 to 1, of its
+ * chance to carry one more path as wide as the widest recent one, W colours.
+ *
+ *   - Headroom rises linearly from 0 at W/2 free colours to 1 at 3W/2.
+ *   - If this or a recent request splits over several paths, a few free colours
+ *     are of use too.  It then rises from 0 at none to 1 at 2W.
+ *   - That rise is concave, 1 - (1 - x)^3, unless this request's paths may
+ * share arcs, since disjoint paths need a colour on every arc of a small cut.
+ *
+ * In hops, a colour costs
  *
  *     congestion + 0.8 W (headroom lost by each colour) (1 + need at both ends)
  *

@@ -1,11 +1,12 @@
-/* Once the block is fixed, this is a shortest path problem.  The search solves
- * it for all the blocks of the window at once.  A label holds, in a lane for
- * each block, the least price known to its node.  Labels are expanded in order
- * of their best changed lane, counting the bound of ahead.h, and again if a
- * lane falls.  It ends when nothing in the queue can beat the best answer.
+/* Once the block is fixed, this is a shortest path problem.  The search is an
+ * A* that solves it for all the blocks of the window at once.  A label holds a
+ * vector with an element for each block: the least price known to its node.
+ * Labels are expanded in order of their cheapest changed element plus the
+ * heuristic of lower_bound.h, and again whenever an element falls.  The search
+ * ends when nothing in the queue can beat the incumbent.
  *
  * A node has one label, unless a bound on length or hops applies.  It then has
- * one for each (length, hops), and a lane is dropped if a label that is no
+ * one for each (length, hops), and an element is dropped if a label that is no
  * longer has it as cheaply.  Prices are positive, so a loop never pays. */
 #include "solver/capacity/window.h"
 
@@ -22,11 +23,12 @@ struct spent {
 
 struct label {
     /* By group. */
-    struct lanes price[SPAN_GROUPS]; /* NO_PRICE where it is not reached. */
-    struct lanes step[SPAN_GROUPS];  /* The last step to it, an index. */
+    struct simd price[SPAN_GROUPS]; /* NO_PRICE where it is not reached. */
+    struct simd step[SPAN_GROUPS];  /* The last step to it, an index. */
 
-    /* The least key of the lanes that fell since it was expanded, or NO_PRICE,
-     * and the node from which they all came, or NO_ID if there were several. */
+    /* The least key of the elements that fell since it was expanded, or
+     * NO_PRICE, and the node from which they all came, or NO_ID if there were
+     * several. */
     int32_t key;
     uint32_t came_from;
 
@@ -42,7 +44,7 @@ struct step {
 
 struct node {
     struct label *labels;
-    struct crossing *crossings[2]; /* By 'at_tail'. */
+    struct misalignment *misalignments[2]; /* By 'at_tail'. */
 };
 
 struct window {
@@ -52,16 +54,21 @@ struct window {
     struct node *nodes;
     struct step *steps;
     uint32_t n_steps, max_steps;
-    struct heap queue;           /* Of steps, for the labels they lead to. */
-    const struct label *arrived; /* At the best price, if it is from here. */
+    struct heap queue; /* Of steps, for the labels they lead to. */
+    const struct label
+        *arrived; /* The incumbent's, if it is from this window. */
 };
 
-/* Returns room for a struct that holds lanes, or NULL at the limit. */
+/* Returns room for a struct that holds vectors, or NULL at the limit. */
 static void *
-alloc_lanes(struct window *w, size_t size)
+alloc_simd(struct window *w, size_t size)
 {
-    char *room = search_alloc(w->search, 1, size + _Alignof(struct lanes));
-    return room ? room + -(uintptr_t) room % _Alignof(struct lanes) : NULL;
+    char *room = search_alloc(w->search, 1, size + _Alignof(struct simd));
+    if (!room) {
+        return NULL;
+    }
+    size_t padding = -(uintptr_t) room % _Alignof(struct simd);
+    return room + padding;
 }
 
 /* Adds 'arc' to 'spent'.  Returns false if the target is then out of reach. */
@@ -80,16 +87,20 @@ spend(const struct blocks *b, uint32_t arc, struct spent *spent)
                       <= (p->max_hops - spent->hops) * WEIGHT_SCALE);
 }
 
-static const struct crossing *
-crossing_at(struct window *w, uint32_t node, bool at_tail)
+static const struct misalignment *
+misalignment_at(struct window *w, uint32_t node, bool at_tail)
 {
-    const struct tariff *tariff = &w->b->tariff;
-    struct crossing **c =
-        &w->nodes[node].crossings[at_tail && !tariff->bidirectional];
+    const struct block_cost *cost = &w->b->cost;
+    struct misalignment **c =
+        &w->nodes[node].misalignments[at_tail && !cost->bidirectional];
 
-    if (!*c && (*c = alloc_lanes(w, sizeof **c))) {
-        struct junction junction = tariff_junction(tariff, node, at_tail);
-        tariff_cross(tariff, junction, w->span, *c);
+    if (!*c) {
+        *c = alloc_simd(w, sizeof **c);
+        if (!*c) {
+            return NULL;
+        }
+        struct junction junction = block_cost_junction(cost, node, at_tail);
+        block_cost_misalignment(cost, junction, w->span, *c);
         w->search->work +=
             w->span.n_groups * (junction.end - junction.first) / 4;
     }
@@ -106,9 +117,9 @@ label_at(struct window *w, uint32_t node, struct spent spent)
         label = label->next;
     }
 
-    if (!label && (label = alloc_lanes(w, sizeof *label))) {
+    if (!label && (label = alloc_simd(w, sizeof *label))) {
         for (size_t g = 0; g < w->span.n_groups; g++) {
-            for (int i = 0; i < LANES; i++) {
+            for (int i = 0; i < SIMD_WIDTH; i++) {
                 label->price[g].at[i] = NO_PRICE;
                 label->step[g].at[i] = 0;
             }
@@ -123,11 +134,11 @@ label_at(struct window *w, uint32_t node, struct spent spent)
     return label;
 }
 
-/* Drops the lanes of 'offer' that a label at 'node' that has spent no more has
- * as cheaply.  Returns false if none is left. */
+/* Drops the elements of 'offer' that a label at 'node' that has spent no more
+ * has as cheaply.  Returns false if none is left. */
 static bool
-sift(struct window *w, uint32_t node, struct spent spent,
-     struct lanes *restrict offer)
+drop_dominated(struct window *w, uint32_t node, struct spent spent,
+               struct simd *restrict offer)
 {
     for (const struct label *l = w->nodes[node].labels; l; l = l->next) {
         w->search->work += (w->span.n_groups + 1) / 2;
@@ -135,7 +146,7 @@ sift(struct window *w, uint32_t node, struct spent spent,
             continue;
         }
         for (size_t g = 0; g < w->span.n_groups; g++) {
-            for (int i = 0; i < LANES; i++) {
+            for (int i = 0; i < SIMD_WIDTH; i++) {
                 int32_t price = offer[g].at[i];
                 offer[g].at[i] = price < l->price[g].at[i] ? price : NO_PRICE;
             }
@@ -144,39 +155,41 @@ sift(struct window *w, uint32_t node, struct spent spent,
 
     int32_t least = NO_PRICE;
     for (size_t g = 0; g < w->span.n_groups; g++) {
-        for (int i = 0; i < LANES; i++) {
+        for (int i = 0; i < SIMD_WIDTH; i++) {
             least = offer[g].at[i] < least ? offer[g].at[i] : least;
         }
     }
-    return least
-           < w->b->best - (ahead_left(&w->b->ahead, node) >> TARIFF_SHIFT);
+    return least < w->b->incumbent
+                       - (lower_bound_remaining(&w->b->bound, node)
+                          >> BLOCK_COST_SHIFT);
 }
 
-/* Gives 'label' the lanes of 'offer' that are cheaper.  Returns the least key
- * among them: the price, plus what is 'owed' for the last arc, plus the least
- * price and pull that lie ahead.  That is NO_PRICE or more if there is none. */
+/* Gives 'label' the elements of 'offer' that are cheaper.  Returns the least
+ * key among them: the price, plus the misalignment still 'owed' for the last
+ * arc, plus the least price and first-fit bias from there to the target.  That
+ * is NO_PRICE or more if there is none. */
 static int32_t
 merge(struct window *w, struct label *restrict label,
-      const struct lanes *restrict offer, int64_t owed)
+      const struct simd *restrict offer, int64_t owed)
 {
-    int64_t left = ahead_left(&w->b->ahead, label->node);
-    int64_t pull = ahead_congestion(left) * w->b->tariff.pull;
-    int32_t slope = (int32_t) (pull >> TARIFF_SHIFT);
+    int64_t left = lower_bound_remaining(&w->b->bound, label->node);
+    int64_t bias = lower_bound_congestion(left) * w->b->cost.first_fit_bias;
+    int32_t slope = (int32_t) (bias >> BLOCK_COST_SHIFT);
     int32_t step = (int32_t) w->n_steps;
-    struct lanes keys;
+    struct simd keys;
 
-    for (int i = 0; i < LANES; i++) {
+    for (int i = 0; i < SIMD_WIDTH; i++) {
         keys.at[i] = NO_PRICE;
     }
     for (size_t g = 0; g < w->span.n_groups; g++) {
-        int64_t start = (int64_t) (w->span.start + g * LANES);
-        int32_t ahead =
-            (int32_t) ((owed + left + pull * start) >> TARIFF_SHIFT);
-        struct lanes *prices = &label->price[g], *steps = &label->step[g];
+        int64_t start = (int64_t) (w->span.start + g * SIMD_WIDTH);
+        int32_t bound =
+            (int32_t) ((owed + left + bias * start) >> BLOCK_COST_SHIFT);
+        struct simd *prices = &label->price[g], *steps = &label->step[g];
 
-        for (int i = 0; i < LANES; i++) {
+        for (int i = 0; i < SIMD_WIDTH; i++) {
             int32_t old = prices->at[i], new = offer[g].at[i];
-            int32_t key = (new < old ? new : NO_PRICE) + ahead;
+            int32_t key = (new < old ? new : NO_PRICE) + bound;
 
             prices->at[i] = new < old ? new : old;
             steps->at[i] = new < old ? step : steps->at[i];
@@ -185,14 +198,14 @@ merge(struct window *w, struct label *restrict label,
     }
 
     int32_t least = NO_PRICE;
-    for (int i = 0; i < LANES; i++) {
+    for (int i = 0; i < SIMD_WIDTH; i++) {
         int32_t key = keys.at[i] + slope * i;
         least = key < least ? key : least;
     }
     return least;
 }
 
-/* Records 'step', which gave its label a lane with this 'key'. */
+/* Records 'step', which gave its label an element with this 'key'. */
 static void
 take_step(struct window *w, struct step step, int32_t key)
 {
@@ -202,16 +215,17 @@ take_step(struct window *w, struct step step, int32_t key)
     uint32_t node = step.from ? step.from->node : NO_ID;
 
     w->steps[id] = step;
-    if (key >= b->best) {
+    if (key >= b->incumbent) {
         return;
     }
     if (to->node == b->problem->target) {
-        b->best = key;
+        b->incumbent = key;
         w->arrived = to;
         return;
     }
 
-    to->came_from = to->key == NO_PRICE || to->came_from == node ? node : NO_ID;
+    bool from_one_node = to->key == NO_PRICE || to->came_from == node;
+    to->came_from = from_one_node ? node : NO_ID;
     if (key < to->key) {
         to->key = key;
         heap_push(w->search, &w->queue,
@@ -237,7 +251,7 @@ starts_on(const struct window *w, uint32_t arc)
                      (ptrdiff_t) w->span.start);
 }
 
-/* Extends every lane of 'from' over 'arc'. */
+/* Extends every element of 'from' over 'arc'. */
 static void
 relax(struct window *w, struct label *from, uint32_t arc)
 {
@@ -249,23 +263,24 @@ relax(struct window *w, struct label *from, uint32_t arc)
         return;
     }
 
-    const struct crossing *at_tail = crossing_at(w, from->node, true);
-    const struct crossing *at_head = crossing_at(w, head, false);
+    const struct misalignment *at_tail = misalignment_at(w, from->node, true);
+    const struct misalignment *at_head = misalignment_at(w, head, false);
     if (!at_tail || !at_head || !reserve_step(w)) {
         return;
     }
 
-    struct lanes offer[SPAN_GROUPS];
-    tariff_add_prices(&b->tariff, arc, w->span, at_tail, at_head,
-                      starts_on(w, arc), NO_PRICE, from->price, offer);
+    struct simd offer[SPAN_GROUPS];
+    block_cost_add_prices(&b->cost, arc, w->span, at_tail, at_head,
+                          starts_on(w, arc), NO_PRICE, from->price, offer);
     w->search->work += 1 + w->span.n_groups;
 
-    struct label *to = !bounded || sift(w, head, spent, offer)
-                           ? label_at(w, head, spent)
-                           : NULL;
+    if (bounded && !drop_dominated(w, head, spent, offer)) {
+        return;
+    }
+    struct label *to = label_at(w, head, spent);
     if (to) {
         take_step(w, (struct step){from, to, arc},
-                  merge(w, to, offer, ahead_owed(&b->ahead, arc)));
+                  merge(w, to, offer, lower_bound_next_term(&b->bound, arc)));
     }
 }
 
@@ -274,13 +289,14 @@ expand(struct window *w, struct label *label)
 {
     const struct blocks *b = w->b;
     const uint32_t *first = &b->graph->first_out[label->node];
-    int64_t most = ahead_left(&b->ahead, label->node)
-                   + (int64_t) (b->best - label->key) * TARIFF_ONE;
+    int64_t most = lower_bound_remaining(&b->bound, label->node)
+                   + (int64_t) (b->incumbent - label->key) * BLOCK_COST_ONE;
 
     for (uint32_t arc = first[0]; arc < first[1]; arc++) {
         uint32_t head = b->graph->head[arc];
         if (head != label->came_from && head != b->problem->source
-            && (b->best == NO_PRICE || ahead_over(&b->ahead, arc) < most)) {
+            && (b->incumbent == NO_PRICE
+                || lower_bound_via_arc(&b->bound, arc) < most)) {
             relax(w, label, arc);
         }
     }
@@ -288,7 +304,7 @@ expand(struct window *w, struct label *label)
     w->search->work += 2 + first[1] - first[0];
 }
 
-/* Follows the lowest of the cheapest lanes back from the target. */
+/* Follows the lowest of the cheapest elements back from the target. */
 static void
 keep_route(const struct window *w)
 {
@@ -297,14 +313,14 @@ keep_route(const struct window *w)
     uint32_t n_nodes = b->graph->n_nodes;
     size_t at = 0;
 
-    while (label->price[at / LANES].at[at % LANES] != b->best) {
+    while (label->price[at / SIMD_WIDTH].at[at % SIMD_WIDTH] != b->incumbent) {
         at++;
     }
     b->start = (unsigned) (w->span.start + at);
     for (b->n_arcs = 0;
          label->node != b->problem->source && b->n_arcs < n_nodes;) {
         const struct step *step =
-            &w->steps[label->step[at / LANES].at[at % LANES]];
+            &w->steps[label->step[at / SIMD_WIDTH].at[at % SIMD_WIDTH]];
         b->arcs[n_nodes - ++b->n_arcs] = step->arc;
         label = step->from;
     }
@@ -316,7 +332,7 @@ begin(struct window *w, struct label *source)
 {
     const struct graph *graph = w->b->graph;
     const uint32_t *first = &graph->first_in[w->b->problem->target];
-    struct lanes offer[SPAN_GROUPS];
+    struct simd offer[SPAN_GROUPS];
     struct span_bits dead = {{UINT64_MAX, UINT64_MAX}};
 
     for (uint32_t i = first[0]; i < first[1]; i++) {
@@ -324,8 +340,8 @@ begin(struct window *w, struct label *source)
         colours_minus(dead.words, dead.words, fits.words, SPAN_COLOURS / 64);
     }
     for (size_t g = 0; g < w->span.n_groups; g++) {
-        for (int i = 0; i < LANES; i++) {
-            offer[g].at[i] = lane_if(span_group(&dead, g), i, NO_PRICE);
+        for (int i = 0; i < SIMD_WIDTH; i++) {
+            offer[g].at[i] = simd_if(span_group(&dead, g), i, NO_PRICE);
         }
     }
     take_step(w, (struct step){NULL, source, NO_ID},
@@ -341,7 +357,7 @@ run(struct window *w)
     }
 
     begin(w, label);
-    while (w->queue.n && w->queue.items[0].key < w->b->best
+    while (w->queue.n && w->queue.items[0].key < w->b->incumbent
            && search_spend(w->search, 1)) {
         struct heap_item item = heap_pop(&w->queue);
         label = w->steps[item.id].to;

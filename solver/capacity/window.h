@@ -1,4 +1,5 @@
-/* The search among the blocks that start in one window of colours. */
+/* The inner search of blocks.h: finds the cheapest route and block among the
+ * blocks that start in one window of up to 128 colours. */
 #ifndef SOLVER_CAPACITY_WINDOW_H
 #define SOLVER_CAPACITY_WINDOW_H
 
@@ -11,7 +12,7 @@ struct blocks {
     struct search *search;
     const struct graph *graph;
     const struct problem *problem;
-    struct tariff tariff;
+    struct block_cost cost;
     struct mask mask;
 
     /* By arc: where a block may start, worked out when first needed. */
@@ -20,16 +21,17 @@ struct blocks {
 
     /* By node, the least that is left to the target.  The length and the hops
      * are each NULL unless its bound is to be kept. */
-    struct ahead ahead;
+    struct lower_bound bound;
     const int64_t *length_left, *hops_left;
 
-    /* The best answer so far. */
-    int32_t best;   /* Or BLOCKS_NO_PRICE. */
+    /* The cheapest answer so far. */
+    int32_t incumbent; /* Its cost, or BLOCKS_NO_PRICE. */
     uint32_t *arcs; /* One for each node; the route fills the last 'n_arcs'. */
     uint32_t n_arcs;
     unsigned start;
 };
 
+/* Returns the colours at which the request's block may start on 'arc'. */
 static inline const uint64_t *
 blocks_starts(const struct blocks *b, uint32_t arc)
 {
@@ -38,12 +40,12 @@ blocks_starts(const struct blocks *b, uint32_t arc)
     if (!b->has_starts[arc]) {
         b->has_starts[arc] = true;
         mask_colours(&b->mask, arc, starts);
-        colours_keep_run_starts(starts, b->graph->n_words, b->tariff.width);
+        colours_keep_run_starts(starts, b->graph->n_words, b->cost.width);
     }
     return starts;
 }
 
-/* Replaces the best answer if a cheaper block starts in the span. */
+/* Replaces the incumbent if a cheaper block starts in the span. */
 void window_search(struct blocks *, struct span);
 
 /* The widest vectors to use, in bits, if the processor has them.  Tests lower

@@ -9,6 +9,7 @@
 #include "solver/thesis/partial.h"
 #include "solver/thesis/thesis.h"
 
+/* A potential solution. */
 struct potential {
     unsigned n_paths;
     unsigned next; /* The path to extend; 'n_paths' if all are finished. */
@@ -38,17 +39,18 @@ struct bnb {
     unsigned n_taken;
 };
 
-/* The figures of a potential solution, by path. */
-struct outlook {
+/* For each path of a potential solution: the least that it can cost once it is
+ * finished, and the most colours that it can carry. */
+struct estimates {
     unsigned n_paths;
     int64_t estimate[PATHS_MAX];
     unsigned room[PATHS_MAX];
 };
 
-static struct outlook
-outlook_of(const struct bnb *b, const struct potential *p)
+static struct estimates
+estimates_of(const struct bnb *b, const struct potential *p)
 {
-    struct outlook o = {.n_paths = p->n_paths};
+    struct estimates o = {.n_paths = p->n_paths};
     for (unsigned i = 0; i < p->n_paths; i++) {
         const struct partial *path = p->paths[i];
         o.estimate[i] = path->cost + b->to_target.distance[path->node];
@@ -60,7 +62,7 @@ outlook_of(const struct bnb *b, const struct potential *p)
 /* Gives each path the colours that it needs and the rest to the cheapest that
  * have room.  The paths must have room for all. */
 static void
-share_colours(const struct instance *in, const struct outlook *o,
+share_colours(const struct instance *in, const struct estimates *o,
               unsigned *shares)
 {
     unsigned left = in->problem->colours;
@@ -70,23 +72,23 @@ share_colours(const struct instance *in, const struct outlook *o,
     }
 
     while (left) {
-        unsigned best = 0;
+        unsigned cheapest = 0;
         int64_t least = INT64_MAX;
         for (unsigned i = 0; i < o->n_paths; i++) {
             if (shares[i] < o->room[i] && o->estimate[i] < least) {
                 least = o->estimate[i];
-                best = i;
+                cheapest = i;
             }
         }
-        unsigned more = o->room[best] - shares[best];
+        unsigned more = o->room[cheapest] - shares[cheapest];
         more = more < left ? more : left;
-        shares[best] += more;
+        shares[cheapest] += more;
         left -= more;
     }
 }
 
 static int64_t
-lower_bound(const struct instance *in, const struct outlook *o)
+lower_bound(const struct instance *in, const struct estimates *o)
 {
     bool by_spectrum = in->problem->objective == OBJECTIVE_SPECTRUM;
     unsigned shares[PATHS_MAX];
@@ -107,7 +109,7 @@ lower_bound(const struct instance *in, const struct outlook *o)
 
 /* Marks what another path's last arc denies to a path that is at 'node'. */
 static void
-mark_rival(struct bnb *b, const struct partial *step, uint32_t node)
+mark_other_path(struct bnb *b, const struct partial *step, uint32_t node)
 {
     const struct graph *graph = b->in.graph;
     unsigned disjoint = b->in.problem->disjoint;
@@ -145,7 +147,7 @@ mark_obstacles(struct bnb *b, const struct potential *p)
             if (i == p->next) {
                 b->node_marks[step->node] = b->round;
             } else {
-                mark_rival(b, step, node);
+                mark_other_path(b, step, node);
             }
         }
     }
@@ -195,11 +197,12 @@ expand(struct bnb *b, const struct potential *p)
 {
     const struct instance *in = &b->in;
     const struct partial *path = p->paths[p->next];
-    uint32_t first = !path->hops && p->next ? p->paths[p->next - 1]->arc + 1
-                                            : in->graph->first_out[path->node];
+    bool follows_another = !path->hops && p->next > 0;
+    uint32_t first = follows_another ? p->paths[p->next - 1]->arc + 1
+                                     : in->graph->first_out[path->node];
     uint32_t end = in->graph->first_out[path->node + 1];
     uint32_t depth = mark_obstacles(b, p);
-    struct outlook o = outlook_of(b, p);
+    struct estimates o = estimates_of(b, p);
     unsigned others_room = 0;
 
     for (unsigned i = 0; i < p->n_paths; i++) {
@@ -260,7 +263,7 @@ follow(struct bnb *b, struct branch branch)
 
 /* Expands a start for each number of paths.  Returns false at a limit. */
 static bool
-plant(struct bnb *b)
+expand_roots(struct bnb *b)
 {
     const struct problem *problem = b->in.problem;
     struct search *search = b->in.search;
@@ -293,7 +296,7 @@ static void
 answer_with(struct bnb *b, const struct potential *p)
 {
     struct answer *answer = b->in.search->answer;
-    struct outlook o = outlook_of(b, p);
+    struct estimates o = estimates_of(b, p);
     unsigned shares[PATHS_MAX] = {0};
 
     share_colours(&b->in, &o, shares);
@@ -317,7 +320,7 @@ bnb_solve(struct search *search)
     if (!instance_init(&b.in, search)
         || !instance_distances(&b.in, true, &b.to_target)
         || (b.to_target.distance[search->problem->source] != UNREACHED
-            && !plant(&b))) {
+            && !expand_roots(&b))) {
         return;
     }
 

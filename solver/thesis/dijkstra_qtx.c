@@ -28,8 +28,8 @@ struct frontier {
     struct label *labels;
 
     /* The open nodes, by score: distance less 'colour_worth' for each colour.
-     * Those with less room than 'threshold' wait in 'poor'. */
-    struct heap rich, poor;
+     * Those with less room than 'threshold' wait in 'deferred'. */
+    struct heap ready, deferred;
     int64_t colour_worth;
     unsigned threshold;
 
@@ -54,7 +54,7 @@ static void
 enqueue(struct frontier *f, uint32_t node)
 {
     struct heap *heap =
-        f->labels[node].room < f->threshold ? &f->poor : &f->rich;
+        f->labels[node].room < f->threshold ? &f->deferred : &f->ready;
     heap_push(f->in->search, heap,
               (struct heap_item){.key = score(f, node), .id = node});
 }
@@ -80,7 +80,7 @@ dequeue(struct frontier *f, struct heap *heap)
 static uint32_t
 choose_by_score(struct frontier *f)
 {
-    return dequeue(f, &f->rich);
+    return dequeue(f, &f->ready);
 }
 
 /* DijkstraT's floor(T k), where T starts at 1.5 and falls by 1.5 / n a visit.
@@ -101,19 +101,19 @@ choose_by_threshold(struct frontier *f)
 
     if (threshold < f->threshold) {
         /* Refilling a heap from its own array writes behind the reader. */
-        uint32_t n_waiting = f->poor.n;
+        uint32_t n_waiting = f->deferred.n;
         f->threshold = threshold;
-        f->poor.n = 0;
+        f->deferred.n = 0;
         for (uint32_t i = 0; i < n_waiting; i++) {
-            if (is_current(f, f->poor.items[i])) {
-                enqueue(f, f->poor.items[i].id);
+            if (is_current(f, f->deferred.items[i])) {
+                enqueue(f, f->deferred.items[i].id);
             }
         }
         search_spend(f->in->search, n_waiting);
     }
 
-    uint32_t node = dequeue(f, &f->rich);
-    return node != NO_ID ? node : dequeue(f, &f->poor);
+    uint32_t node = dequeue(f, &f->ready);
+    return node != NO_ID ? node : dequeue(f, &f->deferred);
 }
 
 /* Draws among the nodes that are nearer than the mean and have more colours
@@ -143,9 +143,12 @@ choose_by_quadrant(struct frontier *f)
     uint32_t n_good = 0;
     for (uint32_t i = 0; i < n; i++) {
         uint32_t node = f->list[i];
+        bool is_near = (double) f->distance[node] * n < total_distance;
+        bool has_room = (uint64_t) f->labels[node].room * n > total_room;
+
+        /* No branch, since it would be mispredicted half of the time. */
         f->quadrant[n_good] = i;
-        n_good += ((double) f->distance[node] * n < total_distance)
-                  & ((uint64_t) f->labels[node].room * n > total_room);
+        n_good += is_near & has_room;
     }
     if (n_good) {
         chosen = f->quadrant[random_below(&f->random, n_good)];
@@ -224,7 +227,7 @@ run(struct frontier *f, const uint64_t *colours, choose_func *choose)
 }
 
 const struct partial *
-one_label_nearest(const struct instance *in, const uint64_t *colours)
+dijkstra_qtx_nearest(const struct instance *in, const uint64_t *colours)
 {
     return run(&(struct frontier){.in = in}, colours, choose_by_score);
 }

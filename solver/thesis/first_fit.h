@@ -1,4 +1,5 @@
-/* First fit: the lowest colours that will do. */
+/* First-fit wavelength assignment: a path takes the lowest colours that are
+ * free on all its arcs. */
 #ifndef SOLVER_THESIS_FIRST_FIT_H
 #define SOLVER_THESIS_FIRST_FIT_H
 

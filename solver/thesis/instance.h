@@ -69,7 +69,9 @@ instance_cost(const struct instance *in, uint32_t arc)
     return in->cost ? in->cost[arc] : WEIGHT_SCALE;
 }
 
-/* Returns how many colours a path could carry of those in both 'a' and 'b'. */
+/* Returns the room of the colours in both 'a' and 'b': how many of them a path
+ * could carry.  That is their number, or their longest run if the problem needs
+ * them contiguous. */
 static ALWAYS_INLINE unsigned
 instance_room(const struct instance *in, const uint64_t *a, const uint64_t *b)
 {

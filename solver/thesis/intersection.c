@@ -73,7 +73,7 @@ struct flood {
     uint64_t *reached; /* By node: the colours that get there. */
     bool *queued;
     uint32_t *ring;
-    uint32_t front, n_queued;
+    uint32_t first, n_queued;
 };
 
 static void
@@ -81,7 +81,8 @@ flood_queue(struct flood *f, uint32_t node)
 {
     if (!f->queued[node]) {
         f->queued[node] = true;
-        f->ring[(f->front + f->n_queued++) % f->in->graph->n_nodes] = node;
+        f->ring[(f->first + f->n_queued) % f->in->graph->n_nodes] = node;
+        f->n_queued++;
     }
 }
 
@@ -89,11 +90,11 @@ COUNTS_COLOURS static bool
 flood_step(struct flood *f)
 {
     const struct instance *in = f->in;
-    uint32_t node = f->ring[f->front];
+    uint32_t node = f->ring[f->first];
     const uint32_t *first = &in->graph->first_out[node];
     const uint64_t *here = f->reached + node * in->n_words;
 
-    f->front = (f->front + 1) % in->graph->n_nodes;
+    f->first = (f->first + 1) % in->graph->n_nodes;
     f->n_queued--;
     f->queued[node] = false;
     for (uint32_t arc = first[0]; arc < first[1]; arc++) {
@@ -202,7 +203,7 @@ solve_among(const struct instance *in, const uint64_t *eligible)
         choose_any(in, counts, eligible, chosen);
     }
 
-    const struct partial *end = one_label_nearest(in, chosen);
+    const struct partial *end = dijkstra_qtx_nearest(in, chosen);
     if (end && partial_arcs(in, end, &path)) {
         instance_answer(in, path);
     }

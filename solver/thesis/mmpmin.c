@@ -108,7 +108,7 @@ place_paths(const struct instance *whole, unsigned n_paths, struct path *paths)
 
     for (unsigned i = 0; i < n_paths; i++) {
         unsigned n_later = n_paths - 1 - i;
-        const struct partial *end = one_label_nearest(&m.in, NULL);
+        const struct partial *end = dijkstra_qtx_nearest(&m.in, NULL);
         if (!end) {
             return false;
         }

@@ -1,5 +1,6 @@
-/* A partial path: a way from the source, with the colours common to its arcs.
- * It never changes, so longer ones point to it. */
+/* Partial paths, which the thesis's searches grow one arc at a time.  Each is a
+ * way from the source, with the colours common to its arcs.  It never changes,
+ * so a longer one stores only its last arc and points to the rest. */
 #ifndef SOLVER_THESIS_PARTIAL_H
 #define SOLVER_THESIS_PARTIAL_H
 
@@ -8,7 +9,7 @@
 struct partial {
     const struct partial *parent; /* NULL at the source. */
     int64_t cost, length_m;
-    uint32_t arc, node; /* Its last. */
+    uint32_t arc, node; /* The last arc, and the node where it ends. */
     uint32_t hops;
     unsigned room; /* The instance_room() of its colours. */
     uint64_t colours[];

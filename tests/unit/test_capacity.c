@@ -255,7 +255,7 @@ test_many_colours_agree_with_a_search_for_each_block(void **state UNUSED)
 }
 
 /* A ring whose links have a few lone colours free.  Little is paid there that
- * the bound on the way ahead leaves out, so one that is too high shows. */
+ * the A* lower bound leaves out, so one that is too high shows. */
 static struct sketch
 make_ring(struct random *random, uint32_t n_nodes)
 {
@@ -286,7 +286,7 @@ make_ring(struct random *random, uint32_t n_nodes)
 }
 
 static void
-test_the_bound_ahead_cuts_off_no_best_block(void **state UNUSED)
+test_the_lower_bound_cuts_off_no_best_block(void **state UNUSED)
 {
     unsigned n = case_count(300), n_late = 0;
 
@@ -441,7 +441,7 @@ main(void)
         cmocka_unit_test(test_one_block_agrees_with_brute_force),
         cmocka_unit_test(test_any_request_agrees_with_brute_force),
         cmocka_unit_test(test_many_colours_agree_with_a_search_for_each_block),
-        cmocka_unit_test(test_the_bound_ahead_cuts_off_no_best_block),
+        cmocka_unit_test(test_the_lower_bound_cuts_off_no_best_block),
         cmocka_unit_test(test_congestion_follows_its_formula),
         cmocka_unit_test(test_a_wide_request_is_forgotten),
         cmocka_unit_test(test_a_busy_link_is_spared_until_it_is_needed),

@@ -17,8 +17,8 @@
 /* Nodes c to f are its v1 to v4. */
 #define FIGURE_1_1 "ac1:234 ad1:23 ae1:3 ce1:2 cf1:34 db1:23 eb1:23 fb1:34"
 
-static const char *const one_label[] = {"dijkstra-q", "dijkstra-t",
-                                        "dijkstra-x"};
+static const char *const dijkstra_qtx[] = {"dijkstra-q", "dijkstra-t",
+                                           "dijkstra-x"};
 
 #define assert_solves(sketch, algorithm, problem, text)                        \
     assert_string_equal(sketch_solve(sketch, algorithm, problem), text)
@@ -40,10 +40,10 @@ test_figure_1_1(void **state UNUSED)
         assert_true(s.answer.proved);
         assert_solves(&s, exact[i], smp(3), "infeasible");
     }
-    for (size_t i = 0; i < ARRAY_SIZE(one_label); i++) {
-        assert_solves(&s, one_label[i], smp(2), "adb:23");
+    for (size_t i = 0; i < ARRAY_SIZE(dijkstra_qtx); i++) {
+        assert_solves(&s, dijkstra_qtx[i], smp(2), "adb:23");
         assert_false(s.answer.proved);
-        assert_solves(&s, one_label[i], smp(3), "blocked");
+        assert_solves(&s, dijkstra_qtx[i], smp(3), "blocked");
     }
 
     sketch_solve(&s, "ilp", sketch_problem(4, 2, 0));
@@ -68,16 +68,16 @@ test_bnb_ends_on_a_cycle(void **state UNUSED)
 /* The short way to c has the wrong colours for going on, and displaces the
  * other.  Preprocessing removes it unless its colours also enter b. */
 static void
-test_one_label_and_preprocessing(void **state UNUSED)
+test_dijkstra_qtx_and_preprocessing(void **state UNUSED)
 {
     struct sketch kept =
         sketch_create(4, "ac1:12 ad1:1234 dc1:1234 cb1:34 ab10:12");
     struct sketch removed = sketch_create(4, "ac1:12 ad1:1234 dc1:1234 cb1:34");
 
     assert_solves(&kept, "bnb", smp(2), "adcb:34");
-    for (size_t i = 0; i < ARRAY_SIZE(one_label); i++) {
-        assert_solves(&kept, one_label[i], smp(2), "ab:12");
-        assert_solves(&removed, one_label[i], smp(2), "adcb:34");
+    for (size_t i = 0; i < ARRAY_SIZE(dijkstra_qtx); i++) {
+        assert_solves(&kept, dijkstra_qtx[i], smp(2), "ab:12");
+        assert_solves(&removed, dijkstra_qtx[i], smp(2), "adcb:34");
     }
     sketch_clear(&kept);
     sketch_clear(&removed);
@@ -314,7 +314,7 @@ main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(test_figure_1_1),
         cmocka_unit_test(test_bnb_ends_on_a_cycle),
-        cmocka_unit_test(test_one_label_and_preprocessing),
+        cmocka_unit_test(test_dijkstra_qtx_and_preprocessing),
         cmocka_unit_test(test_choice_of_node),
         cmocka_unit_test(test_score),
         cmocka_unit_test(test_reopened_node_keeps_earlier_paths),
