@@ -6,6 +6,7 @@
 #include "tests/bench/solver/boost.h"
 
 #include <boost/graph/adjacency_list.hpp>
+#include <boost/graph/dijkstra_shortest_paths.hpp>
 #include <boost/graph/r_c_shortest_paths.hpp>
 #include <ctime>
 
@@ -23,7 +24,7 @@ using Graph = boost::adjacency_list<boost::vecS, boost::vecS, boost::directedS,
 using Edge = Graph::edge_descriptor;
 
 struct Resources {
-    int64_t cost;
+    int64_t cost; /* So far, plus the distance that is left to the target. */
     uint64_t colours[2];
 
     bool operator<(const Resources &other) const
@@ -32,14 +33,22 @@ struct Resources {
     }
 };
 
+/* Adding the change in the distance to the target turns Boost's search into A*.
+ * Labels at one node have the same distance, so dominance is as before. */
 struct Extend {
     unsigned k;
+    const int64_t *distance; /* To the target, by node. */
 
     bool operator()(const Graph &graph, Resources &to, const Resources &from,
                     Edge edge) const
     {
         const Arc &arc = graph[edge];
-        to.cost = from.cost + arc.weight;
+        int64_t left = distance[boost::target(edge, graph)];
+        if (left == INT64_MAX) {
+            return false;
+        }
+        to.cost = from.cost + arc.weight + left
+                  - distance[boost::source(edge, graph)];
         to.colours[0] = from.colours[0] & arc.colours[0];
         to.colours[1] = from.colours[1] & arc.colours[1];
         return unsigned(__builtin_popcountll(to.colours[0])
@@ -96,6 +105,7 @@ struct Watcher : boost::default_r_c_shortest_paths_visitor {
 
 struct boost_graph {
     Graph graph;
+    std::vector<std::vector<int64_t>> distances; /* By target, then by node. */
 };
 
 struct boost_graph *
@@ -103,10 +113,20 @@ boost_graph_create(uint32_t n_nodes, uint32_t n_arcs, const uint32_t *tail,
                    const uint32_t *head, const int64_t *weight,
                    const uint64_t *colours)
 {
-    auto *result = new boost_graph{Graph(n_nodes)};
+    auto *result = new boost_graph{Graph(n_nodes), {}};
+    Graph reversed(n_nodes);
+
     for (uint32_t i = 0; i < n_arcs; i++, colours += 2) {
         add_edge(tail[i], head[i], Arc{i, weight[i], {colours[0], colours[1]}},
                  result->graph);
+        add_edge(head[i], tail[i], Arc{i, weight[i], {}}, reversed);
+    }
+    for (uint32_t target = 0; target < n_nodes; target++) {
+        result->distances.emplace_back(n_nodes);
+        boost::dijkstra_shortest_paths(
+            reversed, target,
+            boost::weight_map(get(&Arc::weight, reversed))
+                .distance_map(result->distances.back().data()));
     }
     return result;
 }
@@ -122,6 +142,7 @@ boost_solve(const struct boost_graph *wrapper, uint32_t source, uint32_t target,
             unsigned k, int cpu_ms)
 {
     const Graph &graph = wrapper->graph;
+    const int64_t *distance = wrapper->distances[target].data();
     int64_t cost = BOOST_NO_PATH;
     std::vector<Edge> path;
     Resources found{};
@@ -132,7 +153,9 @@ boost_solve(const struct boost_graph *wrapper, uint32_t source, uint32_t target,
     watcher.cost = &cost;
     boost::r_c_shortest_paths(
         graph, get(boost::vertex_index, graph), get(&Arc::index, graph), source,
-        target, path, found, Resources{0, {UINT64_MAX, UINT64_MAX}}, Extend{k},
-        Dominates{}, boost::default_r_c_shortest_paths_allocator(), watcher);
+        target, path, found,
+        Resources{distance[source], {UINT64_MAX, UINT64_MAX}},
+        Extend{k, distance}, Dominates{},
+        boost::default_r_c_shortest_paths_allocator(), watcher);
     return cost;
 }

@@ -1,5 +1,6 @@
 /* The baseline: Boost's r_c_shortest_paths(), with a cost and two words of
- * colours in each label. */
+ * colours in each label.  Like the exact search, it is guided by a table of all
+ * distances, which is made with the graph and not timed. */
 #ifndef TESTS_BENCH_SOLVER_BOOST_H
 #define TESTS_BENCH_SOLVER_BOOST_H
 
