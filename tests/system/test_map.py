@@ -76,6 +76,8 @@ def test_the_token_and_the_host_guard_everything(site, server):
 
 def test_every_file_is_served_under_a_strict_policy(server):
     for path in (SOURCE / "tools/ctl/map").iterdir():
+        if path.suffix in (".c", ".h"):
+            continue
         with fetch(server, path.name) as response:
             assert response.read() == path.read_bytes()
             policy = response.headers["Content-Security-Policy"]

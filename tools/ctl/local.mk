@@ -19,8 +19,8 @@ lightpathctl_SOURCES = \
 	tools/ctl/invocation.c tools/ctl/invocation.h \
 	tools/ctl/keys.c tools/ctl/keys.h \
 	tools/ctl/main.c \
-	tools/ctl/map_feed.c tools/ctl/map_feed.h \
-	tools/ctl/map_job.c tools/ctl/map_job.h \
+	tools/ctl/map/feed.c tools/ctl/map/feed.h \
+	tools/ctl/map/job.c tools/ctl/map/job.h \
 	tools/ctl/pki.c tools/ctl/pki.h \
 	tools/ctl/print/lightpath.c \
 	tools/ctl/print/link.c \

@@ -19,8 +19,8 @@
 #include "proto/util/xalloc.h"
 #include "tools/common/terminal.h"
 #include "tools/ctl/assets.h"
-#include "tools/ctl/map_feed.h"
-#include "tools/ctl/map_job.h"
+#include "tools/ctl/map/feed.h"
+#include "tools/ctl/map/job.h"
 
 #define TOKEN_BYTES 16
 #define TOKEN_LENGTH ((size_t) 2 * TOKEN_BYTES)

@@ -1,4 +1,4 @@
-#include "tools/ctl/map_feed.h"
+#include "tools/ctl/map/feed.h"
 
 #include <poll.h>
 

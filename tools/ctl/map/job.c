@@ -1,4 +1,4 @@
-#include "tools/ctl/map_job.h"
+#include "tools/ctl/map/job.h"
 
 #include <event2/buffer.h>
 #include <event2/bufferevent.h>
