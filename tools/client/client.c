@@ -16,7 +16,7 @@
 
 /* How long a daemon may be silent before we check on it, and, if there are
  * others to try, how long it has to accept a connection. */
-#define PATIENCE_MS 3000
+#define SILENCE_TIMEOUT_MS 3000
 #define RETRY_PAUSE_MS 100
 
 /* How long the site's own daemon has to open its port, as when it was started
@@ -44,10 +44,11 @@ struct client {
 struct call {
     struct buffer line;
     bool can_repeat;
-    char *hint;    /* Where a standby said that the leader is. */
-    bool hopeful;  /* A failover may be under way, so trying again can help. */
-    bool in_doubt; /* A daemon was lost that may have received it. */
-    bool again;    /* Nothing forbids another attempt. */
+    char *hint;       /* Where a standby said that the leader is. */
+    bool may_recover; /* A failover may be under way, so trying again can help.
+                       */
+    bool in_doubt;    /* A daemon was lost that may have received it. */
+    bool again;       /* Nothing forbids another attempt. */
 };
 
 static void
@@ -70,8 +71,8 @@ add_addresses(struct client *client, const char *list)
         list += strspn(list, " ");
         size_t length = strcspn(list, ",");
         char *text = xstrndup(list, length);
-        more = list[length] != '\0';
-        list += length + more;
+        more = list[length] == ',';
+        list += more ? length + 1 : length;
 
         struct address address;
         error = address_parse(text, &address);
@@ -84,12 +85,12 @@ add_addresses(struct client *client, const char *list)
 }
 
 static struct error *
-choose_addresses(struct client *client, const struct invocation *invocation)
+choose_addresses(struct client *client, const struct options *options)
 {
     struct error *error = NULL;
-    for (size_t i = 0; i < invocation->options.n_given && !error; i++) {
-        if (strcmp(invocation->options.given[i].name, "server") == 0) {
-            error = add_addresses(client, invocation->options.given[i].value);
+    for (size_t i = 0; i < options->n_given && !error; i++) {
+        if (strcmp(options->given[i].name, "server") == 0) {
+            error = add_addresses(client, options->given[i].value);
         }
     }
     if (error || json_array_size(client->addresses)) {
@@ -104,9 +105,9 @@ choose_addresses(struct client *client, const struct invocation *invocation)
 }
 
 static struct error *
-choose_identity(struct client *client, const struct invocation *invocation)
+choose_identity(struct client *client, const struct options *options)
 {
-    const char *name = invocation_value(invocation, "as");
+    const char *name = options_text(options, "as", NULL);
     name = name ? name : getenv("LIGHTPATH_AS");
 
     struct error *error = NULL;
@@ -125,7 +126,7 @@ choose_identity(struct client *client, const struct invocation *invocation)
 }
 
 struct error *
-client_create(const struct invocation *invocation, struct client **out)
+client_create(const struct options *options, struct client **out)
 {
     struct client *client = xcalloc(1, sizeof *client);
     client->addresses = xcheck(json_array());
@@ -134,16 +135,16 @@ client_create(const struct invocation *invocation, struct client **out)
 
     int64_t timeout_s = DEFAULT_TIMEOUT_S;
     struct error *error =
-        options_integer(&invocation->options, "timeout", 1, 86400, &timeout_s);
+        options_integer(options, "timeout", 1, 86400, &timeout_s);
     client->timeout_ms = timeout_s * 1000;
-    if (!invocation_has(invocation, "server")) {
-        client->start_wait_ms = invocation_has(invocation, "timeout")
+    if (!options_has(options, "server")) {
+        client->start_wait_ms = options_has(options, "timeout")
                                     ? client->timeout_ms
                                     : START_WAIT_MS;
     }
-    error = error ? error : site_open(invocation, &client->site);
-    error = error ? error : choose_addresses(client, invocation);
-    error = error ? error : choose_identity(client, invocation);
+    error = error ? error : site_open(options, &client->site);
+    error = error ? error : choose_addresses(client, options);
+    error = error ? error : choose_identity(client, options);
     if (error) {
         client_destroy(client);
     }
@@ -254,13 +255,12 @@ is_loopback(const char *text)
 static bool
 is_configured(const struct config *config, const char *text)
 {
+    const char *own_keys[2] = {config->listen, config->advertise};
     struct address address, own;
     struct error *error = address_parse(text, &address);
     bool found = false;
     for (size_t i = 0; i < config->n_daemons + 2 && !error && !found; i++) {
-        const char *known = i == 0   ? config->listen
-                            : i == 1 ? config->advertise
-                                     : config->daemons[i - 2];
+        const char *known = i < 2 ? own_keys[i] : config->daemons[i - 2];
         if (known && !(error = address_parse(known, &own))) {
             found = config_address_covers(&own, &address)
                     && (!address_is_wildcard(&own) || is_loopback(text));
@@ -294,8 +294,9 @@ static int64_t
 give_up_ms(const struct client *client)
 {
     bool hurry = (has_choice(client) || client->try_once)
-                 && client->timeout_ms > PATIENCE_MS;
-    return clock_monotonic_ms() + (hurry ? PATIENCE_MS : client->timeout_ms);
+                 && client->timeout_ms > SILENCE_TIMEOUT_MS;
+    return clock_monotonic_ms()
+           + (hurry ? SILENCE_TIMEOUT_MS : client->timeout_ms);
 }
 
 /* A hard solve may take minutes, so a reply has no deadline.  But a daemon that
@@ -321,7 +322,8 @@ exchange(struct client *client, const struct buffer *line, json_t **reply)
         connection_send(client->connection, line, give_up_ms(client));
     while (!error && !*reply) {
         error = connection_receive(client->connection,
-                                   clock_monotonic_ms() + PATIENCE_MS, reply);
+                                   clock_monotonic_ms() + SILENCE_TIMEOUT_MS,
+                                   reply);
         if (error && error->reason == CONNECTION_SILENT
             && seems_alive(client)) {
             error_destroy(error);
@@ -340,7 +342,7 @@ exchange(struct client *client, const struct buffer *line, json_t **reply)
 }
 
 static struct error *
-ask_if_leader(struct client *client, bool *leads)
+query_leader(struct client *client, bool *leads)
 {
     struct buffer line = {0};
     json_t *reply = NULL;
@@ -377,14 +379,15 @@ connect_to(struct client *client, const char *address)
     }
 }
 
-/* Adds 'error', which it takes, to the account of why no daemon was reached. */
+/* Adds 'error', which it takes, to the list of reasons why no daemon was
+ * reached. */
 static void
 note_failure(const struct client *client, struct call *call,
-             struct error *error, struct buffer *account)
+             struct error *error, struct buffer *failures)
 {
-    buffer_printf(account, "%s%s: %s", account->length ? "; " : "",
+    buffer_printf(failures, "%s%s: %s", failures->length ? "; " : "",
                   client->peer, error->message);
-    call->hopeful |= error->reason == CONNECTION_SILENT;
+    call->may_recover |= error->reason == CONNECTION_SILENT;
     error_destroy(error);
 }
 
@@ -392,10 +395,10 @@ note_failure(const struct client *client, struct call *call,
 static struct error *
 find_daemon(struct client *client, struct call *call)
 {
-    struct buffer account = {0};
+    struct buffer failures = {0};
     struct error *error;
     if (call->hint && (error = connect_to(client, call->hint))) {
-        note_failure(client, call, error, &account);
+        note_failure(client, call, error, &failures);
     }
     free(call->hint);
     call->hint = NULL;
@@ -408,10 +411,10 @@ find_daemon(struct client *client, struct call *call)
         bool leads = true;
         error = connect_to(client, address);
         if (!error && has_choice(client)) {
-            error = ask_if_leader(client, &leads);
+            error = query_leader(client, &leads);
         }
         if (error) {
-            note_failure(client, call, error, &account);
+            note_failure(client, call, error, &failures);
         } else if (!leads) {
             standby = standby ? standby : address;
             client_disconnect(client);
@@ -419,14 +422,14 @@ find_daemon(struct client *client, struct call *call)
     }
     if (!client->connection && standby
         && (error = connect_to(client, standby))) {
-        note_failure(client, call, error, &account);
+        note_failure(client, call, error, &failures);
     }
 
     error = client->connection
                 ? NULL
                 : error_new(CLIENT_UNREACHABLE, "cannot reach lightpathd at %s",
-                            account.data);
-    buffer_free(&account);
+                            failures.data);
+    buffer_free(&failures);
     return error;
 }
 
@@ -441,7 +444,7 @@ explain_loss(const struct client *client, struct call *call,
     }
 
     call->again = call->can_repeat;
-    call->hopeful |= has_choice(client);
+    call->may_recover |= has_choice(client);
     call->in_doubt = true;
     error->reason = CLIENT_UNREACHABLE;
     return error_wrap(error, "lost lightpathd at %s", client->peer);
@@ -470,7 +473,7 @@ explain_refusal(struct client *client, struct call *call, json_t *refusal)
     if (call->again) {
         const char *leader = rpc_string(error->data, "leader");
         call->hint = *leader ? xstrdup(leader) : NULL;
-        call->hopeful = true;
+        call->may_recover = true;
         client_disconnect(client);
     }
     return error;
@@ -512,7 +515,7 @@ client_call(struct client *client, const char *method, json_t *params,
     struct error *error = rpc_format(method, params, &call.line);
     for (int pause_ms = 0; !error && !*result; pause_ms = RETRY_PAUSE_MS) {
         error = attempt(client, &call, result);
-        if (error && call.again && call.hopeful && !client->try_once
+        if (error && call.again && call.may_recover && !client->try_once
             && clock_monotonic_ms() + pause_ms < deadline_ms) {
             error_destroy(error);
             error = NULL;
@@ -532,7 +535,7 @@ client_call(struct client *client, const char *method, json_t *params,
 
 struct error *
 client_list(struct client *client, enum method_id method, json_t *params,
-            void (*visit)(json_t *page, void *aux), void *aux)
+            void (*on_page)(json_t *page, void *aux), void *aux)
 {
     struct error *error = NULL;
     for (bool more = true; more;) {
@@ -540,7 +543,7 @@ client_list(struct client *client, enum method_id method, json_t *params,
         error = client_call(client, methods[method].name, json_incref(params),
                             &page);
         if (!error) {
-            visit(page, aux);
+            on_page(page, aux);
         }
         json_t *next = json_object_get(page, "next");
         more = next && !json_is_null(next);
@@ -562,15 +565,16 @@ client_next_event(struct client *client, json_t **event)
     client->n_taken = 0;
 
     json_t *message;
-    struct error *error = connection_receive(
-        client->connection, clock_monotonic_ms() + PATIENCE_MS, &message);
+    struct error *error =
+        connection_receive(client->connection,
+                           clock_monotonic_ms() + SILENCE_TIMEOUT_MS, &message);
     *event = json_incref(json_object_get(message, "params"));
     json_decref(message);
 
     if (error && error->reason == CONNECTION_SILENT) {
         error_destroy(error);
         bool leads;
-        error = ask_if_leader(client, &leads);
+        error = query_leader(client, &leads);
     }
     if (error) {
         client_disconnect(client);

@@ -1,8 +1,9 @@
-/* Calls to a site's daemon, wherever its leader is.
+/* A blocking client of the daemon, for programs that make one call at a time.
  *
- * A client connects when it is first used.  Given several addresses it picks
- * the leader, or a standby if none leads; it follows not_leader; and it sends a
- * request again after a failover only if doing it twice is harmless. */
+ * It connects when it is first used.  Given several addresses, it picks the
+ * leader, or a standby if none leads, and it goes where a not_leader error
+ * points.  If the connection breaks before the reply, it sends the request
+ * again only if carrying it out twice is harmless: see rpc_can_repeat(). */
 #ifndef TOOLS_CLIENT_CLIENT_H
 #define TOOLS_CLIENT_CLIENT_H
 
@@ -13,12 +14,16 @@
 
 struct client;
 
-/* Reads the site and the keys.  Sets the client to NULL on failure. */
-struct error *client_create(const struct invocation *, struct client **)
+/* Reads the site's configuration and a client's key, as the flags --dir,
+ * --config, --as, --server and --timeout say.  Sets the client to NULL on
+ * failure. */
+struct error *client_create(const struct options *, struct client **)
     MUST_CHECK;
 void client_destroy(struct client *);
 
 const struct site *client_site(const struct client *);
+
+/* The name of the certificate that it presents. */
 const char *client_identity(const struct client *);
 
 /* The daemons to ask: an array of HOST:PORT. */
@@ -50,10 +55,10 @@ struct error *client_call(struct client *, const char *method, json_t *params,
 /* The error object with which the daemon answered the last call, or NULL. */
 json_t *client_refusal(const struct client *);
 
-/* Calls a listing method until it has no more, and shows 'visit' each result.
- * Takes 'params', an object. */
+/* Calls a listing method until it has no more, and passes each result to
+ * 'on_page'. Takes 'params', an object. */
 struct error *client_list(struct client *, enum method_id, json_t *params,
-                          void (*visit)(json_t *page, void *aux), void *aux)
+                          void (*on_page)(json_t *page, void *aux), void *aux)
     MUST_CHECK;
 
 /* After events.subscribe, waits for the params of the next event.  In a quiet

@@ -12,8 +12,7 @@
 #include "proto/util/address.h"
 #include "proto/util/clock.h"
 #include "proto/util/xalloc.h"
-#include "tools/ctl/command.h"
-#include "tools/ctl/pki.h"
+#include "tools/common/tls_error.h"
 
 /* The longest reply is the largest network file. */
 #define MAX_LINE_BYTES ((size_t) 1 << 30)
@@ -31,7 +30,7 @@ unusable(const char *path)
 {
     bool denied = eaccess(path, R_OK) != 0 && errno == EACCES;
     return error_new(denied ? REASON_FORBIDDEN : REASON_INVALID_PARAMS,
-                     "cannot use %s: %s", path, pki_last_failure());
+                     "cannot use %s: %s", path, tls_last_failure());
 }
 
 struct error *
@@ -85,9 +84,9 @@ tls_failure(const struct connection *connection)
     int reason = ERR_GET_REASON(ERR_peek_error());
     if (reason > SSL_AD_REASON_OFFSET) {
         return error_new(CONNECTION_DENIED, "it refuses our certificate: %s",
-                         pki_last_failure());
+                         tls_last_failure());
     }
-    return error_new(CONNECTION_CLOSED, "TLS failed: %s", pki_last_failure());
+    return error_new(CONNECTION_CLOSED, "TLS failed: %s", tls_last_failure());
 }
 
 /* Given what an SSL function returned short of success, waits until it is worth

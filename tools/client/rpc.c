@@ -66,7 +66,7 @@ rpc_can_repeat(const char *method, const json_t *params)
     case METHOD_LIGHTPATH_RENEW:
     case METHOD_LINK_SET:
         return true;
-    case METHOD_DAEMON_BACKUP: /* Later pieces belong to their connection. */
+    case METHOD_DAEMON_BACKUP: /* Later chunks belong to their connection. */
         return rpc_number(params, "offset") == 0;
     case N_METHODS:
         return false;

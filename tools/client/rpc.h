@@ -1,4 +1,5 @@
-/* JSON-RPC from the caller's side. */
+/* The caller's side of JSON-RPC: writing a request, and reading the members of
+ * a reply.  Nothing here touches a socket. */
 #ifndef TOOLS_CLIENT_RPC_H
 #define TOOLS_CLIENT_RPC_H
 

@@ -7,12 +7,13 @@
 #include <unistd.h>
 
 #include "proto/util/xalloc.h"
+#include "tools/common/errors.h"
 
 static char *
-choose_dir(const struct invocation *invocation)
+choose_dir(const struct options *options)
 {
-    const char *dir = invocation_value(invocation, "dir");
-    const char *config = invocation_value(invocation, "config");
+    const char *dir = options_text(options, "dir", NULL);
+    const char *config = options_text(options, "config", NULL);
     if (!dir && config) {
         char *copy = xstrdup(config);
         char *parent = xstrdup(dirname(copy));
@@ -27,13 +28,13 @@ choose_dir(const struct invocation *invocation)
 }
 
 struct error *
-site_open(const struct invocation *invocation, struct site *site)
+site_open(const struct options *options, struct site *site)
 {
-    *site = (struct site){.dir = choose_dir(invocation)};
+    *site = (struct site){.dir = choose_dir(options)};
     if (!*site->dir) {
         return misuse("the site's directory has an empty name");
     }
-    const char *given = invocation_value(invocation, "config");
+    const char *given = options_text(options, "config", NULL);
     if (given) {
         return config_load(given, &site->config);
     }
@@ -42,7 +43,7 @@ site_open(const struct invocation *invocation, struct site *site)
     struct error *error;
     if (access(path, F_OK) == 0 || errno != ENOENT) {
         error = config_load(path, &site->config);
-    } else if (invocation_has(invocation, "server")) {
+    } else if (options_has(options, "server")) {
         error = config_parse("", path, &site->config);
     } else {
         error = misuse("there is no %s: name a site with -d DIR or "
@@ -69,10 +70,11 @@ rank(const struct config *config, const char *name)
     enum role by_name = role_from_name(name);
     enum role role = config->n_clients ? config_role(config, name) : by_name;
     if (role != ROLE_NONE) {
-        return 2 * role + (role == by_name);
+        return role == by_name ? 2 * role + 1 : 2 * role;
     }
-    return !config->n_clients && strcmp(name, "ca") != 0
-           && strcmp(name, "server") != 0;
+    bool may_be_client = !config->n_clients && strcmp(name, "ca") != 0
+                         && strcmp(name, "server") != 0;
+    return may_be_client ? 1 : 0;
 }
 
 struct error *

@@ -1,9 +1,11 @@
-/* The site that a command is about: its directory and its configuration. */
+/* Finds the site that a command is about.  A site is one installation of
+ * lightpathd: a directory with lightpathd.conf, and with the certificates and
+ * keys in pki/. */
 #ifndef TOOLS_CLIENT_SITE_H
 #define TOOLS_CLIENT_SITE_H
 
 #include "proto/config/config.h"
-#include "tools/ctl/invocation.h"
+#include "tools/common/options.h"
 
 #define SITE_INSTALLED_DIR SYSCONFDIR "/lightpathd"
 #define SITE_INSTALLED_STATE LOCALSTATEDIR "/lib/lightpathd"
@@ -17,7 +19,7 @@ struct site {
 /* Finds the site by -c, -d, $LIGHTPATH_DIR or the installed configuration.
  * With --server, a directory that has only pki/ will do.  Close 'site' on
  * failure too. */
-struct error *site_open(const struct invocation *, struct site *) MUST_CHECK;
+struct error *site_open(const struct options *, struct site *) MUST_CHECK;
 void site_close(struct site *);
 
 /* Sets '*name' to the client with the highest role whose key in pki/ the user

@@ -101,7 +101,11 @@ take_flag(struct options *options, const struct flag *flags, const char *word)
                          (int) strcspn(word, "="), word);
     }
 
-    const char *value = word[length] ? word + length + is_long : NULL;
+    /* The value is part of the word in --flag=VALUE and in -fVALUE. */
+    const char *value = NULL;
+    if (word[length]) {
+        value = is_long ? word + length + 1 : word + length;
+    }
     struct error *error = NULL;
     if (flag->argument && !value) {
         error = take_value(options, flags, flag, &value);

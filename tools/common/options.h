@@ -1,4 +1,4 @@
-/* A command line, parsed against tables of flags, for both tools.
+/* Parses a tool's command line against tables of flags.
  *
  * Flags and operands may mix, and "--" ends the flags.  A flag cannot be
  * abbreviated, so that a new one breaks no script, but _ is as good as - in its

@@ -1,5 +1,6 @@
-/* Output for people.  Names come from files and from other clients, so all of
- * it is escaped: none can move the cursor or pass for a line of ours. */
+/* Prints text for people.  Names come from files and from other clients, so
+ * control characters are escaped: no name can move the cursor, or look like a
+ * line that the program wrote. */
 #ifndef TOOLS_COMMON_TERMINAL_H
 #define TOOLS_COMMON_TERMINAL_H
 

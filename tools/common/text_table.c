@@ -25,9 +25,9 @@ struct text_table {
 };
 
 static size_t
-screen_width(const struct text_table *sheet, const char *text)
+screen_width(const struct text_table *table, const char *text)
 {
-    locale_t old = uselocale(sheet->utf8);
+    locale_t old = uselocale(table->utf8);
     size_t width = 0;
     while (*text) {
         uint32_t code;
@@ -44,16 +44,16 @@ text_table_create_blank(size_t n_columns)
 {
     assert(n_columns && n_columns <= MAX_COLUMNS);
 
-    struct text_table *sheet = xcalloc(1, sizeof *sheet);
-    sheet->utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t) 0);
-    sheet->n_columns = n_columns;
-    return sheet;
+    struct text_table *table = xcalloc(1, sizeof *table);
+    table->utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t) 0);
+    table->n_columns = n_columns;
+    return table;
 }
 
 void
-text_table_align_right(struct text_table *sheet, size_t column)
+text_table_align_right(struct text_table *table, size_t column)
 {
-    sheet->columns[column].right = true;
+    table->columns[column].right = true;
 }
 
 struct text_table *
@@ -64,35 +64,35 @@ text_table_create(const char *headings)
         n_columns += *s == ' ';
     }
 
-    struct text_table *sheet = text_table_create_blank(n_columns);
-    for (size_t i = 0; i < sheet->n_columns; i++) {
-        sheet->columns[i].right = *headings == '>';
+    struct text_table *table = text_table_create_blank(n_columns);
+    for (size_t i = 0; i < table->n_columns; i++) {
+        table->columns[i].right = *headings == '>';
         headings += *headings == '>';
         int length = (int) strcspn(headings, " ");
-        text_table_add(sheet, "%.*s", length, headings);
+        text_table_add(table, "%.*s", length, headings);
         headings += length + 1;
     }
-    return sheet;
+    return table;
 }
 
 void
-text_table_destroy(struct text_table *sheet)
+text_table_destroy(struct text_table *table)
 {
-    if (!sheet) {
+    if (!table) {
         return;
     }
-    for (size_t i = 0; i < sheet->n_cells; i++) {
-        free(sheet->cells[i]);
+    for (size_t i = 0; i < table->n_cells; i++) {
+        free(table->cells[i]);
     }
-    if (sheet->utf8) {
-        freelocale(sheet->utf8);
+    if (table->utf8) {
+        freelocale(table->utf8);
     }
-    free(sheet->cells);
-    free(sheet);
+    free(table->cells);
+    free(table);
 }
 
 void
-text_table_add(struct text_table *sheet, const char *format, ...)
+text_table_add(struct text_table *table, const char *format, ...)
 {
     va_list args;
     va_start(args, format);
@@ -105,52 +105,52 @@ text_table_add(struct text_table *sheet, const char *format, ...)
     char *cell = xstrdup(shown.data ? shown.data : "");
     buffer_free(&shown);
 
-    struct column *column = &sheet->columns[sheet->n_cells % sheet->n_columns];
-    size_t width = screen_width(sheet, cell);
+    struct column *column = &table->columns[table->n_cells % table->n_columns];
+    size_t width = screen_width(table, cell);
     column->width = width > column->width ? width : column->width;
 
-    sheet->cells = xgrow(sheet->cells, sheet->n_cells, &sheet->allocated,
-                         sizeof *sheet->cells);
-    sheet->cells[sheet->n_cells++] = cell;
+    table->cells = xgrow(table->cells, table->n_cells, &table->allocated,
+                         sizeof *table->cells);
+    table->cells[table->n_cells++] = cell;
 }
 
 size_t
-text_table_rows(const struct text_table *sheet)
+text_table_rows(const struct text_table *table)
 {
-    return sheet->n_cells / sheet->n_columns - 1;
+    return table->n_cells / table->n_columns - 1;
 }
 
 void
-text_table_hide(struct text_table *sheet, size_t column)
+text_table_hide(struct text_table *table, size_t column)
 {
-    sheet->columns[column].hidden = true;
+    table->columns[column].hidden = true;
 }
 
 size_t
-text_table_indent(const struct text_table *sheet, size_t column)
+text_table_indent(const struct text_table *table, size_t column)
 {
     size_t indent = 0;
     for (size_t i = 0; i < column; i++) {
-        indent += sheet->columns[i].hidden ? 0 : sheet->columns[i].width + GAP;
+        indent += table->columns[i].hidden ? 0 : table->columns[i].width + GAP;
     }
     return indent;
 }
 
 char *
-text_table_cell(struct text_table *sheet, size_t row, size_t column)
+text_table_cell(struct text_table *table, size_t row, size_t column)
 {
-    return sheet->cells[(row + 1) * sheet->n_columns + column];
+    return table->cells[(row + 1) * table->n_columns + column];
 }
 
 void
-text_table_print(const struct text_table *sheet)
+text_table_print(const struct text_table *table)
 {
     size_t owed = 0; /* Spaces, printed only if something follows them. */
-    for (size_t i = 0; i < sheet->n_cells; i++) {
-        const struct column *column = &sheet->columns[i % sheet->n_columns];
-        const char *cell = sheet->cells[i];
+    for (size_t i = 0; i < table->n_cells; i++) {
+        const struct column *column = &table->columns[i % table->n_columns];
+        const char *cell = table->cells[i];
         if (!column->hidden) {
-            size_t slack = column->width - screen_width(sheet, cell);
+            size_t slack = column->width - screen_width(table, cell);
             owed += column->right ? slack : 0;
             if (*cell) {
                 printf("%*s%s", (int) owed, "", cell);
@@ -158,7 +158,7 @@ text_table_print(const struct text_table *sheet)
             }
             owed += GAP + (column->right ? 0 : slack);
         }
-        if ((i + 1) % sheet->n_columns == 0) {
+        if ((i + 1) % table->n_columns == 0) {
             putchar('\n');
             owed = 0;
         }

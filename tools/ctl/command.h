@@ -5,6 +5,7 @@
 #ifndef TOOLS_CTL_COMMAND_H
 #define TOOLS_CTL_COMMAND_H
 
+#include "tools/common/errors.h"
 #include "tools/common/options.h"
 
 struct invocation;
@@ -44,11 +45,5 @@ extern const struct command backup_command, call_command, cert_command,
 /* Returns every flag that 'command' takes, or if it is NULL those that may come
  * before any command.  A row of zeros ends the list, which the caller frees. */
 struct flag *command_flags(const struct command *) RETURNS_NONNULL;
-
-/* An error in how the program was called. */
-#define misuse(...) error_new(REASON_INVALID_PARAMS, __VA_ARGS__)
-
-/* An error of this machine, such as a file that cannot be written. */
-#define failure(...) error_new(REASON_INTERNAL, __VA_ARGS__)
 
 #endif

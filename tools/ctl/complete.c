@@ -6,6 +6,7 @@
 #include "proto/util/xalloc.h"
 #include "tools/client/client.h"
 #include "tools/client/rpc.h"
+#include "tools/ctl/invocation.h"
 
 struct completion {
     struct invocation invocation; /* Of the words before the last. */
@@ -44,7 +45,7 @@ offer_names(struct completion *completion, enum method_id method,
 
     struct client *client;
     json_t *result = NULL;
-    struct error *error = client_create(invocation, &client);
+    struct error *error = client_create(&invocation->options, &client);
     if (!error) {
         /* Lightpaths come a page at a time, so start near the prefix. */
         size_t length = strlen(completion->prefix);

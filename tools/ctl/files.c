@@ -9,7 +9,7 @@
 
 #include "proto/util/file.h"
 #include "proto/util/xalloc.h"
-#include "tools/ctl/command.h"
+#include "tools/common/errors.h"
 
 void
 files_begin(struct files *files)

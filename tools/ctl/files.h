@@ -1,4 +1,6 @@
-/* Making several files, all or none, and replacing one in a single step. */
+/* Creates several files, all or none, and replaces a file atomically.
+ *
+ * Call files_begin(), then any number of steps, then files_finish(). */
 #ifndef TOOLS_CTL_FILES_H
 #define TOOLS_CTL_FILES_H
 
@@ -22,7 +24,7 @@ struct access {
     ((struct access){mode, ACCESS_SAME_USER, ACCESS_SAME_GROUP})
 
 /* After the first failure the other steps do nothing, so only files_finish()
- * needs checking.  Signals wait until then. */
+ * needs checking.  Signals are blocked until then. */
 struct files {
     char **made;
     size_t n_made, allocated;

@@ -8,7 +8,8 @@
 
 #include "proto/util/address.h"
 #include "proto/util/xalloc.h"
-#include "tools/ctl/command.h"
+#include "tools/common/errors.h"
+#include "tools/common/tls_error.h"
 
 /* So that a machine whose clock is behind takes a new certificate. */
 #define BACKDATE_DAYS 1
@@ -17,16 +18,6 @@ struct credential {
     EVP_PKEY *key;
     X509 *certificate;
 };
-
-const char *
-pki_last_failure(void)
-{
-    unsigned long code = ERR_get_error();
-    ERR_clear_error();
-    const char *reason = ERR_SYSTEM_ERROR(code) ? strerror(ERR_GET_REASON(code))
-                                                : ERR_reason_error_string(code);
-    return reason ? reason : "no cause given";
-}
 
 void
 pki_destroy(struct credential *credential)
@@ -137,7 +128,7 @@ conclude(bool done, struct credential **credential)
     }
     pki_destroy(*credential);
     *credential = NULL;
-    return failure("cannot make a certificate: %s", pki_last_failure());
+    return failure("cannot make a certificate: %s", tls_last_failure());
 }
 
 struct error *
@@ -188,7 +179,7 @@ pki_renew(const struct credential *authority, struct credential *credential,
         return misuse("this site's authority did not issue it");
     }
     if (!sign(authority, credential->certificate, days)) {
-        return failure("cannot sign it: %s", pki_last_failure());
+        return failure("cannot sign it: %s", tls_last_failure());
     }
     return NULL;
 }
@@ -223,7 +214,7 @@ pki_load(const char *stem, struct credential **out)
     if (!credential->key) {
         error = misuse("cannot read %s: %s",
                        credential->certificate ? key_path : certificate_path,
-                       pki_last_failure());
+                       tls_last_failure());
     } else if (!X509_check_private_key(credential->certificate,
                                        credential->key)) {
         error = misuse("%s is not the key of %s", key_path, certificate_path);

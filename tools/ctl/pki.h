@@ -45,7 +45,4 @@ void pki_destroy(struct credential *);
 /* Checks that 'host' can stand in a certificate. */
 struct error *pki_check_host(const char *host) MUST_CHECK;
 
-/* Returns the cause of OpenSSL's latest failure, and forgets it. */
-const char *pki_last_failure(void);
-
 #endif

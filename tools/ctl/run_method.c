@@ -7,7 +7,7 @@
 #include "tools/ctl/print/print.h"
 
 void
-ask_print_refusal(const struct client *client)
+run_method_print_refusal(const struct client *client)
 {
     if (client_refusal(client)) {
         json_t *wrapped =
@@ -18,8 +18,8 @@ ask_print_refusal(const struct client *client)
 }
 
 struct error *
-ask_client(struct client *client, const struct invocation *invocation,
-           enum method_id method, json_t *params)
+run_method_on(struct client *client, const struct invocation *invocation,
+              enum method_id method, json_t *params)
 {
     json_t *result;
     struct error *error =
@@ -29,7 +29,7 @@ ask_client(struct client *client, const struct invocation *invocation,
             print_result(method, params, result);
         }
     } else if (error) {
-        ask_print_refusal(client);
+        run_method_print_refusal(client);
     } else {
         terminal_json(result);
     }
@@ -39,13 +39,13 @@ ask_client(struct client *client, const struct invocation *invocation,
 }
 
 struct error *
-ask(const struct invocation *invocation, enum method_id method, json_t *params,
-    struct error *error)
+run_method(const struct invocation *invocation, enum method_id method,
+           json_t *params, struct error *error)
 {
     struct client *client = NULL;
-    error = error ? error : client_create(invocation, &client);
+    error = error ? error : client_create(&invocation->options, &client);
     if (!error) {
-        error = ask_client(client, invocation, method, json_incref(params));
+        error = run_method_on(client, invocation, method, json_incref(params));
     }
     client_destroy(client);
     json_decref(params);
@@ -53,30 +53,30 @@ ask(const struct invocation *invocation, enum method_id method, json_t *params,
 }
 
 /* Pages are kept as text, which is a small part of their size as trees. */
-struct gathering {
+struct collector {
     const struct listing *listing;
     unsigned n_colours;
-    struct text_table *sheet; /* Or NULL, for 'json'. */
+    struct text_table *table; /* Or NULL, for 'json'. */
     struct buffer json;
     int64_t revision;
 };
 
 static void
-gather(json_t *page, void *gathering_)
+collect_page(json_t *page, void *collector_)
 {
-    struct gathering *gathering = gathering_;
-    const json_t *items = json_object_get(page, gathering->listing->key);
+    struct collector *collector = collector_;
+    const json_t *items = json_object_get(page, collector->listing->key);
     for (size_t i = 0; i < json_array_size(items); i++) {
         const json_t *item = json_array_get(items, i);
-        if (gathering->sheet) {
-            gathering->listing->add(gathering->sheet, item,
-                                    gathering->n_colours);
+        if (collector->table) {
+            collector->listing->add(collector->table, item,
+                                    collector->n_colours);
         } else {
-            buffer_comma(&gathering->json);
-            buffer_json(&gathering->json, item);
+            buffer_comma(&collector->json);
+            buffer_json(&collector->json, item);
         }
     }
-    gathering->revision = json_integer_value(json_object_get(page, "revision"));
+    collector->revision = json_integer_value(json_object_get(page, "revision"));
 }
 
 static struct error *
@@ -93,29 +93,30 @@ count_colours(struct client *client, unsigned *n_colours)
 
 static struct error *
 list_as_table(struct client *client, enum method_id method, json_t *params,
-              struct gathering *all)
+              struct collector *all)
 {
-    all->sheet = text_table_create(all->listing->headings);
+    all->table = text_table_create(all->listing->headings);
     struct error *error = count_colours(client, &all->n_colours);
     if (!error) {
-        error = client_list(client, method, json_incref(params), gather, all);
+        error =
+            client_list(client, method, json_incref(params), collect_page, all);
     }
     if (!error) {
-        all->listing->print(all->sheet, all->n_colours);
+        all->listing->print(all->table, all->n_colours);
     }
-    text_table_destroy(all->sheet);
+    text_table_destroy(all->table);
     return error;
 }
 
 static struct error *
 list_as_json(struct client *client, enum method_id method, json_t *params,
-             struct gathering *all)
+             struct collector *all)
 {
     buffer_printf(&all->json, "{\"%s\":[", all->listing->key);
     struct error *error =
-        client_list(client, method, json_incref(params), gather, all);
+        client_list(client, method, json_incref(params), collect_page, all);
     if (error) {
-        ask_print_refusal(client);
+        run_method_print_refusal(client);
     } else {
         buffer_puts(&all->json, "],\"next\":null,\"revision\":");
         buffer_integer(&all->json, all->revision);
@@ -127,13 +128,14 @@ list_as_json(struct client *client, enum method_id method, json_t *params,
 }
 
 struct error *
-ask_list(const struct invocation *invocation, enum method_id method,
-         const struct listing *listing, json_t *params, struct error *error)
+run_method_list(const struct invocation *invocation, enum method_id method,
+                const struct listing *listing, json_t *params,
+                struct error *error)
 {
     struct client *client = NULL;
-    error = error ? error : client_create(invocation, &client);
+    error = error ? error : client_create(&invocation->options, &client);
     if (!error) {
-        struct gathering all = {.listing = listing};
+        struct collector all = {.listing = listing};
         error = invocation_has(invocation, "json")
                     ? list_as_json(client, method, params, &all)
                     : list_as_table(client, method, params, &all);

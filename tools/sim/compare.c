@@ -1,4 +1,4 @@
-/* lightpath-sim compare: from the command line to a contest. */
+/* lightpath-sim compare: from the command line to a comparison. */
 #include <math.h>
 
 #include "proto/util/xalloc.h"
@@ -28,42 +28,43 @@ add_flags(struct flag_table *table)
 {
     flag_table_add(table, "The experiment", experiment_flags,
                    ARRAY_SIZE(experiment_flags));
-    contest_report_add_flags(table);
+    comparison_report_add_flags(table);
 }
 
 static struct error *
-read_problem(struct contest *contest, const struct options *options)
+read_problem(struct comparison *comparison, const struct options *options)
 {
     static const char *const choices[] = {"smp", "mmp", "ammp", NULL};
     static const char *const names[] = {"SMP", "MMP", "AMMP"};
     size_t choice = 0;
     struct error *error = values_choice(options, "problem", choices, &choice);
 
-    contest->name = names[choice];
-    contest->unit_weights = options_has(options, "unit-weights");
-    contest->paths = choice ? 2 : 1;
-    contest->disjoint = choice == 2 ? DISJOINT_ARC : 0;
+    comparison->name = names[choice];
+    comparison->unit_weights = options_has(options, "unit-weights");
+    comparison->paths = choice ? 2 : 1;
+    comparison->disjoint = choice == 2 ? DISJOINT_ARC : 0;
     return error;
 }
 
 static bool
-can_enter(const struct contest *contest, const struct algorithm *algorithm)
+can_solve(const struct comparison *comparison,
+          const struct algorithm *algorithm)
 {
-    struct problem problem = contest_request(contest, 2, 0);
+    struct problem problem = comparison_request(comparison, 2, 0);
     return !algorithm_refuses(algorithm, &problem);
 }
 
 /* Tries an algorithm that needs another program on the smallest instance. */
 static struct error *
-check_installed(const struct contest *contest,
+check_installed(const struct comparison *comparison,
                 const struct algorithm *algorithm)
 {
     struct graph *graph =
         xcheck(random_graph(2, (struct density){100, 100}, 0));
     struct occupancy *occupancy = xcheck(occupancy_create(graph));
     struct solver *solver = xcheck(solver_create());
-    struct problem problem = contest_request(contest, 2, 0);
-    struct solve_limits limits = {.time_us = contest->time_limit_ms * 1000};
+    struct problem problem = comparison_request(comparison, 2, 0);
+    struct solve_limits limits = {.time_us = comparison->time_limit_ms * 1000};
     struct answer answer;
 
     solver_solve(solver, algorithm, occupancy, &problem, &limits, &answer);
@@ -78,7 +79,7 @@ check_installed(const struct contest *contest,
 }
 
 static struct error *
-add_algorithm(struct contest *contest, const char *name)
+add_algorithm(struct comparison *comparison, const char *name)
 {
     const struct algorithm *algorithm = algorithm_find(name);
     if (!algorithm) {
@@ -92,43 +93,43 @@ add_algorithm(struct contest *contest, const char *name)
         buffer_free(&known);
         return error;
     }
-    if (!can_enter(contest, algorithm)) {
+    if (!can_solve(comparison, algorithm)) {
         return error_field("algorithms", "--algorithms: %s cannot solve %s",
-                           name, contest->name);
+                           name, comparison->name);
     }
-    for (size_t i = 0; i < contest->n_algorithms; i++) {
-        if (contest->algorithms[i] == algorithm) {
+    for (size_t i = 0; i < comparison->n_algorithms; i++) {
+        if (comparison->algorithms[i] == algorithm) {
             return error_field("algorithms", "--algorithms has %s twice", name);
         }
     }
-    contest->algorithms[contest->n_algorithms++] = algorithm;
-    return algorithm->external ? check_installed(contest, algorithm) : NULL;
+    comparison->algorithms[comparison->n_algorithms++] = algorithm;
+    return algorithm->external ? check_installed(comparison, algorithm) : NULL;
 }
 
 static struct error *
-read_list(struct contest *contest, const struct options *options,
+read_list(struct comparison *comparison, const struct options *options,
           const char *flag,
-          struct error *(*add)(struct contest *, const char *item))
+          struct error *(*add)(struct comparison *, const char *item))
 {
     struct words words = {0};
     struct error *error = values_words(options, flag, "", &words);
 
     for (size_t i = 0; !error && i < words.n; i++) {
-        error = add(contest, words.items[i]);
+        error = add(comparison, words.items[i]);
     }
     words_clear(&words);
     return error;
 }
 
 static struct error *
-read_algorithms(struct contest *contest, const struct options *options)
+read_algorithms(struct comparison *comparison, const struct options *options)
 {
     if (options_has(options, "algorithms")) {
-        return read_list(contest, options, "algorithms", add_algorithm);
+        return read_list(comparison, options, "algorithms", add_algorithm);
     }
     for (size_t i = 0; i < n_algorithms; i++) {
-        if (!algorithms[i].external && can_enter(contest, &algorithms[i])) {
-            contest->algorithms[contest->n_algorithms++] = &algorithms[i];
+        if (!algorithms[i].external && can_solve(comparison, &algorithms[i])) {
+            comparison->algorithms[comparison->n_algorithms++] = &algorithms[i];
         }
     }
     return NULL;
@@ -144,7 +145,7 @@ check_whole(const char *flag, double number)
 }
 
 static struct error *
-add_density(struct contest *contest, const char *text)
+add_density(struct comparison *comparison, const char *text)
 {
     struct words parts = {0};
     double percents[2] = {0};
@@ -156,9 +157,9 @@ add_density(struct contest *contest, const char *text)
                             "--densities: \"%s\" is not ARCS/COLOURS, as in "
                             "10/40",
                             text);
-    } else if (contest->n_densities == CONTEST_MAX_DENSITIES) {
+    } else if (comparison->n_densities == COMPARISON_MAX_DENSITIES) {
         error = error_field("densities", "--densities takes at most %d",
-                            CONTEST_MAX_DENSITIES);
+                            COMPARISON_MAX_DENSITIES);
     }
     for (size_t i = 0; !error && i < 2; i++) {
         error = values_parse_number("densities", parts.items[i], 1, 100,
@@ -172,83 +173,85 @@ add_density(struct contest *contest, const char *text)
         density =
             (struct density){(unsigned) percents[0], (unsigned) percents[1]};
     }
-    for (size_t i = 0; !error && i < contest->n_densities; i++) {
-        if (!memcmp(&contest->densities[i], &density, sizeof density)) {
+    for (size_t i = 0; !error && i < comparison->n_densities; i++) {
+        if (!memcmp(&comparison->densities[i], &density, sizeof density)) {
             error = error_field("densities", "--densities has %s twice", text);
         }
     }
     if (!error) {
-        contest->densities[contest->n_densities++] = density;
+        comparison->densities[comparison->n_densities++] = density;
     }
     return error;
 }
 
 static struct error *
-read_densities(struct contest *contest, const struct options *options)
+read_densities(struct comparison *comparison, const struct options *options)
 {
     if (options_has(options, "densities")) {
-        return read_list(contest, options, "densities", add_density);
+        return read_list(comparison, options, "densities", add_density);
     }
-    memcpy(contest->densities, thesis_densities, sizeof thesis_densities);
-    contest->n_densities = N_THESIS_DENSITIES;
+    memcpy(comparison->densities, thesis_densities, sizeof thesis_densities);
+    comparison->n_densities = N_THESIS_DENSITIES;
     return NULL;
 }
 
 static struct error *
-read_sizes(struct contest *contest, const struct options *options)
+read_sizes(struct comparison *comparison, const struct options *options)
 {
     struct error *error = values_numbers(options, "nodes", DEFAULT_NODES, 2,
-                                         MAX_NODES, &contest->sizes);
+                                         MAX_NODES, &comparison->sizes);
 
-    for (size_t i = 0; !error && i < contest->sizes.n; i++) {
-        error = check_whole("nodes", contest->sizes.items[i]);
+    for (size_t i = 0; !error && i < comparison->sizes.n; i++) {
+        error = check_whole("nodes", comparison->sizes.items[i]);
     }
-    if (!error && contest_most_arcs(contest) > CONTEST_MAX_ARCS) {
+    if (!error && comparison_most_arcs(comparison) > COMPARISON_MAX_ARCS) {
         error =
             error_field("nodes",
                         "--nodes and --densities make a graph of %.0f arcs; "
                         "the most is %d",
-                        contest_most_arcs(contest), CONTEST_MAX_ARCS);
+                        comparison_most_arcs(comparison), COMPARISON_MAX_ARCS);
     }
     return error;
 }
 
 static struct error *
-read_counts(struct contest *contest, const struct options *options)
+read_counts(struct comparison *comparison, const struct options *options)
 {
-    int64_t n_cells = (int64_t) (contest->sizes.n * contest->n_densities);
+    int64_t n_cells = (int64_t) (comparison->sizes.n * comparison->n_densities);
 
-    contest->n_instances = DEFAULT_INSTANCES;
-    contest->time_limit_ms = DEFAULT_TIME_LIMIT_MS;
-    struct error *error = options_integer(
-        options, "instances", 1, CONTEST_MAX_ROUNDS, &contest->n_instances);
-    if (!error && contest->n_instances * n_cells > CONTEST_MAX_ROUNDS) {
+    comparison->n_per_cell = DEFAULT_INSTANCES;
+    comparison->time_limit_ms = DEFAULT_TIME_LIMIT_MS;
+    struct error *error =
+        options_integer(options, "instances", 1, COMPARISON_MAX_INSTANCES,
+                        &comparison->n_per_cell);
+    if (!error && comparison->n_per_cell * n_cells > COMPARISON_MAX_INSTANCES) {
         error = error_field("instances",
                             "sizes x densities x --instances is over %d",
-                            CONTEST_MAX_ROUNDS);
+                            COMPARISON_MAX_INSTANCES);
     }
-    return error ? error
-                 : options_integer(options, "time-limit-ms", 1,
-                                   MAX_TIME_LIMIT_MS, &contest->time_limit_ms);
+    return error
+               ? error
+               : options_integer(options, "time-limit-ms", 1, MAX_TIME_LIMIT_MS,
+                                 &comparison->time_limit_ms);
 }
 
 static struct error *
 run(const struct options *options, const struct common *common)
 {
-    static struct error *(*const steps[])(struct contest *,
+    static struct error *(*const steps[])(struct comparison *,
                                           const struct options *) = {
         read_problem, read_densities, read_sizes, read_counts, read_algorithms,
     };
-    struct contest contest = {0};
-    struct contest_report report;
+    struct comparison comparison = {0};
+    struct comparison_report report;
 
-    struct error *error = contest_report_read(&report, options);
+    struct error *error = comparison_report_read(&report, options);
     for (size_t i = 0; !error && i < ARRAY_SIZE(steps); i++) {
-        error = steps[i](&contest, options);
+        error = steps[i](&comparison, options);
     }
-    error = error ? error : contest_run(&contest, common);
-    error = error ? error : contest_report_write(&report, &contest);
-    contest_clear(&contest);
+    error = error ? error : comparison_run(&comparison, common);
+    error = error ? error : comparison_report_write(&report, &comparison);
+    comparison_clear(&comparison);
     return error;
 }
 

@@ -13,7 +13,7 @@
 #define BYTES_PER_ARC 90
 
 struct run {
-    struct contest *contest;
+    struct comparison *comparison;
     uint64_t seed;
 };
 
@@ -24,24 +24,25 @@ expected_arcs(double n_nodes, struct density density)
 }
 
 double
-contest_most_arcs(const struct contest *contest)
+comparison_most_arcs(const struct comparison *comparison)
 {
-    double largest = contest->sizes.items[contest->sizes.n - 1], most = 0;
-    for (size_t i = 0; i < contest->n_densities; i++) {
-        most = fmax(most, expected_arcs(largest, contest->densities[i]));
+    double largest = comparison->sizes.items[comparison->sizes.n - 1], most = 0;
+    for (size_t i = 0; i < comparison->n_densities; i++) {
+        most = fmax(most, expected_arcs(largest, comparison->densities[i]));
     }
     return most;
 }
 
 struct problem
-contest_request(const struct contest *contest, uint32_t n_nodes, uint64_t seed)
+comparison_request(const struct comparison *comparison, uint32_t n_nodes,
+                   uint64_t seed)
 {
     struct problem problem = random_graph_request(n_nodes, seed);
 
-    problem.min_paths = problem.max_paths = contest->paths;
-    problem.disjoint = contest->disjoint;
+    problem.min_paths = problem.max_paths = comparison->paths;
+    problem.disjoint = comparison->disjoint;
     problem.objective =
-        contest->unit_weights ? OBJECTIVE_HOPS : OBJECTIVE_WEIGHT;
+        comparison->unit_weights ? OBJECTIVE_HOPS : OBJECTIVE_WEIGHT;
     problem.seed = runner_seed(seed, 0);
     return problem;
 }
@@ -57,13 +58,13 @@ cpu_ms(void)
 }
 
 static struct error *
-attempt(const struct contest *contest, size_t index,
+attempt(const struct comparison *comparison, size_t index,
         const struct occupancy *occupancy, const struct problem *problem,
-        struct worker *worker, struct round *round)
+        struct worker *worker, struct instance *instance)
 {
-    const struct algorithm *algorithm = contest->algorithms[index];
+    const struct algorithm *algorithm = comparison->algorithms[index];
     struct solve_limits limits =
-        worker_limits(worker, algorithm, contest->time_limit_ms);
+        worker_limits(worker, algorithm, comparison->time_limit_ms);
     struct answer answer;
 
     double started_ms = cpu_ms();
@@ -71,13 +72,13 @@ attempt(const struct contest *contest, size_t index,
                  &answer);
     double ms = cpu_ms() - started_ms;
 
-    round->attempts[index] =
+    instance->attempts[index] =
         (struct attempt){answer.outcome, answer.proved, answer.cost, ms};
     if (answer.outcome == OUTCOME_FOUND) {
-        if (round->best_cost < 0 || answer.cost < round->best_cost) {
-            round->best_cost = answer.cost;
+        if (instance->best_cost < 0 || answer.cost < instance->best_cost) {
+            instance->best_cost = answer.cost;
         }
-        round->best_ms = fmin(round->best_ms, ms);
+        instance->best_ms = fmin(instance->best_ms, ms);
     }
     return answer.outcome == OUTCOME_FAILED
                ? error_new(REASON_INTERNAL, "algorithm %s: %s", algorithm->name,
@@ -86,35 +87,36 @@ attempt(const struct contest *contest, size_t index,
 }
 
 static uint64_t
-steps_in(const struct round *round)
+steps_in(const struct instance *instance)
 {
-    return 1 + (uint64_t) expected_arcs(round->n_nodes, round->density);
+    return 1 + (uint64_t) expected_arcs(instance->n_nodes, instance->density);
 }
 
 /* The first to run finds the graph out of the cache, so they take turns. */
 static struct error *
-play_round(void *run_, size_t index, struct worker *worker)
+solve_instance(void *run_, size_t index, struct worker *worker)
 {
     const struct run *run = run_;
-    const struct contest *contest = run->contest;
-    struct round *round = &contest->rounds[index];
+    const struct comparison *comparison = run->comparison;
+    struct instance *instance = &comparison->instances[index];
     uint64_t kind =
-        ((uint64_t) round->n_nodes << 8 | round->density.arc_percent) << 8
-        | round->density.colour_percent;
-    uint64_t seed = runner_seed(runner_seed(run->seed, kind), round->number);
+        ((uint64_t) instance->n_nodes << 8 | instance->density.arc_percent) << 8
+        | instance->density.colour_percent;
+    uint64_t seed = runner_seed(runner_seed(run->seed, kind), instance->number);
 
     struct graph *graph =
-        xcheck(random_graph(round->n_nodes, round->density, seed));
+        xcheck(random_graph(instance->n_nodes, instance->density, seed));
     struct occupancy *occupancy = xcheck(occupancy_create(graph));
-    struct problem problem = contest_request(contest, round->n_nodes, seed);
+    struct problem problem =
+        comparison_request(comparison, instance->n_nodes, seed);
     struct error *error = NULL;
 
-    round->colours = problem.colours;
-    for (size_t i = 0; !error && i < contest->n_algorithms; i++) {
-        error = attempt(contest, (index + i) % contest->n_algorithms, occupancy,
-                        &problem, worker, round);
+    instance->colours = problem.colours;
+    for (size_t i = 0; !error && i < comparison->n_algorithms; i++) {
+        error = attempt(comparison, (index + i) % comparison->n_algorithms,
+                        occupancy, &problem, worker, instance);
     }
-    worker_advance(worker, steps_in(round));
+    worker_advance(worker, steps_in(instance));
     occupancy_destroy(occupancy);
     graph_destroy(graph);
     return error;
@@ -122,49 +124,50 @@ play_round(void *run_, size_t index, struct worker *worker)
 
 /* Each thread holds a graph, and together they keep to half the memory. */
 static unsigned
-threads_that_fit(const struct contest *contest, unsigned n_threads)
+threads_that_fit(const struct comparison *comparison, unsigned n_threads)
 {
     double memory = (double) sysconf(_SC_PHYS_PAGES) * getpagesize();
-    double fit = memory / 2 / (BYTES_PER_ARC * contest_most_arcs(contest));
+    double fit =
+        memory / 2 / (BYTES_PER_ARC * comparison_most_arcs(comparison));
     return (unsigned) fmax(1, fmin(n_threads, fit));
 }
 
 struct error *
-contest_run(struct contest *contest, const struct common *common)
+comparison_run(struct comparison *comparison, const struct common *common)
 {
-    size_t n_each = (size_t) contest->n_instances;
-    size_t n_rounds = contest->sizes.n * contest->n_densities * n_each;
-    struct run run = {contest, common->seed};
+    size_t n_each = (size_t) comparison->n_per_cell;
+    size_t n_instances = comparison->sizes.n * comparison->n_densities * n_each;
+    struct run run = {comparison, common->seed};
     struct batch batch = {
-        .n_jobs = n_rounds,
-        .n_threads = threads_that_fit(contest, common->n_threads),
-        .job = play_round,
+        .n_jobs = n_instances,
+        .n_threads = threads_that_fit(comparison, common->n_threads),
+        .job = solve_instance,
         .context = &run,
     };
 
-    contest->n_rounds = n_rounds;
-    contest->rounds = xcalloc(n_rounds, sizeof *contest->rounds);
-    contest->attempts =
-        xcalloc(n_rounds * contest->n_algorithms, sizeof *contest->attempts);
-    for (size_t i = 0; i < n_rounds; i++) {
+    comparison->n_instances = n_instances;
+    comparison->instances = xcalloc(n_instances, sizeof *comparison->instances);
+    comparison->attempts = xcalloc(n_instances * comparison->n_algorithms,
+                                   sizeof *comparison->attempts);
+    for (size_t i = 0; i < n_instances; i++) {
         size_t cell = i / n_each;
-        contest->rounds[i] = (struct round){
-            .n_nodes =
-                (uint32_t) contest->sizes.items[cell / contest->n_densities],
-            .density = contest->densities[cell % contest->n_densities],
+        comparison->instances[i] = (struct instance){
+            .n_nodes = (uint32_t) comparison->sizes
+                           .items[cell / comparison->n_densities],
+            .density = comparison->densities[cell % comparison->n_densities],
             .number = (unsigned) (i % n_each + 1),
             .best_cost = -1,
             .best_ms = INFINITY,
-            .attempts = &contest->attempts[i * contest->n_algorithms],
+            .attempts = &comparison->attempts[i * comparison->n_algorithms],
         };
-        batch.n_steps += steps_in(&contest->rounds[i]);
+        batch.n_steps += steps_in(&comparison->instances[i]);
     }
     return runner_run(&batch);
 }
 
 void
-contest_clear(struct contest *contest)
+comparison_clear(struct comparison *comparison)
 {
-    free(contest->rounds);
-    free(contest->attempts);
+    free(comparison->instances);
+    free(comparison->attempts);
 }

@@ -31,14 +31,14 @@ static const struct flag flags[] = {
 };
 
 void
-contest_report_add_flags(struct flag_table *table)
+comparison_report_add_flags(struct flag_table *table)
 {
     flag_table_add(table, "Results", flags, ARRAY_SIZE(flags));
 }
 
 struct error *
-contest_report_read(struct contest_report *report,
-                    const struct options *options)
+comparison_report_read(struct comparison_report *report,
+                       const struct options *options)
 {
     static const char *const axes[] = {"ms", "ratio", NULL};
     static const char *const files[] = {"csv", "solves-csv", "cost-svg",
@@ -48,7 +48,7 @@ contest_report_read(struct contest_report *report,
     struct error *error = values_choice(options, "by", groupings, &grouping);
     error = error ? error : values_choice(options, "time-axis", axes, &axis);
     error = error ? error : output_check_all(options, files, NULL);
-    *report = (struct contest_report){
+    *report = (struct comparison_report){
         .grouping = (enum grouping) grouping,
         .time_as_ratio = axis == 1,
         .csv = options_text(options, "csv", NULL),
@@ -63,28 +63,29 @@ contest_report_read(struct contest_report *report,
 }
 
 static double
-cost_ratio(const struct round *round, const struct attempt *attempt)
+cost_ratio(const struct instance *instance, const struct attempt *attempt)
 {
-    return (double) attempt->cost / (double) round->best_cost;
+    return (double) attempt->cost / (double) instance->best_cost;
 }
 
 static uint32_t
-group_of(const struct round *round, enum grouping grouping)
+group_of(const struct instance *instance, enum grouping grouping)
 {
     if (grouping == BY_DENSITY) {
-        return round->density.arc_percent << 8 | round->density.colour_percent;
+        return instance->density.arc_percent << 8
+               | instance->density.colour_percent;
     }
-    return grouping == BY_NODES ? round->n_nodes : round->colours;
+    return grouping == BY_NODES ? instance->n_nodes : instance->colours;
 }
 
 /* Returns the least key from 'least' on, which at last is EVERY_GROUP. */
 static uint32_t
-next_group(const struct contest *contest, enum grouping grouping,
+next_group(const struct comparison *comparison, enum grouping grouping,
            uint32_t least)
 {
     uint32_t next = EVERY_GROUP;
-    for (size_t i = 0; i < contest->n_rounds; i++) {
-        uint32_t key = group_of(&contest->rounds[i], grouping);
+    for (size_t i = 0; i < comparison->n_instances; i++) {
+        uint32_t key = group_of(&comparison->instances[i], grouping);
         next = key >= least && key < next ? key : next;
     }
     return next;
@@ -99,26 +100,26 @@ struct summary {
 };
 
 static struct summary
-summarise(const struct contest *contest, size_t algorithm,
+summarise(const struct comparison *comparison, size_t algorithm,
           enum grouping grouping, uint32_t group)
 {
-    double *times = xcalloc(contest->n_rounds, sizeof *times);
+    double *times = xcalloc(comparison->n_instances, sizeof *times);
     struct summary s = {0};
 
-    for (size_t i = 0; i < contest->n_rounds; i++) {
-        const struct round *round = &contest->rounds[i];
-        const struct attempt *attempt = &round->attempts[algorithm];
-        if (group != EVERY_GROUP && group != group_of(round, grouping)) {
+    for (size_t i = 0; i < comparison->n_instances; i++) {
+        const struct instance *instance = &comparison->instances[i];
+        const struct attempt *attempt = &instance->attempts[algorithm];
+        if (group != EVERY_GROUP && group != group_of(instance, grouping)) {
             continue;
         }
         times[s.n++] = attempt->cpu_ms;
         sample_add(&s.ms, attempt->cpu_ms);
-        s.n_solvable += round->best_cost >= 0;
+        s.n_solvable += instance->best_cost >= 0;
         s.n_outcomes[attempt->outcome]++;
         if (attempt->outcome == OUTCOME_FOUND) {
-            s.n_best += attempt->cost == round->best_cost;
+            s.n_best += attempt->cost == instance->best_cost;
             sample_add(&s.cost, (double) attempt->cost / WEIGHT_SCALE);
-            sample_add(&s.ratio, cost_ratio(round, attempt));
+            sample_add(&s.ratio, cost_ratio(instance, attempt));
         }
     }
     s.median_ms = number_median(times, s.n);
@@ -152,7 +153,7 @@ add_summary(struct table *table, const struct summary *s)
 }
 
 static void
-add_group(struct table *table, const struct contest *contest,
+add_group(struct table *table, const struct comparison *comparison,
           enum grouping grouping, uint32_t group)
 {
     char name[32] = "all";
@@ -162,22 +163,22 @@ add_group(struct table *table, const struct contest *contest,
     } else if (group != EVERY_GROUP) {
         snprintf(name, sizeof name, "%u", group);
     }
-    for (size_t i = 0; i < contest->n_algorithms; i++) {
-        struct summary summary = summarise(contest, i, grouping, group);
+    for (size_t i = 0; i < comparison->n_algorithms; i++) {
+        struct summary summary = summarise(comparison, i, grouping, group);
         table_text(table, name);
-        table_text(table, contest->algorithms[i]->name);
+        table_text(table, comparison->algorithms[i]->name);
         add_summary(table, &summary);
     }
 }
 
 static void
-print_summaries(const struct contest *contest, const struct table *table)
+print_summaries(const struct comparison *comparison, const struct table *table)
 {
-    struct summary all = summarise(contest, 0, BY_NODES, EVERY_GROUP);
+    struct summary all = summarise(comparison, 0, BY_NODES, EVERY_GROUP);
 
     terminal_say("%s on %zu random instances, %zu of them solved by some "
                  "algorithm",
-                 contest->name, all.n, all.n_solvable);
+                 comparison->name, all.n, all.n_solvable);
     table_print(table);
     puts("\nbest: the share of the solved instances on which it had the least "
          "cost.\ncost, ratio (to the least): means where it found paths.  "
@@ -185,8 +186,8 @@ print_summaries(const struct contest *contest, const struct table *table)
 }
 
 static struct error *
-write_summaries(const struct contest_report *report,
-                const struct contest *contest)
+write_summaries(const struct comparison_report *report,
+                const struct comparison *comparison)
 {
     const char *by = groupings[report->grouping];
     const struct column columns[] = {
@@ -209,13 +210,13 @@ write_summaries(const struct contest_report *report,
     struct table *table = table_create(columns, ARRAY_SIZE(columns));
 
     for (uint32_t group = 0; group != EVERY_GROUP;) {
-        group = next_group(contest, report->grouping, group + 1);
-        add_group(table, contest, report->grouping, group);
+        group = next_group(comparison, report->grouping, group + 1);
+        add_group(table, comparison, report->grouping, group);
     }
     if (!output_is_stdout(report->csv) && !output_is_stdout(report->solves_csv)
         && !output_is_stdout(report->cost_svg)
         && !output_is_stdout(report->time_svg)) {
-        print_summaries(contest, table);
+        print_summaries(comparison, table);
     }
 
     struct error *error =
@@ -225,7 +226,7 @@ write_summaries(const struct contest_report *report,
 }
 
 static struct error *
-write_solves(const struct contest *contest, const char *path)
+write_solves(const struct comparison *comparison, const char *path)
 {
     static const char *const outcomes[] = {"found", "blocked", "limit"};
     static const struct column columns[] = {
@@ -242,17 +243,20 @@ write_solves(const struct contest *contest, const char *path)
     };
     struct table *table = table_create(columns, ARRAY_SIZE(columns));
 
-    for (size_t i = 0; i < contest->n_rounds * contest->n_algorithms; i++) {
-        const struct round *round = &contest->rounds[i / contest->n_algorithms];
-        const struct attempt *attempt = &contest->attempts[i];
+    for (size_t i = 0; i < comparison->n_instances * comparison->n_algorithms;
+         i++) {
+        const struct instance *instance =
+            &comparison->instances[i / comparison->n_algorithms];
+        const struct attempt *attempt = &comparison->attempts[i];
         bool found = attempt->outcome == OUTCOME_FOUND;
 
-        table_number(table, round->n_nodes, 0);
-        table_number(table, round->density.arc_percent, 0);
-        table_number(table, round->density.colour_percent, 0);
-        table_number(table, round->number, 0);
-        table_number(table, round->colours, 0);
-        table_text(table, contest->algorithms[i % contest->n_algorithms]->name);
+        table_number(table, instance->n_nodes, 0);
+        table_number(table, instance->density.arc_percent, 0);
+        table_number(table, instance->density.colour_percent, 0);
+        table_number(table, instance->number, 0);
+        table_number(table, instance->colours, 0);
+        table_text(table,
+                   comparison->algorithms[i % comparison->n_algorithms]->name);
         table_text(table, outcomes[attempt->outcome]);
         table_number(table, attempt->proved, 0);
         table_number(table, found ? (double) attempt->cost / WEIGHT_SCALE : NAN,
@@ -266,39 +270,39 @@ write_solves(const struct contest *contest, const char *path)
 }
 
 /* What a profile shows of an attempt that found paths. */
-typedef double measure_func(const struct round *, const struct attempt *);
+typedef double measure_func(const struct instance *, const struct attempt *);
 
 static double
-time_ms(const struct round *round UNUSED, const struct attempt *attempt)
+time_ms(const struct instance *instance UNUSED, const struct attempt *attempt)
 {
     return attempt->cpu_ms;
 }
 
 static double
-time_ratio(const struct round *round, const struct attempt *attempt)
+time_ratio(const struct instance *instance, const struct attempt *attempt)
 {
-    return attempt->cpu_ms / round->best_ms;
+    return attempt->cpu_ms / instance->best_ms;
 }
 
 /* Draws the share of the solved instances on which an algorithm's measure is at
  * most x, and goes on level to 'last_x'. */
 static void
-add_profile(struct plot *plot, const struct contest *contest, size_t algorithm,
-            measure_func *measure, double last_x)
+add_profile(struct plot *plot, const struct comparison *comparison,
+            size_t algorithm, measure_func *measure, double last_x)
 {
-    double *xs = xcalloc(contest->n_rounds, sizeof *xs);
+    double *xs = xcalloc(comparison->n_instances, sizeof *xs);
     size_t n = 0, n_solvable = 0, drawn = 0;
 
-    for (size_t i = 0; i < contest->n_rounds; i++) {
-        const struct round *round = &contest->rounds[i];
-        n_solvable += round->best_cost >= 0;
-        if (round->attempts[algorithm].outcome == OUTCOME_FOUND) {
-            xs[n++] = measure(round, &round->attempts[algorithm]);
+    for (size_t i = 0; i < comparison->n_instances; i++) {
+        const struct instance *instance = &comparison->instances[i];
+        n_solvable += instance->best_cost >= 0;
+        if (instance->attempts[algorithm].outcome == OUTCOME_FOUND) {
+            xs[n++] = measure(instance, &instance->attempts[algorithm]);
         }
     }
     number_sort(xs, n);
 
-    plot_curve(plot, contest->algorithms[algorithm]->name);
+    plot_curve(plot, comparison->algorithms[algorithm]->name);
     for (size_t i = 1; i <= n; i++) {
         bool due = !drawn || i - drawn > n / PROFILE_STEPS;
         if (i == n || (due && xs[i] > xs[i - 1])) {
@@ -314,19 +318,21 @@ add_profile(struct plot *plot, const struct contest *contest, size_t algorithm,
 }
 
 static struct error *
-write_profiles(const struct contest *contest, measure_func *measure,
+write_profiles(const struct comparison *comparison, measure_func *measure,
                const char *x_label, const char *path)
 {
     double last_x = measure == time_ms ? 0 : 10;
-    for (size_t i = 0; i < contest->n_rounds * contest->n_algorithms; i++) {
-        const struct round *round = &contest->rounds[i / contest->n_algorithms];
-        if (contest->attempts[i].outcome == OUTCOME_FOUND) {
-            last_x = fmax(last_x, measure(round, &contest->attempts[i]));
+    for (size_t i = 0; i < comparison->n_instances * comparison->n_algorithms;
+         i++) {
+        const struct instance *instance =
+            &comparison->instances[i / comparison->n_algorithms];
+        if (comparison->attempts[i].outcome == OUTCOME_FOUND) {
+            last_x = fmax(last_x, measure(instance, &comparison->attempts[i]));
         }
     }
 
-    char *title = xasprintf("%s on %zu random instances", contest->name,
-                            contest->n_rounds);
+    char *title = xasprintf("%s on %zu random instances", comparison->name,
+                            comparison->n_instances);
     struct plot *plot = plot_create(&(struct plot_style){
         .title = title,
         .x_label = x_label,
@@ -335,8 +341,8 @@ write_profiles(const struct contest *contest, measure_func *measure,
         .steps = true,
         .y_max = 100,
     });
-    for (size_t i = 0; i < contest->n_algorithms; i++) {
-        add_profile(plot, contest, i, measure, pow(10, ceil(log10(last_x))));
+    for (size_t i = 0; i < comparison->n_algorithms; i++) {
+        add_profile(plot, comparison, i, measure, pow(10, ceil(log10(last_x))));
     }
 
     struct error *error = plot_write(plot, path);
@@ -346,21 +352,21 @@ write_profiles(const struct contest *contest, measure_func *measure,
 }
 
 struct error *
-contest_report_write(const struct contest_report *report,
-                     const struct contest *contest)
+comparison_report_write(const struct comparison_report *report,
+                        const struct comparison *comparison)
 {
-    struct error *error = write_summaries(report, contest);
+    struct error *error = write_summaries(report, comparison);
 
     if (!error && report->solves_csv) {
-        error = write_solves(contest, report->solves_csv);
+        error = write_solves(comparison, report->solves_csv);
     }
     if (!error && report->cost_svg) {
-        error = write_profiles(contest, cost_ratio, "cost / least cost",
+        error = write_profiles(comparison, cost_ratio, "cost / least cost",
                                report->cost_svg);
     }
     if (!error && report->time_svg) {
         bool ratio = report->time_as_ratio;
-        error = write_profiles(contest, ratio ? time_ratio : time_ms,
+        error = write_profiles(comparison, ratio ? time_ratio : time_ms,
                                ratio ? "CPU time / least CPU time"
                                      : "CPU time (ms)",
                                report->time_svg);

@@ -214,12 +214,12 @@ add_script(const struct plot *plot, struct buffer *script)
 static void
 read_all(int fd, struct buffer *contents)
 {
-    char piece[8192];
+    char chunk[8192];
     ssize_t n;
 
     buffer_puts(contents, "");
-    while ((n = pread(fd, piece, sizeof piece, (off_t) contents->length)) > 0) {
-        buffer_add(contents, piece, (size_t) n);
+    while ((n = pread(fd, chunk, sizeof chunk, (off_t) contents->length)) > 0) {
+        buffer_add(contents, chunk, (size_t) n);
     }
 }
 

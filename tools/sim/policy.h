@@ -25,7 +25,8 @@ void policy_add_flags(struct flag_table *);
 struct error *policy_read(struct policy *, const char *text,
                           const struct options *) MUST_CHECK;
 
-/* Marks, by node, those that it avoids or passes, where no request can end. */
+/* Sets marks[node] for each node that the policy avoids or must pass through,
+ * since no request can start or end there. */
 void policy_mark_nodes(const struct policy *, const struct network *,
                        bool *marks);
 

@@ -7,7 +7,8 @@
 /* Start from {0}. */
 struct sample {
     size_t n;
-    double mean, squares;
+    double mean;
+    double squares; /* The sum of squared deviations from the mean. */
 };
 
 void sample_add(struct sample *, double x);

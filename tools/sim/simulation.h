@@ -9,7 +9,7 @@
 
 struct departure;
 
-/* Others may read the fields. */
+/* Callers may read the first three fields. */
 struct simulation {
     struct occupancy *occupancy;
     uint64_t n_held;        /* Colours, summed over the arcs. */

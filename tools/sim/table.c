@@ -81,22 +81,22 @@ table_unknown(struct table *table, const char *format, ...)
 void
 table_print(const struct table *table)
 {
-    struct text_table *sheet = text_table_create_blank(table->n_columns);
+    struct text_table *text = text_table_create_blank(table->n_columns);
 
     for (size_t i = 0; i < table->n_columns; i++) {
         const char *heading = table->columns[i].heading;
-        text_table_add(sheet, "%s", heading ? heading : "");
+        text_table_add(text, "%s", heading ? heading : "");
         if (!heading) {
-            text_table_hide(sheet, i);
+            text_table_hide(text, i);
         } else if (!table->n_cells || !table->cells[i].is_text) {
-            text_table_align_right(sheet, i);
+            text_table_align_right(text, i);
         }
     }
     for (size_t i = 0; i < table->n_cells; i++) {
-        text_table_add(sheet, "%s", table->cells[i].shown);
+        text_table_add(text, "%s", table->cells[i].shown);
     }
-    text_table_print(sheet);
-    text_table_destroy(sheet);
+    text_table_print(text);
+    text_table_destroy(text);
 }
 
 /* An apostrophe keeps a spreadsheet from taking the text for a formula. */

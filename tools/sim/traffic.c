@@ -139,7 +139,7 @@ traffic_draw(const struct traffic *traffic, struct random *random)
     }
     if (arrival.target == NO_ID) {
         uint32_t i = random_below(random, n);
-        arrival.target = traffic->ends[i + (i >= taken)];
+        arrival.target = traffic->ends[i >= taken ? i + 1 : i];
     }
     return arrival;
 }

@@ -32,7 +32,7 @@ struct error *traffic_read_mix(struct traffic *, const struct options *,
                                int64_t mbps_per_colour) MUST_CHECK;
 
 /* Draws the ends that are not fixed from the nodes that are not 'spared', which
- * is by node or NULL.  Fails if too few are left. */
+ * has a flag for each node or is NULL.  Fails if too few are left. */
 struct error *traffic_set_ends(struct traffic *, uint32_t n_nodes,
                                const bool *spared) MUST_CHECK;
 

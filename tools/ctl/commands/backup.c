@@ -4,20 +4,21 @@
 #include "tools/client/rpc.h"
 #include "tools/common/terminal.h"
 #include "tools/ctl/files.h"
+#include "tools/ctl/invocation.h"
 
 static struct error *
 fetch(struct client *client, struct buffer *backup)
 {
     struct error *error = NULL;
     for (json_int_t offset = 0; offset >= 0;) {
-        json_t *piece;
+        json_t *chunk;
         error =
             client_call(client, methods[METHOD_DAEMON_BACKUP].name,
-                        xcheck(json_pack("{sI}", "offset", offset)), &piece);
-        buffer_puts(backup, rpc_string(piece, "data"));
-        const json_t *next = json_object_get(piece, "next");
+                        xcheck(json_pack("{sI}", "offset", offset)), &chunk);
+        buffer_puts(backup, rpc_string(chunk, "data"));
+        const json_t *next = json_object_get(chunk, "next");
         offset = json_is_integer(next) ? json_integer_value(next) : -1;
-        json_decref(piece);
+        json_decref(chunk);
     }
     return error;
 }
@@ -62,7 +63,7 @@ run_backup(const struct invocation *invocation)
 
     struct client *client;
     struct buffer backup = {0};
-    struct error *error = client_create(invocation, &client);
+    struct error *error = client_create(&invocation->options, &client);
     error = error ? error : fetch(client, &backup);
     if (!error && to_stdout) {
         fputs(backup.data, stdout);

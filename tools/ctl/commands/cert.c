@@ -13,7 +13,7 @@
 
 #define MAX_DAYS 36500
 
-struct order {
+struct job {
     const struct invocation *invocation;
     const char *name;
     int64_t days;
@@ -41,9 +41,9 @@ check_name(const char *name)
 }
 
 static struct error *
-read_flags(struct order *order)
+read_flags(struct job *job)
 {
-    const struct invocation *invocation = order->invocation;
+    const struct invocation *invocation = job->invocation;
     const char *role = invocation_value(invocation, "role");
     const char *group = invocation_value(invocation, "group");
     bool has_host = invocation_has(invocation, "host");
@@ -56,7 +56,7 @@ read_flags(struct order *order)
         return misuse("a certificate is a client's (--role) or a daemon's "
                       "(--host), not both");
     }
-    if (role && (order->role = role_from_name(role)) == ROLE_NONE) {
+    if (role && (job->role = role_from_name(role)) == ROLE_NONE) {
         return misuse("--role is observer, controller or admin, not \"%s\"",
                       role);
     }
@@ -65,17 +65,17 @@ read_flags(struct order *order)
         if (!entry) {
             return misuse("--group: there is no group \"%s\"", group);
         }
-        order->group = entry->gr_gid;
+        job->group = entry->gr_gid;
         umask(022);
     }
     return options_integer(&invocation->options, "days", 1, MAX_DAYS,
-                           &order->days);
+                           &job->days);
 }
 
 static struct error *
-load(const struct order *order, const char *name, struct credential **out)
+load(const struct job *job, const char *name, struct credential **out)
 {
-    char *stem = xasprintf("%s/pki/%s", order->site.dir, name);
+    char *stem = xasprintf("%s/pki/%s", job->site.dir, name);
     struct error *error = pki_load(stem, out);
     free(stem);
     return error;
@@ -103,15 +103,15 @@ end_of_clients(const char *text)
 
 /* Leaves 'edited' empty if the configuration needs no change. */
 static struct error *
-list_client(const struct order *order, struct buffer *edited)
+list_client(const struct job *job, struct buffer *edited)
 {
-    const struct config *config = order->site.config;
-    enum role listed = config_role(config, order->name);
-    if (order->role == ROLE_NONE || order->role == listed) {
+    const struct config *config = job->site.config;
+    enum role listed = config_role(config, job->name);
+    if (job->role == ROLE_NONE || job->role == listed) {
         return NULL;
     }
     if (listed != ROLE_NONE) {
-        return misuse("%s already lists %s, as %s", config->path, order->name,
+        return misuse("%s already lists %s, as %s", config->path, job->name,
                       role_name(listed));
     }
 
@@ -128,78 +128,78 @@ list_client(const struct order *order, struct buffer *edited)
             end = text.length;
         }
         buffer_printf(edited, "%.*s%s = %s\n%s", (int) end, text.data,
-                      order->name, role_name(order->role), text.data + end);
+                      job->name, role_name(job->role), text.data + end);
     }
     buffer_free(&text);
     return error;
 }
 
 static bool
-is_authority(const struct order *order)
+is_authority(const struct job *job)
 {
-    return strcmp(order->name, "ca") == 0;
+    return strcmp(job->name, "ca") == 0;
 }
 
 /* No certificate is accepted once its authority's has ended. */
 static void
-warn_of_end(const struct order *order, int days)
+warn_of_end(const struct job *job, int days)
 {
-    int left = pki_days_left(order->authority);
-    if (is_authority(order) && days < left) {
+    int left = pki_days_left(job->authority);
+    if (is_authority(job) && days < left) {
         terminal_warn("warning: the authority now ends sooner, and every "
                       "certificate that it issued stops working with it");
-    } else if (!is_authority(order) && days > left) {
+    } else if (!is_authority(job) && days > left) {
         terminal_warn(
             "warning: the authority ends in %d day%s, and %s.crt "
             "stops working with it; see \"lightpathctl cert ca --renew\"",
-            left, left == 1 ? "" : "s", order->name);
+            left, left == 1 ? "" : "s", job->name);
     }
 }
 
 static void
-print_issued(const struct order *order, bool for_daemon, bool newly_listed)
+print_issued(const struct job *job, bool for_daemon, bool newly_listed)
 {
-    const struct config *config = order->site.config;
-    terminal_say("Wrote %s/pki/%s.crt and %s.key.", order->site.dir,
-                 order->name, order->name);
+    const struct config *config = job->site.config;
+    terminal_say("Wrote %s/pki/%s.crt and %s.key.", job->site.dir, job->name,
+                 job->name);
     if (for_daemon) {
         terminal_say("Name them under [tls] in that daemon's configuration.");
     } else if (newly_listed) {
         terminal_say("Listed %s as %s; \"lightpathctl reload\" lets it in.",
-                     order->name, role_name(order->role));
-    } else if (config_role(config, order->name) == ROLE_NONE) {
+                     job->name, role_name(job->role));
+    } else if (config_role(config, job->name) == ROLE_NONE) {
         terminal_say("It is refused until %s has \"%s = ROLE\" under "
                      "[clients].",
-                     config->path, order->name);
+                     config->path, job->name);
     }
 }
 
 static struct error *
-issue(const struct order *order)
+issue(const struct job *job)
 {
     struct hosts hosts = {0};
     struct buffer edited = {0};
-    struct error *error = invocation_has(order->invocation, "host")
-                              ? keys_hosts(order->invocation, &hosts)
-                              : list_client(order, &edited);
+    struct error *error = invocation_has(job->invocation, "host")
+                              ? keys_hosts(job->invocation, &hosts)
+                              : list_client(job, &edited);
 
     struct credential *credential = NULL;
-    struct pki_subject subject = {order->name, (int) order->days, hosts.names,
+    struct pki_subject subject = {job->name, (int) job->days, hosts.names,
                                   hosts.n};
-    error = error ? error : pki_issue(order->authority, &subject, &credential);
+    error = error ? error : pki_issue(job->authority, &subject, &credential);
     if (!error) {
         struct files files;
         files_begin(&files);
-        keys_add(&files, order->site.dir, order->name, credential,
-                 keys_access(order->group));
+        keys_add(&files, job->site.dir, job->name, credential,
+                 keys_access(job->group));
         if (edited.length) {
-            files_replace(&files, order->site.config->path, &edited);
+            files_replace(&files, job->site.config->path, &edited);
         }
         error = files_finish(&files);
     }
     if (!error) {
-        print_issued(order, hosts.n > 0, edited.length > 0);
-        warn_of_end(order, subject.days);
+        print_issued(job, hosts.n > 0, edited.length > 0);
+        warn_of_end(job, subject.days);
     }
     pki_destroy(credential);
     buffer_free(&edited);
@@ -208,26 +208,26 @@ issue(const struct order *order)
 
 /* Only --days can make a certificate end sooner. */
 static int
-renewal_days(const struct order *order, const struct credential *credential)
+renewal_days(const struct job *job, const struct credential *credential)
 {
-    if (invocation_has(order->invocation, "days")) {
-        return (int) order->days;
+    if (invocation_has(job->invocation, "days")) {
+        return (int) job->days;
     }
-    int usual = is_authority(order) ? PKI_AUTHORITY_DAYS : PKI_DEFAULT_DAYS;
+    int usual = is_authority(job) ? PKI_AUTHORITY_DAYS : PKI_DEFAULT_DAYS;
     int left = pki_days_left(credential);
     return left > usual ? left : usual;
 }
 
 static struct error *
-renew(const struct order *order)
+renew(const struct job *job)
 {
-    char *path = xasprintf("%s/pki/%s.crt", order->site.dir, order->name);
+    char *path = xasprintf("%s/pki/%s.crt", job->site.dir, job->name);
     struct buffer certificate = {0}, key = {0};
     struct credential *credential;
-    struct error *error = load(order, order->name, &credential);
-    int days = error ? 0 : renewal_days(order, credential);
+    struct error *error = load(job, job->name, &credential);
+    int days = error ? 0 : renewal_days(job, credential);
     if (!error) {
-        error = pki_renew(order->authority, credential, days);
+        error = pki_renew(job->authority, credential, days);
         error = error_wrap(error, "cannot renew %s", path);
     }
     if (!error) {
@@ -239,7 +239,7 @@ renew(const struct order *order)
     }
     if (!error) {
         terminal_say("Renewed %s for %d days.", path, days);
-        warn_of_end(order, days);
+        warn_of_end(job, days);
     }
     buffer_free(&certificate);
     buffer_free(&key);
@@ -251,20 +251,19 @@ renew(const struct order *order)
 static struct error *
 run_cert(const struct invocation *invocation)
 {
-    struct order order = {.invocation = invocation,
-                          .name = invocation->options.operands[0],
-                          .days = PKI_DEFAULT_DAYS,
-                          .group = ACCESS_SAME_GROUP};
-    struct error *error = check_name(order.name);
-    error = error ? error : read_flags(&order);
-    error = error ? error : site_open(invocation, &order.site);
-    error = error ? error : load(&order, "ca", &order.authority);
+    struct job job = {.invocation = invocation,
+                      .name = invocation->options.operands[0],
+                      .days = PKI_DEFAULT_DAYS,
+                      .group = ACCESS_SAME_GROUP};
+    struct error *error = check_name(job.name);
+    error = error ? error : read_flags(&job);
+    error = error ? error : site_open(&invocation->options, &job.site);
+    error = error ? error : load(&job, "ca", &job.authority);
     if (!error) {
-        error =
-            invocation_has(invocation, "renew") ? renew(&order) : issue(&order);
+        error = invocation_has(invocation, "renew") ? renew(&job) : issue(&job);
     }
-    pki_destroy(order.authority);
-    site_close(&order.site);
+    pki_destroy(job.authority);
+    site_close(&job.site);
     return error;
 }
 

@@ -9,23 +9,23 @@ static void
 print_daemons(struct client *client)
 {
     json_t *addresses = json_deep_copy(client_addresses(client));
-    struct text_table *sheet = text_table_create("DAEMON ROLE >REVISION");
+    struct text_table *table = text_table_create("DAEMON ROLE >REVISION");
     for (size_t i = 0; i < json_array_size(addresses); i++) {
         const char *address = json_string_value(json_array_get(addresses, i));
         json_t *status;
         client_pin(client, address);
         error_destroy(client_call(client, methods[METHOD_DAEMON_STATUS].name,
                                   NULL, &status));
-        text_table_add(sheet, "%s", address);
-        text_table_add(sheet, "%s",
+        text_table_add(table, "%s", address);
+        text_table_add(table, "%s",
                        status ? rpc_string(status, "role") : "away");
-        text_table_add(sheet, status ? "%.0f" : "-",
+        text_table_add(table, status ? "%.0f" : "-",
                        rpc_number(status, "revision"));
         json_decref(status);
     }
     putchar('\n');
-    text_table_print(sheet);
-    text_table_destroy(sheet);
+    text_table_print(table);
+    text_table_destroy(table);
     json_decref(addresses);
 }
 
@@ -33,9 +33,9 @@ static struct error *
 run_status(const struct invocation *invocation)
 {
     struct client *client;
-    struct error *error = client_create(invocation, &client);
+    struct error *error = client_create(&invocation->options, &client);
     if (!error) {
-        error = ask_client(client, invocation, METHOD_DAEMON_STATUS, NULL);
+        error = run_method_on(client, invocation, METHOD_DAEMON_STATUS, NULL);
     }
     if (!error && json_array_size(client_addresses(client)) > 1
         && !invocation_has(invocation, "json")) {
@@ -59,7 +59,7 @@ static struct error *
 run_reload(const struct invocation *invocation)
 {
     struct client *client;
-    struct error *error = client_create(invocation, &client);
+    struct error *error = client_create(&invocation->options, &client);
     if (error) {
         return error;
     }
@@ -72,7 +72,7 @@ run_reload(const struct invocation *invocation)
         json_pack("{sbsb}", "dry_run", invocation_has(invocation, "dry-run"),
                   "force", invocation_has(invocation, "force"));
     error =
-        ask_client(client, invocation, METHOD_DAEMON_RELOAD, xcheck(params));
+        run_method_on(client, invocation, METHOD_DAEMON_RELOAD, xcheck(params));
     client_destroy(client);
     return error;
 }
@@ -123,12 +123,12 @@ run_call(const struct invocation *invocation)
     struct client *client = NULL;
 
     struct error *error = argument ? parse_params(argument, &params) : NULL;
-    error = error ? error : client_create(invocation, &client);
+    error = error ? error : client_create(&invocation->options, &client);
     if (!error) {
         error = client_call(client, invocation->options.operands[0],
                             json_incref(params), &result);
         if (error) {
-            ask_print_refusal(client);
+            run_method_print_refusal(client);
         } else {
             terminal_json(result);
         }

@@ -108,7 +108,7 @@ apply_flag(struct plan *plan, const char *flag, const char *key)
     config_destroy(config);
     buffer_free(&alone);
     if (error) {
-        /* Blame the flag, not a line of a file that does not exist. */
+        /* Name the flag, not a line of a file that does not exist. */
         struct error *in_file = error;
         error =
             misuse("--%s%s", flag, strstr(in_file->message, key) + strlen(key));

@@ -13,8 +13,8 @@ static struct error *
 run_request(const struct invocation *invocation, enum method_id method)
 {
     json_t *params = xcheck(json_object());
-    return ask(invocation, method, params,
-               invocation_path_request(invocation, params));
+    return run_method(invocation, method, params,
+                      invocation_path_request(invocation, params));
 }
 
 static struct error *
@@ -93,8 +93,8 @@ run_reserve_all(const struct invocation *invocation)
         error = parse_requests(text.data ? text.data : "", path, requests);
     }
     buffer_free(&text);
-    return ask(invocation, METHOD_LIGHTPATH_RESERVE_ALL,
-               xcheck(json_pack("{so}", "requests", requests)), error);
+    return run_method(invocation, METHOD_LIGHTPATH_RESERVE_ALL,
+                      xcheck(json_pack("{so}", "requests", requests)), error);
 }
 
 const struct command reserve_all_command = {
@@ -152,7 +152,7 @@ run_modify(const struct invocation *invocation)
     if (!error && json_object_size(params) == 1) {
         error = misuse("say what to change, as in --colours 4 or --reroute");
     }
-    return ask(invocation, METHOD_LIGHTPATH_MODIFY, params, error);
+    return run_method(invocation, METHOD_LIGHTPATH_MODIFY, params, error);
 }
 
 const struct command modify_command = {
@@ -185,7 +185,7 @@ run_renew(const struct invocation *invocation)
     if (!error) {
         error = rpc_set_text(params, "name", invocation->options.operands[0]);
     }
-    return ask(invocation, METHOD_LIGHTPATH_RENEW, params, error);
+    return run_method(invocation, METHOD_LIGHTPATH_RENEW, params, error);
 }
 
 const struct command renew_command = {
@@ -205,10 +205,10 @@ const struct command renew_command = {
 };
 
 static struct error *
-ask_of_each(const struct invocation *invocation, enum method_id method)
+run_method_on_each(const struct invocation *invocation, enum method_id method)
 {
     struct client *client;
-    struct error *error = client_create(invocation, &client);
+    struct error *error = client_create(&invocation->options, &client);
     for (size_t i = 0; i < invocation->options.n_operands && !error; i++) {
         if (i && method == METHOD_LIGHTPATH_GET
             && !invocation_has(invocation, "json")) {
@@ -217,7 +217,8 @@ ask_of_each(const struct invocation *invocation, enum method_id method)
         json_t *params = xcheck(json_object());
         error = rpc_set_text(params, "name", invocation->options.operands[i]);
         if (!error) {
-            error = ask_client(client, invocation, method, json_incref(params));
+            error =
+                run_method_on(client, invocation, method, json_incref(params));
         }
         json_decref(params);
     }
@@ -228,7 +229,7 @@ ask_of_each(const struct invocation *invocation, enum method_id method)
 static struct error *
 run_release(const struct invocation *invocation)
 {
-    return ask_of_each(invocation, METHOD_LIGHTPATH_RELEASE);
+    return run_method_on_each(invocation, METHOD_LIGHTPATH_RELEASE);
 }
 
 const struct command release_command = {
@@ -243,7 +244,7 @@ const struct command release_command = {
 static struct error *
 run_show(const struct invocation *invocation)
 {
-    return ask_of_each(invocation, METHOD_LIGHTPATH_GET);
+    return run_method_on_each(invocation, METHOD_LIGHTPATH_GET);
 }
 
 const struct command show_command = {
@@ -272,8 +273,8 @@ run_list(const struct invocation *invocation)
         error = rpc_set_text(params, flag->name,
                              invocation_value(invocation, flag->name));
     }
-    return ask_list(invocation, METHOD_LIGHTPATH_LIST, &lightpath_listing,
-                    params, error);
+    return run_method_list(invocation, METHOD_LIGHTPATH_LIST,
+                           &lightpath_listing, params, error);
 }
 
 const struct command list_command = {

@@ -14,11 +14,11 @@ run_links(const struct invocation *invocation)
 
     json_t *params = xcheck(json_object());
     if (link) {
-        return ask(invocation, METHOD_LINK_GET, params,
-                   rpc_set_text(params, "link", link));
+        return run_method(invocation, METHOD_LINK_GET, params,
+                          rpc_set_text(params, "link", link));
     }
-    return ask_list(invocation, METHOD_LINK_LIST, &link_listing, params,
-                    rpc_set_text(params, "node", node));
+    return run_method_list(invocation, METHOD_LINK_LIST, &link_listing, params,
+                           rpc_set_text(params, "node", node));
 }
 
 const struct command links_command = {
@@ -48,7 +48,7 @@ run_link_set(const struct invocation *invocation)
     if (!error) {
         error = rpc_set_text(params, "state", invocation->options.operands[1]);
     }
-    return ask(invocation, METHOD_LINK_SET, params, error);
+    return run_method(invocation, METHOD_LINK_SET, params, error);
 }
 
 const struct command link_set_command = {

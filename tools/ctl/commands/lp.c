@@ -7,6 +7,7 @@
 #include "tools/client/client.h"
 #include "tools/client/rpc.h"
 #include "tools/common/terminal.h"
+#include "tools/ctl/invocation.h"
 
 struct model {
     struct network *network;
@@ -101,7 +102,7 @@ load(const struct invocation *invocation, struct model *model)
     }
 
     struct client *client;
-    struct error *error = client_create(invocation, &client);
+    struct error *error = client_create(&invocation->options, &client);
     error = error ? error : load_live(client, model);
     client_destroy(client);
     return error;

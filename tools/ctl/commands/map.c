@@ -19,6 +19,7 @@
 #include "proto/util/xalloc.h"
 #include "tools/common/terminal.h"
 #include "tools/ctl/assets.h"
+#include "tools/ctl/invocation.h"
 #include "tools/ctl/map/feed.h"
 #include "tools/ctl/map/job.h"
 
@@ -259,7 +260,8 @@ run_map(const struct invocation *invocation)
     struct error *error =
         options_integer(&invocation->options, "port", 0, UINT16_MAX, &port);
     error = error ? error : make_token(map.token);
-    error = error ? error : client_create(invocation, &map.jobs.client);
+    error =
+        error ? error : client_create(&invocation->options, &map.jobs.client);
     if (!error) {
         /* To retry a call would lose the subscription, and hide from the page
          * that the daemon is away. */

@@ -18,8 +18,8 @@
 #include "tools/ctl/files.h"
 #include "tools/ctl/run_method.h"
 
-/* Even with each byte escaped as \u0000, a piece fits a message. */
-#define PIECE_BYTES 40960
+/* Even with each byte escaped as \u0000, a chunk fits a message. */
+#define CHUNK_BYTES 40960
 
 struct restore {
     const struct invocation *invocation;
@@ -70,7 +70,7 @@ send_pieces(struct restore *restore)
     struct error *error = NULL;
     for (size_t offset = 0, end; offset < backup->length && !error;
          offset = end) {
-        end = offset + PIECE_BYTES;
+        end = offset + CHUNK_BYTES;
         end = end < backup->length ? end : backup->length;
         for (int i = 0; i < 3 && (backup->data[end] & 0xc0) == 0x80; i++) {
             end--;
@@ -84,8 +84,8 @@ send_pieces(struct restore *restore)
         if (!params) {
             error = misuse("%s is damaged: it is not UTF-8", restore->path);
         } else if (last) {
-            error = ask_client(restore->client, restore->invocation,
-                               METHOD_DAEMON_RESTORE, params);
+            error = run_method_on(restore->client, restore->invocation,
+                                  METHOD_DAEMON_RESTORE, params);
         } else {
             error = client_call(restore->client,
                                 methods[METHOD_DAEMON_RESTORE].name, params,
@@ -256,7 +256,7 @@ run_restore(const struct invocation *invocation)
 {
     struct restore restore = {.invocation = invocation,
                               .path = invocation->options.operands[0]};
-    struct error *error = client_create(invocation, &restore.client);
+    struct error *error = client_create(&invocation->options, &restore.client);
     if (!error) {
         error = files_read(restore.path, BACKUP_MAX_BYTES, &restore.backup);
     }

@@ -6,6 +6,7 @@
 #include "tools/client/client.h"
 #include "tools/client/rpc.h"
 #include "tools/common/terminal.h"
+#include "tools/ctl/invocation.h"
 #include "tools/ctl/print/print.h"
 
 #define RECONNECT_PAUSE_MS 250
@@ -99,7 +100,7 @@ run_watch(const struct invocation *invocation)
         error = options_integer(&invocation->options, "count", 1, INT64_MAX - 1,
                                 &watch.left);
     }
-    error = error ? error : client_create(invocation, &watch.client);
+    error = error ? error : client_create(&invocation->options, &watch.client);
     error = error ? error : subscribe(&watch);
 
     while (!error && watch.left && fflush(stdout) == 0) {

@@ -1,5 +1,5 @@
-/* What the map's page asks of the daemon.  Each function blocks and writes JSON
- * lines on stdout; map/feed.js reads them. */
+/* The calls that the map's page makes to the daemon.  Each function blocks, and
+ * writes lines of JSON on stdout, which feed.js reads in the browser. */
 #ifndef TOOLS_CTL_MAP_FEED_H
 #define TOOLS_CTL_MAP_FEED_H
 

@@ -119,13 +119,13 @@ print_lightpath(const json_t *params UNUSED, const json_t *lightpath)
 
 /* A cell has a value for each path, with + between them. */
 static void
-add_row(struct text_table *sheet, const json_t *lightpath,
+add_row(struct text_table *table, const json_t *lightpath,
         unsigned n_colours UNUSED)
 {
     static const char *const plain[] = {"name", "state", "owner", "source",
                                         "target"};
     for (size_t i = 0; i < ARRAY_SIZE(plain); i++) {
-        text_table_add(sheet, "%s", rpc_string(lightpath, plain[i]));
+        text_table_add(table, "%s", rpc_string(lightpath, plain[i]));
     }
 
     struct buffer cells[4] = {0};
@@ -147,27 +147,27 @@ add_row(struct text_table *sheet, const json_t *lightpath,
     }
 
     for (size_t i = 0; i < ARRAY_SIZE(cells); i++) {
-        text_table_add(sheet, "%s", cells[i].data ? cells[i].data : "");
+        text_table_add(table, "%s", cells[i].data ? cells[i].data : "");
         buffer_free(&cells[i]);
     }
 }
 
 static void
-print_table(struct text_table *sheet, unsigned n_colours UNUSED)
+print_table(struct text_table *table, unsigned n_colours UNUSED)
 {
-    if (!text_table_rows(sheet)) {
+    if (!text_table_rows(table)) {
         terminal_say("No lightpaths.");
         return;
     }
 
     bool leases = false;
-    for (size_t row = 0; row < text_table_rows(sheet); row++) {
-        leases |= *text_table_cell(sheet, row, COLUMN_LEASE) != '\0';
+    for (size_t row = 0; row < text_table_rows(table); row++) {
+        leases |= *text_table_cell(table, row, COLUMN_LEASE) != '\0';
     }
     if (!leases) {
-        text_table_hide(sheet, COLUMN_LEASE);
+        text_table_hide(table, COLUMN_LEASE);
     }
-    text_table_print(sheet);
+    text_table_print(table);
 }
 
 const struct listing lightpath_listing = {
@@ -177,11 +177,11 @@ const struct listing lightpath_listing = {
 void
 print_lightpaths(const json_t *params UNUSED, const json_t *result)
 {
-    struct text_table *sheet = text_table_create(lightpath_listing.headings);
+    struct text_table *table = text_table_create(lightpath_listing.headings);
     const json_t *lightpaths = json_object_get(result, "lightpaths");
     for (size_t i = 0; i < json_array_size(lightpaths); i++) {
-        add_row(sheet, json_array_get(lightpaths, i), 0);
+        add_row(table, json_array_get(lightpaths, i), 0);
     }
-    print_table(sheet, 0);
-    text_table_destroy(sheet);
+    print_table(table, 0);
+    text_table_destroy(table);
 }

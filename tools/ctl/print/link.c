@@ -81,35 +81,35 @@ count(const json_t *arc, const char *key)
 }
 
 static void
-add_row(struct text_table *sheet, const json_t *link, unsigned n_colours)
+add_row(struct text_table *table, const json_t *link, unsigned n_colours)
 {
-    text_table_add(sheet, "%s", rpc_string(link, "name"));
-    text_table_add(sheet, "%s", rpc_string(link, "from"));
-    text_table_add(sheet, "%s", rpc_string(link, "to"));
-    text_table_add(sheet,
+    text_table_add(table, "%s", rpc_string(link, "name"));
+    text_table_add(table, "%s", rpc_string(link, "from"));
+    text_table_add(table, "%s", rpc_string(link, "to"));
+    text_table_add(table,
                    json_is_number(json_object_get(link, "km")) ? "%.0f" : "-",
                    rpc_number(link, "km"));
-    text_table_add(sheet, "%s", rpc_string(link, "state"));
+    text_table_add(table, "%s", rpc_string(link, "state"));
 
     const json_t *arcs = json_object_get(link, "arcs");
-    text_table_add(sheet, json_array_size(arcs) > 1 ? "%zu/%zu" : "%zu/-",
+    text_table_add(table, json_array_size(arcs) > 1 ? "%zu/%zu" : "%zu/-",
                    count(json_array_get(arcs, 0), "used"),
                    count(json_array_get(arcs, 1), "used"));
     char *bar = make_bar(arcs, n_colours);
-    text_table_add(sheet, "%s", bar);
+    text_table_add(table, "%s", bar);
     free(bar);
 }
 
 /* True if every link's name begins FROM-TO, as those that are derived do. */
 static bool
-names_tell_ends(struct text_table *sheet)
+names_tell_ends(struct text_table *table)
 {
     bool tell = true;
-    for (size_t row = 0; row < text_table_rows(sheet) && tell; row++) {
+    for (size_t row = 0; row < text_table_rows(table) && tell; row++) {
         char *ends =
-            xasprintf("%s-%s", text_table_cell(sheet, row, COLUMN_FROM),
-                      text_table_cell(sheet, row, COLUMN_TO));
-        tell = strncmp(text_table_cell(sheet, row, COLUMN_NAME), ends,
+            xasprintf("%s-%s", text_table_cell(table, row, COLUMN_FROM),
+                      text_table_cell(table, row, COLUMN_TO));
+        tell = strncmp(text_table_cell(table, row, COLUMN_NAME), ends,
                        strlen(ends))
                == 0;
         free(ends);
@@ -118,35 +118,35 @@ names_tell_ends(struct text_table *sheet)
 }
 
 static size_t
-room_for_bar(const struct text_table *sheet)
+room_for_bar(const struct text_table *table)
 {
     struct winsize window;
     if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &window) != 0 || !window.ws_col) {
         return PIPE_BAR_WIDTH;
     }
-    size_t indent = text_table_indent(sheet, COLUMN_BAR);
+    size_t indent = text_table_indent(table, COLUMN_BAR);
     return window.ws_col > indent + MIN_BAR_WIDTH ? window.ws_col - indent
                                                   : MIN_BAR_WIDTH;
 }
 
 static void
-print_table(struct text_table *sheet, unsigned n_colours)
+print_table(struct text_table *table, unsigned n_colours)
 {
-    if (!text_table_rows(sheet)) {
+    if (!text_table_rows(table)) {
         terminal_say("No links.");
         return;
     }
-    if (names_tell_ends(sheet)) {
-        text_table_hide(sheet, COLUMN_FROM);
-        text_table_hide(sheet, COLUMN_TO);
+    if (names_tell_ends(table)) {
+        text_table_hide(table, COLUMN_FROM);
+        text_table_hide(table, COLUMN_TO);
     }
 
-    size_t room = room_for_bar(sheet);
+    size_t room = room_for_bar(table);
     size_t scale = n_colours > room ? (n_colours + room - 1) / room : 1;
-    for (size_t row = 0; row < text_table_rows(sheet); row++) {
-        shrink_bar(text_table_cell(sheet, row, COLUMN_BAR), scale);
+    for (size_t row = 0; row < text_table_rows(table); row++) {
+        shrink_bar(text_table_cell(table, row, COLUMN_BAR), scale);
     }
-    text_table_print(sheet);
+    text_table_print(table);
 
     printf("\nUsed: > forward, < back, # both ways; . free; x not usable.");
     printf(scale > 1 ? " A mark is %zu colours.\n" : "\n", scale);
