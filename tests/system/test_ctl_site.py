@@ -197,6 +197,19 @@ def test_renewal_shortens_nothing_and_the_authority_bounds_all(make_site):
     assert verifies(site.pki, "east", "sslclient")
 
 
+@pytest.mark.parametrize("name", ["ca", "server"])
+@pytest.mark.parametrize("layout", ["{own}{other}", "# Two\n{other}{own}"])
+def test_renewal_keeps_the_rest_of_the_file(make_site, name, layout):
+    site = make_site("example")
+    path = site.pki / f"{name}.crt"
+    own, other = path.read_text(), (site.pki / "observer.crt").read_text()
+    path.write_text(layout.format(own=own, other=other))
+    site.ctl("cert", name, "--renew")
+    renewed = path.read_text().replace(other, "").replace("# Two\n", "")
+    assert renewed != own and renewed.count("BEGIN") == 1
+    assert path.read_text() == layout.format(own=renewed, other=other)
+
+
 def test_the_most_able_key_is_the_default(site):
     def owner():
         done = run("lightpathctl", "reserve", "Lyon", "Paris", "--json",

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 
 #include "proto/util/address.h"
+#include "proto/util/file.h"
 #include "proto/util/xalloc.h"
 #include "tools/common/errors.h"
 #include "tools/common/tls_error.h"
@@ -14,9 +15,15 @@
 /* So that a machine whose clock is behind takes a new certificate. */
 #define BACKDATE_DAYS 1
 
+#define MAX_FILE_BYTES (16 << 20)
+#define PEM_BEGIN "-----BEGIN CERTIFICATE-----"
+
 struct credential {
     EVP_PKEY *key;
     X509 *certificate;
+
+    /* What else its file holds: a chain, or another trusted authority. */
+    struct buffer before, after;
 };
 
 void
@@ -25,6 +32,8 @@ pki_destroy(struct credential *credential)
     if (credential) {
         EVP_PKEY_free(credential->key);
         X509_free(credential->certificate);
+        buffer_free(&credential->before);
+        buffer_free(&credential->after);
         free(credential);
     }
 }
@@ -194,6 +203,45 @@ pki_days_left(const struct credential *credential)
                : 0;
 }
 
+/* Takes from 'text' the certificate of the credential's key, and notes what
+ * stands around it.  Returns the number of certificates that it read. */
+static size_t
+find_certificate(struct credential *credential, const struct buffer *text)
+{
+    BIO *input = xcheck(BIO_new_mem_buf(text->data, (int) text->length));
+    size_t n_read = 0, start = 0;
+    X509 *certificate;
+    while (!credential->certificate
+           && (certificate = PEM_read_bio_X509(input, NULL, NULL, NULL))) {
+        size_t end = text->length - (size_t) BIO_pending(input);
+        n_read++;
+        if (X509_check_private_key(certificate, credential->key)) {
+            const char *begin = memmem(text->data + start, end - start,
+                                       PEM_BEGIN, strlen(PEM_BEGIN));
+            start = begin ? (size_t) (begin - text->data) : start;
+            credential->certificate = certificate;
+            buffer_add(&credential->before, text->data, start);
+            buffer_add(&credential->after, text->data + end,
+                       text->length - end);
+        } else {
+            X509_free(certificate);
+            start = end;
+        }
+    }
+    BIO_free(input);
+    ERR_clear_error();
+    return n_read;
+}
+
+static struct error *
+read_key(const char *path, EVP_PKEY **key)
+{
+    BIO *file = BIO_new_file(path, "r");
+    *key = file ? PEM_read_bio_PrivateKey(file, NULL, NULL, NULL) : NULL;
+    BIO_free(file);
+    return *key ? NULL : misuse("cannot read %s: %s", path, tls_last_failure());
+}
+
 struct error *
 pki_load(const char *stem, struct credential **out)
 {
@@ -201,28 +249,22 @@ pki_load(const char *stem, struct credential **out)
     char *certificate_path = xasprintf("%s.crt", stem);
     char *key_path = xasprintf("%s.key", stem);
 
-    BIO *file = BIO_new_file(certificate_path, "r");
-    credential->certificate =
-        file ? PEM_read_bio_X509(file, NULL, NULL, NULL) : NULL;
-    BIO_free(file);
-    file = credential->certificate ? BIO_new_file(key_path, "r") : NULL;
-    credential->key =
-        file ? PEM_read_bio_PrivateKey(file, NULL, NULL, NULL) : NULL;
-    BIO_free(file);
-
-    struct error *error = NULL;
-    if (!credential->key) {
-        error = misuse("cannot read %s: %s",
-                       credential->certificate ? key_path : certificate_path,
-                       tls_last_failure());
-    } else if (!X509_check_private_key(credential->certificate,
-                                       credential->key)) {
+    struct buffer text = {0};
+    int cause = file_read(certificate_path, MAX_FILE_BYTES, &text);
+    struct error *error =
+        cause ? misuse("cannot read %s: %s", certificate_path, strerror(cause))
+              : read_key(key_path, &credential->key);
+    if (!error && (!text.length || !find_certificate(credential, &text))) {
+        error =
+            misuse("cannot read %s: it holds no certificate", certificate_path);
+    } else if (!error && !credential->certificate) {
         error = misuse("%s is not the key of %s", key_path, certificate_path);
     }
     if (error) {
         pki_destroy(credential);
     }
     *out = error ? NULL : credential;
+    buffer_free(&text);
     free(certificate_path);
     free(key_path);
     return error;
@@ -248,6 +290,14 @@ pki_format(const struct credential *credential, struct buffer *certificate,
                                      NULL, NULL)) {
         abort(); /* Out of memory. */
     }
+    if (credential->before.length) {
+        buffer_add(certificate, credential->before.data,
+                   credential->before.length);
+    }
     drain(certificate_text, certificate);
+    if (credential->after.length) {
+        buffer_add(certificate, credential->after.data,
+                   credential->after.length);
+    }
     drain(key_text, key);
 }

@@ -26,7 +26,7 @@ struct error *pki_issue(const struct credential *authority,
                         const struct pki_subject *, struct credential **)
     MUST_CHECK;
 
-/* Reads STEM.crt and STEM.key. */
+/* Reads STEM.key, and its certificate from among those in STEM.crt. */
 struct error *pki_load(const char *stem, struct credential **) MUST_CHECK;
 
 /* Signs the certificate anew, for 'days' from now. */
@@ -36,7 +36,8 @@ struct error *pki_renew(const struct credential *authority, struct credential *,
 /* Returns the days until the certificate ends, rounded up; 0 if it has. */
 int pki_days_left(const struct credential *);
 
-/* Adds the certificate and the key, as PEM. */
+/* Adds the certificate and the key, as PEM.  A certificate that was loaded
+ * comes with all else that its file held, unchanged. */
 void pki_format(const struct credential *, struct buffer *certificate,
                 struct buffer *key);
 
