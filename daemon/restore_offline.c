@@ -40,7 +40,7 @@ on_ready(void *errand_)
 }
 
 static void
-on_settled(void *errand_, const struct error *error)
+on_committed(void *errand_, const struct error *error)
 {
     struct errand *errand = errand_;
     const struct journal *journal = &errand->service->journal;
@@ -93,14 +93,17 @@ restore_offline(struct event_base *base, const struct config_source *options,
 {
     struct errand errand = {
         .base = base, .give_up_ms = clock_monotonic_ms() + LEADERSHIP_WAIT_MS};
-    const struct service_hooks hooks = {on_ready, on_settled, fail, &errand};
+    const struct service_hooks hooks = {.ready = on_ready,
+                                        .committed = on_committed,
+                                        .broken = fail,
+                                        .aux = &errand};
 
     errand.error = read_file(path, &errand.text);
     if (errand.error) {
         config_destroy(config);
     } else {
-        errand.error = service_create(base, options, config, network, NULL,
-                                      &hooks, &errand.service);
+        errand.error = service_create(base, options, config, network,
+                                      config->listen, &hooks, &errand.service);
     }
 
     if (!errand.error) {

@@ -8,6 +8,8 @@
 #include <systemd/sd-daemon.h>
 
 #include "daemon/net/server.h"
+#include "daemon/rpc/session.h"
+#include "daemon/rpc/starvation_guard.h"
 #include "daemon/service/reload.h"
 #include "daemon/util/log.h"
 #include "proto/util/clock.h"
@@ -25,6 +27,8 @@ struct life {
     struct event_base *base;
     struct server *server;
     struct service *service;
+    struct starvation_guard *guard;
+    struct sessions *sessions;
     struct event *signals[ARRAY_SIZE(signal_numbers)];
     struct event *watchdog, *hurry;
     bool serving, stopping, drained;
@@ -36,7 +40,7 @@ on_ready(void *life_)
 {
     struct life *life = life_;
     const struct journal *journal = &life->service->journal;
-    const struct graph *graph = journal->ledger->terrain.network->graph;
+    const struct graph *graph = journal->ledger->topology.network->graph;
 
     server_start(life->server, life->service);
     life->serving = true;
@@ -51,11 +55,48 @@ on_ready(void *life_)
 }
 
 static void
-on_settled(void *life_, const struct error *error UNUSED)
+on_published(void *life_)
+{
+    struct life *life = life_;
+    sessions_advance(life->sessions);
+}
+
+static void
+on_trimmed(void *life_)
+{
+    struct life *life = life_;
+    sessions_drop_laggards(life->sessions);
+}
+
+static struct error *
+prepare_ports(void *life_, const struct config *config,
+              struct server_setup **setup)
+{
+    struct life *life = life_;
+    return server_prepare(life->server, config, setup);
+}
+
+static void
+finish_ports(void *life_, struct server_setup *setup, bool apply)
+{
+    struct life *life = life_;
+
+    if (apply) {
+        server_switch(life->server, setup);
+    } else {
+        server_setup_destroy(setup);
+    }
+}
+
+static void
+on_committed(void *life_, const struct error *error)
 {
     struct life *life = life_;
     const struct journal *journal = &life->service->journal;
 
+    if (error) {
+        sessions_fail(life->sessions, error);
+    }
     if (life->drained && journal->durable == journal->revision) {
         event_base_loopexit(life->base, NULL);
     }
@@ -69,7 +110,7 @@ on_drained(void *life_)
 
     life->drained = true;
     event_base_loopexit(life->base, &deadline);
-    on_settled(life, NULL);
+    on_committed(life, NULL);
 }
 
 static void
@@ -144,26 +185,41 @@ serve(struct event_base *base, const struct config_source *options,
       struct config *config, struct network *network)
 {
     struct life life = {.base = base};
-    const struct service_hooks hooks = {on_ready, on_settled, on_broken, &life};
+    const struct service_hooks hooks = {
+        .ready = on_ready,
+        .published = on_published,
+        .trimmed = on_trimmed,
+        .committed = on_committed,
+        .broken = on_broken,
+        .prepare_ports = prepare_ports,
+        .finish_ports = finish_ports,
+        .aux = &life,
+    };
 
     add_events(&life);
     struct error *error = server_create(config, base, &life.server);
     if (error) {
         config_destroy(config);
     } else {
-        error = service_create(base, options, config, network, life.server,
-                               &hooks, &life.service);
+        error =
+            service_create(base, options, config, network,
+                           server_address(life.server), &hooks, &life.service);
     }
 
     if (error) {
         on_broken(&life, error);
         error_destroy(error);
     } else {
+        life.guard = starvation_guard_create(base);
+        life.sessions = sessions_create(life.guard);
+        life.service->sessions = life.sessions;
         log_start();
         event_base_dispatch(base);
     }
 
     server_destroy(life.server);
+    sessions_destroy(life.sessions);
+    starvation_guard_destroy(life.guard);
     service_destroy(life.service);
     event_free(life.watchdog);
     event_free(life.hurry);

@@ -14,7 +14,7 @@ plan_create(const struct journal *journal, const struct config *config,
 {
     struct plan *plan = xmalloc(sizeof *plan);
     *plan = (struct plan){
-        .network = network_ref(journal->ledger->terrain.network),
+        .network = network_ref(journal->ledger->topology.network),
         .steps = xreallocarray(NULL, max_steps, sizeof(struct step)),
         .time_limit_ms = config->max_time_limit_ms,
         .memory_bytes = (size_t) config->memory_bytes,

@@ -19,22 +19,22 @@ step_init(struct step *step, struct request *request, struct lightpath *old)
 }
 
 static void
-forget_rivals(struct step *step)
+forget_diversity_refs(struct step *step)
 {
-    for (size_t i = 0; i < step->n_rivals; i++) {
-        lightpath_unref(step->rivals[i].lightpath);
+    for (size_t i = 0; i < step->n_refs; i++) {
+        lightpath_unref(step->refs[i].lightpath);
     }
-    free(step->rivals);
-    step->rivals = NULL;
-    step->n_rivals = 0;
+    free(step->refs);
+    step->refs = NULL;
+    step->n_refs = 0;
 }
 
 void
 step_clear(struct step *step)
 {
-    forget_rivals(step);
+    forget_diversity_refs(step);
     request_clear(&step->request);
-    stored_request_clear(&step->terms);
+    stored_request_clear(&step->stored);
     lightpath_unref(step->old);
     free(step->kept_block);
     free(step->answer_block);
@@ -51,29 +51,30 @@ step_keep(struct step *step, const struct graph *graph,
 }
 
 const char *
-step_find_rivals(struct step *step, const struct ledger *ledger,
-                 size_t n_earlier)
+step_find_diversity_refs(struct step *step, const struct ledger *ledger,
+                         size_t n_earlier)
 {
     const json_t *names = step->request.diverse_from;
     size_t n = json_array_size(names);
     const char *missing = NULL;
 
-    forget_rivals(step);
+    forget_diversity_refs(step);
     if (n) {
-        step->rivals = xcalloc(n, sizeof *step->rivals);
+        step->refs = xcalloc(n, sizeof *step->refs);
     }
     for (size_t i = 0; i < n; i++) {
         const char *name = json_string_value(json_array_get(names, i));
-        struct rival rival = {lightpath_ref(ledger_find(ledger, name)), NULL};
+        struct diversity_ref ref = {lightpath_ref(ledger_find(ledger, name)),
+                                    NULL};
         for (const struct step *other = step - n_earlier;
-             !rival.lightpath && other < step; other++) {
+             !ref.lightpath && other < step; other++) {
             if (other->request.name && !strcmp(other->request.name, name)) {
-                rival.step = other;
+                ref.step = other;
             }
         }
 
-        if (rival.lightpath || rival.step) {
-            step->rivals[step->n_rivals++] = rival;
+        if (ref.lightpath || ref.step) {
+            step->refs[step->n_refs++] = ref;
         } else {
             missing = name;
         }
@@ -82,48 +83,47 @@ step_find_rivals(struct step *step, const struct ledger *ledger,
 }
 
 static void
-avoid(struct diversity *detour, const struct graph *graph,
+avoid(struct diversity *diverse, const struct graph *graph,
       const struct path *paths, unsigned n_paths, bool bidirectional,
       unsigned disjoint)
 {
-    bool done =
-        diversity_avoid(detour, graph, paths, n_paths, bidirectional, disjoint);
-    xcheck(done ? detour : NULL);
+    bool done = diversity_avoid(diverse, graph, paths, n_paths, bidirectional,
+                                disjoint);
+    xcheck(done ? diverse : NULL);
 }
 
 void
 step_problem(const struct step *step, const struct graph *graph,
-             struct diversity *detour)
+             struct diversity *diverse)
 {
     unsigned disjoint = step->request.diversity;
 
-    diversity_init(detour, &step->request.problem);
-    for (size_t i = 0; i < step->n_rivals; i++) {
-        const struct step *other = step->rivals[i].step;
+    diversity_init(diverse, &step->request.problem);
+    for (size_t i = 0; i < step->n_refs; i++) {
+        const struct step *other = step->refs[i].step;
         if (other) {
-            avoid(detour, graph, other->answer.paths, other->answer.n_paths,
+            avoid(diverse, graph, other->answer.paths, other->answer.n_paths,
                   other->request.problem.bidirectional, disjoint);
         } else {
-            const struct lightpath_data *b =
-                &step->rivals[i].lightpath->booking;
-            avoid(detour, graph, b->paths, b->n_paths, b->bidirectional,
+            const struct lightpath_data *b = &step->refs[i].lightpath->data;
+            avoid(diverse, graph, b->paths, b->n_paths, b->bidirectional,
                   disjoint);
         }
     }
 }
 
-/* Sets up 'detour' as the problem that the kept paths leave. */
+/* Sets up 'diverse' as the problem that the kept paths leave. */
 static void
 rest_problem(const struct step *step, const struct graph *graph,
-             struct diversity *detour)
+             struct diversity *diverse)
 {
-    struct problem *p = &detour->problem;
+    struct problem *p = &diverse->problem;
 
-    step_problem(step, graph, detour);
+    step_problem(step, graph, diverse);
     if (!step->n_kept) {
         return;
     }
-    avoid(detour, graph, step->kept, step->n_kept, p->bidirectional,
+    avoid(diverse, graph, step->kept, step->n_kept, p->bidirectional,
           p->disjoint);
 
     p->min_paths =
@@ -145,7 +145,7 @@ static void
 occupy_old(const struct step *step, struct occupancy *o, bool take)
 {
     if (step->old) {
-        const struct lightpath_data *b = &step->old->booking;
+        const struct lightpath_data *b = &step->old->data;
         paths_occupy(o, b->paths, b->n_paths, b->bidirectional, take);
     }
 }
@@ -253,15 +253,15 @@ same_route(const struct path *a, const struct path *b)
 bool
 step_follow_old(struct step *step, const struct ledger *ledger)
 {
-    const struct lightpath_data *was = &step->old->booking;
+    const struct lightpath_data *was = &step->old->data;
     struct lightpath *now = ledger_find(ledger, was->name);
-    size_t size = ledger->terrain.network->graph->n_words * sizeof(uint64_t);
+    size_t size = ledger->topology.network->graph->n_words * sizeof(uint64_t);
 
-    bool same = now && now->booking.n_paths == was->n_paths
-                && !strcmp(now->booking.owner, was->owner)
-                && stored_request_equal(&now->booking, was);
+    bool same = now && now->data.n_paths == was->n_paths
+                && !strcmp(now->data.owner, was->owner)
+                && stored_request_equal(&now->data, was);
     for (unsigned i = 0; same && i < was->n_paths; i++) {
-        const struct path *path = &now->booking.paths[i];
+        const struct path *path = &now->data.paths[i];
         same = same_route(path, &was->paths[i])
                && !memcmp(path->colours, was->paths[i].colours, size);
     }
@@ -311,16 +311,16 @@ step_confirm(struct step *step, const struct ledger *ledger)
 
     struct diversity rest;
     struct refit refit;
-    step_find_rivals(step, ledger, 0);
+    step_find_diversity_refs(step, ledger, 0);
     rest_problem(step, o->graph, &rest);
 
     occupy_old(step, o, false);
     occupy_kept(step, o, true);
     bool fits = !check_paths(o, &rest.problem, paths, n);
-    bool refitted =
+    bool reassigned =
         !fits && reassign_colours(o, &rest.problem, paths, n, &refit);
     occupy_kept(step, o, false);
-    if (refitted) {
+    if (reassigned) {
         int64_t cost = answer->cost;
         set_paths(step, o->graph->n_words, refit.paths, n);
         answer->cost = check_cost(o, &step->request.problem, answer->paths,
@@ -332,7 +332,7 @@ step_confirm(struct step *step, const struct ledger *ledger)
     }
     occupy_old(step, o, true);
     diversity_clear(&rest);
-    return fits || refitted;
+    return fits || reassigned;
 }
 
 bool
@@ -345,7 +345,7 @@ step_solve_live(struct step *step, const struct ledger *ledger,
         || !kept_is_free(step, ledger->occupancy)) {
         return false;
     }
-    step_find_rivals(step, ledger, 0);
+    step_find_diversity_refs(step, ledger, 0);
     step_solve(step, ledger->occupancy, solver, &limits);
     return step->answer.limit == LIMIT_NONE;
 }
@@ -356,10 +356,8 @@ static unsigned
 old_place(const struct step *step, const struct path *path,
           const struct lightpath_data *b)
 {
-    for (unsigned i = 0; i < step->old->booking.n_paths && i < b->n_paths;
-         i++) {
-        if (!b->paths[i].arcs
-            && same_route(&step->old->booking.paths[i], path)) {
+    for (unsigned i = 0; i < step->old->data.n_paths && i < b->n_paths; i++) {
+        if (!b->paths[i].arcs && same_route(&step->old->data.paths[i], path)) {
             return i;
         }
     }

@@ -13,17 +13,17 @@
 #define STEP_INLINE_WORK 20000
 
 /* One that the request is to be diverse from: either of these. */
-struct rival {
+struct diversity_ref {
     struct lightpath *lightpath;
     const struct step *step; /* An earlier one of the same plan. */
 };
 
 struct step {
     struct request request;
-    struct stored_request terms; /* To book, unless those of 'old' stand. */
+    struct stored_request stored; /* To book, unless those of 'old' stand. */
     struct lightpath *old; /* The one to replace, whose colours it may use. */
-    struct rival *rivals;
-    size_t n_rivals;
+    struct diversity_ref *refs;
+    size_t n_refs;
     size_t index; /* Its owner's to use. */
 
     /* Paths that stay; the search is for the rest. */
@@ -49,10 +49,10 @@ void step_keep(struct step *, const struct graph *, const struct path *paths,
 
 /* Looks up the request's diverse_from in 'ledger', and then in the 'n_earlier'
  * steps before this one.  Returns a name that it did not find, or NULL. */
-const char *step_find_rivals(struct step *, const struct ledger *,
-                             size_t n_earlier);
+const char *step_find_diversity_refs(struct step *, const struct ledger *,
+                                     size_t n_earlier);
 
-/* Sets up 'detour' as the whole problem, with the rivals avoided. */
+/* Sets up 'diverse' as the whole problem, with the rivals avoided. */
 void step_problem(const struct step *, const struct graph *,
                   struct diversity *);
 
@@ -77,7 +77,7 @@ bool step_confirm(struct step *, const struct ledger *) MUST_CHECK;
 bool step_solve_live(struct step *, const struct ledger *, struct solver *,
                      uint64_t work) MUST_CHECK;
 
-/* Sets what the request and the answer say in 'booking', which borrows it. */
+/* Sets what the request and the answer say in 'data', which borrows it. */
 void step_book(const struct step *, const struct network *,
                struct lightpath_data *);
 

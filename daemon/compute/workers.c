@@ -12,7 +12,7 @@
 #include "proto/util/xalloc.h"
 
 #define QUICK_SLICE_US 5000
-#define LONG_LANE_NICENESS 10
+#define LONG_QUEUE_NICENESS 10
 
 struct job {
     struct workers *workers;
@@ -23,7 +23,7 @@ struct job {
     LIST_ENTRY(job) in_all;
     void (*done)(void *aux, struct plan *); /* NULL once cancelled. */
     void *aux;
-    struct event *patience; /* NULL if it may wait for good. */
+    struct event *timeout; /* NULL if it may wait for good. */
 
     /* Under the mutex. */
     TAILQ_ENTRY(job) in_queue;
@@ -37,7 +37,7 @@ struct queue {
 
 struct worker {
     struct workers *workers;
-    enum lane lane;
+    enum queue_id queue_id;
     pthread_t thread;
     const struct job *job; /* Under the mutex. */
 };
@@ -52,14 +52,14 @@ struct workers {
     bool hurried;
 
     pthread_mutex_t mutex;
-    struct queue queues[N_LANES];
+    struct queue queues[N_QUEUES];
     bool stopping;
 };
 
 static void
-enqueue(struct workers *w, struct job *job, enum lane lane)
+enqueue(struct workers *w, struct job *job, enum queue_id queue_id)
 {
-    job->queue = &w->queues[lane];
+    job->queue = &w->queues[queue_id];
     TAILQ_INSERT_TAIL(&job->queue->jobs, job, in_queue);
     pthread_cond_signal(&job->queue->wake);
 }
@@ -71,7 +71,8 @@ dequeue(struct job *job)
     job->queue = NULL;
 }
 
-/* Counts the long lane's threads that work for 'client', or for any if NULL. */
+/* Counts the long queue's threads that work for 'client', or for any if NULL.
+ */
 static unsigned
 count_long(const struct workers *w, const char *client)
 {
@@ -79,22 +80,22 @@ count_long(const struct workers *w, const char *client)
 
     for (size_t i = 0; i < w->n_threads; i++) {
         const struct worker *worker = &w->threads[i];
-        n += worker->lane == LANE_LONG && worker->job
+        n += worker->queue_id == QUEUE_LONG && worker->job
              && (!client || !strcmp(worker->job->client, client));
     }
     return n;
 }
 
-/* Returns the oldest job of the clients that have the fewest in the long lane's
- * threads, so that one with hard instances waits behind the others. */
+/* Returns the oldest job of the clients that have the fewest in the long
+ * queue's threads, so that one with hard instances waits behind the others. */
 static struct job *
-choose(const struct workers *w, enum lane lane)
+choose(const struct workers *w, enum queue_id queue_id)
 {
     struct job *best = NULL;
-    unsigned fewest = lane == LANE_LONG ? w->per_client : UINT32_MAX;
+    unsigned fewest = queue_id == QUEUE_LONG ? w->per_client : UINT32_MAX;
     struct job *job;
 
-    TAILQ_FOREACH (job, &w->queues[lane].jobs, in_queue) {
+    TAILQ_FOREACH (job, &w->queues[queue_id].jobs, in_queue) {
         unsigned n = count_long(w, job->client);
         if (n < fewest) {
             fewest = n;
@@ -114,24 +115,25 @@ worker_main(void *worker_)
     struct workers *w = self->workers;
     struct solver *solver = xcheck(solver_create());
 
-    if (self->lane == LANE_LONG) {
+    if (self->queue_id == QUEUE_LONG) {
         /* On Linux this is the thread's own.  Failure only costs latency. */
-        setpriority(PRIO_PROCESS, (id_t) gettid(), LONG_LANE_NICENESS);
+        setpriority(PRIO_PROCESS, (id_t) gettid(), LONG_QUEUE_NICENESS);
     }
 
     pthread_mutex_lock(&w->mutex);
     while (!w->stopping) {
-        struct job *job = choose(w, self->lane);
+        struct job *job = choose(w, self->queue_id);
         if (!job) {
-            pthread_cond_wait(&w->queues[self->lane].wake, &w->mutex);
+            pthread_cond_wait(&w->queues[self->queue_id].wake, &w->mutex);
             continue;
         }
         dequeue(job);
         self->job = job;
         pthread_mutex_unlock(&w->mutex);
 
-        bool complete = plan_continue(
-            job->plan, solver, self->lane == LANE_QUICK ? QUICK_SLICE_US : 0);
+        bool complete =
+            plan_continue(job->plan, solver,
+                          self->queue_id == QUEUE_QUICK ? QUICK_SLICE_US : 0);
         solver_trim(solver);
 
         pthread_mutex_lock(&w->mutex);
@@ -139,7 +141,7 @@ worker_main(void *worker_)
         if (complete || atomic_load(&job->plan->cancelled)) {
             mailbox_post(w->mailbox, job);
         } else {
-            enqueue(w, job, LANE_LONG);
+            enqueue(w, job, QUEUE_LONG);
         }
     }
     pthread_mutex_unlock(&w->mutex);
@@ -153,8 +155,8 @@ deliver(void *aux UNUSED, void *job_)
     struct job *job = job_;
 
     LIST_REMOVE(job, in_all);
-    if (job->patience) {
-        event_free(job->patience);
+    if (job->timeout) {
+        event_free(job->timeout);
     }
     if (job->done) {
         job->done(job->aux, job->plan);
@@ -187,15 +189,15 @@ workers_create(struct event_base *base, unsigned per_client,
     w->n_threads = 2 + 2 * (size_t) per_client;
     w->threads = xcalloc(w->n_threads, sizeof *w->threads);
     for (size_t i = 0; i < w->n_threads; i++) {
-        w->threads[i] = (struct worker){.workers = w, .lane = LANE_LONG};
+        w->threads[i] = (struct worker){.workers = w, .queue_id = QUEUE_LONG};
     }
-    w->threads[0].lane = LANE_QUICK;
-    w->threads[1].lane = LANE_URGENT;
+    w->threads[0].queue_id = QUEUE_QUICK;
+    w->threads[1].queue_id = QUEUE_URGENT;
 
     pthread_mutex_init(&w->mutex, NULL);
-    for (int lane = 0; lane < N_LANES; lane++) {
-        TAILQ_INIT(&w->queues[lane].jobs);
-        pthread_cond_init(&w->queues[lane].wake, NULL);
+    for (int queue_id = 0; queue_id < N_QUEUES; queue_id++) {
+        TAILQ_INIT(&w->queues[queue_id].jobs);
+        pthread_cond_init(&w->queues[queue_id].wake, NULL);
     }
 
     struct error *error = mailbox_create(base, deliver, NULL, &w->mailbox);
@@ -227,8 +229,8 @@ workers_destroy(struct workers *w)
 
     pthread_mutex_lock(&w->mutex);
     w->stopping = true;
-    for (int lane = 0; lane < N_LANES; lane++) {
-        pthread_cond_broadcast(&w->queues[lane].wake);
+    for (int queue_id = 0; queue_id < N_QUEUES; queue_id++) {
+        pthread_cond_broadcast(&w->queues[queue_id].wake);
     }
     pthread_mutex_unlock(&w->mutex);
     for (size_t i = 0; i < w->n_started; i++) {
@@ -236,23 +238,23 @@ workers_destroy(struct workers *w)
     }
 
     mailbox_destroy(w->mailbox, discard);
-    for (int lane = 0; lane < N_LANES; lane++) {
-        pthread_cond_destroy(&w->queues[lane].wake);
+    for (int queue_id = 0; queue_id < N_QUEUES; queue_id++) {
+        pthread_cond_destroy(&w->queues[queue_id].wake);
     }
     pthread_mutex_destroy(&w->mutex);
     free(w->threads);
     free(w);
 }
 
-/* Hands back, as it is, a plan for which the long lane still has no thread. */
+/* Hands back, as it is, a plan for which the long queue still has no thread. */
 static void
-lose_patience(evutil_socket_t fd UNUSED, short what UNUSED, void *job_)
+on_queue_timeout(evutil_socket_t fd UNUSED, short what UNUSED, void *job_)
 {
     struct job *job = job_;
     struct workers *w = job->workers;
 
     pthread_mutex_lock(&w->mutex);
-    bool stuck = job->queue == &w->queues[LANE_LONG]
+    bool stuck = job->queue == &w->queues[QUEUE_LONG]
                  && (count_long(w, job->client) >= w->per_client
                      || count_long(w, NULL) == 2 * w->per_client);
     if (stuck) {
@@ -266,7 +268,7 @@ lose_patience(evutil_socket_t fd UNUSED, short what UNUSED, void *job_)
 }
 
 void
-workers_submit(struct workers *w, struct plan *plan, enum lane lane,
+workers_submit(struct workers *w, struct plan *plan, enum queue_id queue_id,
                const char *client, void (*done)(void *aux, struct plan *),
                void *aux)
 {
@@ -276,17 +278,17 @@ workers_submit(struct workers *w, struct plan *plan, enum lane lane,
                         .client = xstrdup(client),
                         .done = done,
                         .aux = aux};
-    if (lane == LANE_QUICK) {
+    if (queue_id == QUEUE_QUICK) {
         struct timeval period = clock_delay(plan_time_left_ms(plan));
-        job->patience =
-            xcheck(event_new(w->base, -1, EV_PERSIST, lose_patience, job));
-        evtimer_add(job->patience, &period);
+        job->timeout =
+            xcheck(event_new(w->base, -1, EV_PERSIST, on_queue_timeout, job));
+        evtimer_add(job->timeout, &period);
     }
     LIST_INSERT_HEAD(&w->all, job, in_all);
     atomic_store(&plan->cancelled, w->hurried);
 
     pthread_mutex_lock(&w->mutex);
-    enqueue(w, job, lane);
+    enqueue(w, job, queue_id);
     pthread_mutex_unlock(&w->mutex);
 }
 

@@ -1,9 +1,9 @@
 /* The threads that finish the plans which the event loop cannot afford.
  *
- * There are three lanes, so that no kind of work waits behind a slower kind.
- * The quick lane gives each client's plan a few milliseconds, which is enough
- * for most.  The long lane takes the rest, at a low priority, and keeps half of
- * its threads from any one client.  The urgent lane is for fibre cuts. */
+ * There are three queues, so that no kind of work waits behind a slower kind.
+ * The quick queue gives each client's plan a few milliseconds, which is enough
+ * for most.  The long queue takes the rest, at a low priority, and keeps half
+ * of its threads from any one client.  The urgent queue is for fibre cuts. */
 #ifndef DAEMON_COMPUTE_WORKERS_H
 #define DAEMON_COMPUTE_WORKERS_H
 
@@ -12,14 +12,14 @@
 struct event_base;
 struct workers;
 
-enum lane {
-    LANE_QUICK,
-    LANE_LONG,
-    LANE_URGENT,
-    N_LANES
+enum queue_id {
+    QUEUE_QUICK,
+    QUEUE_LONG,
+    QUEUE_URGENT,
+    N_QUEUES
 };
 
-/* One client may use 'per_client' threads of the long lane at once. */
+/* One client may use 'per_client' threads of the long queue at once. */
 struct error *workers_create(struct event_base *, unsigned per_client,
                              struct workers **) MUST_CHECK;
 
@@ -27,9 +27,10 @@ struct error *workers_create(struct event_base *, unsigned per_client,
 void workers_destroy(struct workers *);
 
 /* Takes 'plan', which has begun, and later passes it, complete, to 'done' on
- * the event loop.  One that begins in the quick lane waits for the long lane no
- * longer than its time limit, and then comes back with the best that it has. */
-void workers_submit(struct workers *, struct plan *plan, enum lane,
+ * the event loop.  One that begins in the quick queue waits for the long queue
+ * no longer than its time limit, and then comes back with the best that it has.
+ */
+void workers_submit(struct workers *, struct plan *plan, enum queue_id,
                     const char *client, void (*done)(void *aux, struct plan *),
                     void *aux);
 

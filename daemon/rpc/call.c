@@ -11,9 +11,9 @@
 #include "proto/rpc/params.h"
 #include "proto/util/xalloc.h"
 
-/* How often a call is overtaken before it holds the gate, and gives up. */
-#define OVERTAKEN_TO_HOLD 1
-#define OVERTAKEN_TO_FAIL 8
+/* How often a call is overtaken before it holds the guard, and gives up. */
+#define STALE_TO_HOLD 1
+#define STALE_TO_FAIL 8
 
 static struct error *
 dispatch(struct call *call)
@@ -37,7 +37,7 @@ dispatch(struct call *call)
     }
     if (error
         || (handler->takes_colours
-            && starvation_guard_stops(service->gate, call))) {
+            && starvation_guard_stops(call->caller->guard, call))) {
         return error;
     }
     return handler->run(call);
@@ -69,7 +69,7 @@ conclude(struct call *call, struct error *error)
     call->as_of = 0;
     call->done = true;
     call->caller->n_waiting--;
-    starvation_guard_leave(call->service->gate, call);
+    starvation_guard_leave(call->caller->guard, call);
 }
 
 static void
@@ -77,7 +77,7 @@ run(struct call *call)
 {
     open_reply(call, "result");
     struct error *error = dispatch(call);
-    if (error || !(call->plan || call->at_gate)) {
+    if (error || !(call->plan || call->at_guard)) {
         conclude(call, error);
     }
 }
@@ -132,9 +132,9 @@ call_destroy(struct call *call)
     if (call->plan) {
         workers_cancel(call->service->workers, call->plan);
     }
-    starvation_guard_leave(call->service->gate, call);
-    if (call->sequel) {
-        call->destroy_sequel(call->sequel);
+    starvation_guard_leave(call->caller->guard, call);
+    if (call->continuation) {
+        call->destroy_continuation(call->continuation);
     }
     json_decref(call->id);
     json_decref(call->params);
@@ -181,7 +181,7 @@ plan_returned(void *call_, struct plan *plan)
         || call->role != config_role(service->config, call->caller->name);
 
     call->plan = NULL;
-    if (call->sequel) {
+    if (call->continuation) {
         again = false;
         error = call->failures == service->journal.failures
                     ? call->finish(call, plan)
@@ -189,17 +189,17 @@ plan_returned(void *call_, struct plan *plan)
     } else if (!again) {
         bool changes =
             methods[call->method].writes && !handlers[call->method].anywhere;
-        call->overtaken = false;
+        call->stale = false;
         error = changes ? store_refusal(service->store) : NULL;
         error = error ? error : call->finish(call, plan);
-        again = call->overtaken && ++call->n_overtaken < OVERTAKEN_TO_FAIL;
+        again = call->stale && ++call->n_stale < STALE_TO_FAIL;
     }
     plan_destroy(plan);
 
     if (again) {
         error_destroy(error);
-        if (call->n_overtaken > OVERTAKEN_TO_HOLD) {
-            starvation_guard_hold(service->gate, call);
+        if (call->n_stale > STALE_TO_HOLD) {
+            starvation_guard_hold(call->caller->guard, call);
         }
         run(call);
     } else {
@@ -209,8 +209,8 @@ plan_returned(void *call_, struct plan *plan)
 }
 
 struct error *
-call_solve(struct call *call, struct plan *plan, enum lane lane,
-           call_finisher *finish)
+call_solve(struct call *call, struct plan *plan, enum queue_id queue_id,
+           call_completion *finish)
 {
     struct service *service = call->service;
     const char *client = call->caller->name;
@@ -219,7 +219,7 @@ call_solve(struct call *call, struct plan *plan, enum lane lane,
 
     if (plan_begin(plan, call_ledger(call), service->solver)) {
         error = finish(call, plan);
-    } else if (lane != LANE_URGENT
+    } else if (queue_id != QUEUE_URGENT
                && workers_count(service->workers, client) >= (size_t) limit) {
         error = error_new(REASON_BUSY,
                           "%s has %" PRId64 " hard solves in flight, which is "
@@ -228,7 +228,7 @@ call_solve(struct call *call, struct plan *plan, enum lane lane,
     } else {
         call->plan = plan;
         call->finish = finish;
-        workers_submit(service->workers, plan, lane, client, plan_returned,
+        workers_submit(service->workers, plan, queue_id, client, plan_returned,
                        call);
         return NULL;
     }
@@ -238,19 +238,19 @@ call_solve(struct call *call, struct plan *plan, enum lane lane,
 
 struct error *
 call_solve_after_change(struct call *call, struct plan *plan,
-                        call_finisher *finish, void *sequel,
+                        call_completion *finish, void *continuation,
                         void (*destroy)(void *))
 {
-    call->sequel = sequel;
-    call->destroy_sequel = destroy;
+    call->continuation = continuation;
+    call->destroy_continuation = destroy;
     call->failures = call->service->journal.failures;
-    return call_solve(call, plan, LANE_URGENT, finish);
+    return call_solve(call, plan, QUEUE_URGENT, finish);
 }
 
 struct error *
-call_overtaken(struct call *call)
+call_stale(struct call *call)
 {
-    call->overtaken = true;
+    call->stale = true;
     return error_new(REASON_BUSY, "other changes kept overtaking this one; "
                                   "try it again");
 }

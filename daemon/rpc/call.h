@@ -12,12 +12,13 @@
 struct call;
 
 /* Books or reports a complete plan, which it borrows. */
-typedef struct error *call_finisher(struct call *, struct plan *);
+typedef struct error *call_completion(struct call *, struct plan *);
 
 /* What lasts from one call of a session to the next. */
 struct caller {
     char *name;
     bool streams;
+    struct starvation_guard *guard;
     struct buffer backup, restore; /* Those under way. */
     uint64_t backup_revision;
 
@@ -49,20 +50,20 @@ struct call {
     bool in_batch, ends_batch;
     size_t input_bytes; /* Of its request's text. */
 
-    /* The gate's. */
-    TAILQ_ENTRY(call) in_gate;
-    bool at_gate;
+    /* The guard's. */
+    TAILQ_ENTRY(call) in_guard;
+    bool at_guard;
 
     /* What call_solve_after_change() was given, or NULL. */
-    void *sequel;
-    void (*destroy_sequel)(void *);
+    void *continuation;
+    void (*destroy_continuation)(void *);
 
     /* Private. */
-    uint64_t failures; /* The journal's, when the sequel began. */
+    uint64_t failures; /* The journal's, when the continuation began. */
     struct plan *plan; /* With the workers. */
-    call_finisher *finish;
-    unsigned n_overtaken;
-    bool overtaken;
+    call_completion *finish;
+    unsigned n_stale;
+    bool stale;
 };
 
 /* Decodes and runs 'request'. */
@@ -75,7 +76,7 @@ struct call *call_refuse(struct service *, struct caller *, json_t *id,
 /* Cancels what it waits for. */
 void call_destroy(struct call *);
 
-/* Runs again a call that waited at the gate. */
+/* Runs again a call that waited at the guard. */
 void call_resume(struct call *);
 
 /* Mends a call that is done and saw changes that failed with 'error'. */
@@ -85,20 +86,22 @@ void call_undone(struct call *, const struct error *error);
 
 /* Takes 'plan' and has 'finish' called on it, now or later.  The handler
  * returns what this does. */
-struct error *call_solve(struct call *, struct plan *plan, enum lane,
-                         call_finisher *finish) MUST_CHECK;
+struct error *call_solve(struct call *, struct plan *plan, enum queue_id,
+                         call_completion *finish) MUST_CHECK;
 
-/* The same, in the urgent lane, for a handler that has submitted a change and
+/* The same, in the urgent queue, for a handler that has submitted a change and
  * so must not be run again.  'finish' is called whatever has happened since,
  * even to the network, unless a commit has failed or the call is destroyed.
- * The call keeps 'sequel' for it, and passes that to 'destroy' in the end. */
+ * The call keeps 'continuation' for it, and passes that to 'destroy' in the
+ * end. */
 struct error *call_solve_after_change(struct call *, struct plan *plan,
-                                      call_finisher *finish, void *sequel,
+                                      call_completion *finish,
+                                      void *continuation,
                                       void (*destroy)(void *)) MUST_CHECK;
 
-/* For a finisher to return, having changed nothing, if the plan no longer fits:
- * the handler is run again. */
-struct error *call_overtaken(struct call *) MUST_CHECK;
+/* For a completion to return, having changed nothing, if the plan no longer
+ * fits: the handler is run again. */
+struct error *call_stale(struct call *) MUST_CHECK;
 
 /* Counts the step's solve.  Returns its error, unless it found paths. */
 struct error *call_verdict(struct call *, const struct plan *,

@@ -23,6 +23,12 @@
 /* Events are rendered this much at a time. */
 #define EVENT_PIECE_BYTES 16384
 
+struct sessions {
+    LIST_HEAD(, session) waiting; /* For a commit or for events. */
+    size_t held_bytes;            /* Of the replies that they hold back. */
+    struct starvation_guard *guard;
+};
+
 struct session {
     struct caller caller; /* First, for resumed(). */
     struct service *service;
@@ -46,7 +52,7 @@ struct session {
     bool subscribed;
     uint64_t last_event;
 
-    LIST_ENTRY(session) in_service;
+    LIST_ENTRY(session) in_waiting;
     bool listed;
 };
 
@@ -54,7 +60,8 @@ static size_t
 output_limit(const struct session *s)
 {
     size_t limit = (size_t) s->service->config->limits.output_bytes;
-    size_t all = s->service->held_bytes + s->transport->all_backlogs(s->aux);
+    size_t all =
+        s->service->sessions->held_bytes + s->transport->all_backlogs(s->aux);
 
     return all / CONGESTION_FACTOR >= limit && limit > TRICKLE_BYTES
                ? TRICKLE_BYTES
@@ -64,7 +71,7 @@ output_limit(const struct session *s)
 static void
 set_held_bytes(struct session *s, size_t bytes)
 {
-    s->service->held_bytes += bytes - s->held_bytes;
+    s->service->sessions->held_bytes += bytes - s->held_bytes;
     s->held_bytes = bytes;
 }
 
@@ -142,9 +149,9 @@ static void
 set_listed(struct session *s, bool listed)
 {
     if (listed && !s->listed) {
-        LIST_INSERT_HEAD(&s->service->sessions, s, in_service);
+        LIST_INSERT_HEAD(&s->service->sessions->waiting, s, in_waiting);
     } else if (!listed && s->listed) {
-        LIST_REMOVE(s, in_service);
+        LIST_REMOVE(s, in_waiting);
     }
     s->listed = listed;
 }
@@ -248,6 +255,7 @@ session_create(struct service *service, const char *client,
     *s = (struct session){
         .caller = {.name = xstrdup(client),
                    .streams = transport->streams,
+                   .guard = service->sessions->guard,
                    .resumed = resumed},
         .service = service,
         .transport = transport,
@@ -347,12 +355,26 @@ session_drained(struct session *s)
     flush(s);
 }
 
-void
-sessions_advance(struct service *service)
+struct sessions *
+sessions_create(struct starvation_guard *guard)
 {
-    for (struct session *s = LIST_FIRST(&service->sessions), *next; s;
+    struct sessions *sessions = xcalloc(1, sizeof *sessions);
+    sessions->guard = guard;
+    return sessions;
+}
+
+void
+sessions_destroy(struct sessions *sessions)
+{
+    free(sessions);
+}
+
+void
+sessions_advance(struct sessions *sessions)
+{
+    for (struct session *s = LIST_FIRST(&sessions->waiting), *next; s;
          s = next) {
-        next = LIST_NEXT(s, in_service);
+        next = LIST_NEXT(s, in_waiting);
         advance(s);
     }
 }
@@ -380,13 +402,12 @@ drop_subscriber(struct session *s)
 }
 
 void
-sessions_drop_laggards(struct service *service)
+sessions_drop_laggards(struct sessions *sessions)
 {
-    const struct event_history *history = &service->history;
-
-    for (struct session *s = LIST_FIRST(&service->sessions), *next; s;
+    for (struct session *s = LIST_FIRST(&sessions->waiting), *next; s;
          s = next) {
-        next = LIST_NEXT(s, in_service);
+        next = LIST_NEXT(s, in_waiting);
+        const struct event_history *history = &s->service->history;
         if (s->subscribed
             && (s->last_event < history->oldest
                 || s->last_event > history->newest)) {
@@ -396,17 +417,17 @@ sessions_drop_laggards(struct service *service)
 }
 
 void
-sessions_fail(struct service *service, const struct error *error)
+sessions_fail(struct sessions *sessions, const struct error *error)
 {
     struct session *s;
     struct call *call;
 
-    LIST_FOREACH (s, &service->sessions, in_service) {
+    LIST_FOREACH (s, &sessions->waiting, in_waiting) {
         TAILQ_FOREACH (call, &s->calls, in_session) {
-            if (call->done && call->revision > service->journal.durable) {
+            if (call->done && call->revision > s->service->journal.durable) {
                 call_undone(call, error);
             }
         }
     }
-    sessions_advance(service);
+    sessions_advance(sessions);
 }

@@ -9,6 +9,8 @@
 
 struct service;
 struct session;
+struct sessions;
+struct starvation_guard;
 
 /* None of these may call back into the session or destroy it; they may be
  * called from inside session_input(). */
@@ -57,15 +59,18 @@ void session_refuse(struct session *, struct error *error);
 /* Tells the session that the backlog has shrunk. */
 void session_drained(struct session *);
 
-/* For the service. */
+/* What all the sessions of a daemon share.  'guard' is borrowed.  Every session
+ * is destroyed before this is. */
+struct sessions *sessions_create(struct starvation_guard *guard);
+void sessions_destroy(struct sessions *);
 
 /* Sends the replies and events that have become durable. */
-void sessions_advance(struct service *);
+void sessions_advance(struct sessions *);
 
 /* Drops the subscribers whose next event has left the history. */
-void sessions_drop_laggards(struct service *);
+void sessions_drop_laggards(struct sessions *);
 
-/* Mends the replies that showed changes which failed with 'error'. */
-void sessions_fail(struct service *, const struct error *error);
+/* Corrects the replies that showed changes which failed with 'error'. */
+void sessions_fail(struct sessions *, const struct error *error);
 
 #endif

@@ -14,14 +14,15 @@ struct starvation_guard {
 };
 
 static void
-starvation_guard_open(evutil_socket_t fd UNUSED, short what UNUSED, void *gate_)
+starvation_guard_open(evutil_socket_t fd UNUSED, short what UNUSED,
+                      void *guard_)
 {
-    struct starvation_guard *gate = gate_;
+    struct starvation_guard *guard = guard_;
 
-    gate->holder = NULL;
+    guard->holder = NULL;
     for (struct call *call;
-         !gate->holder && (call = TAILQ_FIRST(&gate->waiting));) {
-        starvation_guard_leave(gate, call);
+         !guard->holder && (call = TAILQ_FIRST(&guard->waiting));) {
+        starvation_guard_leave(guard, call);
         call_resume(call);
     }
 }
@@ -29,55 +30,55 @@ starvation_guard_open(evutil_socket_t fd UNUSED, short what UNUSED, void *gate_)
 struct starvation_guard *
 starvation_guard_create(struct event_base *base)
 {
-    struct starvation_guard *gate = xcalloc(1, sizeof *gate);
-    TAILQ_INIT(&gate->waiting);
-    gate->timer = xcheck(evtimer_new(base, starvation_guard_open, gate));
-    return gate;
+    struct starvation_guard *guard = xcalloc(1, sizeof *guard);
+    TAILQ_INIT(&guard->waiting);
+    guard->timer = xcheck(evtimer_new(base, starvation_guard_open, guard));
+    return guard;
 }
 
 void
-starvation_guard_destroy(struct starvation_guard *gate)
+starvation_guard_destroy(struct starvation_guard *guard)
 {
-    if (gate) {
-        event_free(gate->timer);
-        free(gate);
+    if (guard) {
+        event_free(guard->timer);
+        free(guard);
     }
 }
 
 static void
-open_after(struct starvation_guard *gate, int64_t ms)
+open_after(struct starvation_guard *guard, int64_t ms)
 {
     struct timeval delay = clock_delay(ms);
-    evtimer_add(gate->timer, &delay);
+    evtimer_add(guard->timer, &delay);
 }
 
 void
-starvation_guard_hold(struct starvation_guard *gate, const struct call *call)
+starvation_guard_hold(struct starvation_guard *guard, const struct call *call)
 {
-    if (!gate->holder && TAILQ_EMPTY(&gate->waiting)) {
-        gate->holder = call;
-        open_after(gate, GATE_MS);
+    if (!guard->holder && TAILQ_EMPTY(&guard->waiting)) {
+        guard->holder = call;
+        open_after(guard, STARVATION_GUARD_MS);
     }
 }
 
 bool
-starvation_guard_stops(struct starvation_guard *gate, struct call *call)
+starvation_guard_stops(struct starvation_guard *guard, struct call *call)
 {
-    call->at_gate = gate->holder && gate->holder != call;
-    if (call->at_gate) {
-        TAILQ_INSERT_TAIL(&gate->waiting, call, in_gate);
+    call->at_guard = guard->holder && guard->holder != call;
+    if (call->at_guard) {
+        TAILQ_INSERT_TAIL(&guard->waiting, call, in_guard);
     }
-    return call->at_gate;
+    return call->at_guard;
 }
 
 void
-starvation_guard_leave(struct starvation_guard *gate, struct call *call)
+starvation_guard_leave(struct starvation_guard *guard, struct call *call)
 {
-    if (call->at_gate) {
-        TAILQ_REMOVE(&gate->waiting, call, in_gate);
-        call->at_gate = false;
-    } else if (gate->holder == call) {
-        gate->holder = NULL;
-        open_after(gate, 0);
+    if (call->at_guard) {
+        TAILQ_REMOVE(&guard->waiting, call, in_guard);
+        call->at_guard = false;
+    } else if (guard->holder == call) {
+        guard->holder = NULL;
+        open_after(guard, 0);
     }
 }

@@ -44,7 +44,7 @@ void
 backup_format(const struct journal *journal, struct buffer *out)
 {
     const struct ledger *ledger = journal->ledger;
-    const struct network *network = ledger->terrain.network;
+    const struct network *network = ledger->topology.network;
 
     out->length = 0;
     buffer_printf(out,
@@ -57,7 +57,7 @@ backup_format(const struct journal *journal, struct buffer *out)
     buffer_puts(out, "}\n");
 
     for (uint32_t i = 0; i < network->graph->n_links; i++) {
-        const char *value = link_state_value(ledger->terrain.link_states[i]);
+        const char *value = link_state_value(ledger->topology.link_states[i]);
         if (value) {
             open_row(TABLE_LINK, network->links[i].name, out);
             buffer_printf(out, "%s}\n", value);
@@ -170,18 +170,18 @@ read_backup(const struct buffer *text, uint64_t *revision,
 static struct error *
 copy_ledger(struct journal *journal, const struct ledger *from, const char *by)
 {
-    const struct topology_state *terrain = &from->terrain;
-    struct error *error = journal_set_network(journal, terrain->network, by);
+    const struct topology_state *topology = &from->topology;
+    struct error *error = journal_set_network(journal, topology->network, by);
 
-    for (uint32_t i = 0; !error && i < terrain->network->graph->n_links; i++) {
-        if (journal->ledger->terrain.link_states[i]
-            != terrain->link_states[i]) {
-            journal_set_link(journal, i, terrain->link_states[i], by);
+    for (uint32_t i = 0; !error && i < topology->network->graph->n_links; i++) {
+        if (journal->ledger->topology.link_states[i]
+            != topology->link_states[i]) {
+            journal_set_link(journal, i, topology->link_states[i], by);
         }
     }
     for (const struct lightpath *lp = ledger_first(from, NULL); lp && !error;
          lp = ledger_next(lp)) {
-        journal_put(journal, &lp->booking, "lightpath.reserved", by);
+        journal_put(journal, &lp->data, "lightpath.reserved", by);
     }
     return error;
 }

@@ -51,7 +51,7 @@ expire(struct maintenance *u, size_t at_most)
     }
     for (struct lightpath *lp;
          at_most && (lp = ledger_first_lease(journal->ledger))
-         && lp->booking.expires_ms <= now_ms;
+         && lp->data.expires_ms <= now_ms;
          at_most--) {
         journal_delete(journal, lp, "lightpath.expired", "");
     }
@@ -115,7 +115,7 @@ retry_timer_fired(evutil_socket_t fd UNUSED, short what UNUSED, void *u_)
     } else {
         u->retry = plan;
         workers_submit(service->workers, plan,
-                       u->urgent ? LANE_URGENT : LANE_LONG, "", finish_retry,
+                       u->urgent ? QUEUE_URGENT : QUEUE_LONG, "", finish_retry,
                        u);
     }
 }
@@ -157,9 +157,9 @@ maintenance_poke(struct maintenance *u)
         return;
     }
 
-    if (lp && lp->booking.expires_ms < u->lease_due_ms) {
+    if (lp && lp->data.expires_ms < u->lease_due_ms) {
         int64_t now_ms = clock_unix_ms();
-        int64_t wait_ms = lp->booking.expires_ms - now_ms;
+        int64_t wait_ms = lp->data.expires_ms - now_ms;
         wait_ms = wait_ms < LEASE_CHECK_MS ? wait_ms : LEASE_CHECK_MS;
 
         struct timeval delay = clock_delay(wait_ms);

@@ -18,8 +18,8 @@ void maintenance_poke(struct maintenance *);
 void maintenance_catch_up(struct maintenance *);
 
 /* Between these, a link.set searches for the lightpaths that its cut broke, and
- * upkeep stands back so as not to take their room.  If that search was not
- * 'finished', upkeep takes it over with the same urgency. */
+ * maintenance stands back so as not to take their room.  If that search was not
+ * 'finished', maintenance takes it over with the same urgency. */
 void maintenance_cut_began(struct maintenance *);
 void maintenance_cut_ended(struct maintenance *, bool finished);
 

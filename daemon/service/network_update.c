@@ -14,7 +14,7 @@ is_in_force(const struct ledger *ledger, const struct network *network)
 {
     struct buffer ours = {0}, theirs = {0};
 
-    network_format(ledger->terrain.network, false, &ours);
+    network_format(ledger->topology.network, false, &ours);
     network_format(network, false, &theirs);
     bool same = !strcmp(ours.data, theirs.data);
     buffer_free(&ours);
@@ -28,7 +28,7 @@ network_update_read(struct service *service, const struct config *config,
 {
     const struct ledger *ledger = service->journal.ledger;
     struct error *error =
-        network_reload(config->network, ledger->terrain.network, network);
+        network_reload(config->network, ledger->topology.network, network);
     if (error) {
         return error;
     }
@@ -47,7 +47,7 @@ network_update_read(struct service *service, const struct config *config,
 static uint32_t *
 match_arcs(const struct ledger *ledger, const struct network *next)
 {
-    const struct network *network = ledger->terrain.network;
+    const struct network *network = ledger->topology.network;
     const struct graph *graph = network->graph;
     uint32_t *matches = xcalloc(graph->n_arcs, sizeof *matches);
 
@@ -70,7 +70,7 @@ is_harmed(const struct lightpath *lp, const struct graph *graph,
 {
     for (size_t i = 0; i < lp->n_claims; i++) {
         const struct claim *claim = &lp->claims[i];
-        const uint64_t *held = lp->booking.paths[claim->path].colours;
+        const uint64_t *held = lp->data.paths[claim->path].colours;
         uint32_t arc = matches[claim->arc];
 
         for (size_t word = 0; word < graph->n_words; word++) {
@@ -94,8 +94,8 @@ find_conflict(const struct ledger *ledger, const struct network *next)
 
     for (const struct lightpath *lp = ledger_first(ledger, NULL); lp;
          lp = ledger_next(lp)) {
-        const char *name = lp->booking.name;
-        if (is_harmed(lp, ledger->terrain.network->graph, next->graph,
+        const char *name = lp->data.name;
+        if (is_harmed(lp, ledger->topology.network->graph, next->graph,
                       matches)) {
             if (json_array_size(names) < NAMES_IN_MESSAGE) {
                 buffer_printf(&some, "%s%s", some.length ? ", " : "", name);
@@ -131,11 +131,10 @@ record_resolved(struct journal *journal, const char *by)
 
     for (struct lightpath *lp = ledger_first(ledger, NULL); lp;
          lp = ledger_next(lp)) {
-        if (lp->booking.resolved
-            && !lightpath_is_current(lp, &ledger->terrain)) {
-            struct lightpath_data booking = lp->booking;
-            booking.revision = 0;
-            lp = journal_put(journal, &booking, "lightpath.changed", by);
+        if (lp->data.resolved && !lightpath_is_current(lp, &ledger->topology)) {
+            struct lightpath_data data = lp->data;
+            data.revision = 0;
+            lp = journal_put(journal, &data, "lightpath.changed", by);
         }
     }
 }

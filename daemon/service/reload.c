@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 
-#include "daemon/net/server.h"
 #include "daemon/service/network_update.h"
 #include "daemon/service/reload_diff.h"
 #include "daemon/util/log.h"
@@ -15,7 +14,7 @@ reload_network(struct service *service, const struct reload_options *options,
     struct restoration restoration = {.service = service, .by = options->by};
     struct error *error = NULL;
 
-    reload_diff_format_network(service->journal.ledger->terrain.network,
+    reload_diff_format_network(service->journal.ledger->topology.network,
                                network, result);
     if (network && !options->dry_run) {
         error = service_prepare_change(service);
@@ -56,6 +55,7 @@ struct error *
 reload(struct service *service, const struct reload_options *options,
        struct buffer *result)
 {
+    const struct service_hooks *hooks = &service->hooks;
     struct config *config = NULL;
     struct network *network = NULL;
     struct server_setup *setup = NULL;
@@ -69,7 +69,7 @@ reload(struct service *service, const struct reload_options *options,
         buffer_boolean(result, options->dry_run);
         reload_diff_format_clients(service->config, config, result);
         reload_diff_hold_back(service->config, config, result);
-        error = server_prepare(service->server, config, &setup);
+        error = hooks->prepare_ports(hooks->aux, config, &setup);
     }
     if (!error) {
         error =
@@ -82,7 +82,7 @@ reload(struct service *service, const struct reload_options *options,
     if (!error && !options->dry_run) {
         struct config *old = service->config;
         service->config = config;
-        server_switch(service->server, setup);
+        hooks->finish_ports(hooks->aux, setup, true);
         config = old;
         setup = NULL;
         if (applies) {
@@ -93,7 +93,9 @@ reload(struct service *service, const struct reload_options *options,
     if (!options->dry_run) {
         audit(options, error);
     }
-    server_setup_destroy(setup);
+    if (setup) {
+        hooks->finish_ports(hooks->aux, setup, false);
+    }
     network_unref(network);
     config_destroy(config);
     return error;

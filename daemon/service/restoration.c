@@ -16,10 +16,10 @@
 
 /* Decodes the request of 'lp' for the network as it is now. */
 static struct error *
-revive_request(const struct service *service, const struct lightpath *lp,
+decode_request(const struct service *service, const struct lightpath *lp,
                struct request *request)
 {
-    json_t *params = stored_request_parse(&lp->booking);
+    json_t *params = stored_request_parse(&lp->data);
 
     /* The algorithm is no constraint, and this is no time for a slow one. */
     static const char *const dropped[] = {"algorithm", "seed", "ksp_k",
@@ -29,7 +29,7 @@ revive_request(const struct service *service, const struct lightpath *lp,
     }
 
     struct error *error = stored_request_decode(
-        params, &lp->booking, service->journal.ledger->terrain.network,
+        params, &lp->data, service->journal.ledger->topology.network,
         service_rules(service, true), request);
     json_decref(params);
 
@@ -44,9 +44,9 @@ revive_request(const struct service *service, const struct lightpath *lp,
 static void
 keep_working(struct step *step, const struct ledger *ledger, unsigned broken)
 {
-    const struct graph *graph = ledger->terrain.network->graph;
+    const struct graph *graph = ledger->topology.network->graph;
     const struct problem *problem = &step->request.problem;
-    const struct lightpath_data *b = &step->old->booking;
+    const struct lightpath_data *b = &step->old->data;
     struct path working[PATHS_MAX];
     unsigned n = 0, n_colours = 0;
 
@@ -65,7 +65,7 @@ keep_working(struct step *step, const struct ledger *ledger, unsigned broken)
         step_keep(step, graph, working, n);
     }
     step->index = broken;
-    step_find_rivals(step, ledger, 0);
+    step_find_diversity_refs(step, ledger, 0);
 }
 
 struct plan *
@@ -73,28 +73,27 @@ restoration_plan(struct service *service, const struct selection *lightpaths,
                  uint32_t link, enum link_state state)
 {
     const struct ledger *ledger = service->journal.ledger;
-    struct topology_state terrain = ledger->terrain;
+    struct topology_state topology = ledger->topology;
     struct plan *plan =
         plan_create(&service->journal, service->config, lightpaths->n);
 
     plan->time_limit_ms = RESTORATION_PLAN_MS;
-    terrain.link_states =
-        xmemdup(terrain.link_states, terrain.network->graph->n_links);
+    topology.link_states =
+        xmemdup(topology.link_states, topology.network->graph->n_links);
     if (link != NO_ID) {
-        terrain.link_states[link] = (uint8_t) state;
+        topology.link_states[link] = (uint8_t) state;
     }
 
     for (size_t i = 0; i < lightpaths->n; i++) {
         struct lightpath *lp = lightpaths->items[i];
-        unsigned broken = lp->booking.restore
-                              ? lightpath_data_broken(&lp->booking, &terrain)
-                              : 0;
+        unsigned broken =
+            lp->data.restore ? lightpath_data_broken(&lp->data, &topology) : 0;
         if (!broken) {
             continue;
         }
 
         struct request request;
-        struct error *error = revive_request(service, lp, &request);
+        struct error *error = decode_request(service, lp, &request);
         if (!error) {
             keep_working(plan_add(plan, &request, lp), ledger, broken);
         }
@@ -103,7 +102,7 @@ restoration_plan(struct service *service, const struct selection *lightpaths,
     if (link != NO_ID && plan->n_steps) {
         occupancy_close(plan_snapshot(plan, ledger), link, state != LINK_UP);
     }
-    free(terrain.link_states);
+    free(topology.link_states);
     return plan;
 }
 
@@ -114,7 +113,7 @@ find_step(struct restoration *r, const struct lightpath *lp, unsigned broken)
 {
     for (; r->plan && r->next_step < r->plan->n_steps; r->next_step++) {
         struct step *step = &r->plan->steps[r->next_step];
-        int order = strcmp(step->old->booking.name, lp->booking.name);
+        int order = strcmp(step->old->data.name, lp->data.name);
         if (order >= 0) {
             return !order && step->index == broken
                            && step_follow_old(step, r->service->journal.ledger)
@@ -129,13 +128,13 @@ static bool
 book(struct restoration *r, const struct step *step)
 {
     struct journal *journal = &r->service->journal;
-    struct lightpath_data booking = step->old->booking;
+    struct lightpath_data data = step->old->data;
 
     if (step->answer.outcome != OUTCOME_FOUND) {
         return false;
     }
-    step_book(step, journal->ledger->terrain.network, &booking);
-    return journal_put(journal, &booking, "lightpath.restored", r->by);
+    step_book(step, journal->ledger->topology.network, &data);
+    return journal_put(journal, &data, "lightpath.restored", r->by);
 }
 
 static bool
@@ -168,11 +167,11 @@ reroute_live(struct restoration *r, struct lightpath *lp, unsigned broken)
         return false;
     }
 
-    struct error *error = revive_request(r->service, lp, &request);
+    struct error *error = decode_request(r->service, lp, &request);
     if (error) {
         static struct log_limit limit;
         log_limited(&limit, LEVEL_WARNING, "cannot re-route lightpath %s: %s",
-                    lp->booking.name, error->message);
+                    lp->data.name, error->message);
         error_destroy(error);
         return false;
     }
@@ -222,20 +221,20 @@ crosses(const struct lightpath *lp, const struct graph *graph, uint32_t link)
 /* 'broken' has the paths that are so now.  With 'reformat', the figures in the
  * record may be out of date too. */
 static void
-mend(struct restoration *r, struct lightpath *lp, unsigned broken,
-     bool reformat)
+restore_one(struct restoration *r, struct lightpath *lp, unsigned broken,
+            bool reformat)
 {
     struct journal *journal = &r->service->journal;
-    const struct topology_state *terrain = &journal->ledger->terrain;
+    const struct topology_state *topology = &journal->ledger->topology;
 
-    if (broken && lp->booking.restore && reroute(r, lp, broken)) {
+    if (broken && lp->data.restore && reroute(r, lp, broken)) {
         return;
     }
     if (broken != lp->broken
-        || (reformat && !lightpath_is_current(lp, terrain))) {
-        struct lightpath_data booking = lp->booking;
-        booking.revision = 0;
-        journal_put(journal, &booking, "lightpath.changed", r->by);
+        || (reformat && !lightpath_is_current(lp, topology))) {
+        struct lightpath_data data = lp->data;
+        data.revision = 0;
+        journal_put(journal, &data, "lightpath.changed", r->by);
     }
 }
 
@@ -243,15 +242,16 @@ void
 restoration_apply(struct restoration *r, const struct selection *lightpaths,
                   uint32_t link)
 {
-    const struct topology_state *terrain = &r->service->journal.ledger->terrain;
+    const struct topology_state *topology =
+        &r->service->journal.ledger->topology;
 
     for (size_t i = 0; i < lightpaths->n; i++) {
         struct lightpath *lp = lightpaths->items[i];
-        unsigned broken = lightpath_data_broken(&lp->booking, terrain);
+        unsigned broken = lightpath_data_broken(&lp->data, topology);
         if (lp->broken || broken) {
             selection_add(&r->concerned, lp);
         }
-        mend(r, lp, broken, link == NO_ID);
+        restore_one(r, lp, broken, link == NO_ID);
     }
 }
 
@@ -263,7 +263,7 @@ select_again(const struct restoration *r, const struct selection *earlier)
 
     for (size_t i = 0; i < earlier->n; i++) {
         struct lightpath *lp = ledger_find(r->service->journal.ledger,
-                                           earlier->items[i]->booking.name);
+                                           earlier->items[i]->data.name);
         if (lp) {
             selection_add(&now, lp);
         }
@@ -284,7 +284,8 @@ restoration_plan_rest(const struct restoration *r)
 void
 restoration_apply_rest(struct restoration *r, struct plan *plan)
 {
-    const struct topology_state *terrain = &r->service->journal.ledger->terrain;
+    const struct topology_state *topology =
+        &r->service->journal.ledger->topology;
     struct selection rest = select_again(r, &r->unfinished);
 
     selection_clear(&r->unfinished);
@@ -293,7 +294,7 @@ restoration_apply_rest(struct restoration *r, struct plan *plan)
     r->spent = 0;
     for (size_t i = 0; i < rest.n; i++) {
         struct lightpath *lp = rest.items[i];
-        mend(r, lp, lightpath_data_broken(&lp->booking, terrain), false);
+        restore_one(r, lp, lightpath_data_broken(&lp->data, topology), false);
     }
     r->plan = NULL;
     selection_clear(&rest);
@@ -308,9 +309,9 @@ restoration_tally(struct restoration *r, uint32_t link)
     for (size_t i = 0; i < now.n; i++) {
         const struct lightpath *lp = now.items[i];
         if (!lp->broken || link == NO_ID
-            || crosses(lp, ledger->terrain.network->graph, link)) {
+            || crosses(lp, ledger->topology.network->graph, link)) {
             buffer_comma(&r->names[lp->state]);
-            buffer_string(&r->names[lp->state], lp->booking.name);
+            buffer_string(&r->names[lp->state], lp->data.name);
         }
     }
     selection_clear(&now);

@@ -4,9 +4,6 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "daemon/net/server.h"
-#include "daemon/rpc/session.h"
-#include "daemon/rpc/starvation_guard.h"
 #include "daemon/service/maintenance.h"
 #include "daemon/service/network_update.h"
 #include "daemon/util/log.h"
@@ -34,9 +31,13 @@ publish(struct service *s, const struct records *durable)
     /* A subscriber that keeps up is served before the history is trimmed, so
      * even a change that is larger than the history reaches it. */
     event_history_add(&s->history, durable);
-    sessions_advance(s);
+    if (s->hooks.published) {
+        s->hooks.published(s->hooks.aux);
+    }
     event_history_trim(&s->history, s->max_history);
-    sessions_drop_laggards(s);
+    if (s->hooks.trimmed) {
+        s->hooks.trimmed(s->hooks.aux);
+    }
 }
 
 static struct error *
@@ -59,7 +60,7 @@ on_followed(void *s_, const struct records *records)
         journal_follow(&s->journal, records, store_leads(s->store));
     if (!error) {
         publish(s, records);
-        maintenance_poke(s->upkeep);
+        maintenance_poke(s->maintenance);
     }
     return error;
 }
@@ -74,8 +75,8 @@ on_committed(void *s_, uint64_t revision, int64_t elapsed_ns)
     journal_committed(&s->journal, revision, &durable);
     publish(s, &durable);
     records_clear(&durable);
-    if (s->hooks.settled) {
-        s->hooks.settled(s->hooks.aux, NULL);
+    if (s->hooks.committed) {
+        s->hooks.committed(s->hooks.aux, NULL);
     }
 }
 
@@ -89,9 +90,8 @@ on_failed(void *s_, const struct error *error)
     s->stats.commit_failures++;
     set_fault(s, error->message);
     journal_failed(&s->journal);
-    sessions_fail(s, error);
-    if (s->hooks.settled) {
-        s->hooks.settled(s->hooks.aux, error);
+    if (s->hooks.committed) {
+        s->hooks.committed(s->hooks.aux, error);
     }
 }
 
@@ -128,7 +128,7 @@ on_role_changed(void *s_)
     error_destroy(refusal);
 
     consider_file(s);
-    maintenance_catch_up(s->upkeep);
+    maintenance_catch_up(s->maintenance);
     if (!s->ready) {
         s->ready = true;
         s->hooks.ready(s->hooks.aux);
@@ -152,7 +152,7 @@ count_workers(const struct config *config)
 struct error *
 service_create(struct event_base *base, const struct config_source *options,
                struct config *config, struct network *network,
-               struct server *server, const struct service_hooks *hooks,
+               const char *address, const struct service_hooks *hooks,
                struct service **result)
 {
     static const struct store_callbacks callbacks = {
@@ -169,17 +169,14 @@ service_create(struct event_base *base, const struct config_source *options,
         .base = base,
         .options = options,
         .config = config,
-        .server = server,
         .solver = xcheck(solver_create()),
         .started_ms = clock_monotonic_ms(),
         .hooks = *hooks,
         .max_history = (size_t) config->limits.history,
     };
     journal_init(&s->journal, network);
-    s->upkeep = maintenance_create(s);
-    s->gate = starvation_guard_create(base);
+    s->maintenance = maintenance_create(s);
 
-    const char *address = server ? server_address(server) : config->listen;
     struct error *error =
         workers_create(base, count_workers(config), &s->workers);
     if (!error) {
@@ -202,9 +199,8 @@ service_destroy(struct service *s)
         return;
     }
     store_close(s->store);
-    maintenance_destroy(s->upkeep);
+    maintenance_destroy(s->maintenance);
     workers_destroy(s->workers);
-    starvation_guard_destroy(s->gate);
     solver_destroy(s->solver);
     event_history_reset(&s->history, 0);
     journal_clear(&s->journal);
@@ -231,7 +227,7 @@ service_prepare_change(struct service *s)
 
     /* A new store's first record is the network. */
     return service_end_change(
-        s, journal_set_network(&s->journal, ledger->terrain.network, ""));
+        s, journal_set_network(&s->journal, ledger->topology.network, ""));
 }
 
 struct error *
@@ -242,7 +238,7 @@ service_end_change(struct service *s, struct error *error)
         return error;
     }
     error = journal_submit(&s->journal, s->store);
-    maintenance_poke(s->upkeep);
+    maintenance_poke(s->maintenance);
     return error;
 }
 
@@ -263,9 +259,9 @@ service_overview(const struct service *s, struct overview *overview)
     const struct ledger *ledger = s->journal.ledger;
     *overview = (struct overview){
         .stats = &s->stats,
-        .network = ledger->terrain.network,
+        .network = ledger->topology.network,
         .occupancy = ledger->occupancy,
-        .link_states = ledger->terrain.link_states,
+        .link_states = ledger->topology.link_states,
         .revision = s->journal.durable,
         .store = store_kind(s->store),
         .leads = store_leads(s->store),

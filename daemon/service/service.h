@@ -1,25 +1,41 @@
-/* The service: the daemon's state, and what ties the store to the sessions.
+/* The service: the daemon's state, and what keeps it in step with the store.
  *
- * It owns all that is below but the server, which owns the sessions and is
- * destroyed first.  Event-loop thread only. */
+ * It owns the store, the journal with its ledger, the event history and the
+ * worker threads.  The sessions and the ports lie above it, so it reaches them
+ * only through the hooks that its owner gives it.  Event-loop thread only. */
 #ifndef DAEMON_SERVICE_SERVICE_H
 #define DAEMON_SERVICE_SERVICE_H
 
 #include "daemon/compute/workers.h"
 #include "daemon/service/config_source.h"
+#include "daemon/service/stats.h"
 #include "daemon/state/event_history.h"
 
-struct server;
+struct server_setup;
+struct sessions;
 
+/* How the service calls its owner.  Only 'ready' and 'broken' are required. */
 struct service_hooks {
     /* The state is loaded and the role is known. */
     void (*ready)(void *aux);
 
-    /* Changes became durable, or failed with 'error'.  May be NULL. */
-    void (*settled)(void *aux, const struct error *error);
+    /* More has become durable, and is in the event history. */
+    void (*published)(void *aux);
+
+    /* The event history has dropped its oldest records, if it had too many. */
+    void (*trimmed)(void *aux);
+
+    /* This daemon's changes became durable, or were undone after 'error'. */
+    void (*committed)(void *aux, const struct error *error);
 
     /* The daemon must exit. */
     void (*broken)(void *aux, const struct error *);
+
+    /* The ports' part of a reload.  'prepare_ports' does all that can fail.
+     * 'finish_ports' takes its result, and puts that in force if 'apply'. */
+    struct error *(*prepare_ports)(void *aux, const struct config *,
+                                   struct server_setup **);
+    void (*finish_ports)(void *aux, struct server_setup *, bool apply);
 
     void *aux;
 };
@@ -28,23 +44,20 @@ struct service {
     struct event_base *base;
     const struct config_source *options;
     struct config *config;
-    struct server *server; /* NULL while a backup is restored offline. */
     struct store *store;
     struct journal journal;
     struct event_history history;
     struct solver *solver;
     struct workers *workers;
-    struct maintenance *upkeep;
-    struct starvation_guard *gate;
+    struct maintenance *maintenance;
     struct stats stats;
     int64_t started_ms;
 
     /* Why the network in force is not that of the file, or NULL. */
     char *network_warning;
 
-    /* Those that wait for a commit or for events. */
-    LIST_HEAD(, session) sessions;
-    size_t held_bytes; /* Of the replies that they hold back. */
+    /* The owner sets this for the layers above; the service never uses it. */
+    struct sessions *sessions;
 
     /* Private. */
     struct service_hooks hooks;
@@ -53,10 +66,12 @@ struct service {
     char *fault;
 };
 
-/* Opens the store.  Takes 'config', on failure too; 'network' is borrowed. */
+/* Opens the store.  Takes 'config', on failure too; 'network' is borrowed.
+ * 'address' is where clients reach this daemon, unless 'config' advertises
+ * another. */
 struct error *service_create(struct event_base *, const struct config_source *,
                              struct config *config, struct network *network,
-                             struct server *, const struct service_hooks *,
+                             const char *address, const struct service_hooks *,
                              struct service **) MUST_CHECK;
 void service_destroy(struct service *);
 

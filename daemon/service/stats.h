@@ -2,27 +2,13 @@
 #ifndef DAEMON_SERVICE_STATS_H
 #define DAEMON_SERVICE_STATS_H
 
+#include "daemon/state/states.h"
 #include "proto/network/network.h"
 #include "proto/rpc/method.h"
 #include "solver/occupancy.h"
 #include "solver/problem.h"
 
 struct service;
-
-enum link_state {
-    LINK_UP,
-    LINK_DOWN,
-    LINK_DRAINING,
-    N_LINK_STATES
-};
-enum lightpath_state {
-    LIGHTPATH_UP,
-    LIGHTPATH_DEGRADED,
-    LIGHTPATH_FAILED,
-    N_LIGHTPATH_STATES
-};
-extern const char *const link_state_names[N_LINK_STATES];
-extern const char *const lightpath_state_names[N_LIGHTPATH_STATES];
 
 /* Bucket i counts times over the bound before it and up to
  * histogram_bounds_ns[i]; the last has no bound. */

@@ -84,14 +84,14 @@ put_back(struct ledger *ledger, struct lightpath *lp)
 }
 
 struct lightpath *
-journal_put(struct journal *j, const struct lightpath_data *booking,
+journal_put(struct journal *j, const struct lightpath_data *data,
             const char *type, const char *by)
 {
     struct record stamp = next_stamp(j, type, by);
-    struct lightpath_data b = *booking;
+    struct lightpath_data b = *data;
     b.revision = b.revision ? b.revision : stamp.revision;
 
-    struct lightpath *lp = lightpath_create(&b, &j->ledger->terrain, &stamp);
+    struct lightpath *lp = lightpath_create(&b, &j->ledger->topology, &stamp);
     struct lightpath *old = ledger_find(j->ledger, b.name);
     if (old) {
         ledger_remove(j->ledger, old);
@@ -113,7 +113,7 @@ journal_delete(struct journal *j, struct lightpath *lp, const char *type,
                const char *by)
 {
     struct record *record =
-        next_record(j, TABLE_LIGHTPATH, type, by, lp->booking.name, NULL);
+        next_record(j, TABLE_LIGHTPATH, type, by, lp->data.name, NULL);
     ledger_remove(j->ledger, lp);
     append(j, (struct journal_entry){.record = record, .before = lp});
 }
@@ -122,14 +122,14 @@ void
 journal_set_link(struct journal *j, uint32_t link, enum link_state state,
                  const char *by)
 {
-    const struct topology_state *terrain = &j->ledger->terrain;
+    const struct topology_state *topology = &j->ledger->topology;
     struct record *record = next_record(j, TABLE_LINK, "link.changed", by,
-                                        terrain->network->links[link].name,
+                                        topology->network->links[link].name,
                                         link_state_value(state));
     append(j,
            (struct journal_entry){.record = record,
                                   .link = link,
-                                  .link_before = terrain->link_states[link]});
+                                  .link_before = topology->link_states[link]});
     ledger_set_link(j->ledger, link, state);
 }
 
@@ -137,10 +137,10 @@ struct error *
 journal_set_network(struct journal *j, struct network *network, const char *by)
 {
     /* A link that goes takes its state with it. */
-    const struct topology_state *terrain = &j->ledger->terrain;
-    for (uint32_t i = 0; i < terrain->network->graph->n_links; i++) {
-        if (terrain->link_states[i] != LINK_UP
-            && network_find_link(network, terrain->network->links[i].name)
+    const struct topology_state *topology = &j->ledger->topology;
+    for (uint32_t i = 0; i < topology->network->graph->n_links; i++) {
+        if (topology->link_states[i] != LINK_UP
+            && network_find_link(network, topology->network->links[i].name)
                    == NO_ID) {
             journal_set_link(j, i, LINK_UP, by);
         }
@@ -275,8 +275,8 @@ audit(const struct journal_entry *entry, struct buffer *line)
         add_field(line, " name=", record->key);
     }
     if (lp) {
-        add_field(line, " source=", lp->booking.source);
-        add_field(line, " target=", lp->booking.target);
+        add_field(line, " source=", lp->data.source);
+        add_field(line, " target=", lp->data.target);
         if (entry->after) {
             add_field(line, " state=", lightpath_state_names[lp->state]);
         }
@@ -321,7 +321,7 @@ journal_load(struct journal *j, const struct store_image *image)
             return error;
         }
     } else {
-        ledger = ledger_create(j->ledger->terrain.network, NULL);
+        ledger = ledger_create(j->ledger->topology.network, NULL);
     }
 
     ledger_destroy(j->ledger);

@@ -41,9 +41,9 @@ size_t journal_backlog(const struct journal *);
 
 /* These add a record to the open change.  'by' is the client, or "". */
 
-/* Enters 'booking' in place of any namesake, and returns its lightpath; or
+/* Enters 'data' in place of any namesake, and returns its lightpath; or
  * NULL, changing nothing, if one of its colours is held by another.  A revision
- * of 0 in 'booking' stands for that of the record. */
+ * of 0 in 'data' stands for that of the record. */
 struct lightpath *journal_put(struct journal *, const struct lightpath_data *,
                               const char *type, const char *by);
 void journal_delete(struct journal *, struct lightpath *, const char *type,

@@ -5,8 +5,6 @@
 
 #include "proto/util/xalloc.h"
 
-const char *const link_state_names[] = {"up", "down", "draining"};
-
 struct owner {
     RB_ENTRY(owner) entry;
     char *name;
@@ -16,16 +14,16 @@ struct owner {
 static int
 compare_names(const struct lightpath *a, const struct lightpath *b)
 {
-    return strcmp(a->booking.name, b->booking.name);
+    return strcmp(a->data.name, b->data.name);
 }
 
 static int
 compare_expiries(const struct lightpath *a, const struct lightpath *b)
 {
-    if (a->booking.expires_ms == b->booking.expires_ms) {
+    if (a->data.expires_ms == b->data.expires_ms) {
         return compare_names(a, b);
     }
-    return a->booking.expires_ms < b->booking.expires_ms ? -1 : 1;
+    return a->data.expires_ms < b->data.expires_ms ? -1 : 1;
 }
 
 static int
@@ -48,7 +46,7 @@ ledger_create(struct network *network, struct record *record)
     const struct graph *graph = network->graph;
     struct ledger *ledger = xmalloc(sizeof *ledger);
     *ledger = (struct ledger){
-        .terrain = {network_ref(network), xcalloc(graph->n_links, 1)},
+        .topology = {network_ref(network), xcalloc(graph->n_links, 1)},
         .network_record = record ? record_ref(record) : NULL,
         .occupancy = xcheck(occupancy_create(graph)),
         .claims = xcalloc(graph->n_arcs, sizeof(struct claims)),
@@ -69,8 +67,8 @@ ledger_destroy(struct ledger *ledger)
     free(ledger->claims);
     occupancy_destroy(ledger->occupancy);
     record_unref(ledger->network_record);
-    free(ledger->terrain.link_states);
-    network_unref(ledger->terrain.network);
+    free(ledger->topology.link_states);
+    network_unref(ledger->topology.network);
     free(ledger);
 }
 
@@ -111,7 +109,7 @@ drop_claims(struct ledger *ledger, struct lightpath *lp, size_t n)
 {
     for (struct claim *claim = lp->claims; claim < lp->claims + n; claim++) {
         occupancy_give(ledger->occupancy, claim->arc,
-                       lp->booking.paths[claim->path].colours);
+                       lp->data.paths[claim->path].colours);
         LIST_REMOVE(claim, on_arc);
     }
 }
@@ -119,7 +117,7 @@ drop_claims(struct ledger *ledger, struct lightpath *lp, size_t n)
 static bool
 is_waiting(const struct lightpath *lp)
 {
-    return lp->broken && lp->booking.restore;
+    return lp->broken && lp->data.restore;
 }
 
 bool
@@ -128,7 +126,7 @@ ledger_add(struct ledger *ledger, struct lightpath *lp)
     struct occupancy *o = ledger->occupancy;
     for (size_t i = 0; i < lp->n_claims; i++) {
         struct claim *claim = &lp->claims[i];
-        const uint64_t *colours = lp->booking.paths[claim->path].colours;
+        const uint64_t *colours = lp->data.paths[claim->path].colours;
         if (colours_overlap(occupancy_held(o, claim->arc), colours,
                             o->graph->n_words)) {
             drop_claims(ledger, lp, i);
@@ -141,13 +139,13 @@ ledger_add(struct ledger *ledger, struct lightpath *lp)
     UNUSED const struct lightpath *namesake =
         RB_INSERT(name_tree, &ledger->by_name, lightpath_ref(lp));
     assert(!namesake);
-    if (lp->booking.expires_ms) {
+    if (lp->data.expires_ms) {
         RB_INSERT(expiry_tree, &ledger->by_expiry, lp);
     }
     if (is_waiting(lp)) {
         LIST_INSERT_HEAD(&ledger->waiting, lp, waiting);
     }
-    count_owned(ledger, lp->booking.owner, true);
+    count_owned(ledger, lp->data.owner, true);
     ledger->n_lightpaths++;
     ledger->n_in_state[lp->state]++;
     return true;
@@ -156,7 +154,7 @@ ledger_add(struct ledger *ledger, struct lightpath *lp)
 void
 ledger_admitted(struct ledger *ledger, const struct lightpath *lp)
 {
-    const struct lightpath_data *b = &lp->booking;
+    const struct lightpath_data *b = &lp->data;
     struct occupancy *o = ledger->occupancy;
     unsigned width = colours_count(b->paths[0].colours, o->graph->n_words);
     occupancy_admitted(o, b->n_paths, width, b->contiguous);
@@ -167,13 +165,13 @@ ledger_remove(struct ledger *ledger, struct lightpath *lp)
 {
     drop_claims(ledger, lp, lp->n_claims);
     RB_REMOVE(name_tree, &ledger->by_name, lp);
-    if (lp->booking.expires_ms) {
+    if (lp->data.expires_ms) {
         RB_REMOVE(expiry_tree, &ledger->by_expiry, lp);
     }
     if (is_waiting(lp)) {
         LIST_REMOVE(lp, waiting);
     }
-    count_owned(ledger, lp->booking.owner, false);
+    count_owned(ledger, lp->data.owner, false);
     ledger->n_lightpaths--;
     ledger->n_in_state[lp->state]--;
 }
@@ -181,7 +179,7 @@ ledger_remove(struct ledger *ledger, struct lightpath *lp)
 void
 ledger_set_link(struct ledger *ledger, uint32_t link, enum link_state state)
 {
-    ledger->terrain.link_states[link] = (uint8_t) state;
+    ledger->topology.link_states[link] = (uint8_t) state;
     occupancy_close(ledger->occupancy, link, state != LINK_UP);
 }
 
@@ -189,7 +187,7 @@ struct lightpath *
 ledger_find(const struct ledger *ledger, const char *name)
 {
     struct lightpath key;
-    key.booking.name = name;
+    key.data.name = name;
     return RB_FIND(name_tree, (struct name_tree *) &ledger->by_name, &key);
 }
 
@@ -197,7 +195,7 @@ struct lightpath *
 ledger_first(const struct ledger *ledger, const char *after)
 {
     struct lightpath key;
-    key.booking.name = after ? after : "";
+    key.data.name = after ? after : "";
     struct lightpath *lp =
         RB_NFIND(name_tree, (struct name_tree *) &ledger->by_name, &key);
     return lp && after && !compare_names(lp, &key) ? ledger_next(lp) : lp;
@@ -259,7 +257,7 @@ select_on_arc(const struct ledger *ledger, uint32_t arc, struct selection *s)
 struct selection
 ledger_select(const struct ledger *ledger, uint32_t link, bool waiting)
 {
-    const struct graph *graph = ledger->terrain.network->graph;
+    const struct graph *graph = ledger->topology.network->graph;
     struct selection all = {0};
     struct selection distinct = {0};
     struct lightpath *lp;

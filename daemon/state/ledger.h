@@ -13,7 +13,7 @@ struct owner;
 LIST_HEAD(claims, claim);
 
 struct ledger {
-    struct topology_state terrain;
+    struct topology_state topology;
     struct record *network_record; /* NULL until the network is recorded. */
 
     /* A solve may borrow this and change it, if it puts it back as it was. */

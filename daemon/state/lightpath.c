@@ -5,8 +5,6 @@
 #include "daemon/state/lightpath_json.h"
 #include "proto/util/xalloc.h"
 
-const char *const lightpath_state_names[] = {"up", "degraded", "failed"};
-
 static size_t
 paths_size(const struct path *paths, unsigned n_paths, size_t n_words)
 {
@@ -69,14 +67,14 @@ paths_occupy(struct occupancy *o, const struct path *paths, unsigned n_paths,
 
 /* Whether a path that takes 'arc' has all that it needs there. */
 static bool
-arc_carries(const struct topology_state *terrain, uint32_t arc,
+arc_carries(const struct topology_state *topology, uint32_t arc,
             bool bidirectional, const uint64_t *colours)
 {
-    const struct graph *graph = terrain->network->graph;
+    const struct graph *graph = topology->network->graph;
     uint32_t arcs[2];
     unsigned n = arcs_held(graph, arc, bidirectional, arcs);
     bool carries = (n == 2) == bidirectional
-                   && terrain->link_states[graph->link[arc]] != LINK_DOWN;
+                   && topology->link_states[graph->link[arc]] != LINK_DOWN;
 
     for (unsigned side = 0; carries && side < n; side++) {
         carries = colours_subset(colours, graph_usable(graph, arcs[side]),
@@ -87,7 +85,7 @@ arc_carries(const struct topology_state *terrain, uint32_t arc,
 
 unsigned
 lightpath_data_broken(const struct lightpath_data *b,
-                      const struct topology_state *terrain)
+                      const struct topology_state *topology)
 {
     unsigned mask = 0;
 
@@ -95,7 +93,7 @@ lightpath_data_broken(const struct lightpath_data *b,
         const struct path *path = &b->paths[i];
         bool broken = b->orphaned_paths[i];
         for (uint32_t j = 0; !broken && j < path->n_arcs; j++) {
-            broken = !arc_carries(terrain, path->arcs[j], b->bidirectional,
+            broken = !arc_carries(topology, path->arcs[j], b->bidirectional,
                                   path->colours);
         }
         mask |= broken ? 1U << i : 0;
@@ -106,7 +104,7 @@ lightpath_data_broken(const struct lightpath_data *b,
 static void
 add_claims(struct lightpath *lp, const struct graph *graph, unsigned which)
 {
-    const struct lightpath_data *b = &lp->booking;
+    const struct lightpath_data *b = &lp->data;
     const struct path *path = &b->paths[which];
 
     for (uint32_t i = 0; i < path->n_arcs; i++) {
@@ -154,7 +152,7 @@ lightpath_bind(const struct lightpath_data *model, const struct graph *graph,
     }
 
     *lp = (struct lightpath){
-        .booking = b, .refs = 1, .broken = broken, .claims = claims};
+        .data = b, .refs = 1, .broken = broken, .claims = claims};
     lp->state = lightpath_data_state(&b, lp->broken);
     for (unsigned i = 0; i < b.n_paths; i++) {
         add_claims(lp, graph, i);
@@ -163,22 +161,21 @@ lightpath_bind(const struct lightpath_data *model, const struct graph *graph,
 }
 
 struct lightpath *
-lightpath_create(const struct lightpath_data *booking,
-                 const struct topology_state *terrain,
+lightpath_create(const struct lightpath_data *data,
+                 const struct topology_state *topology,
                  const struct record *stamp)
 {
-    struct lightpath *lp =
-        lightpath_bind(booking, terrain->network->graph,
-                       lightpath_data_broken(booking, terrain));
+    struct lightpath *lp = lightpath_bind(
+        data, topology->network->graph, lightpath_data_broken(data, topology));
     struct buffer text = {0};
 
-    lightpath_json_format(booking, terrain->network, lp->broken, &text);
+    lightpath_json_format(data, topology->network, lp->broken, &text);
     lp->record = record_create(&(struct record){
         .table = TABLE_LIGHTPATH,
         .revision = stamp->revision,
         .type = stamp->type,
         .by = stamp->by,
-        .key = booking->name,
+        .key = data->name,
         .value = text.data,
         .value_length = text.length,
     });
@@ -193,11 +190,11 @@ lightpath_parse(struct record *record, const struct network *network,
     struct parsed_lightpath parsed;
     struct error *error = lightpath_json_parse(
         record->value, record->value_length, network, &parsed);
-    if (!error && strcmp(parsed.booking.name, record->key) != 0) {
+    if (!error && strcmp(parsed.data.name, record->key) != 0) {
         error = error_new(REASON_INVALID_PARAMS, "it holds another's name");
     }
     if (!error) {
-        *lp = lightpath_bind(&parsed.booking, network->graph, parsed.broken);
+        *lp = lightpath_bind(&parsed.data, network->graph, parsed.broken);
         (*lp)->record = record_ref(record);
     }
     parsed_lightpath_clear(&parsed);
@@ -224,11 +221,11 @@ lightpath_unref(struct lightpath *lp)
 
 bool
 lightpath_is_current(const struct lightpath *lp,
-                     const struct topology_state *terrain)
+                     const struct topology_state *topology)
 {
     struct buffer text = {0};
-    lightpath_json_format(&lp->booking, terrain->network,
-                          lightpath_data_broken(&lp->booking, terrain), &text);
+    lightpath_json_format(&lp->data, topology->network,
+                          lightpath_data_broken(&lp->data, topology), &text);
     bool same = !strcmp(text.data, lp->record->value);
     buffer_free(&text);
     return same;

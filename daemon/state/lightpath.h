@@ -1,4 +1,4 @@
-/* A lightpath: a booking, bound to the arcs of one network.
+/* A lightpath: a data, bound to the arcs of one network.
  *
  * Its record holds it as the JSON that replies, events and the store all use,
  * so it is written once.  A lightpath never changes: a change makes a new one.
@@ -10,8 +10,11 @@
 #include <bsd/sys/tree.h>
 #include <sys/queue.h>
 
-#include "daemon/service/stats.h"
+#include "daemon/state/states.h"
 #include "daemon/store/record.h"
+#include "proto/network/network.h"
+#include "solver/occupancy.h"
+#include "solver/problem.h"
 
 /* All that a lightpath says of itself. */
 struct lightpath_data {
@@ -42,11 +45,11 @@ struct claim {
 };
 
 struct lightpath {
-    struct lightpath_data booking;
+    struct lightpath_data data;
     struct record *record;
     unsigned refs;
 
-    /* As the record says, which lags the terrain only within a change. */
+    /* As the record says, which lags the topology only within a change. */
     enum lightpath_state state;
     unsigned broken; /* A bit for each path. */
 
@@ -64,7 +67,7 @@ struct topology_state {
     uint8_t *link_states; /* enum link_state, by link. */
 };
 
-/* Returns a lightpath with a copy of 'booking', and a record with the revision,
+/* Returns a lightpath with a copy of 'data', and a record with the revision,
  * type and author of 'stamp'. */
 struct lightpath *lightpath_create(const struct lightpath_data *,
                                    const struct topology_state *,
@@ -77,11 +80,11 @@ struct error *lightpath_parse(struct record *, const struct network *,
 struct lightpath *lightpath_ref(struct lightpath *);
 void lightpath_unref(struct lightpath *);
 
-/* Returns a bit for each path that does not work on 'terrain'. */
+/* Returns a bit for each path that does not work on 'topology'. */
 unsigned lightpath_data_broken(const struct lightpath_data *,
                                const struct topology_state *);
 
-/* Whether the record still says what is true on 'terrain'. */
+/* Whether the record still says what is true on 'topology'. */
 bool lightpath_is_current(const struct lightpath *,
                           const struct topology_state *);
 

@@ -85,7 +85,7 @@ parse_route(const json_t *json, const struct network *network, unsigned which,
 {
     const json_t *nodes = json_object_get(json, "nodes");
     const json_t *links = json_object_get(json, "links");
-    struct lightpath_data *b = &parsed->booking;
+    struct lightpath_data *b = &parsed->data;
     struct path *path = &b->paths[which];
     size_t n = json_array_size(links);
 
@@ -119,7 +119,7 @@ parse_path(json_t *json, const struct network *network, unsigned which,
            struct parsed_lightpath *parsed)
 {
     const json_t *colours = json_object_get(json, "colours");
-    struct lightpath_data *b = &parsed->booking;
+    struct lightpath_data *b = &parsed->data;
     unsigned missing_before = parsed->n_missing;
 
     if (json_is_true(json_object_get(json, "broken"))) {
@@ -160,7 +160,7 @@ lightpath_json_parse(const char *text, size_t length,
     *parsed = (struct parsed_lightpath){
         .json = json ? json : json_loadb(text, length, 0, &why)};
 
-    struct lightpath_data *b = &parsed->booking;
+    struct lightpath_data *b = &parsed->data;
     json_int_t revision = 0, expires_ms = 0;
     double cost = 0, lower_bound = -1.0 / WEIGHT_SCALE;
     int optimal = 0;

@@ -1,11 +1,11 @@
-/* A booking as JSON: what clients see and what is stored.  It names its links
+/* A data as JSON: what clients see and what is stored.  It names its links
  * and nodes, so it outlives any one network. */
 #ifndef DAEMON_STATE_LIGHTPATH_JSON_H
 #define DAEMON_STATE_LIGHTPATH_JSON_H
 
 #include "daemon/state/lightpath.h"
 
-/* Returns the state of a booking with these 'broken' paths. */
+/* Returns the state of a data with these 'broken' paths. */
 enum lightpath_state lightpath_data_state(const struct lightpath_data *,
                                           unsigned broken);
 
@@ -18,9 +18,9 @@ void lightpath_json_format(const struct lightpath_data *,
 uint32_t lightpath_json_find_arc(const struct network *, uint32_t link,
                                  const char *from, const char *to);
 
-/* A booking, and what it points into. */
+/* A data, and what it points into. */
 struct parsed_lightpath {
-    struct lightpath_data booking;
+    struct lightpath_data data;
     unsigned broken;
     unsigned n_missing; /* Its links and colours that the network lacks. */
     json_t *json;

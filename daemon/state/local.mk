@@ -5,4 +5,5 @@ libdaemon_a_SOURCES += \
 	daemon/state/lightpath.c daemon/state/lightpath.h \
 	daemon/state/lightpath_json.c daemon/state/lightpath_json.h \
 	daemon/state/replay.c daemon/state/replay.h \
+	daemon/state/states.c daemon/state/states.h \
 	daemon/state/stored_request.c daemon/state/stored_request.h

@@ -24,7 +24,7 @@ link_state_of(const char *value)
 static struct error *
 replay_link(struct ledger *ledger, const struct record *record)
 {
-    uint32_t link = network_find_link(ledger->terrain.network, record->key);
+    uint32_t link = network_find_link(ledger->topology.network, record->key);
     enum link_state state = link_state_of(record->value);
     if (link == NO_ID || (record->value && state == LINK_UP)) {
         return error_new(REASON_INVALID_PARAMS,
@@ -48,7 +48,8 @@ replay_lightpath(struct ledger *ledger, struct record *record)
     }
 
     struct lightpath *lp = NULL;
-    struct error *error = lightpath_parse(record, ledger->terrain.network, &lp);
+    struct error *error =
+        lightpath_parse(record, ledger->topology.network, &lp);
     if (!error && !ledger_add(ledger, lp)) {
         error = error_new(REASON_CONFLICT,
                           "lightpath %s holds a colour that another holds",
@@ -137,7 +138,7 @@ struct error *
 replay_onto(const struct ledger *old, struct network *network,
             struct record *record, struct ledger **result)
 {
-    const struct topology_state *before = &old->terrain;
+    const struct topology_state *before = &old->topology;
     struct ledger *ledger = ledger_create(network, record);
 
     for (uint32_t i = 0; i < before->network->graph->n_links; i++) {

@@ -218,18 +218,18 @@ fits(const struct buffer *text, const char *before)
 }
 
 struct error *
-stored_request_make(struct stored_request *terms, json_t *params,
+stored_request_make(struct stored_request *stored, json_t *params,
                     const struct lightpath_data *old,
                     const struct network *network)
 {
     json_t *inherited = old ? inherit(params, old) : NULL;
 
-    buffer_json(&terms->request, params);
-    resolve_fields(params, inherited, network, &terms->resolved);
+    buffer_json(&stored->request, params);
+    resolve_fields(params, inherited, network, &stored->resolved);
     json_decref(inherited);
 
-    if (fits(&terms->request, old ? old->request : NULL)
-        && fits(&terms->resolved, old ? old->resolved : NULL)) {
+    if (fits(&stored->request, old ? old->request : NULL)
+        && fits(&stored->resolved, old ? old->resolved : NULL)) {
         return NULL;
     }
     return error_new(REASON_TOO_LARGE,
@@ -239,16 +239,16 @@ stored_request_make(struct stored_request *terms, json_t *params,
 }
 
 void
-stored_request_clear(struct stored_request *terms)
+stored_request_clear(struct stored_request *stored)
 {
-    buffer_free(&terms->request);
-    buffer_free(&terms->resolved);
+    buffer_free(&stored->request);
+    buffer_free(&stored->resolved);
 }
 
 void
-stored_request_attach(const struct stored_request *terms,
+stored_request_attach(const struct stored_request *stored,
                       struct lightpath_data *b)
 {
-    b->request = terms->request.data;
-    b->resolved = terms->resolved.data;
+    b->request = stored->request.data;
+    b->resolved = stored->resolved.data;
 }

@@ -24,9 +24,9 @@ find_named(const struct call *call, bool to_change, struct lightpath **result)
                          name);
     }
     if (to_change && call->role != ROLE_ADMIN
-        && strcmp(lp->booking.owner, call->caller->name) != 0) {
+        && strcmp(lp->data.owner, call->caller->name) != 0) {
         return error_new(REASON_FORBIDDEN, "lightpath %s belongs to %s", name,
-                         lp->booking.owner);
+                         lp->data.owner);
     }
     *result = lp;
     return NULL;
@@ -39,7 +39,7 @@ find_link(const struct call *call, uint32_t *link)
     struct error *error = required_string(call, "link", &name);
     if (!error) {
         error =
-            network_match_link(call_ledger(call)->terrain.network, name, link);
+            network_match_link(call_ledger(call)->topology.network, name, link);
         if (error) {
             error->reason = REASON_NOT_FOUND;
         }
@@ -61,13 +61,13 @@ reply_revision(struct call *call)
 }
 
 struct error *
-rebook(struct call *call, const struct lightpath_data *booking,
-       const char *type)
+replace_lightpath(struct call *call, const struct lightpath_data *data,
+                  const char *type)
 {
     const struct lightpath *lp =
-        journal_put(&call->service->journal, booking, type, call->caller->name);
+        journal_put(&call->service->journal, data, type, call->caller->name);
     if (!lp) {
-        return call_overtaken(call);
+        return call_stale(call);
     }
     reply_lightpath(call, lp);
     return service_end_change(call->service, NULL);
@@ -80,11 +80,11 @@ lease_end(int64_t ttl_ms)
 }
 
 struct error *
-require_rivals(const struct call *call, struct plan *plan)
+require_diversity_refs(const struct call *call, struct plan *plan)
 {
     size_t last = plan->n_steps - 1;
     const char *missing =
-        step_find_rivals(&plan->steps[last], call_ledger(call), last);
+        step_find_diversity_refs(&plan->steps[last], call_ledger(call), last);
     return missing ? error_field("diverse_from",
                                  "diverse_from: there is no lightpath "
                                  "\"%.128s\"",
@@ -93,8 +93,8 @@ require_rivals(const struct call *call, struct plan *plan)
 }
 
 struct error *
-settle_step(struct call *call, const struct plan *plan, struct step *step,
-            bool moved)
+validate_step(struct call *call, const struct plan *plan, struct step *step,
+              bool moved)
 {
     const struct ledger *ledger = call_ledger(call);
 
@@ -102,7 +102,7 @@ settle_step(struct call *call, const struct plan *plan, struct step *step,
         && !step_confirm(step, ledger)
         && !step_solve_live(step, ledger, call->service->solver,
                             STEP_INLINE_WORK)) {
-        return call_overtaken(call);
+        return call_stale(call);
     }
     return call_verdict(call, plan, step);
 }

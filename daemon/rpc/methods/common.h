@@ -19,21 +19,23 @@ void reply_lightpath(struct call *, const struct lightpath *);
 /* Adds the member "revision" to the reply. */
 void reply_revision(struct call *);
 
-/* Replaces a lightpath by 'booking' and replies with it. */
-struct error *rebook(struct call *, const struct lightpath_data *booking,
-                     const char *type) MUST_CHECK;
+/* Replaces a lightpath by 'data' and replies with it. */
+struct error *replace_lightpath(struct call *,
+                                const struct lightpath_data *data,
+                                const char *type) MUST_CHECK;
 
 /* Returns when a lease that starts now ends; 0 if 'ttl_ms' is. */
 int64_t lease_end(int64_t ttl_ms);
 
 /* Finds the rivals of a plan's last step; one that is missing is an error. */
-struct error *require_rivals(const struct call *, struct plan *) MUST_CHECK;
+struct error *require_diversity_refs(const struct call *, struct plan *)
+    MUST_CHECK;
 
 /* Readies a step of a complete plan to be booked in the live ledger, or returns
- * its refusal, or what call_overtaken() does.  'moved' says whether the ledger
+ * its refusal, or what call_stale() does.  'moved' says whether the ledger
  * has changed since the plan was made. */
-struct error *settle_step(struct call *, const struct plan *, struct step *,
-                          bool moved) MUST_CHECK;
+struct error *validate_step(struct call *, const struct plan *, struct step *,
+                            bool moved) MUST_CHECK;
 
 /* A page of a listing, which ends at its limit or at PAGE_MAX_BYTES. */
 #define PAGE_DEFAULT_ITEMS 1000

@@ -40,17 +40,17 @@ handle_compute(struct call *call)
     struct request_rules rules = service_rules(service, false);
     struct request request;
     struct error *error = request_decode(
-        call->params, call_ledger(call)->terrain.network, &rules, &request);
+        call->params, call_ledger(call)->topology.network, &rules, &request);
     if (error) {
         return error;
     }
 
     struct plan *plan = plan_create(&service->journal, service->config, 1);
     plan_add(plan, &request, NULL);
-    error = require_rivals(call, plan);
+    error = require_diversity_refs(call, plan);
     if (error) {
         plan_destroy(plan);
         return error;
     }
-    return call_solve(call, plan, LANE_QUICK, finish_compute);
+    return call_solve(call, plan, QUEUE_QUICK, finish_compute);
 }

@@ -17,7 +17,7 @@ handle_network_get(struct call *call)
     if (record) {
         buffer_add(&call->reply, record->value, record->value_length);
     } else {
-        network_format(ledger->terrain.network, false, &call->reply);
+        network_format(ledger->topology.network, false, &call->reply);
     }
     return NULL;
 }

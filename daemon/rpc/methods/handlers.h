@@ -12,7 +12,7 @@ struct handler {
     /* The params that it takes, up to a NULL; NULL if it checks them itself. */
     const char *const *fields;
 
-    bool takes_colours; /* It waits at the gate. */
+    bool takes_colours; /* It waits at the guard. */
     bool anywhere; /* It asks the store itself, so it may run on a standby. */
 };
 

@@ -35,10 +35,10 @@ handle_renew(struct call *call)
         return error;
     }
 
-    struct lightpath_data booking = lp->booking;
-    booking.revision = 0;
-    booking.expires_ms = lease_end(ttl_ms);
-    return rebook(call, &booking, "lightpath.renewed");
+    struct lightpath_data data = lp->data;
+    data.revision = 0;
+    data.expires_ms = lease_end(ttl_ms);
+    return replace_lightpath(call, &data, "lightpath.renewed");
 }
 
 struct error *
@@ -61,7 +61,7 @@ static void
 offer(struct call *call, const struct filter *filter, struct page *page,
       const struct lightpath *lp)
 {
-    const struct lightpath_data *b = &lp->booking;
+    const struct lightpath_data *b = &lp->data;
 
     if ((!filter->owner || !strcmp(filter->owner, b->owner))
         && (filter->state == N_LIGHTPATH_STATES || filter->state == lp->state)

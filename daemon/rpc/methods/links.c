@@ -4,7 +4,7 @@
  * the lightpaths' true states and the new paths that are quick to find.  If
  * some need a worker, the reply waits for that, and their paths are a second
  * change.  Until then they wait in the ledger like any that did not fit, so if
- * the caller or the daemon goes away, upkeep restores them. */
+ * the caller or the daemon goes away, maintenance restores them. */
 #include <stdlib.h>
 
 #include "daemon/rpc/methods/common.h"
@@ -24,14 +24,14 @@ format_ends(const struct network *network, uint32_t arc, struct buffer *out)
 static void
 format_arc(const struct ledger *ledger, uint32_t arc, struct buffer *out)
 {
-    const struct graph *graph = ledger->terrain.network->graph;
+    const struct graph *graph = ledger->topology.network->graph;
     const uint64_t *held = occupancy_held(ledger->occupancy, arc);
     const char *holders[COLOURS_MAX];
     const struct claim *claim;
 
     buffer_comma(out);
     buffer_puts(out, "{");
-    format_ends(ledger->terrain.network, arc, out);
+    format_ends(ledger->topology.network, arc, out);
 
     /* Whatever the link's state: that is shown beside them. */
     buffer_puts(out, ",\"free\":[");
@@ -44,7 +44,7 @@ format_arc(const struct ledger *ledger, uint32_t arc, struct buffer *out)
 
     memset(holders, 0, graph->n_colours * sizeof *holders);
     LIST_FOREACH (claim, &ledger->claims[arc], on_arc) {
-        const struct lightpath_data *b = &claim->lightpath->booking;
+        const struct lightpath_data *b = &claim->lightpath->data;
         COLOURS_FOR_EACH (colour, b->paths[claim->path].colours,
                           graph->n_words) {
             holders[colour] = b->name;
@@ -65,7 +65,7 @@ format_arc(const struct ledger *ledger, uint32_t arc, struct buffer *out)
 static void
 format_link(const struct ledger *ledger, uint32_t link, struct buffer *out)
 {
-    const struct network *network = ledger->terrain.network;
+    const struct network *network = ledger->topology.network;
     const struct graph *graph = network->graph;
     uint32_t arc = graph->forward[link];
 
@@ -90,7 +90,7 @@ format_link(const struct ledger *ledger, uint32_t link, struct buffer *out)
         buffer_string(out, network->srlgs[graph->srlgs[i]]);
     }
     buffer_puts(out, "],\"state\":");
-    buffer_string(out, link_state_names[ledger->terrain.link_states[link]]);
+    buffer_string(out, link_state_names[ledger->topology.link_states[link]]);
 
     buffer_puts(out, ",\"arcs\":[");
     format_arc(ledger, arc, out);
@@ -114,7 +114,7 @@ handle_link_get(struct call *call)
 struct error *
 handle_link_list(struct call *call)
 {
-    const struct network *network = call_ledger(call)->terrain.network;
+    const struct network *network = call_ledger(call)->topology.network;
     const struct graph *graph = network->graph;
     const char *name = NULL;
     uint32_t node = NO_ID;
@@ -176,7 +176,7 @@ select_affected(const struct ledger *ledger, const struct link_change *change)
 {
     return ledger_select(ledger, change->link,
                          change->state == LINK_UP
-                             && ledger->terrain.link_states[change->link]
+                             && ledger->topology.link_states[change->link]
                                     != LINK_UP);
 }
 
@@ -187,7 +187,7 @@ apply_change(struct restoration *r, const struct link_change *change)
     struct journal *journal = &r->service->journal;
     struct selection affected = select_affected(journal->ledger, change);
 
-    if (journal->ledger->terrain.link_states[change->link] != change->state) {
+    if (journal->ledger->topology.link_states[change->link] != change->state) {
         journal_set_link(journal, change->link, change->state, r->by);
     }
     restoration_apply(r, &affected, change->link);
@@ -231,7 +231,7 @@ start_dry_run(struct call *call, const struct link_change *change)
     selection_clear(&affected);
 
     /* A question about a cut must not hold up a real one. */
-    return call_solve(call, plan, LANE_QUICK, finish_dry_run);
+    return call_solve(call, plan, QUEUE_QUICK, finish_dry_run);
 }
 
 /* A link.set whose search is with a worker. */
@@ -244,10 +244,10 @@ static struct error *
 finish_link_set(struct call *call, struct plan *plan)
 {
     struct service *service = call->service;
-    struct cut *cut = call->sequel;
+    struct cut *cut = call->continuation;
     struct restoration *r = &cut->restoration;
 
-    /* The link's state stands either way, and upkeep sees to the rest. */
+    /* The link's state stands either way, and maintenance sees to the rest. */
     struct error *refusal = service_prepare_change(service);
     if (!refusal && plan->epoch == service->journal.epoch) {
         restoration_apply_rest(r, plan);
@@ -267,7 +267,7 @@ destroy_cut(void *cut_)
 {
     struct cut *cut = cut_;
 
-    maintenance_cut_ended(cut->restoration.service->upkeep, cut->finished);
+    maintenance_cut_ended(cut->restoration.service->maintenance, cut->finished);
     restoration_clear(&cut->restoration);
     free(cut);
 }
@@ -288,7 +288,7 @@ handle_link_set(struct call *call)
     error = service_end_change(call->service, NULL);
     if (!error && r.unfinished.n) {
         struct cut *cut = xmemdup(&(struct cut){r, false}, sizeof *cut);
-        maintenance_cut_began(call->service->upkeep);
+        maintenance_cut_began(call->service->maintenance);
         return call_solve_after_change(call, restoration_plan_rest(&r),
                                        finish_link_set, cut, destroy_cut);
     }

@@ -18,7 +18,7 @@ merge_request(const struct call *call, const struct lightpath *lp)
 {
     static const char *const either[][2] = {{"colours", "gbps"},
                                             {"paths", "max_paths"}};
-    json_t *merged = stored_request_parse(&lp->booking);
+    json_t *merged = stored_request_parse(&lp->data);
 
     for (size_t i = 0; i < ARRAY_SIZE(either); i++) {
         for (int side = 0; side < 2; side++) {
@@ -51,18 +51,18 @@ static struct error *
 book(struct call *call, const struct plan *plan, bool moves)
 {
     const struct step *step = &plan->steps[0];
-    struct lightpath_data booking = step->old->booking;
+    struct lightpath_data data = step->old->data;
 
-    stored_request_attach(&step->terms, &booking);
-    booking.restore = step->request.restore;
-    booking.revision = 0;
+    stored_request_attach(&step->stored, &data);
+    data.restore = step->request.restore;
+    data.revision = 0;
     if (call_param(call, "ttl_s")) {
-        booking.expires_ms = lease_end(step->request.ttl_ms);
+        data.expires_ms = lease_end(step->request.ttl_ms);
     }
     if (moves) {
-        step_book(step, plan->network, &booking);
+        step_book(step, plan->network, &data);
     }
-    return rebook(call, &booking, "lightpath.modified");
+    return replace_lightpath(call, &data, "lightpath.modified");
 }
 
 static struct error *
@@ -73,10 +73,10 @@ finish_modify(struct call *call, struct plan *plan)
 
     if (!step_follow_old(step, journal->ledger)
         || plan->link_changes != journal->link_changes) {
-        return call_overtaken(call);
+        return call_stale(call);
     }
     struct error *error =
-        settle_step(call, plan, step, plan->revision != journal->revision);
+        validate_step(call, plan, step, plan->revision != journal->revision);
     return error ? error : book(call, plan, true);
 }
 
@@ -87,13 +87,13 @@ room_in_place(const struct ledger *ledger, const struct lightpath *lp)
 {
     struct occupancy *o = xcheck(occupancy_clone(ledger->occupancy));
     const struct graph *graph = o->graph;
-    const struct lightpath_data *b = &lp->booking;
+    const struct lightpath_data *b = &lp->data;
     uint64_t rest[COLOURS_MAX_WORDS];
 
     for (size_t i = 0; i < lp->n_claims; i++) {
         uint32_t link = graph->link[lp->claims[i].arc];
         uint32_t arc = graph->forward[link];
-        if (ledger->terrain.link_states[link] != LINK_DRAINING) {
+        if (ledger->topology.link_states[link] != LINK_DRAINING) {
             continue;
         }
         occupancy_close(o, link, false);
@@ -109,9 +109,9 @@ room_in_place(const struct ledger *ledger, const struct lightpath *lp)
 
 /* Refits 'n' routes as a part of 'whole' that has 'colours' in all. */
 static bool
-refit_part(const struct occupancy *o, const struct problem *whole,
-           const struct path *routes, unsigned n, unsigned colours,
-           struct refit *refit)
+reassign_part(const struct occupancy *o, const struct problem *whole,
+              const struct path *routes, unsigned n, unsigned colours,
+              struct refit *refit)
 {
     struct problem part = *whole;
     part.min_paths = part.max_paths = n;
@@ -132,7 +132,7 @@ find_serving(const struct occupancy *o, const struct problem *problem,
     for (unsigned i = 0; i < b->n_paths && n < problem->max_paths; i++) {
         routes[n] = b->paths[i];
         n += !b->orphaned_paths[i]
-             && refit_part(o, problem, routes, n + 1, n + 1, &refit);
+             && reassign_part(o, problem, routes, n + 1, n + 1, &refit);
     }
     return n;
 }
@@ -153,8 +153,8 @@ keep_some(struct step *step, const struct occupancy *o,
 
     struct refit refit;
     if (n
-        && refit_part(o, problem, routes, n, held < most ? held : most,
-                      &refit)) {
+        && reassign_part(o, problem, routes, n, held < most ? held : most,
+                         &refit)) {
         step_keep(step, o->graph, refit.paths, n);
         step->kept_is_optional = true;
     }
@@ -172,7 +172,7 @@ reuse_routes(struct step *step, const struct ledger *ledger)
 
     step_problem(step, o->graph, &whole);
     const struct problem *problem = &whole.problem;
-    unsigned n = find_serving(o, problem, &step->old->booking, routes);
+    unsigned n = find_serving(o, problem, &step->old->data, routes);
     bool served = n && reassign_colours(o, problem, routes, n, &refit);
     if (served) {
         step_keep(step, o->graph, refit.paths, n);
@@ -207,7 +207,7 @@ decode_pathless(const struct call *call, json_t *merged,
         }
     }
     struct error *error = request_decode_part(
-        part, call_ledger(call)->terrain.network, rules, request);
+        part, call_ledger(call)->topology.network, rules, request);
     json_decref(part);
     return error;
 }
@@ -220,7 +220,7 @@ plan_modify(const struct call *call, struct lightpath *lp, json_t *merged,
     struct request request;
     struct error *error =
         in_place ? decode_pathless(call, merged, &rules, &request)
-                 : stored_request_decode(merged, &lp->booking, plan->network,
+                 : stored_request_decode(merged, &lp->data, plan->network,
                                          rules, &request);
     if (error) {
         return error;
@@ -228,17 +228,17 @@ plan_modify(const struct call *call, struct lightpath *lp, json_t *merged,
 
     struct step *step = plan_add(plan, &request, lp);
     error =
-        stored_request_make(&step->terms, merged, &lp->booking, plan->network);
+        stored_request_make(&step->stored, merged, &lp->data, plan->network);
     if (error) {
         return error;
     }
     if (call_param(call, "diverse_from")) {
-        error = require_rivals(call, plan);
+        error = require_diversity_refs(call, plan);
     } else {
-        step_find_rivals(step, call_ledger(call), 0);
+        step_find_diversity_refs(step, call_ledger(call), 0);
     }
-    for (size_t i = 0; !error && i < step->n_rivals; i++) {
-        if (step->rivals[i].lightpath == lp) {
+    for (size_t i = 0; !error && i < step->n_refs; i++) {
+        if (step->refs[i].lightpath == lp) {
             error = error_field("diverse_from",
                                 "a lightpath cannot be diverse from itself");
         }
@@ -264,9 +264,9 @@ handle_modify(struct call *call)
     json_t *merged = merge_request(call, lp);
     struct plan *plan = plan_create(&service->journal, service->config, 1);
     bool in_place =
-        !reroute && stored_request_match(&lp->booking, merged, pathless);
+        !reroute && stored_request_match(&lp->data, merged, pathless);
     bool idle = in_place && !call_param(call, "ttl_s")
-                && stored_request_match(&lp->booking, merged, nothing);
+                && stored_request_match(&lp->data, merged, nothing);
     error = idle ? NULL : plan_modify(call, lp, merged, in_place, plan);
     json_decref(merged);
 
@@ -278,7 +278,7 @@ handle_modify(struct call *call)
                && reuse_routes(&plan->steps[0], call_ledger(call))) {
         error = book(call, plan, true);
     } else if (!error) {
-        return call_solve(call, plan, LANE_QUICK, finish_modify);
+        return call_solve(call, plan, QUEUE_QUICK, finish_modify);
     }
     plan_destroy(plan);
     return error;

@@ -34,7 +34,7 @@ get_name(const struct call *call, size_t index)
 
 /* Says which request of a list 'error', which may be NULL, is about. */
 static struct error *
-blame(const struct call *call, size_t index, struct error *error)
+locate(const struct call *call, size_t index, struct error *error)
 {
     if (!error || !is_list(call)) {
         return error;
@@ -60,12 +60,11 @@ find_retried(const struct call *call, size_t index, struct lightpath **lp)
     if (!*lp) {
         return NULL;
     }
-    if (strcmp((*lp)->booking.owner, call->caller->name) != 0) {
+    if (strcmp((*lp)->data.owner, call->caller->name) != 0) {
         return error_new(REASON_NAME_IN_USE, "lightpath %s belongs to %s", name,
-                         (*lp)->booking.owner);
+                         (*lp)->data.owner);
     }
-    return stored_request_match(&(*lp)->booking, get_request(call, index),
-                                ignored)
+    return stored_request_match(&(*lp)->data, get_request(call, index), ignored)
                ? NULL
                : error_new(REASON_NAME_IN_USE,
                            "lightpath %s stands with another request", name);
@@ -120,7 +119,7 @@ static struct error *
 book(struct call *call, const struct plan *plan, struct step *step, bool moved,
      struct lightpath **lp)
 {
-    struct error *error = settle_step(call, plan, step, moved);
+    struct error *error = validate_step(call, plan, step, moved);
     if (error) {
         return error;
     }
@@ -130,16 +129,16 @@ book(struct call *call, const struct plan *plan, struct step *step, bool moved,
         generate_name(call, plan, generated);
     }
 
-    struct lightpath_data booking = {
+    struct lightpath_data data = {
         .name = step->request.name ? step->request.name : generated,
         .owner = call->caller->name,
         .expires_ms = lease_end(step->request.ttl_ms),
     };
-    stored_request_attach(&step->terms, &booking);
-    step_book(step, plan->network, &booking);
-    *lp = journal_put(&call->service->journal, &booking, "lightpath.reserved",
+    stored_request_attach(&step->stored, &data);
+    step_book(step, plan->network, &data);
+    *lp = journal_put(&call->service->journal, &data, "lightpath.reserved",
                       call->caller->name);
-    return *lp ? NULL : call_overtaken(call);
+    return *lp ? NULL : call_stale(call);
 }
 
 static struct error *
@@ -156,12 +155,12 @@ finish_reserve(struct call *call, struct plan *plan)
 
         error = moved || !planned ? find_retried(call, i, &lp) : NULL;
         if (!error && planned == (lp != NULL)) {
-            error = call_overtaken(call); /* It came or went meanwhile. */
+            error = call_stale(call); /* It came or went meanwhile. */
         } else if (!error && planned) {
             error = book(call, plan, &plan->steps[next++], moved, &lp);
         }
 
-        error = blame(call, i, error);
+        error = locate(call, i, error);
         if (!error) {
             buffer_puts(&call->reply, i ? "," : "");
             reply_lightpath(call, lp);
@@ -201,10 +200,10 @@ plan_request(const struct call *call, size_t index, struct plan *plan)
 
     struct step *step = plan_add(plan, &request, NULL);
     step->index = index;
-    error =
-        in_use ? in_use
-               : stored_request_make(&step->terms, params, NULL, plan->network);
-    return error ? error : require_rivals(call, plan);
+    error = in_use ? in_use
+                   : stored_request_make(&step->stored, params, NULL,
+                                         plan->network);
+    return error ? error : require_diversity_refs(call, plan);
 }
 
 struct error *
@@ -217,14 +216,14 @@ handle_reserve(struct call *call)
 
     plan->all_or_none = true;
     for (size_t i = 0; !error && i < n; i++) {
-        error = blame(call, i, plan_request(call, i, plan));
+        error = locate(call, i, plan_request(call, i, plan));
     }
     error = error ? error : check_quota(call, plan->n_steps);
     if (error) {
         plan_destroy(plan);
         return error;
     }
-    return call_solve(call, plan, LANE_QUICK, finish_reserve);
+    return call_solve(call, plan, QUEUE_QUICK, finish_reserve);
 }
 
 struct error *
