@@ -38,7 +38,7 @@ static const char usage[] =
     "  lightpathd -c site/lightpathd.conf\n";
 
 struct command_line {
-    struct config_source site;
+    struct config_source source;
     const char *backup;
     bool check;
 };
@@ -75,16 +75,16 @@ parse_command_line(int argc, char *argv[], struct command_line *line)
     for (int c; (c = getopt_long(argc, argv, "c:nhV", options, NULL)) != -1;) {
         switch (c) {
         case 'c':
-            line->site.config_path = optarg;
+            line->source.config_path = optarg;
             break;
         case 'n':
             line->check = true;
             break;
         case 'L':
-            line->site.listen = optarg;
+            line->source.listen = optarg;
             break;
         case 'H':
-            line->site.https = optarg;
+            line->source.https = optarg;
             break;
         case 'R':
             line->backup = optarg;
@@ -104,13 +104,15 @@ parse_command_line(int argc, char *argv[], struct command_line *line)
                  argv[optind]);
         return EXIT_USAGE;
     }
-    const char *https = line->site.https;
-    return check_address("--listen", line->site.listen)
-                   && check_address("--https",
-                                    https && strcmp(https, "off") != 0 ? https
-                                                                       : NULL)
-               ? -1
-               : EXIT_USAGE;
+    const char *https = line->source.https;
+    if (https && !strcmp(https, "off")) {
+        https = NULL;
+    }
+    if (!check_address("--listen", line->source.listen)
+        || !check_address("--https", https)) {
+        return EXIT_USAGE;
+    }
+    return -1;
 }
 
 static int
@@ -118,9 +120,9 @@ run(const struct command_line *line, struct config *config,
     struct network *network)
 {
     struct event_base *base = xcheck(event_base_new());
-    int status = line->backup ? restore_offline(base, &line->site, config,
+    int status = line->backup ? restore_offline(base, &line->source, config,
                                                 network, line->backup)
-                              : serve(base, &line->site, config, network);
+                              : serve(base, &line->source, config, network);
     event_base_free(base);
     return status;
 }
@@ -128,7 +130,7 @@ run(const struct command_line *line, struct config *config,
 int
 main(int argc, char *argv[])
 {
-    struct command_line line = {.site.config_path = DEFAULT_CONFIG};
+    struct command_line line = {.source.config_path = DEFAULT_CONFIG};
     int status = parse_command_line(argc, argv, &line);
     if (status >= 0) {
         return status;
@@ -143,7 +145,7 @@ main(int argc, char *argv[])
 
     struct config *config = NULL;
     struct network *network = NULL;
-    struct error *error = config_source_load(&line.site, &config);
+    struct error *error = config_source_load(&line.source, &config);
     error = error ? error : network_load(config->network, &network);
     if (!error && line.check) {
         error = server_check(config);

@@ -11,7 +11,7 @@
 /* Kept from connections, for the store, reloads and child processes. */
 #define RESERVED_DESCRIPTORS 64
 
-#define MIN_STRANGERS 64
+#define MIN_PENDING 64
 #define LINGER_MS 2000
 
 const char *const port_names[N_PORTS] = {"rpc", "https"};
@@ -19,21 +19,21 @@ const char *const refusal_names[N_REFUSALS] = {"handshake", "forbidden", "busy",
                                                "deadline"};
 
 void
-admission_init(struct admission *door, struct event_base *base)
+admission_init(struct admission *admission, struct event_base *base)
 {
-    *door = (struct admission){.base = base, .started_s = time(NULL)};
-    TAILQ_INIT(&door->strangers);
-    TAILQ_INIT(&door->guests);
-    LIST_INIT(&door->accounts);
+    *admission = (struct admission){.base = base, .started_s = time(NULL)};
+    TAILQ_INIT(&admission->pending);
+    TAILQ_INIT(&admission->admitted);
+    LIST_INIT(&admission->accounts);
 }
 
 /* Forgets the accounts without a connection that 'config' does not list, or all
  * such if it is NULL. */
 static void
-forget_accounts(struct admission *door, const struct config *config)
+forget_accounts(struct admission *admission, const struct config *config)
 {
     struct account *next;
-    for (struct account *c = LIST_FIRST(&door->accounts); c; c = next) {
+    for (struct account *c = LIST_FIRST(&admission->accounts); c; c = next) {
         next = LIST_NEXT(c, node);
         if (!c->connections && !(config && config_role(config, c->name))) {
             LIST_REMOVE(c, node);
@@ -44,41 +44,41 @@ forget_accounts(struct admission *door, const struct config *config)
 }
 
 void
-admission_free(struct admission *door)
+admission_free(struct admission *admission)
 {
-    door->emptied = NULL;
-    admission_drop_all(door);
-    forget_accounts(door, NULL);
-    tls_free(&door->tls);
+    admission->emptied = NULL;
+    admission_drop_all(admission);
+    forget_accounts(admission, NULL);
+    tls_free(&admission->tls);
 }
 
 static int64_t
-max_strangers(const struct admission *door)
+max_pending(const struct admission *admission)
 {
-    return MAX(door->config->limits.connections, MIN_STRANGERS);
+    return MAX(admission->config->limits.connections, MIN_PENDING);
 }
 
 /* When descriptors are short, an eighth of them stay free for handshakes. */
 int64_t
-admission_max_admitted(const struct admission *door)
+admission_max_admitted(const struct admission *admission)
 {
-    return MIN(door->config->limits.connections,
-               door->descriptors - 1 - door->descriptors / 8);
+    return MIN(admission->config->limits.connections,
+               admission->descriptors - 1 - admission->descriptors / 8);
 }
 
 static int64_t
-count_guests(const struct admission *door)
+count_admitted(const struct admission *admission)
 {
-    return door->n_guests[PORT_RPC] + door->n_guests[PORT_HTTPS];
+    return admission->n_admitted[PORT_RPC] + admission->n_admitted[PORT_HTTPS];
 }
 
 /* Raises the soft limit, which is often 1024, as far as is needed and
  * allowed. */
 static void
-claim_descriptors(struct admission *door)
+claim_descriptors(struct admission *admission)
 {
-    int64_t connections = door->config->limits.connections;
-    rlim_t wanted = connections + max_strangers(door) + RESERVED_DESCRIPTORS;
+    int64_t connections = admission->config->limits.connections;
+    rlim_t wanted = connections + max_pending(admission) + RESERVED_DESCRIPTORS;
     struct rlimit limit = {wanted, wanted};
     if (!getrlimit(RLIMIT_NOFILE, &limit) && limit.rlim_cur < wanted) {
         struct rlimit raised = {MIN(wanted, limit.rlim_max), limit.rlim_max};
@@ -88,12 +88,13 @@ claim_descriptors(struct admission *door)
     }
 
     int64_t granted = (int64_t) MIN(limit.rlim_cur, wanted);
-    door->descriptors = granted - MIN(RESERVED_DESCRIPTORS, granted / 2);
-    if (admission_max_admitted(door) < connections) {
+    admission->descriptors = granted - MIN(RESERVED_DESCRIPTORS, granted / 2);
+    if (admission_max_admitted(admission) < connections) {
         log_line(LEVEL_WARNING,
                  "the limit of %jd descriptors leaves room for %jd "
                  "connections, not the %jd configured",
-                 (intmax_t) granted, (intmax_t) admission_max_admitted(door),
+                 (intmax_t) granted,
+                 (intmax_t) admission_max_admitted(admission),
                  (intmax_t) connections);
     }
 }
@@ -108,54 +109,55 @@ not_listed(const char *name)
 }
 
 void
-admission_configure(struct admission *door, const struct config *config,
+admission_configure(struct admission *admission, const struct config *config,
                     struct tls *tls)
 {
-    tls_free(&door->tls);
-    door->tls = *tls;
+    tls_free(&admission->tls);
+    admission->tls = *tls;
     tls->context = NULL;
-    door->config = config;
-    claim_descriptors(door);
-    forget_accounts(door, config);
+    admission->config = config;
+    claim_descriptors(admission);
+    forget_accounts(admission, config);
 
     struct peer *peer;
-    TAILQ_FOREACH (peer, &door->guests, node) {
+    TAILQ_FOREACH (peer, &admission->admitted, node) {
         if (!config_role(config, peer->account->name)) {
-            peer_blame(peer, REFUSAL_FORBIDDEN, "it is no longer listed");
+            peer_log_refusal(peer, REFUSAL_FORBIDDEN, "it is no longer listed");
             peer->class->dismiss(peer, not_listed(peer->account->name));
         }
     }
 }
 
 static void
-check_emptied(struct admission *door)
+check_emptied(struct admission *admission)
 {
-    if (door->emptied && !door->n_strangers && !count_guests(door)) {
-        event_active(door->emptied, EV_TIMEOUT, 0);
+    if (admission->emptied && !admission->n_pending
+        && !count_admitted(admission)) {
+        event_active(admission->emptied, EV_TIMEOUT, 0);
     }
 }
 
 void
-admission_dismiss_all(struct admission *door, struct event *emptied)
+admission_dismiss_all(struct admission *admission, struct event *emptied)
 {
-    door->emptied = emptied;
+    admission->emptied = emptied;
 
     struct peer *peer;
-    TAILQ_FOREACH (peer, &door->strangers, node) {
+    TAILQ_FOREACH (peer, &admission->pending, node) {
         peer->class->dismiss(peer, NULL);
     }
-    TAILQ_FOREACH (peer, &door->guests, node) {
+    TAILQ_FOREACH (peer, &admission->admitted, node) {
         peer->class->dismiss(peer, NULL);
     }
-    check_emptied(door);
+    check_emptied(admission);
 }
 
 void
-admission_drop_all(struct admission *door)
+admission_drop_all(struct admission *admission)
 {
     struct peer *peer;
-    while ((peer = TAILQ_FIRST(&door->guests))
-           || (peer = TAILQ_FIRST(&door->strangers))) {
+    while ((peer = TAILQ_FIRST(&admission->admitted))
+           || (peer = TAILQ_FIRST(&admission->pending))) {
         peer->class->drop(peer);
     }
 }
@@ -163,111 +165,113 @@ admission_drop_all(struct admission *door)
 size_t
 peer_all_backlogs(void *peer)
 {
-    return ((const struct peer *) peer)->door->queued_bytes;
+    return ((const struct peer *) peer)->admission->queued_bytes;
 }
 
 int64_t
-admission_timeout_ms(const struct admission *door)
+admission_timeout_ms(const struct admission *admission)
 {
-    int64_t ms = door->config->limits.message_ms;
-    return door->emptied ? MIN(ms, LINGER_MS) : ms;
+    int64_t ms = admission->config->limits.message_ms;
+    return admission->emptied ? MIN(ms, LINGER_MS) : ms;
 }
 
 static void
-stranger_expired(evutil_socket_t fd UNUSED, short what UNUSED, void *aux)
+pending_expired(evutil_socket_t fd UNUSED, short what UNUSED, void *aux)
 {
     struct peer *peer = aux;
     if (!peer->identified) {
-        peer_blame(peer, REFUSAL_DEADLINE, "the handshake took too long");
+        peer_log_refusal(peer, REFUSAL_DEADLINE, "the handshake took too long");
     }
     peer->class->drop(peer);
 }
 
 static void
-add_stranger(struct peer *peer, int64_t grace_ms)
+add_pending(struct peer *peer, int64_t grace_ms)
 {
     struct timeval delay = clock_delay(grace_ms);
-    TAILQ_INSERT_TAIL(&peer->door->strangers, peer, node);
-    peer->door->n_strangers++;
+    TAILQ_INSERT_TAIL(&peer->admission->pending, peer, node);
+    peer->admission->n_pending++;
     evtimer_add(peer->deadline, &delay);
 }
 
 static void
 unlist(struct peer *peer)
 {
-    struct admission *door = peer->door;
+    struct admission *admission = peer->admission;
     if (peer->account) {
-        TAILQ_REMOVE(&door->guests, peer, node);
-        door->n_guests[peer->class->port]--;
+        TAILQ_REMOVE(&admission->admitted, peer, node);
+        admission->n_admitted[peer->class->port]--;
         peer->account->connections--;
         peer->account = NULL;
     } else {
-        TAILQ_REMOVE(&door->strangers, peer, node);
-        door->n_strangers--;
+        TAILQ_REMOVE(&admission->pending, peer, node);
+        admission->n_pending--;
         evtimer_del(peer->deadline);
     }
 }
 
 void
-peer_arrive(struct peer *peer, const struct peer_class *class,
-            struct admission *door, int fd)
+peer_register(struct peer *peer, const struct peer_class *class,
+              struct admission *admission, int fd)
 {
-    struct peer *oldest = TAILQ_FIRST(&door->strangers);
+    struct peer *oldest = TAILQ_FIRST(&admission->pending);
     if (oldest
-        && (door->n_strangers >= max_strangers(door)
-            || door->n_strangers + count_guests(door) >= door->descriptors)) {
+        && (admission->n_pending >= max_pending(admission)
+            || admission->n_pending + count_admitted(admission)
+                   >= admission->descriptors)) {
         if (!oldest->identified) {
-            peer_blame(oldest, REFUSAL_BUSY, "too many handshakes are open");
+            peer_log_refusal(oldest, REFUSAL_BUSY,
+                             "too many handshakes are open");
         }
         oldest->class->drop(oldest);
     }
 
     *peer = (struct peer){
         .class = class,
-        .door = door,
-        .deadline = xcheck(evtimer_new(door->base, stranger_expired, peer)),
+        .admission = admission,
+        .deadline = xcheck(evtimer_new(admission->base, pending_expired, peer)),
     };
     socket_address(fd, true, peer->address);
     socket_tune(fd);
-    add_stranger(peer, door->config->limits.handshake_ms);
+    add_pending(peer, admission->config->limits.handshake_ms);
 }
 
 static struct account *
-find_account(struct admission *door, const char *name)
+find_account(struct admission *admission, const char *name)
 {
     struct account *account;
-    LIST_FOREACH (account, &door->accounts, node) {
+    LIST_FOREACH (account, &admission->accounts, node) {
         if (!strcmp(account->name, name)) {
             return account;
         }
     }
     account = xcalloc(1, sizeof *account);
     account->name = xstrdup(name);
-    LIST_INSERT_HEAD(&door->accounts, account, node);
+    LIST_INSERT_HEAD(&admission->accounts, account, node);
     return account;
 }
 
 static struct error *
-check_room(const struct admission *door, const struct account *account)
+check_room(const struct admission *admission, const struct account *account)
 {
-    int64_t each = door->config->limits.connections_per_client;
+    int64_t each = admission->config->limits.connections_per_client;
     if (account->connections >= each) {
         return error_new(REASON_BUSY,
                          "the client \"%s\" has reached its limit of %jd "
                          "connections",
                          account->name, (intmax_t) each);
     }
-    if (count_guests(door) >= admission_max_admitted(door)) {
+    if (count_admitted(admission) >= admission_max_admitted(admission)) {
         return error_new(REASON_BUSY,
                          "the daemon has reached its limit of %jd connections",
-                         (intmax_t) admission_max_admitted(door));
+                         (intmax_t) admission_max_admitted(admission));
     }
     return NULL;
 }
 
 /* Returns NULL, and sets '*error', unless the certificate is a client's. */
 static struct account *
-identify(struct admission *door, const SSL *ssl, struct error **error)
+identify(struct admission *admission, const SSL *ssl, struct error **error)
 {
     char *name;
     int64_t expires_s;
@@ -277,8 +281,8 @@ identify(struct admission *door, const SSL *ssl, struct error **error)
     }
 
     struct account *account = NULL;
-    if (config_role(door->config, name)) {
-        account = find_account(door, name);
+    if (config_role(admission->config, name)) {
+        account = find_account(admission, name);
         account->expires_s = expires_s;
     } else {
         *error = not_listed(name);
@@ -290,49 +294,49 @@ identify(struct admission *door, const SSL *ssl, struct error **error)
 struct error *
 peer_admit(struct peer *peer, const SSL *ssl)
 {
-    struct admission *door = peer->door;
+    struct admission *admission = peer->admission;
     struct error *error;
-    struct account *account = identify(door, ssl, &error);
+    struct account *account = identify(admission, ssl, &error);
 
     peer->identified = true;
-    if (!account || (error = check_room(door, account))) {
-        peer_blame(peer, account ? REFUSAL_BUSY : REFUSAL_FORBIDDEN,
-                   error->message);
+    if (!account || (error = check_room(admission, account))) {
+        peer_log_refusal(peer, account ? REFUSAL_BUSY : REFUSAL_FORBIDDEN,
+                         error->message);
         return error;
     }
 
     unlist(peer);
     peer->account = account;
     account->connections++;
-    TAILQ_INSERT_TAIL(&door->guests, peer, node);
-    door->n_guests[peer->class->port]++;
-    door->admitted[peer->class->port]++;
+    TAILQ_INSERT_TAIL(&admission->admitted, peer, node);
+    admission->n_admitted[peer->class->port]++;
+    admission->admitted_total[peer->class->port]++;
     return NULL;
 }
 
 void
-peer_retire(struct peer *peer)
+peer_begin_close(struct peer *peer)
 {
     peer->identified = true;
     unlist(peer);
-    add_stranger(peer, LINGER_MS);
+    add_pending(peer, LINGER_MS);
 }
 
 void
-peer_leave(struct peer *peer)
+peer_unregister(struct peer *peer)
 {
     unlist(peer);
     event_free(peer->deadline);
-    check_emptied(peer->door);
+    check_emptied(peer->admission);
 }
 
 void
-peer_blame(struct peer *peer, enum refusal refusal, const char *why)
+peer_log_refusal(struct peer *peer, enum refusal refusal, const char *why)
 {
     /* One for each kind, so that a flood of one hides no other. */
     static struct log_limit limits[N_REFUSALS];
 
-    peer->door->refused[refusal]++;
+    peer->admission->refused_total[refusal]++;
     log_limited(
         &limits[refusal], LEVEL_WARNING, "%s %s connection of %s%s%s: %s",
         peer->account ? "closed" : "refused", port_names[peer->class->port],

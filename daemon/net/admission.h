@@ -1,10 +1,21 @@
-/* Who gets in, on either port.
+/* Admission: decides which connections may send requests, on either port, and
+ * keeps the list of all connections.  Event-loop thread only.
  *
- * A connection arrives as a stranger.  It becomes a guest once its certificate
- * names a listed client and the limits leave room, and is a stranger again
- * while it is being closed.  Strangers have places and a deadline of their own,
- * and the oldest makes way for the newest, so peers that never prove who they
- * are can neither use up the guests' places nor keep a client out for long. */
+ * A connection (a "peer") is in one of two states:
+ *
+ *   pending   In its TLS handshake, or being closed.  It has a deadline.
+ *   admitted  Its certificate names a listed client, and the limits on
+ *             connections left room for it.
+ *
+ *   peer_register() -> pending -> peer_admit() -> admitted
+ *   -> peer_begin_close() -> pending -> peer_unregister()
+ *
+ * Pending connections have a limit of their own, at which the oldest is dropped
+ * for the newest.  So peers that never finish a handshake can neither use up
+ * the clients' connections nor keep a client out for long.
+ *
+ * The structs are public because each port embeds a peer in its connection, and
+ * the metrics page reads the counters. */
 #ifndef DAEMON_NET_ADMISSION_H
 #define DAEMON_NET_ADMISSION_H
 
@@ -31,7 +42,7 @@ enum refusal {
 };
 extern const char *const refusal_names[N_REFUSALS];
 
-/* A listed name that has been seen. */
+/* A client under [clients] that has connected since the daemon started. */
 struct account {
     LIST_ENTRY(account) node;
     char *name;
@@ -40,6 +51,8 @@ struct account {
 };
 
 struct peer;
+
+/* How to close a connection of one port. */
 struct peer_class {
     enum port port;
 
@@ -56,9 +69,9 @@ struct peer_class {
 struct peer {
     TAILQ_ENTRY(peer) node;
     const struct peer_class *class;
-    struct admission *door;
-    struct account *account; /* NULL for a stranger. */
-    bool identified;         /* Its handshake is over, for good or ill. */
+    struct admission *admission;
+    struct account *account; /* NULL while pending. */
+    bool identified;         /* Its handshake has succeeded or failed. */
     struct event *deadline;
     char address[SOCKET_ADDRESS_SIZE];
 };
@@ -71,13 +84,13 @@ struct admission {
     struct tls tls;
     int64_t started_s;
 
-    struct peer_list strangers, guests; /* Oldest first. */
+    struct peer_list pending, admitted; /* Oldest first. */
     LIST_HEAD(, account) accounts;
-    int64_t n_strangers, n_guests[N_PORTS];
+    int64_t n_pending, n_admitted[N_PORTS];
     int64_t descriptors; /* How many all connections may use. */
 
     size_t queued_bytes; /* Output that peers have not taken. */
-    uint64_t admitted[N_PORTS], refused[N_REFUSALS];
+    uint64_t admitted_total[N_PORTS], refused_total[N_REFUSALS];
 
     /* While stopping: made active once nobody is left. */
     struct event *emptied;
@@ -86,36 +99,38 @@ struct admission {
 void admission_init(struct admission *, struct event_base *);
 void admission_free(struct admission *);
 
-/* Switches to a borrowed 'config' and takes 'tls'.  Dismisses the guests that
- * it does not list. */
+/* Switches to a borrowed 'config' and takes 'tls'.  Dismisses the connections
+ * of clients that it does not list. */
 void admission_configure(struct admission *, const struct config *config,
                          struct tls *tls);
 
+/* Dismisses every connection, and makes 'emptied' active when all are closed.
+ */
 void admission_dismiss_all(struct admission *, struct event *emptied);
 void admission_drop_all(struct admission *);
 
 /* The configured limit, or less if descriptors are short. */
 int64_t admission_max_admitted(const struct admission *);
 
-/* Returns the 'queued_bytes' of the door of 'peer', for a session_transport. */
+/* Returns the unsent output of all connections, for a session_transport. */
 size_t peer_all_backlogs(void *peer);
 
-/* How long a guest may take over a message, or leave its output untouched. */
+/* How long a client may take to finish a message, or to read some output. */
 int64_t admission_timeout_ms(const struct admission *);
 
-/* Registers the connection on 'fd' as a stranger.  May drop another. */
-void peer_arrive(struct peer *, const struct peer_class *, struct admission *,
-                 int fd);
+/* Registers the connection on 'fd' as pending.  May drop another. */
+void peer_register(struct peer *, const struct peer_class *, struct admission *,
+                   int fd);
 
-/* Makes 'peer' a guest after its handshake, or logs and returns why not. */
+/* Admits 'peer' after its handshake, or logs and returns why not. */
 struct error *peer_admit(struct peer *, const SSL *) MUST_CHECK;
 
-/* Makes 'peer' a stranger, if it is not, with a moment left to close. */
-void peer_retire(struct peer *);
+/* Makes 'peer' pending again, with two seconds left in which to close. */
+void peer_begin_close(struct peer *);
 
-void peer_leave(struct peer *);
+void peer_unregister(struct peer *);
 
 /* Counts, and logs within a limit, why 'peer' is about to be closed. */
-void peer_blame(struct peer *, enum refusal, const char *why);
+void peer_log_refusal(struct peer *, enum refusal, const char *why);
 
 #endif

@@ -25,9 +25,10 @@
 #define PROBE_MS 100
 #define DELIVERY_POLL_MS 10
 
+/* A connection goes through these in order, and may skip any. */
 enum phase {
     PHASE_HANDSHAKE,
-    PHASE_OPEN,
+    PHASE_OPEN,      /* Admitted, and taking requests. */
     PHASE_FINISHING, /* No more requests; the session has some to answer. */
     PHASE_FLUSHING,  /* No session; output remains. */
     PHASE_LINGERING, /* Closing with input unread could destroy that output. */
@@ -42,43 +43,43 @@ enum wait {
     WAIT_DELIVERY, /* While stopping: the last output to arrive. */
 };
 
-struct connection {
+struct line_connection {
     struct peer peer;
     enum phase phase;
-    struct stream stream;
+    struct tls_stream stream;
     struct line_framer framer;
     struct session *session;
-    struct error *farewell;
+    struct error *close_error; /* Sent as the last line, if not NULL. */
 
     struct event *turn, *timer;
     bool has_turn; /* One is under way or asked for. */
     enum wait wait;
     bool ended;    /* The peer sends no more. */
-    size_t queued; /* Our part of the door's 'queued_bytes'. */
+    size_t queued; /* Our part of admission's 'queued_bytes'. */
 };
 
 static void
-connection_drop(struct peer *peer)
+line_connection_drop(struct peer *peer)
 {
-    struct connection *c = (struct connection *) peer;
+    struct line_connection *c = (struct line_connection *) peer;
     c->has_turn = true;
     if (c->session) {
         session_destroy(c->session);
     }
-    peer->door->queued_bytes -= c->queued;
-    peer_leave(peer);
+    peer->admission->queued_bytes -= c->queued;
+    peer_unregister(peer);
     event_free(c->turn);
     event_free(c->timer);
-    stream_close(&c->stream);
+    tls_stream_close(&c->stream);
     line_framer_free(&c->framer);
-    error_destroy(c->farewell);
+    error_destroy(c->close_error);
     free(c);
 }
 
 static void
 ask_for_turn(void *aux)
 {
-    struct connection *c = aux;
+    struct line_connection *c = aux;
     if (!c->has_turn) {
         c->has_turn = true;
         event_active(c->turn, EV_TIMEOUT, 0);
@@ -86,40 +87,42 @@ ask_for_turn(void *aux)
 }
 
 static void
-stop_timer(struct connection *c)
+stop_timer(struct line_connection *c)
 {
     c->wait = WAIT_NONE;
     evtimer_del(c->timer);
 }
 
 static void
-connection_dismiss(struct peer *peer, struct error *why)
+line_connection_dismiss(struct peer *peer, struct error *why)
 {
-    struct connection *c = (struct connection *) peer;
+    struct line_connection *c = (struct line_connection *) peer;
     if (c->phase == PHASE_OPEN) {
         c->phase = PHASE_FINISHING;
-        c->farewell = why;
+        c->close_error = why;
     } else {
         error_destroy(why);
-        c->phase = c->phase == PHASE_HANDSHAKE ? PHASE_FLUSHING : c->phase;
+        if (c->phase == PHASE_HANDSHAKE) {
+            c->phase = PHASE_FLUSHING;
+        }
     }
     stop_timer(c);
     ask_for_turn(c);
 }
 
 static void
-count_backlog(struct connection *c)
+count_backlog(struct line_connection *c)
 {
-    struct admission *door = c->peer.door;
-    door->queued_bytes -= c->queued;
-    c->queued = stream_backlog(&c->stream);
-    door->queued_bytes += c->queued;
+    struct admission *admission = c->peer.admission;
+    admission->queued_bytes -= c->queued;
+    c->queued = tls_stream_backlog(&c->stream);
+    admission->queued_bytes += c->queued;
 }
 
 static void
 transport_send(void *aux, const char *data, size_t length)
 {
-    struct connection *c = aux;
+    struct line_connection *c = aux;
     buffer_add(&c->stream.output, data, length);
     count_backlog(c);
     ask_for_turn(c);
@@ -128,14 +131,14 @@ transport_send(void *aux, const char *data, size_t length)
 static size_t
 transport_backlog(void *aux)
 {
-    const struct connection *c = aux;
-    return stream_backlog(&c->stream);
+    const struct line_connection *c = aux;
+    return tls_stream_backlog(&c->stream);
 }
 
 static void
 transport_hang_up(void *aux)
 {
-    struct connection *c = aux;
+    struct line_connection *c = aux;
     c->phase = PHASE_FLUSHING;
     ask_for_turn(c);
 }
@@ -150,19 +153,19 @@ static const struct session_transport transport = {
 };
 
 static bool
-shake_hands(struct connection *c)
+continue_handshake(struct line_connection *c)
 {
-    enum stream_result result = stream_handshake(&c->stream);
-    if (result == STREAM_DONE) {
-        c->farewell = peer_admit(&c->peer, c->stream.ssl);
-        c->phase = c->farewell ? PHASE_FLUSHING : PHASE_OPEN;
-        if (!c->farewell) {
-            c->session = session_create(c->peer.door->service,
+    enum tls_stream_result result = tls_stream_handshake(&c->stream);
+    if (result == TLS_STREAM_DONE) {
+        c->close_error = peer_admit(&c->peer, c->stream.ssl);
+        c->phase = c->close_error ? PHASE_FLUSHING : PHASE_OPEN;
+        if (!c->close_error) {
+            c->session = session_create(c->peer.admission->service,
                                         c->peer.account->name, &transport, c);
         }
-    } else if (result != STREAM_WAIT) {
-        peer_blame(&c->peer, REFUSAL_HANDSHAKE,
-                   tls_failure(c->stream.ssl, ERR_peek_error()));
+    } else if (result != TLS_STREAM_WAIT) {
+        peer_log_refusal(&c->peer, REFUSAL_HANDSHAKE,
+                         tls_failure(c->stream.ssl, ERR_peek_error()));
         ERR_clear_error();
         c->phase = PHASE_FLUSHING; /* So that our alert arrives. */
     }
@@ -170,46 +173,46 @@ shake_hands(struct connection *c)
 }
 
 static bool
-wants_bytes(const struct connection *c)
+wants_bytes(const struct line_connection *c)
 {
     return c->phase == PHASE_OPEN && !c->ended
            && (line_framer_length(&c->framer) < READ_AHEAD_BYTES
-               || !line_framer_has_news(&c->framer));
+               || !line_framer_has_unscanned(&c->framer));
 }
 
 static bool
-wants_messages(const struct connection *c)
+wants_messages(const struct line_connection *c)
 {
     return c->phase == PHASE_OPEN && session_wants_input(c->session);
 }
 
 /* Returns false if the connection is broken. */
 static bool
-read_bytes(struct connection *c)
+read_bytes(struct line_connection *c)
 {
     while (c->stream.readable && wants_bytes(c)) {
         char data[SSL3_RT_MAX_PLAIN_LENGTH];
         size_t n;
-        enum stream_result result =
-            stream_read(&c->stream, data, sizeof data, &n);
-        if (result == STREAM_FAILED) {
+        enum tls_stream_result result =
+            tls_stream_read(&c->stream, data, sizeof data, &n);
+        if (result == TLS_STREAM_FAILED) {
             return false;
         }
-        if (result == STREAM_DONE) {
+        if (result == TLS_STREAM_DONE) {
             line_framer_add(&c->framer, data, n);
         }
-        c->ended = result == STREAM_END;
+        c->ended = result == TLS_STREAM_END;
     }
     return true;
 }
 
 static void
-feed_session(struct connection *c)
+feed_session(struct line_connection *c)
 {
     int64_t end_ns = 0;
     struct frame frame;
     while (wants_messages(c) && line_framer_next(&c->framer, &frame)) {
-        if (!end_ns && line_framer_has_news(&c->framer)) {
+        if (!end_ns && line_framer_has_unscanned(&c->framer)) {
             end_ns = clock_monotonic_ns() + TURN_NS;
         }
         if (c->wait == WAIT_MESSAGE && frame.data) {
@@ -230,15 +233,15 @@ feed_session(struct connection *c)
 
 /* Moves towards PHASE_FLUSHING as far as the session lets it. */
 static void
-wind_down(struct connection *c)
+advance_close(struct line_connection *c)
 {
     if (c->phase == PHASE_OPEN && c->ended
-        && !line_framer_has_news(&c->framer)) {
+        && !line_framer_has_unscanned(&c->framer)) {
         c->phase = PHASE_FINISHING;
         if (line_framer_length(&c->framer)) {
-            c->farewell = error_new(REASON_PARSE_ERROR,
-                                    "the last message was not run: it does "
-                                    "not end with a line feed");
+            c->close_error = error_new(REASON_PARSE_ERROR,
+                                       "the last message was not run: it does "
+                                       "not end with a line feed");
         }
     }
     if (c->phase == PHASE_FINISHING && session_is_idle(c->session)) {
@@ -249,24 +252,24 @@ wind_down(struct connection *c)
             session_destroy(c->session);
             c->session = NULL;
         }
-        if (c->farewell) {
-            frame_refusal(c->farewell, &c->stream.output);
-            error_destroy(c->farewell);
-            c->farewell = NULL;
+        if (c->close_error) {
+            frame_refusal(c->close_error, &c->stream.output);
+            error_destroy(c->close_error);
+            c->close_error = NULL;
         }
     }
 }
 
 /* Returns false if the connection is broken. */
 static bool
-write_bytes(struct connection *c)
+write_bytes(struct line_connection *c)
 {
-    size_t before = stream_backlog(&c->stream);
-    if (before && stream_flush(&c->stream) == STREAM_FAILED) {
+    size_t before = tls_stream_backlog(&c->stream);
+    if (before && tls_stream_flush(&c->stream) == TLS_STREAM_FAILED) {
         return false;
     }
     count_backlog(c);
-    if (stream_backlog(&c->stream) < before) {
+    if (tls_stream_backlog(&c->stream) < before) {
         if (c->wait == WAIT_OUTPUT) {
             stop_timer(c);
         }
@@ -279,25 +282,25 @@ write_bytes(struct connection *c)
 
 /* Returns false once the connection can be closed. */
 static bool
-linger(struct connection *c)
+linger(struct line_connection *c)
 {
-    struct stream *stream = &c->stream;
-    bool done = c->peer.door->emptied && socket_has_delivered(stream->fd);
+    struct tls_stream *stream = &c->stream;
+    bool done = c->peer.admission->emptied && socket_has_delivered(stream->fd);
     if (c->phase == PHASE_FLUSHING) {
-        stream_shut_down(stream);
-        peer_retire(&c->peer);
+        tls_stream_shut_down(stream);
+        peer_begin_close(&c->peer);
         c->phase = PHASE_LINGERING;
     }
-    return stream_discard(stream) && !done;
+    return tls_stream_discard(stream) && !done;
 }
 
 static enum wait
-choose_wait(const struct connection *c)
+choose_wait(const struct line_connection *c)
 {
     if (c->phase == PHASE_LINGERING) {
-        return c->peer.door->emptied ? WAIT_DELIVERY : WAIT_NONE;
+        return c->peer.admission->emptied ? WAIT_DELIVERY : WAIT_NONE;
     }
-    if (stream_backlog(&c->stream)) {
+    if (tls_stream_backlog(&c->stream)) {
         return WAIT_OUTPUT;
     }
     if (wants_bytes(c)) {
@@ -307,7 +310,7 @@ choose_wait(const struct connection *c)
 }
 
 static void
-set_timer(struct connection *c)
+set_timer(struct line_connection *c)
 {
     enum wait wait = choose_wait(c);
     if (wait == c->wait) {
@@ -319,54 +322,59 @@ set_timer(struct connection *c)
         evtimer_del(c->timer);
         return;
     }
-    struct timeval delay = clock_delay(
-        wait == WAIT_PROBE      ? PROBE_MS
-        : wait == WAIT_DELIVERY ? DELIVERY_POLL_MS
-                                : admission_timeout_ms(c->peer.door));
+
+    int64_t ms = admission_timeout_ms(c->peer.admission);
+    if (wait == WAIT_PROBE) {
+        ms = PROBE_MS;
+    } else if (wait == WAIT_DELIVERY) {
+        ms = DELIVERY_POLL_MS;
+    }
+
+    struct timeval delay = clock_delay(ms);
     evtimer_add(c->timer, &delay);
 }
 
 static bool
-has_work(const struct connection *c)
+has_work(const struct line_connection *c)
 {
     return (c->stream.readable && wants_bytes(c))
-           || (line_framer_has_news(&c->framer) && wants_messages(c))
+           || (line_framer_has_unscanned(&c->framer) && wants_messages(c))
            || (c->phase == PHASE_FINISHING && session_is_idle(c->session))
            || (c->phase == PHASE_FLUSHING && c->session);
 }
 
 /* Returns false if the connection is over. */
 static bool
-work(struct connection *c)
+work(struct line_connection *c)
 {
     if (c->phase == PHASE_OPEN
-        || (c->phase == PHASE_HANDSHAKE && shake_hands(c))) {
+        || (c->phase == PHASE_HANDSHAKE && continue_handshake(c))) {
         if (!read_bytes(c)) {
             return false;
         }
         feed_session(c);
     }
-    wind_down(c);
+    advance_close(c);
     if (!write_bytes(c)) {
         return false;
     }
-    return c->phase < PHASE_FLUSHING || stream_backlog(&c->stream) || c->session
-           || linger(c);
+    return c->phase < PHASE_FLUSHING || tls_stream_backlog(&c->stream)
+           || c->session || linger(c);
 }
 
 static void
 take_turn(evutil_socket_t fd UNUSED, short what UNUSED, void *aux)
 {
-    struct connection *c = aux;
+    struct line_connection *c = aux;
     c->has_turn = true;
     if (!work(c)) {
-        connection_drop(&c->peer);
+        line_connection_drop(&c->peer);
         return;
     }
 
-    stream_watch(&c->stream, c->phase == PHASE_HANDSHAKE
-                                 || c->phase == PHASE_LINGERING
-                                 || wants_bytes(c));
+    tls_stream_watch(&c->stream, c->phase == PHASE_HANDSHAKE
+                                     || c->phase == PHASE_LINGERING
+                                     || wants_bytes(c));
     set_timer(c);
 
     /* Unlike an active event, a timer lets the loop poll first. */
@@ -379,8 +387,8 @@ take_turn(evutil_socket_t fd UNUSED, short what UNUSED, void *aux)
 static void
 socket_ready(evutil_socket_t fd, short what, void *aux)
 {
-    struct connection *c = aux;
-    stream_notice(&c->stream, what);
+    struct line_connection *c = aux;
+    tls_stream_notice(&c->stream, what);
     if (!c->has_turn) {
         take_turn(fd, what, c);
     }
@@ -389,22 +397,23 @@ socket_ready(evutil_socket_t fd, short what, void *aux)
 static void
 timer_expired(evutil_socket_t fd UNUSED, short what UNUSED, void *aux)
 {
-    struct connection *c = aux;
+    struct line_connection *c = aux;
     enum wait wait = c->wait;
     c->wait = WAIT_NONE;
 
     if (wait == WAIT_OUTPUT) {
-        peer_blame(&c->peer, REFUSAL_DEADLINE, "it does not read its replies");
-        connection_drop(&c->peer);
+        peer_log_refusal(&c->peer, REFUSAL_DEADLINE,
+                         "it does not read its replies");
+        line_connection_drop(&c->peer);
         return;
     }
     if (wait == WAIT_MESSAGE) {
         struct error *why = error_new(
             REASON_INVALID_REQUEST,
             "a message was begun but not ended by a line feed within %jd ms",
-            (intmax_t) admission_timeout_ms(c->peer.door));
-        peer_blame(&c->peer, REFUSAL_DEADLINE, why->message);
-        connection_dismiss(&c->peer, why);
+            (intmax_t) admission_timeout_ms(c->peer.admission));
+        peer_log_refusal(&c->peer, REFUSAL_DEADLINE, why->message);
+        line_connection_dismiss(&c->peer, why);
     } else if (wait == WAIT_PROBE
                && (c->ended || socket_has_ended(c->stream.fd))) {
         buffer_add(&c->stream.output, " ", 1);
@@ -413,16 +422,16 @@ timer_expired(evutil_socket_t fd UNUSED, short what UNUSED, void *aux)
 }
 
 void
-connection_open(struct admission *door, int fd)
+line_connection_open(struct admission *admission, int fd)
 {
-    static const struct peer_class class = {PORT_RPC, connection_dismiss,
-                                            connection_drop};
+    static const struct peer_class class = {PORT_RPC, line_connection_dismiss,
+                                            line_connection_drop};
 
-    struct connection *c = xcalloc(1, sizeof *c);
-    peer_arrive(&c->peer, &class, door, fd);
-    c->turn = xcheck(evtimer_new(door->base, take_turn, c));
-    c->timer = xcheck(evtimer_new(door->base, timer_expired, c));
-    stream_open(&c->stream, door->base, fd, xcheck(SSL_new(door->tls.context)),
-                socket_ready, c);
-    stream_watch(&c->stream, true);
+    struct line_connection *c = xcalloc(1, sizeof *c);
+    peer_register(&c->peer, &class, admission, fd);
+    c->turn = xcheck(evtimer_new(admission->base, take_turn, c));
+    c->timer = xcheck(evtimer_new(admission->base, timer_expired, c));
+    tls_stream_open(&c->stream, admission->base, fd,
+                    xcheck(SSL_new(admission->tls.context)), socket_ready, c);
+    tls_stream_watch(&c->stream, true);
 }

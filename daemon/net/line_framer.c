@@ -40,15 +40,17 @@ is_blank(const char *s, size_t length)
 bool
 line_framer_next(struct line_framer *framer, struct frame *frame)
 {
-    while (line_framer_has_news(framer)) {
+    while (line_framer_has_unscanned(framer)) {
         const char *data = framer->bytes.data;
         const char *line = data + framer->start;
         const char *feed = memchr(data + framer->scanned, '\n',
                                   framer->bytes.length - framer->scanned);
         size_t length =
             feed ? (size_t) (feed - line) : line_framer_length(framer);
-        framer->scanned = framer->start + length + (feed != NULL);
-        length -= length && line[length - 1] == '\r';
+        framer->scanned = framer->start + length + (feed ? 1 : 0);
+        if (length && line[length - 1] == '\r') {
+            length--;
+        }
 
         bool reported = framer->skipping;
         bool too_long = reported || length > MESSAGE_MAX_BYTES;
@@ -56,8 +58,12 @@ line_framer_next(struct line_framer *framer, struct frame *frame)
             framer->start = framer->scanned;
             framer->skipping = !feed;
         }
-        if (too_long ? !reported : feed && !is_blank(line, length)) {
-            *frame = (struct frame){too_long ? NULL : line, length};
+        if (too_long && !reported) {
+            *frame = (struct frame){NULL, length};
+            return true;
+        }
+        if (!too_long && feed && !is_blank(line, length)) {
+            *frame = (struct frame){line, length};
             return true;
         }
     }

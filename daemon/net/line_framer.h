@@ -43,7 +43,7 @@ line_framer_length(const struct line_framer *framer)
 
 /* True if line_framer_next() has bytes that it has not looked at. */
 static inline bool
-line_framer_has_news(const struct line_framer *framer)
+line_framer_has_unscanned(const struct line_framer *framer)
 {
     return framer->scanned < framer->bytes.length;
 }
@@ -52,7 +52,7 @@ line_framer_has_news(const struct line_framer *framer)
 static inline bool
 line_framer_in_line(const struct line_framer *framer)
 {
-    return !line_framer_has_news(framer)
+    return !line_framer_has_unscanned(framer)
            && (framer->skipping || line_framer_length(framer));
 }
 

@@ -1,4 +1,4 @@
-/* The server owns the listeners and the door, and the door owns every
+/* The server owns the listeners and the admission state, which lists every
  * connection.  A port that systemd passed in stays where it is, whatever the
  * configuration says. */
 #include "daemon/net/server.h"
@@ -17,7 +17,7 @@
 #define STOP_MS 30000
 
 struct server {
-    struct admission door;
+    struct admission admission;
     struct evhttp *http;
     struct listener *listeners[N_PORTS]; /* NULL if closed. */
     bool inherited[N_PORTS];
@@ -48,9 +48,11 @@ server_check(const struct config *config)
 static const char *
 configured_address(const struct config *config, enum port port)
 {
-    const char *address = !config            ? NULL
-                          : port == PORT_RPC ? config->listen
-                                             : config->https;
+    if (!config) {
+        return "";
+    }
+
+    const char *address = port == PORT_RPC ? config->listen : config->https;
     return address ? address : "";
 }
 
@@ -58,14 +60,16 @@ static struct error *
 bind_port(const struct server *server, const char *address, const char *before,
           struct listener **listener)
 {
-    struct error *error = listener_bind(address, server->door.base, listener);
+    struct error *error =
+        listener_bind(address, server->admission.base, listener);
 
-    return error && text_equal(strrchr(address, ':'), strrchr(before, ':'))
-               ? error_wrap(error,
-                            "a restart may be needed to move from %s, whose "
-                            "port the daemon holds",
-                            before)
-               : error;
+    if (error && text_equal(strrchr(address, ':'), strrchr(before, ':'))) {
+        return error_wrap(error,
+                          "a restart may be needed to move from %s, whose "
+                          "port the daemon holds",
+                          before);
+    }
+    return error;
 }
 
 struct error *
@@ -78,7 +82,7 @@ server_prepare(struct server *server, const struct config *config,
     struct error *error = tls_load(config, &setup->tls);
     for (enum port p = 0; p < N_PORTS && !error && !server->stopped; p++) {
         const char *address = configured_address(config, p);
-        const char *before = configured_address(server->door.config, p);
+        const char *before = configured_address(server->admission.config, p);
         setup->moves[p] = !server->inherited[p] && strcmp(address, before) != 0;
         if (setup->moves[p] && *address) {
             error = bind_port(server, address, before, &setup->listeners[p]);
@@ -107,9 +111,9 @@ server_setup_destroy(struct server_setup *setup)
 
 static void
 accepted(struct evconnlistener *acceptor UNUSED, evutil_socket_t fd,
-         struct sockaddr *address UNUSED, int length UNUSED, void *door)
+         struct sockaddr *address UNUSED, int length UNUSED, void *admission)
 {
-    connection_open(door, fd);
+    line_connection_open(admission, fd);
     listeners_pace();
 }
 
@@ -122,7 +126,7 @@ open_port(struct server *server, enum port port)
     }
 
     if (port == PORT_RPC) {
-        listener_serve(listener, accepted, &server->door);
+        listener_serve(listener, accepted, &server->admission);
     } else {
         listener_serve_http(listener, server->http);
     }
@@ -141,13 +145,13 @@ close_port(struct server *server, enum port port)
 void
 server_switch(struct server *server, struct server_setup *setup)
 {
-    admission_configure(&server->door, setup->config, &setup->tls);
+    admission_configure(&server->admission, setup->config, &setup->tls);
     for (enum port p = 0; p < N_PORTS && !server->stopped; p++) {
         if (setup->moves[p]) {
             close_port(server, p);
             server->listeners[p] = setup->listeners[p];
             setup->listeners[p] = NULL;
-            if (server->door.service) {
+            if (server->admission.service) {
                 open_port(server, p);
             }
         }
@@ -164,8 +168,8 @@ server_create(const struct config *config, struct event_base *base,
               struct server **result)
 {
     struct server *server = xcalloc(1, sizeof *server);
-    admission_init(&server->door, base);
-    server->http = https_create(&server->door);
+    admission_init(&server->admission, base);
+    server->http = routes_create_server(&server->admission);
 
     struct error *error = listener_inherit(base, server->listeners);
     for (enum port p = 0; p < N_PORTS; p++) {
@@ -188,7 +192,7 @@ server_create(const struct config *config, struct event_base *base,
 void
 server_start(struct server *server, struct service *service)
 {
-    server->door.service = service;
+    server->admission.service = service;
     for (enum port p = 0; p < N_PORTS; p++) {
         open_port(server, p);
     }
@@ -198,7 +202,7 @@ static void
 finish_stopping(evutil_socket_t fd UNUSED, short what UNUSED, void *aux)
 {
     struct server *server = aux;
-    admission_drop_all(&server->door);
+    admission_drop_all(&server->admission);
     event_del(server->stopped);
     server->done(server->aux);
 }
@@ -214,12 +218,12 @@ server_stop(struct server *server, void (*done)(void *aux), void *aux)
     server->done = done;
     server->aux = aux;
     server->stopped =
-        xcheck(evtimer_new(server->door.base, finish_stopping, server));
+        xcheck(evtimer_new(server->admission.base, finish_stopping, server));
     evtimer_add(server->stopped, &delay);
     for (enum port p = 0; p < N_PORTS; p++) {
         close_port(server, p);
     }
-    admission_dismiss_all(&server->door, server->stopped);
+    admission_dismiss_all(&server->admission, server->stopped);
 }
 
 void
@@ -229,7 +233,7 @@ server_destroy(struct server *server)
         for (enum port p = 0; p < N_PORTS; p++) {
             close_port(server, p);
         }
-        admission_free(&server->door);
+        admission_free(&server->admission);
         evhttp_free(server->http);
         if (server->stopped) {
             event_free(server->stopped);

@@ -1,4 +1,8 @@
-/* The two TLS ports: who gets in, and how bytes reach a session. */
+/* The server: the daemon's two TLS ports, JSON-RPC lines and HTTPS.  It accepts
+ * connections, admits clients, and gives each a session on the service.
+ *
+ * Its life: server_create() binds, server_start() serves, server_stop() drains,
+ * and server_destroy() frees. */
 #ifndef DAEMON_NET_SERVER_H
 #define DAEMON_NET_SERVER_H
 

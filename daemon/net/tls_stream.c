@@ -15,10 +15,10 @@
 #define FLUSH_MAX_BYTES 262144
 
 void
-stream_open(struct stream *stream, struct event_base *base, int fd, SSL *ssl,
-            event_callback_fn ready, void *aux)
+tls_stream_open(struct tls_stream *stream, struct event_base *base, int fd,
+                SSL *ssl, event_callback_fn ready, void *aux)
 {
-    *stream = (struct stream){
+    *stream = (struct tls_stream){
         .ssl = ssl,
         .fd = fd,
         .read_event =
@@ -37,7 +37,7 @@ stream_open(struct stream *stream, struct event_base *base, int fd, SSL *ssl,
 }
 
 void
-stream_close(struct stream *stream)
+tls_stream_close(struct tls_stream *stream)
 {
     event_free(stream->read_event);
     event_free(stream->write_event);
@@ -47,7 +47,7 @@ stream_close(struct stream *stream)
 }
 
 void
-stream_notice(struct stream *stream, short what)
+tls_stream_notice(struct tls_stream *stream, short what)
 {
     if (what & EV_READ) {
         stream->readable = true;
@@ -68,16 +68,16 @@ set_pending(struct event *event, bool *pending, bool wanted)
 }
 
 void
-stream_watch(struct stream *stream, bool input)
+tls_stream_watch(struct tls_stream *stream, bool input)
 {
     set_pending(stream->read_event, &stream->reading,
                 input && !stream->read_stuck);
     set_pending(stream->write_event, &stream->writing,
-                stream->read_stuck || stream_backlog(stream));
+                stream->read_stuck || tls_stream_backlog(stream));
 }
 
-static enum stream_result
-read_result(struct stream *stream, int result)
+static enum tls_stream_result
+read_result(struct tls_stream *stream, int result)
 {
     int error =
         result > 0 ? SSL_ERROR_NONE : SSL_get_error(stream->ssl, result);
@@ -85,14 +85,14 @@ read_result(struct stream *stream, int result)
     stream->read_stuck = error == SSL_ERROR_WANT_WRITE;
     switch (error) {
     case SSL_ERROR_NONE:
-        return STREAM_DONE;
+        return TLS_STREAM_DONE;
     case SSL_ERROR_WANT_READ:
     case SSL_ERROR_WANT_WRITE:
-        return STREAM_WAIT;
+        return TLS_STREAM_WAIT;
     case SSL_ERROR_ZERO_RETURN:
-        return STREAM_END;
+        return TLS_STREAM_END;
     default:
-        return STREAM_FAILED;
+        return TLS_STREAM_FAILED;
     }
 }
 
@@ -106,24 +106,25 @@ forget_errors(void)
     }
 }
 
-enum stream_result
-stream_handshake(struct stream *stream)
+enum tls_stream_result
+tls_stream_handshake(struct tls_stream *stream)
 {
     forget_errors();
     return read_result(stream, SSL_do_handshake(stream->ssl));
 }
 
-enum stream_result
-stream_read(struct stream *stream, char *data, size_t size, size_t *length)
+enum tls_stream_result
+tls_stream_read(struct tls_stream *stream, char *data, size_t size,
+                size_t *length)
 {
     forget_errors();
     return read_result(stream, SSL_read_ex(stream->ssl, data, size, length));
 }
 
 static void
-drop_sent(struct stream *stream)
+drop_sent(struct tls_stream *stream)
 {
-    size_t backlog = stream_backlog(stream);
+    size_t backlog = tls_stream_backlog(stream);
     if (!backlog && stream->output.allocated > KEEP_BYTES) {
         buffer_free(&stream->output);
         stream->sent = 0;
@@ -135,29 +136,29 @@ drop_sent(struct stream *stream)
     }
 }
 
-enum stream_result
-stream_flush(struct stream *stream)
+enum tls_stream_result
+tls_stream_flush(struct tls_stream *stream)
 {
     size_t stop = stream->sent + FLUSH_MAX_BYTES;
-    while (stream_backlog(stream) && !stream->full && stream->sent < stop) {
+    while (tls_stream_backlog(stream) && !stream->full && stream->sent < stop) {
         size_t n;
         forget_errors();
         if (SSL_write_ex(stream->ssl, stream->output.data + stream->sent,
-                         stream_backlog(stream), &n)) {
+                         tls_stream_backlog(stream), &n)) {
             stream->sent += n;
         } else if (SSL_get_error(stream->ssl, 0) == SSL_ERROR_WANT_WRITE) {
             stream->full = true;
         } else {
             /* Without renegotiation, a write never has to read. */
-            return STREAM_FAILED;
+            return TLS_STREAM_FAILED;
         }
     }
     drop_sent(stream);
-    return stream_backlog(stream) ? STREAM_WAIT : STREAM_DONE;
+    return tls_stream_backlog(stream) ? TLS_STREAM_WAIT : TLS_STREAM_DONE;
 }
 
 void
-stream_shut_down(struct stream *stream)
+tls_stream_shut_down(struct tls_stream *stream)
 {
     if (SSL_is_init_finished(stream->ssl)) {
         SSL_shutdown(stream->ssl);
@@ -167,7 +168,7 @@ stream_shut_down(struct stream *stream)
 }
 
 bool
-stream_discard(struct stream *stream)
+tls_stream_discard(struct tls_stream *stream)
 {
     char scrap[16384];
     ssize_t n = read(stream->fd, scrap, sizeof scrap);

@@ -11,14 +11,14 @@
 
 #include "proto/util/buffer.h"
 
-enum stream_result {
-    STREAM_DONE,
-    STREAM_WAIT, /* For the socket. */
-    STREAM_END,  /* The peer sends no more, but may still listen. */
-    STREAM_FAILED,
+enum tls_stream_result {
+    TLS_STREAM_DONE,
+    TLS_STREAM_WAIT, /* For the socket. */
+    TLS_STREAM_END,  /* The peer sends no more, but may still listen. */
+    TLS_STREAM_FAILED,
 };
 
-struct stream {
+struct tls_stream {
     SSL *ssl;
     int fd;
     struct event *read_event, *write_event;
@@ -32,35 +32,35 @@ struct stream {
     size_t sent; /* Of 'output'. */
 };
 
-/* Takes 'fd' and 'ssl'.  'ready' must pass its flags to stream_notice(). */
-void stream_open(struct stream *, struct event_base *, int fd, SSL *ssl,
-                 event_callback_fn ready, void *aux);
-void stream_close(struct stream *);
-void stream_notice(struct stream *, short what);
+/* Takes 'fd' and 'ssl'.  'ready' must pass its flags to tls_stream_notice(). */
+void tls_stream_open(struct tls_stream *, struct event_base *, int fd, SSL *ssl,
+                     event_callback_fn ready, void *aux);
+void tls_stream_close(struct tls_stream *);
+void tls_stream_notice(struct tls_stream *, short what);
 
 /* Asks for 'ready' when queued output can move and, if 'input', when there is
  * something to read. */
-void stream_watch(struct stream *, bool input);
+void tls_stream_watch(struct tls_stream *, bool input);
 
-/* After STREAM_FAILED, OpenSSL's error queue says why. */
-enum stream_result stream_handshake(struct stream *) MUST_CHECK;
+/* After TLS_STREAM_FAILED, OpenSSL's error queue says why. */
+enum tls_stream_result tls_stream_handshake(struct tls_stream *) MUST_CHECK;
 
-enum stream_result stream_read(struct stream *, char *data, size_t size,
-                               size_t *length) MUST_CHECK;
+enum tls_stream_result tls_stream_read(struct tls_stream *, char *data,
+                                       size_t size, size_t *length) MUST_CHECK;
 
 /* Writes what the socket takes of 'output', in as few records as it can. */
-enum stream_result stream_flush(struct stream *) MUST_CHECK;
+enum tls_stream_result tls_stream_flush(struct tls_stream *) MUST_CHECK;
 
 static inline size_t
-stream_backlog(const struct stream *stream)
+tls_stream_backlog(const struct tls_stream *stream)
 {
     return stream->output.length - stream->sent;
 }
 
-/* Ends our side.  From then on only stream_discard() may read. */
-void stream_shut_down(struct stream *);
+/* Ends our side.  From then on only tls_stream_discard() may read. */
+void tls_stream_shut_down(struct tls_stream *);
 
 /* Throws away some input.  Returns false once no more can come. */
-bool stream_discard(struct stream *);
+bool tls_stream_discard(struct tls_stream *);
 
 #endif

@@ -37,7 +37,7 @@ bool store_take(struct store *, struct records *batch);
 void store_sleep(struct store *, int ms);
 int store_wake_fd(const struct store *);
 
-/* True until the daemon has digested the state and role reported so far. */
+/* True until the daemon has handled the state and role reported so far. */
 bool store_is_behind(struct store *);
 
 /* Has store_refusal() refuse from 'until_ms', on the monotonic clock, even if

@@ -44,7 +44,7 @@ struct store {
 
     pthread_mutex_t mutex; /* Guards the rest. */
     struct records queue;
-    unsigned undigested; /* Reports of state or role on the way. */
+    unsigned unhandled_reports; /* Reports of state or role on the way. */
     int64_t lease_until_ms;
     bool idle, stopping;
 };
@@ -85,7 +85,7 @@ report_destroy(void *report_)
 }
 
 static bool
-needs_digesting(const struct report *report)
+blocks_writes(const struct report *report)
 {
     return report->kind <= ROLE;
 }
@@ -95,9 +95,9 @@ needs_digesting(const struct report *report)
 static void
 post(struct store *store, const struct report *report)
 {
-    if (needs_digesting(report)) {
+    if (blocks_writes(report)) {
         pthread_mutex_lock(&store->mutex);
-        store->undigested++;
+        store->unhandled_reports++;
         pthread_mutex_unlock(&store->mutex);
     }
     mailbox_post(store->reports, xmemdup(report, sizeof *report));
@@ -161,7 +161,7 @@ bool
 store_is_behind(struct store *store)
 {
     pthread_mutex_lock(&store->mutex);
-    bool behind = store->undigested;
+    bool behind = store->unhandled_reports;
     pthread_mutex_unlock(&store->mutex);
     return behind;
 }
@@ -170,7 +170,7 @@ bool
 store_take(struct store *store, struct records *batch)
 {
     pthread_mutex_lock(&store->mutex);
-    bool any = store->queue.n && !store->undigested;
+    bool any = store->queue.n && !store->unhandled_reports;
     if (any) {
         *batch = store->queue;
         store->queue = (struct records){0};
@@ -296,14 +296,14 @@ on_report(void *store_, void *report_)
         store->broken = true;
         store->leads = false;
         store->callbacks.broken(store->aux, error);
-    } else if (!store->broken && needs_digesting(report)) {
+    } else if (!store->broken && blocks_writes(report)) {
         pthread_mutex_lock(&store->mutex);
         if (store->refusal) {
             records_clear(&store->queue);
         } else if (store->queue.n) {
             event_active(store->flush, 0, 0);
         }
-        store->undigested--;
+        store->unhandled_reports--;
         pthread_mutex_unlock(&store->mutex);
     }
     report_destroy(report);

@@ -4,7 +4,16 @@
  * could show it until 'committed'.  A store keeps the latest record of every
  * row, and the last 'limits.history' records for events to resume from.  It
  * reads no value.  Every call and callback is on the event loop's thread, and
- * no callback comes from inside a call. */
+ * no callback comes from inside a call.
+ *
+ * Its states, which 'role_changed' announces:
+ *
+ *   starting  The state is not loaded yet.
+ *   writable  This daemon leads, and store_refusal() is NULL.
+ *   standby   Another daemon leads.  Its changes arrive through 'followed'.
+ *   failing   Changes are refused with a storage error, until the store works
+ *             again and is writable or a standby.
+ *   broken    Final: the daemon must exit. */
 #ifndef DAEMON_STORE_STORE_H
 #define DAEMON_STORE_STORE_H
 
@@ -14,6 +23,7 @@
 struct event_base;
 struct store;
 
+/* The whole contents of a store at one revision. */
 struct store_image {
     uint64_t revision;      /* 0 for a new store. */
     struct records rows;    /* In any order. */

@@ -100,7 +100,9 @@ write_lines(struct buffer *lines)
 
     uint64_t lost = 0;
     for (; done < lines->length; done++) {
-        lost += lines->data[done] == '\n';
+        if (lines->data[done] == '\n') {
+            lost++;
+        }
     }
     lines->length = 0;
     return lost;

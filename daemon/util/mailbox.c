@@ -9,7 +9,7 @@
 
 #include "proto/util/xalloc.h"
 
-struct tray {
+struct item_list {
     void **items;
     size_t n, allocated;
 };
@@ -21,8 +21,8 @@ struct mailbox {
     void *aux;
 
     pthread_mutex_t mutex;
-    struct tray in;  /* Under the mutex. */
-    struct tray out; /* The loop's own. */
+    struct item_list in;  /* Under the mutex. */
+    struct item_list out; /* The loop's own. */
 };
 
 static void
@@ -33,7 +33,7 @@ mailbox_ready(evutil_socket_t fd, short what UNUSED, void *box_)
     eventfd_read(fd, &count);
 
     pthread_mutex_lock(&box->mutex);
-    struct tray full = box->in;
+    struct item_list full = box->in;
     box->in = box->out;
     pthread_mutex_unlock(&box->mutex);
 
@@ -84,7 +84,7 @@ mailbox_destroy(struct mailbox *box, void (*discard)(void *item))
 void
 mailbox_post(struct mailbox *box, void *item)
 {
-    struct tray *in = &box->in;
+    struct item_list *in = &box->in;
 
     pthread_mutex_lock(&box->mutex);
     in->items = xgrow(in->items, in->n, &in->allocated, sizeof(void *));

@@ -29,7 +29,7 @@ def fixed(make_module_site):
         chain.write((site.pki / "observer.crt").read_text())
     pki.issue(site, "for-a-server", "admin", usages=[pki.SERVER])
     pki.issue(site, "weak", "admin", key=rsa.generate_private_key(65537, 1024))
-    pki.issue(site, "unlisted", "stranger")
+    pki.issue(site, "unlisted", "visitor")
     pki.issue(site, "other-case", "Admin")
     pki.issue(site, "nameless")
     pki.issue(site, "two-names", "admin", "observer")
@@ -84,7 +84,7 @@ def test_only_a_listed_name_from_our_ca_gets_in(fixed, port, version):
 def test_an_unlisted_client_is_told_why_and_closed(fixed, port):
     with Wire(fixed, port, "unlisted") as wire:
         wire.send(STATUS, STATUS)
-        assert '"stranger" is not listed' in wire.receive()["error"]["message"]
+        assert '"visitor" is not listed' in wire.receive()["error"]["message"]
         assert wire.rest() == b""
 
 

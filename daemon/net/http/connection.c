@@ -10,65 +10,99 @@
 #include "proto/util/clock.h"
 #include "proto/util/xalloc.h"
 
-#define INPUT_MAX_BYTES (VISIT_BODY_MAX_BYTES + 65536)
+#define INPUT_MAX_BYTES (HTTP_BODY_MAX_BYTES + 65536)
 #define IDLE_MS 300000
 #define PROBE_MS 100
 
+/* Each request takes a connection through these, and back to the first.  A
+ * long answer alternates between the last two. */
+enum http_stage {
+    HTTP_STAGE_IDLE, /* Also during the handshake. */
+    HTTP_STAGE_READING,
+    HTTP_STAGE_RUNNING,
+    HTTP_STAGE_WRITING,
+};
+
+struct http_connection {
+    struct peer peer;
+    struct bufferevent *bev;
+    struct evhttp_connection *connection;
+    struct event *turn, *timer;
+    enum http_stage stage;
+    size_t queued; /* Our part of admission's 'queued_bytes'. */
+
+    bool closing;          /* No further request is run. */
+    bool overrun;          /* Sent too much: close without a reply. */
+    struct error *refusal; /* What any further request is told. */
+
+    /* The session lasts as long as the connection: a backup spans requests. */
+    struct session *session;
+    struct evhttp_request *request; /* That the session is answering. */
+    struct evbuffer *answer;        /* What evhttp has not been given of it. */
+    struct frame message; /* Its body, until the session has had it. */
+    bool drained;         /* The peer has taken some output. */
+    bool chunked;         /* Part of the answer has been sent. */
+};
+
 static void
-enter(struct visit *v, enum stage stage)
+enter(struct http_connection *c, enum http_stage stage)
 {
-    struct timeval delay = clock_delay(
-        stage == STAGE_IDLE      ? IDLE_MS
-        : stage == STAGE_RUNNING ? PROBE_MS
-                                 : admission_timeout_ms(v->peer.door));
-    v->stage = stage;
-    evtimer_add(v->timer, &delay);
+    int64_t ms = admission_timeout_ms(c->peer.admission);
+    if (stage == HTTP_STAGE_IDLE) {
+        ms = IDLE_MS;
+    } else if (stage == HTTP_STAGE_RUNNING) {
+        ms = PROBE_MS;
+    }
+
+    struct timeval delay = clock_delay(ms);
+    c->stage = stage;
+    evtimer_add(c->timer, &delay);
 }
 
 static void
 ask_for_turn(void *aux)
 {
-    struct visit *v = aux;
-    event_active(v->turn, EV_TIMEOUT, 0);
+    struct http_connection *c = aux;
+    event_active(c->turn, EV_TIMEOUT, 0);
 }
 
 static void
-visit_drop(struct peer *peer)
+http_connection_drop(struct peer *peer)
 {
-    struct visit *v = (struct visit *) peer;
-    v->closing = true;
-    evhttp_connection_free(v->connection);
+    struct http_connection *c = (struct http_connection *) peer;
+    c->closing = true;
+    evhttp_connection_free(c->connection);
 }
 
 static void
-visit_dismiss(struct peer *peer, struct error *why)
+http_connection_dismiss(struct peer *peer, struct error *why)
 {
-    struct visit *v = (struct visit *) peer;
-    if (v->refusal) {
+    struct http_connection *c = (struct http_connection *) peer;
+    if (c->refusal) {
         error_destroy(why);
     } else {
-        v->refusal =
+        c->refusal =
             why ? why : error_new(REASON_BUSY, "the connection is closing");
     }
-    v->closing = true;
-    enter(v, v->stage);
-    ask_for_turn(v);
+    c->closing = true;
+    enter(c, c->stage);
+    ask_for_turn(c);
 }
 
 static void
 input_changed(struct evbuffer *input, const struct evbuffer_cb_info *change,
               void *aux)
 {
-    struct visit *v = aux;
-    if (change->n_added && v->stage == STAGE_IDLE) {
-        enter(v, STAGE_READING);
+    struct http_connection *c = aux;
+    if (change->n_added && c->stage == HTTP_STAGE_IDLE) {
+        enter(c, HTTP_STAGE_READING);
     }
 
     /* evhttp bounds a body and its headers, but not a chunk's size line. */
-    if (evbuffer_get_length(input) > INPUT_MAX_BYTES && !v->overrun) {
-        peer_blame(&v->peer, REFUSAL_BUSY, "it sent too much at once");
-        v->overrun = true;
-        ask_for_turn(v);
+    if (evbuffer_get_length(input) > INPUT_MAX_BYTES && !c->overrun) {
+        peer_log_refusal(&c->peer, REFUSAL_BUSY, "it sent too much at once");
+        c->overrun = true;
+        ask_for_turn(c);
     }
 }
 
@@ -76,97 +110,98 @@ static void
 output_changed(struct evbuffer *buffer UNUSED,
                const struct evbuffer_cb_info *change, void *aux)
 {
-    struct visit *v = aux;
-    v->peer.door->queued_bytes -= v->queued;
-    v->queued = evbuffer_get_length(v->answer)
-                + evbuffer_get_length(bufferevent_get_output(v->bev));
-    v->peer.door->queued_bytes += v->queued;
+    struct http_connection *c = aux;
+    c->peer.admission->queued_bytes -= c->queued;
+    c->queued = evbuffer_get_length(c->answer)
+                + evbuffer_get_length(bufferevent_get_output(c->bev));
+    c->peer.admission->queued_bytes += c->queued;
 
-    if (change->n_deleted && v->stage == STAGE_WRITING) {
-        enter(v, STAGE_WRITING);
+    if (change->n_deleted && c->stage == HTTP_STAGE_WRITING) {
+        enter(c, HTTP_STAGE_WRITING);
     }
 }
 
 static void
 chunk_written(struct evhttp_connection *connection UNUSED, void *aux)
 {
-    struct visit *v = aux;
-    enter(v, STAGE_RUNNING);
-    v->drained = true;
-    ask_for_turn(v);
+    struct http_connection *c = aux;
+    enter(c, HTTP_STAGE_RUNNING);
+    c->drained = true;
+    ask_for_turn(c);
 }
 
 static void
 reply_written(struct evhttp_request *request UNUSED, void *aux)
 {
-    struct visit *v = aux;
-    bool more = evbuffer_get_length(bufferevent_get_input(v->bev));
-    enter(v, more ? STAGE_READING : STAGE_IDLE);
-    if (v->closing) {
-        ask_for_turn(v);
+    struct http_connection *c = aux;
+    bool more = evbuffer_get_length(bufferevent_get_input(c->bev));
+    enter(c, more ? HTTP_STAGE_READING : HTTP_STAGE_IDLE);
+    if (c->closing) {
+        ask_for_turn(c);
     }
 }
 
 static void
-add_headers(struct visit *v, struct evhttp_request *request, const char *type)
+add_headers(struct http_connection *c, struct evhttp_request *request,
+            const char *type)
 {
     struct evkeyvalq *headers = evhttp_request_get_output_headers(request);
     evhttp_add_header(headers, "Content-Type", type);
     evhttp_add_header(headers, "Cache-Control", "no-store");
     evhttp_add_header(headers, "X-Content-Type-Options", "nosniff");
-    if (v->refusal) {
+    if (c->refusal) {
         evhttp_add_header(headers, "Connection", "close");
     }
-    evhttp_request_set_on_complete_cb(request, reply_written, v);
+    evhttp_request_set_on_complete_cb(request, reply_written, c);
 }
 
 /* Call after handing evhttp anything to write. */
 static void
-await_output(struct visit *v)
+await_output(struct http_connection *c)
 {
     /* evhttp would read on without parsing, and take a half-close for a reason
      * to drop the reply.  It reads again once the reply is out. */
-    bufferevent_disable(v->bev, EV_READ);
-    enter(v, STAGE_WRITING);
+    bufferevent_disable(c->bev, EV_READ);
+    enter(c, HTTP_STAGE_WRITING);
 }
 
 static void
-send_whole(struct visit *v, struct evhttp_request *request, int status,
-           const char *type)
+send_whole(struct http_connection *c, struct evhttp_request *request,
+           int status, const char *type)
 {
-    add_headers(v, request, type);
-    evhttp_send_reply(request, status, NULL, v->answer);
+    add_headers(c, request, type);
+    evhttp_send_reply(request, status, NULL, c->answer);
 
     /* Each piece of an evbuffer would become a TLS record of its own. */
-    if (v->queued <= SSL3_RT_MAX_PLAIN_LENGTH) {
-        evbuffer_pullup(bufferevent_get_output(v->bev), -1);
+    if (c->queued <= SSL3_RT_MAX_PLAIN_LENGTH) {
+        evbuffer_pullup(bufferevent_get_output(c->bev), -1);
     }
-    await_output(v);
+    await_output(c);
 }
 
 void
-visit_reply(struct visit *v, struct evhttp_request *request, int status,
-            const char *content_type, struct buffer *body)
+http_connection_reply(struct http_connection *c, struct evhttp_request *request,
+                      int status, const char *content_type, struct buffer *body)
 {
     if (evhttp_request_get_command(request) != EVHTTP_REQ_HEAD) {
-        evbuffer_add(v->answer, body->data, body->length);
+        evbuffer_add(c->answer, body->data, body->length);
     }
     buffer_free(body);
-    send_whole(v, request, status, content_type);
+    send_whole(c, request, status, content_type);
 }
 
 /* A long answer goes out in chunks, since the session stops until the peer has
  * taken what it has made.  They go one at a time: libevent reports a drained
  * buffer late, and evhttp would take that report for one on the next chunk. */
 static void
-send_answer(struct visit *v)
+send_answer(struct http_connection *c)
 {
-    struct evhttp_request *request = v->request;
-    size_t length = evbuffer_get_length(v->answer);
-    bool complete = session_is_idle(v->session);
-    if (complete && !v->chunked) {
-        v->request = NULL;
-        send_whole(v, request, length ? HTTP_OK : HTTP_NOCONTENT,
+    struct evhttp_request *request = c->request;
+    size_t length = evbuffer_get_length(c->answer);
+    bool complete = session_is_idle(c->session);
+    if (complete && !c->chunked) {
+        c->request = NULL;
+        send_whole(c, request, length ? HTTP_OK : HTTP_NOCONTENT,
                    "application/json");
         return;
     }
@@ -175,51 +210,52 @@ send_answer(struct visit *v)
         return;
     }
 
-    if (!v->chunked) {
+    if (!c->chunked) {
         /* HTTP/1.0 has no chunks: there, closing ends the answer. */
         evhttp_remove_header(evhttp_request_get_input_headers(request),
                              "Connection");
-        add_headers(v, request, "application/json");
+        add_headers(c, request, "application/json");
         evhttp_send_reply_start(request, HTTP_OK, NULL);
     }
     if (!length) {
-        /* With nothing to write, ending could free the visit under us. */
-        evbuffer_add(v->answer, "\n", 1);
+        /* With nothing to write, ending could free the connection here. */
+        evbuffer_add(c->answer, "\n", 1);
     }
-    evhttp_send_reply_chunk_with_cb(request, v->answer, chunk_written, v);
-    v->chunked = !complete;
+    evhttp_send_reply_chunk_with_cb(request, c->answer, chunk_written, c);
+    c->chunked = !complete;
     if (complete) {
-        v->request = NULL;
+        c->request = NULL;
         evhttp_send_reply_end(request);
     }
-    await_output(v);
+    await_output(c);
 }
 
 static void
 transport_send(void *aux, const char *data, size_t length)
 {
-    struct visit *v = aux;
-    if (v->request) {
-        evbuffer_add(v->answer, data, length);
-        ask_for_turn(v);
+    struct http_connection *c = aux;
+    if (c->request) {
+        evbuffer_add(c->answer, data, length);
+        ask_for_turn(c);
     }
 }
 
 static size_t
 transport_backlog(void *aux)
 {
-    const struct visit *v = aux;
-    return v->queued;
+    const struct http_connection *c = aux;
+    return c->queued;
 }
 
 static void
 transport_hang_up(void *aux)
 {
-    visit_dismiss(aux, NULL);
+    http_connection_dismiss(aux, NULL);
 }
 
 void
-visit_run(struct visit *v, struct evhttp_request *request, struct frame message)
+http_connection_run(struct http_connection *c, struct evhttp_request *request,
+                    struct frame message)
 {
     static const struct session_transport transport = {
         .send = transport_send,
@@ -229,66 +265,68 @@ visit_run(struct visit *v, struct evhttp_request *request, struct frame message)
         .hang_up = transport_hang_up,
     };
 
-    if (!v->session) {
-        v->session = session_create(v->peer.door->service,
-                                    v->peer.account->name, &transport, v);
+    if (!c->session) {
+        c->session = session_create(c->peer.admission->service,
+                                    c->peer.account->name, &transport, c);
     }
-    v->request = request;
-    v->message = message;
-    enter(v, STAGE_RUNNING);
-    ask_for_turn(v);
+    c->request = request;
+    c->message = message;
+    enter(c, HTTP_STAGE_RUNNING);
+    ask_for_turn(c);
 }
 
 static void
-feed_session(struct visit *v)
+feed_session(struct http_connection *c)
 {
-    struct error *error = frame_check(&v->message);
+    struct error *error = frame_check(&c->message);
     if (error) {
-        session_refuse(v->session, error);
+        session_refuse(c->session, error);
     } else {
-        session_input(v->session, v->message.data, v->message.length);
+        session_input(c->session, c->message.data, c->message.length);
     }
-    v->message.data = NULL;
+    c->message.data = NULL;
 }
 
 static void
 take_turn(evutil_socket_t fd UNUSED, short what UNUSED, void *aux)
 {
-    struct visit *v = aux;
-    bool owes_reply = v->request ? !v->message.data : v->stage == STAGE_WRITING;
-    if (v->overrun || (v->closing && !owes_reply)) {
-        visit_drop(&v->peer);
+    struct http_connection *c = aux;
+    bool owes_reply =
+        c->request ? !c->message.data : c->stage == HTTP_STAGE_WRITING;
+    if (c->overrun || (c->closing && !owes_reply)) {
+        http_connection_drop(&c->peer);
         return;
     }
 
-    if (v->drained && v->session) {
-        v->drained = false;
-        session_drained(v->session);
+    if (c->drained && c->session) {
+        c->drained = false;
+        session_drained(c->session);
     }
-    if (v->message.data && session_wants_input(v->session)) {
-        feed_session(v);
+    if (c->message.data && session_wants_input(c->session)) {
+        feed_session(c);
     }
-    if (v->stage == STAGE_RUNNING && !v->message.data) {
-        send_answer(v);
+    if (c->stage == HTTP_STAGE_RUNNING && !c->message.data) {
+        send_answer(c);
     }
 }
 
 static void
 timer_expired(evutil_socket_t fd UNUSED, short what UNUSED, void *aux)
 {
-    struct visit *v = aux;
-    if (v->stage == STAGE_RUNNING
-        && !socket_has_ended(bufferevent_getfd(v->bev))) {
-        enter(v, STAGE_RUNNING);
+    struct http_connection *c = aux;
+    if (c->stage == HTTP_STAGE_RUNNING
+        && !socket_has_ended(bufferevent_getfd(c->bev))) {
+        enter(c, HTTP_STAGE_RUNNING);
         return;
     }
 
-    if (v->stage == STAGE_READING) {
-        peer_blame(&v->peer, REFUSAL_DEADLINE, "a request took too long");
-    } else if (v->stage == STAGE_WRITING) {
-        peer_blame(&v->peer, REFUSAL_DEADLINE, "it does not read its replies");
+    if (c->stage == HTTP_STAGE_READING) {
+        peer_log_refusal(&c->peer, REFUSAL_DEADLINE, "a request took too long");
+    } else if (c->stage == HTTP_STAGE_WRITING) {
+        peer_log_refusal(&c->peer, REFUSAL_DEADLINE,
+                         "it does not read its replies");
     }
-    visit_drop(&v->peer);
+    http_connection_drop(&c->peer);
 }
 
 /* Returns the first error that OpenSSL queued, or 0. */
@@ -305,67 +343,68 @@ first_error(struct bufferevent *bev)
 static void
 connection_closed(struct evhttp_connection *connection UNUSED, void *aux)
 {
-    struct visit *v = aux;
-    SSL *ssl = bufferevent_openssl_get_ssl(v->bev);
-    if (!v->peer.identified && !v->closing) {
-        peer_blame(&v->peer, REFUSAL_HANDSHAKE,
-                   tls_failure(ssl, first_error(v->bev)));
+    struct http_connection *c = aux;
+    SSL *ssl = bufferevent_openssl_get_ssl(c->bev);
+    if (!c->peer.identified && !c->closing) {
+        peer_log_refusal(&c->peer, REFUSAL_HANDSHAKE,
+                         tls_failure(ssl, first_error(c->bev)));
     }
     SSL_set_info_callback(ssl, NULL);
     SSL_set_app_data(ssl, NULL);
-    if (SSL_is_init_finished(ssl) && !v->queued && !v->request) {
+    if (SSL_is_init_finished(ssl) && !c->queued && !c->request) {
         SSL_shutdown(ssl);
     }
     ERR_clear_error();
 
-    if (v->session) {
-        session_destroy(v->session);
+    if (c->session) {
+        session_destroy(c->session);
     }
-    if (v->request && !evhttp_request_get_connection(v->request)) {
-        evhttp_request_free(v->request); /* evhttp has left it to us. */
+    if (c->request && !evhttp_request_get_connection(c->request)) {
+        evhttp_request_free(c->request); /* evhttp has left it to us. */
     }
-    evbuffer_remove_cb(bufferevent_get_input(v->bev), input_changed, v);
-    evbuffer_remove_cb(bufferevent_get_output(v->bev), output_changed, v);
-    v->peer.door->queued_bytes -= v->queued;
-    peer_leave(&v->peer);
-    event_free(v->turn);
-    event_free(v->timer);
-    evbuffer_free(v->answer);
-    error_destroy(v->refusal);
-    free(v);
+    evbuffer_remove_cb(bufferevent_get_input(c->bev), input_changed, c);
+    evbuffer_remove_cb(bufferevent_get_output(c->bev), output_changed, c);
+    c->peer.admission->queued_bytes -= c->queued;
+    peer_unregister(&c->peer);
+    event_free(c->turn);
+    event_free(c->timer);
+    evbuffer_free(c->answer);
+    error_destroy(c->refusal);
+    free(c);
 }
 
 static void
 tls_progressed(const SSL *ssl, int where, int result UNUSED)
 {
-    struct visit *v = SSL_get_app_data(ssl);
-    if (where & SSL_CB_HANDSHAKE_DONE && !v->peer.identified && !v->closing) {
-        v->refusal = peer_admit(&v->peer, ssl);
-        enter(v, STAGE_IDLE);
+    struct http_connection *c = SSL_get_app_data(ssl);
+    if (where & SSL_CB_HANDSHAKE_DONE && !c->peer.identified && !c->closing) {
+        c->refusal = peer_admit(&c->peer, ssl);
+        enter(c, HTTP_STAGE_IDLE);
     }
 }
 
 static void
-visit_open(struct admission *door, struct evhttp_connection *connection)
+http_connection_open(struct admission *admission,
+                     struct evhttp_connection *connection)
 {
-    static const struct peer_class class = {PORT_HTTPS, visit_dismiss,
-                                            visit_drop};
+    static const struct peer_class class = {PORT_HTTPS, http_connection_dismiss,
+                                            http_connection_drop};
 
-    struct visit *v = xcalloc(1, sizeof *v);
-    v->connection = connection;
-    v->bev = evhttp_connection_get_bufferevent(connection);
-    v->turn = xcheck(evtimer_new(door->base, take_turn, v));
-    v->timer = xcheck(evtimer_new(door->base, timer_expired, v));
-    v->answer = xcheck(evbuffer_new());
-    xcheck(evbuffer_add_cb(bufferevent_get_input(v->bev), input_changed, v));
-    xcheck(evbuffer_add_cb(bufferevent_get_output(v->bev), output_changed, v));
-    xcheck(evbuffer_add_cb(v->answer, output_changed, v));
-    evhttp_connection_set_closecb(connection, connection_closed, v);
+    struct http_connection *c = xcalloc(1, sizeof *c);
+    c->connection = connection;
+    c->bev = evhttp_connection_get_bufferevent(connection);
+    c->turn = xcheck(evtimer_new(admission->base, take_turn, c));
+    c->timer = xcheck(evtimer_new(admission->base, timer_expired, c));
+    c->answer = xcheck(evbuffer_new());
+    xcheck(evbuffer_add_cb(bufferevent_get_input(c->bev), input_changed, c));
+    xcheck(evbuffer_add_cb(bufferevent_get_output(c->bev), output_changed, c));
+    xcheck(evbuffer_add_cb(c->answer, output_changed, c));
+    evhttp_connection_set_closecb(connection, connection_closed, c);
 
-    SSL *ssl = bufferevent_openssl_get_ssl(v->bev);
-    SSL_set_app_data(ssl, v);
+    SSL *ssl = bufferevent_openssl_get_ssl(c->bev);
+    SSL_set_app_data(ssl, c);
     SSL_set_info_callback(ssl, tls_progressed);
-    peer_arrive(&v->peer, &class, door, bufferevent_getfd(v->bev));
+    peer_register(&c->peer, &class, admission, bufferevent_getfd(c->bev));
 }
 
 /* libevent 2.1 announces a connection only with its first request, too late for
@@ -376,26 +415,26 @@ static void
 adopt(evutil_socket_t fd UNUSED, short what UNUSED, void *bev)
 {
     SSL *ssl = bufferevent_openssl_get_ssl(bev);
-    struct admission *door = SSL_get_app_data(ssl);
+    struct admission *admission = SSL_get_app_data(ssl);
     void *connection = NULL;
     bufferevent_getcb(bev, NULL, NULL, NULL, &connection);
     SSL_set_app_data(ssl, NULL);
-    if (connection && door->emptied) {
+    if (connection && admission->emptied) {
         evhttp_connection_free(connection);
     } else if (connection) {
-        visit_open(door, connection);
+        http_connection_open(admission, connection);
     }
     bufferevent_decref(bev);
 }
 
 struct bufferevent *
-visit_accept(struct event_base *base, void *aux)
+http_connection_accept(struct event_base *base, void *aux)
 {
-    struct admission *door = aux;
-    SSL *ssl = xcheck(SSL_new(door->tls.context));
+    struct admission *admission = aux;
+    SSL *ssl = xcheck(SSL_new(admission->tls.context));
     struct bufferevent *bev = xcheck(bufferevent_openssl_socket_new(
         base, -1, ssl, BUFFEREVENT_SSL_ACCEPTING, BEV_OPT_CLOSE_ON_FREE));
-    SSL_set_app_data(ssl, door);
+    SSL_set_app_data(ssl, admission);
     bufferevent_incref(bev);
     if (event_base_once(base, -1, EV_TIMEOUT, adopt, bev, NULL)) {
         xcheck(NULL);
@@ -404,12 +443,24 @@ visit_accept(struct event_base *base, void *aux)
     return bev;
 }
 
-struct visit *
-visit_of(struct evhttp_request *request)
+struct http_connection *
+http_connection_of(struct evhttp_request *request)
 {
     const SSL *ssl =
         bufferevent_openssl_get_ssl(evhttp_connection_get_bufferevent(
             evhttp_request_get_connection(request)));
-    struct visit *v = ssl ? SSL_get_app_data(ssl) : NULL;
-    return v && (v->peer.account || v->refusal) ? v : NULL;
+    struct http_connection *c = ssl ? SSL_get_app_data(ssl) : NULL;
+    return c && (c->peer.account || c->refusal) ? c : NULL;
+}
+
+const struct admission *
+http_connection_admission(const struct http_connection *c)
+{
+    return c->peer.admission;
+}
+
+const struct error *
+http_connection_refusal(const struct http_connection *c)
+{
+    return c->refusal;
 }

@@ -262,56 +262,59 @@ add_links(struct page *page, const struct overview *overview)
 }
 
 static void
-add_connections(struct page *page, const struct admission *door)
+add_connections(struct page *page, const struct admission *admission)
 {
     family(page, "lightpathd_connections", "gauge",
            "Open connections of admitted clients, by port.");
     for (size_t p = 0; p < N_PORTS; p++) {
-        sample(page, LABELS("port", port_names[p]), door->n_guests[p]);
+        sample(page, LABELS("port", port_names[p]), admission->n_admitted[p]);
     }
     single(page, "lightpathd_connections_limit", "gauge",
            "The most connections that are admitted.",
-           admission_max_admitted(door));
+           admission_max_admitted(admission));
     single(page, "lightpathd_connections_pending", "gauge",
            "Connections that are in their handshake or being closed.",
-           door->n_strangers);
+           admission->n_pending);
     family(page, "lightpathd_connections_admitted_total", "counter",
            "Connections admitted, by port.");
     for (size_t p = 0; p < N_PORTS; p++) {
-        sample(page, LABELS("port", port_names[p]), door->admitted[p]);
+        sample(page, LABELS("port", port_names[p]),
+               admission->admitted_total[p]);
     }
     family(page, "lightpathd_connections_refused_total", "counter",
            "Connections that the daemon refused or ended, by reason.");
     for (size_t r = 0; r < N_REFUSALS; r++) {
-        sample(page, LABELS("reason", refusal_names[r]), door->refused[r]);
+        sample(page, LABELS("reason", refusal_names[r]),
+               admission->refused_total[r]);
     }
     single(page, "lightpathd_output_queued_bytes", "gauge",
-           "Output that peers have not taken yet.", door->queued_bytes);
+           "Output that peers have not taken yet.", admission->queued_bytes);
 
     const struct account *account;
     family(page, "lightpathd_client_connections", "gauge",
            "Open connections, by client.");
-    LIST_FOREACH (account, &door->accounts, node) {
+    LIST_FOREACH (account, &admission->accounts, node) {
         sample(page, LABELS("client", account->name), account->connections);
     }
 
     family(page, "lightpathd_certificate_expiry_timestamp_seconds", "gauge",
            "When a certificate expires; for a client, the one last shown.");
-    sample(page, LABELS("certificate", "server"), door->tls.server_expires_s);
-    sample(page, LABELS("certificate", "ca"), door->tls.ca_expires_s);
-    LIST_FOREACH (account, &door->accounts, node) {
+    sample(page, LABELS("certificate", "server"),
+           admission->tls.server_expires_s);
+    sample(page, LABELS("certificate", "ca"), admission->tls.ca_expires_s);
+    LIST_FOREACH (account, &admission->accounts, node) {
         sample(page, LABELS("certificate", "client", "client", account->name),
                account->expires_s);
     }
 }
 
 static void
-add_process(struct page *page, const struct admission *door)
+add_process(struct page *page, const struct admission *admission)
 {
     single(page, "lightpathd_log_lines_lost_total", "counter",
            "Lines of the log that stderr did not take.", log_lost());
     single(page, "process_start_time_seconds", "gauge",
-           "When the daemon started, in Unix time.", door->started_s);
+           "When the daemon started, in Unix time.", admission->started_s);
 
     struct timespec cpu;
     if (!clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &cpu)) {
@@ -337,15 +340,15 @@ add_process(struct page *page, const struct admission *door)
 }
 
 void
-metrics_format(const struct admission *door, struct buffer *out)
+metrics_format(const struct admission *admission, struct buffer *out)
 {
     struct overview overview;
-    service_overview(door->service, &overview);
+    service_overview(admission->service, &overview);
 
     struct page page = {.out = out};
     add_state(&page, &overview);
     add_requests(&page, overview.stats);
-    add_connections(&page, door);
-    add_process(&page, door);
+    add_connections(&page, admission);
+    add_process(&page, admission);
     add_links(&page, &overview);
 }

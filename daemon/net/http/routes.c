@@ -11,20 +11,20 @@
 #define HTTP_FORBIDDEN 403
 
 static void
-refuse(struct visit *v, struct evhttp_request *request, int status,
+refuse(struct http_connection *c, struct evhttp_request *request, int status,
        const struct error *error)
 {
     struct buffer body = {0};
     frame_refusal(error, &body);
-    visit_reply(v, request, status, "application/json", &body);
+    http_connection_reply(c, request, status, "application/json", &body);
 }
 
 static void
-refuse_because(struct visit *v, struct evhttp_request *request, int status,
-               enum reason reason, const char *message)
+refuse_because(struct http_connection *c, struct evhttp_request *request,
+               int status, enum reason reason, const char *message)
 {
     struct error *error = error_new(reason, "%s", message);
-    refuse(v, request, status, error);
+    refuse(c, request, status, error);
     error_destroy(error);
 }
 
@@ -35,18 +35,22 @@ message_of(struct evhttp_request *request)
     struct evbuffer *body = evhttp_request_get_input_buffer(request);
     size_t n = evbuffer_get_length(body);
     const char *data = n ? xcheck(evbuffer_pullup(body, -1)) : "";
-    n -= n && data[n - 1] == '\n';
-    n -= n && data[n - 1] == '\r';
+    if (n && data[n - 1] == '\n') {
+        n--;
+    }
+    if (n && data[n - 1] == '\r') {
+        n--;
+    }
     return (struct frame){data, n};
 }
 
 static void
-serve_rpc(struct visit *v, struct evhttp_request *request)
+serve_rpc(struct http_connection *c, struct evhttp_request *request)
 {
     /* A browser shows its certificate on behalf of whatever page is open. */
     if (evhttp_find_header(evhttp_request_get_input_headers(request),
                            "Origin")) {
-        refuse_because(v, request, HTTP_FORBIDDEN, REASON_FORBIDDEN,
+        refuse_because(c, request, HTTP_FORBIDDEN, REASON_FORBIDDEN,
                        "requests from web pages are refused");
         return;
     }
@@ -54,27 +58,27 @@ serve_rpc(struct visit *v, struct evhttp_request *request)
     struct frame frame = message_of(request);
     if (frame.length > MESSAGE_MAX_BYTES) {
         struct error *error = frame_check(&frame);
-        refuse(v, request, HTTP_ENTITYTOOLARGE, error);
+        refuse(c, request, HTTP_ENTITYTOOLARGE, error);
         error_destroy(error);
         return;
     }
-    visit_run(v, request, frame);
+    http_connection_run(c, request, frame);
 }
 
 static void
-serve_health(struct visit *v, struct evhttp_request *request)
+serve_health(struct http_connection *c, struct evhttp_request *request)
 {
     const char *query =
         evhttp_uri_get_query(evhttp_request_get_evhttp_uri(request));
     bool must_lead = query && !strcmp(query, "role=leader");
     if (query && *query && !must_lead) {
-        refuse_because(v, request, HTTP_BADREQUEST, REASON_INVALID_REQUEST,
+        refuse_because(c, request, HTTP_BADREQUEST, REASON_INVALID_REQUEST,
                        "the only query that /healthz takes is role=leader");
         return;
     }
 
     struct overview overview;
-    service_overview(v->peer.door->service, &overview);
+    service_overview(http_connection_admission(c)->service, &overview);
 
     struct buffer body = {0};
     buffer_puts(&body, "{\"status\":");
@@ -92,24 +96,24 @@ serve_health(struct visit *v, struct evhttp_request *request)
     buffer_puts(&body, "}\n");
 
     bool fit = !overview.fault && (overview.leads || !must_lead);
-    visit_reply(v, request, fit ? HTTP_OK : HTTP_SERVUNAVAIL,
-                "application/json", &body);
+    http_connection_reply(c, request, fit ? HTTP_OK : HTTP_SERVUNAVAIL,
+                          "application/json", &body);
 }
 
 static void
-serve_metrics(struct visit *v, struct evhttp_request *request)
+serve_metrics(struct http_connection *c, struct evhttp_request *request)
 {
     struct buffer body = {0};
-    metrics_format(v->peer.door, &body);
-    visit_reply(v, request, HTTP_OK, "text/plain; version=0.0.4; charset=utf-8",
-                &body);
+    metrics_format(http_connection_admission(c), &body);
+    http_connection_reply(c, request, HTTP_OK,
+                          "text/plain; version=0.0.4; charset=utf-8", &body);
 }
 
 static const struct route {
     const char *path;
     unsigned commands;
     const char *allow;
-    void (*serve)(struct visit *, struct evhttp_request *);
+    void (*serve)(struct http_connection *, struct evhttp_request *);
 } routes[] = {
     {"/rpc", EVHTTP_REQ_POST, "POST", serve_rpc},
     {"/healthz", EVHTTP_REQ_GET | EVHTTP_REQ_HEAD, "GET, HEAD", serve_health},
@@ -132,37 +136,38 @@ find_route(struct evhttp_request *request)
 static void
 serve(struct evhttp_request *request, void *aux UNUSED)
 {
-    struct visit *v = visit_of(request);
+    struct http_connection *c = http_connection_of(request);
+    const struct error *refusal = c ? http_connection_refusal(c) : NULL;
     const struct route *route = find_route(request);
-    if (!v) {
+    if (!c) {
         evhttp_send_error(request, HTTP_FORBIDDEN, NULL);
-    } else if (v->refusal) {
-        refuse(v, request,
-               v->refusal->reason == REASON_BUSY ? HTTP_SERVUNAVAIL
-                                                 : HTTP_FORBIDDEN,
-               v->refusal);
+    } else if (refusal) {
+        refuse(c, request,
+               refusal->reason == REASON_BUSY ? HTTP_SERVUNAVAIL
+                                              : HTTP_FORBIDDEN,
+               refusal);
     } else if (!route) {
-        refuse_because(v, request, HTTP_NOTFOUND, REASON_NOT_FOUND,
+        refuse_because(c, request, HTTP_NOTFOUND, REASON_NOT_FOUND,
                        "there is only POST /rpc, GET /healthz and "
                        "GET /metrics");
     } else if (!(route->commands & evhttp_request_get_command(request))) {
         evhttp_add_header(evhttp_request_get_output_headers(request), "Allow",
                           route->allow);
-        refuse_because(v, request, HTTP_BADMETHOD, REASON_INVALID_REQUEST,
+        refuse_because(c, request, HTTP_BADMETHOD, REASON_INVALID_REQUEST,
                        "use POST for /rpc, and GET for /healthz and /metrics");
     } else {
-        route->serve(v, request);
+        route->serve(c, request);
     }
 }
 
 struct evhttp *
-https_create(struct admission *door)
+routes_create_server(struct admission *admission)
 {
-    struct evhttp *http = xcheck(evhttp_new(door->base));
-    evhttp_set_bevcb(http, visit_accept, door);
+    struct evhttp *http = xcheck(evhttp_new(admission->base));
+    evhttp_set_bevcb(http, http_connection_accept, admission);
     evhttp_set_gencb(http, serve, NULL);
     evhttp_set_max_headers_size(http, HEADERS_MAX_BYTES);
-    evhttp_set_max_body_size(http, VISIT_BODY_MAX_BYTES);
+    evhttp_set_max_body_size(http, HTTP_BODY_MAX_BYTES);
 
     /* Discards a longer body before it says 413, so that the peer hears. */
     evhttp_set_flags(http, EVHTTP_SERVER_LINGERING_CLOSE);

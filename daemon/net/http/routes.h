@@ -5,8 +5,8 @@
 struct evhttp;
 struct admission;
 
-/* Returns a server that has no socket yet.  The door owns its connections, and
- * must drop them before evhttp_free(). */
-struct evhttp *https_create(struct admission *);
+/* Returns a server that has no socket yet.  Its connections are listed in
+ * the admission state, and must be dropped before evhttp_free(). */
+struct evhttp *routes_create_server(struct admission *);
 
 #endif

@@ -5,7 +5,7 @@
 #include "daemon/store/codec.h"
 
 enum {
-    /* A piece is its checksum, the previous checksum, flags, then records. */
+    /* A chunk is its checksum, the previous checksum, flags, then records. */
     PREVIOUS_AT = 8,
     FLAGS_AT = 16,
     HEADER_BYTES = 17,
@@ -40,93 +40,94 @@ get_integer(const char *at)
 }
 
 static int64_t
-checksum_of(const char *piece, size_t length)
+checksum_of(const char *chunk, size_t length)
 {
-    return (int64_t) codec_checksum(piece + PREVIOUS_AT, length - PREVIOUS_AT);
+    return (int64_t) codec_checksum(chunk + PREVIOUS_AT, length - PREVIOUS_AT);
 }
 
 static void
-extend(struct chain *chain, const char *piece, size_t length)
+extend(struct chain *chain, const char *chunk, size_t length)
 {
-    chain->pieces++;
-    chain->checksum = get_integer(piece);
+    chain->chunks++;
+    chain->checksum = get_integer(chunk);
     chain->bytes += (int64_t) length + OVERHEAD_BYTES;
 }
 
 bool
-cutter_next(struct cutter *c, struct chain *chain, struct buffer *piece)
+chunk_writer_next(struct chunk_writer *w, struct chain *chain,
+                  struct buffer *chunk)
 {
-    char header[HEADER_BYTES] = {[FLAGS_AT] = c->next ? 0 : BEGINS_LIST};
+    char header[HEADER_BYTES] = {[FLAGS_AT] = w->next ? 0 : BEGINS_LIST};
 
-    if (c->offset == c->encoded.length) {
-        c->offset = c->encoded.length = 0;
-        while (c->next < c->records.n && c->encoded.length < FILL_BYTES) {
-            codec_encode(&c->encoded, c->records.items[c->next++]);
+    if (w->offset == w->encoded.length) {
+        w->offset = w->encoded.length = 0;
+        while (w->next < w->records.n && w->encoded.length < FILL_BYTES) {
+            codec_encode(&w->encoded, w->records.items[w->next++]);
         }
     }
 
-    size_t length = c->encoded.length - c->offset;
+    size_t length = w->encoded.length - w->offset;
     if (length > MAX_BYTES) {
         length = MAX_BYTES;
     } else {
         header[FLAGS_AT] |=
-            ENDS_RECORD | (c->next == c->records.n ? ENDS_LIST : 0);
+            ENDS_RECORD | (w->next == w->records.n ? ENDS_LIST : 0);
     }
     put_integer(header + PREVIOUS_AT, chain->checksum);
-    buffer_add(piece, header, sizeof header);
+    buffer_add(chunk, header, sizeof header);
     if (length) {
-        buffer_add(piece, c->encoded.data + c->offset, length);
+        buffer_add(chunk, w->encoded.data + w->offset, length);
     }
-    c->offset += length;
+    w->offset += length;
 
-    put_integer(piece->data, checksum_of(piece->data, piece->length));
-    extend(chain, piece->data, piece->length);
+    put_integer(chunk->data, checksum_of(chunk->data, chunk->length));
+    extend(chain, chunk->data, chunk->length);
     return header[FLAGS_AT] & ENDS_LIST;
 }
 
 void
-cutter_clear(struct cutter *cutter)
+chunk_writer_clear(struct chunk_writer *writer)
 {
-    records_clear(&cutter->records);
-    buffer_free(&cutter->encoded);
-    *cutter = (struct cutter){0};
+    records_clear(&writer->records);
+    buffer_free(&writer->encoded);
+    *writer = (struct chunk_writer){0};
 }
 
 struct error *
-joiner_add(struct joiner *j, struct chain *chain, const char *piece,
-           size_t length, struct records *whole)
+chunk_reader_add(struct chunk_reader *r, struct chain *chain, const char *chunk,
+                 size_t length, struct records *whole)
 {
     if (length < HEADER_BYTES
-        || get_integer(piece) != checksum_of(piece, length)) {
+        || get_integer(chunk) != checksum_of(chunk, length)) {
         return error_new(REASON_STORAGE, "it fails its checksum");
     }
-    if (get_integer(piece + PREVIOUS_AT) != chain->checksum) {
+    if (get_integer(chunk + PREVIOUS_AT) != chain->checksum) {
         return error_new(REASON_STORAGE, "it does not follow the one before");
     }
 
-    if (piece[FLAGS_AT] & BEGINS_LIST) {
-        joiner_clear(j);
+    if (chunk[FLAGS_AT] & BEGINS_LIST) {
+        chunk_reader_clear(r);
     }
-    buffer_add(&j->encoded, piece + HEADER_BYTES, length - HEADER_BYTES);
-    if (piece[FLAGS_AT] & ENDS_RECORD) {
+    buffer_add(&r->encoded, chunk + HEADER_BYTES, length - HEADER_BYTES);
+    if (chunk[FLAGS_AT] & ENDS_RECORD) {
         struct error *error =
-            codec_decode(j->encoded.data, j->encoded.length, &j->records);
-        buffer_free(&j->encoded);
+            codec_decode(r->encoded.data, r->encoded.length, &r->records);
+        buffer_free(&r->encoded);
         if (error) {
             return error;
         }
     }
-    if (piece[FLAGS_AT] & ENDS_LIST) {
-        records_extend(whole, &j->records);
-        joiner_clear(j);
+    if (chunk[FLAGS_AT] & ENDS_LIST) {
+        records_extend(whole, &r->records);
+        chunk_reader_clear(r);
     }
-    extend(chain, piece, length);
+    extend(chain, chunk, length);
     return NULL;
 }
 
 void
-joiner_clear(struct joiner *joiner)
+chunk_reader_clear(struct chunk_reader *reader)
 {
-    records_clear(&joiner->records);
-    buffer_free(&joiner->encoded);
+    records_clear(&reader->records);
+    buffer_free(&reader->encoded);
 }

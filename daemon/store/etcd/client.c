@@ -4,6 +4,7 @@
 #include <event2/event.h>
 #include <event2/http.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "daemon/store/backend.h"
 #include "daemon/store/etcd/endpoint.h"
@@ -20,7 +21,7 @@ struct channel {
     bool closed;
 };
 
-struct gateway {
+struct etcd_client {
     struct store *store;
     struct endpoints *endpoints;
     int64_t timeout_ms, deadline_ms;
@@ -35,43 +36,44 @@ struct gateway {
     struct evbuffer *answer;
 
     struct channel watch;
-    bool watch_spoke;
+    bool watch_fired;
 };
 
 static void
-on_timer(evutil_socket_t fd UNUSED, short what UNUSED, void *g_)
+on_timer(evutil_socket_t fd UNUSED, short what UNUSED, void *c_)
 {
-    struct gateway *g = g_;
-    g->expired = true;
+    struct etcd_client *c = c_;
+    c->expired = true;
 }
 
 static void
-on_wake(evutil_socket_t fd UNUSED, short what UNUSED, void *g_)
+on_wake(evutil_socket_t fd UNUSED, short what UNUSED, void *c_)
 {
-    struct gateway *g = g_;
-    store_sleep(g->store, 0);
-    g->woken = true;
+    struct etcd_client *c = c_;
+    store_sleep(c->store, 0);
+    c->woken = true;
 }
 
 /* Turns the loop until '*done', for at most 'ms'.  A wake-up ends that too: any
- * if 'restless', else only the one to stop. */
+ * if 'any_wake_up', else only the one to stop. */
 static void
-turn_until(struct gateway *g, const bool *done, int64_t ms, bool restless)
+turn_until(struct etcd_client *c, const bool *done, int64_t ms,
+           bool any_wake_up)
 {
-    if (!g->wake) {
-        g->wake = xcheck(event_new(g->base, store_wake_fd(g->store),
-                                   EV_READ | EV_PERSIST, on_wake, g));
-        event_add(g->wake, NULL);
+    if (!c->wake) {
+        c->wake = xcheck(event_new(c->base, store_wake_fd(c->store),
+                                   EV_READ | EV_PERSIST, on_wake, c));
+        event_add(c->wake, NULL);
     }
 
     struct timeval delay = clock_delay(ms);
-    g->expired = g->woken = false;
-    evtimer_add(g->timer, &delay);
-    while (!*done && !g->expired
-           && !(g->woken && (restless || store_stopping(g->store)))) {
-        event_base_loop(g->base, EVLOOP_ONCE);
+    c->expired = c->woken = false;
+    evtimer_add(c->timer, &delay);
+    while (!*done && !c->expired
+           && !(c->woken && (any_wake_up || store_stopping(c->store)))) {
+        event_base_loop(c->base, EVLOOP_ONCE);
     }
-    evtimer_del(g->timer);
+    evtimer_del(c->timer);
 }
 
 static void
@@ -92,12 +94,12 @@ channel_close(struct channel *channel)
 }
 
 static struct error *
-channel_open(struct gateway *g, struct channel *channel)
+channel_open(struct etcd_client *c, struct channel *channel)
 {
     channel_close(channel);
 
     struct error *error =
-        endpoints_connect(g->endpoints, g->base, &channel->connection);
+        endpoints_connect(c->endpoints, c->base, &channel->connection);
     if (!error) {
         evhttp_connection_set_closecb(channel->connection, on_close, channel);
     }
@@ -111,23 +113,23 @@ channel_is_open(const struct channel *channel)
 }
 
 static void
-on_answer(struct evhttp_request *request, void *g_)
+on_answer(struct evhttp_request *request, void *c_)
 {
-    struct gateway *g = g_;
+    struct etcd_client *c = c_;
 
-    g->answered = true;
-    g->status = request ? evhttp_request_get_response_code(request) : 0;
-    if (g->status) {
-        evbuffer_add_buffer(g->answer,
+    c->answered = true;
+    c->status = request ? evhttp_request_get_response_code(request) : 0;
+    if (c->status) {
+        evbuffer_add_buffer(c->answer,
                             evhttp_request_get_input_buffer(request));
     }
 }
 
 static struct error *
-parse_answer(const struct gateway *g, json_t **reply)
+parse_answer(const struct etcd_client *c, json_t **reply)
 {
-    size_t length = evbuffer_get_length(g->answer);
-    const char *text = length ? (char *) evbuffer_pullup(g->answer, -1) : "";
+    size_t length = evbuffer_get_length(c->answer);
+    const char *text = length ? (char *) evbuffer_pullup(c->answer, -1) : "";
     json_t *json = json_loadb(text, length, JSON_DISABLE_EOF_CHECK, NULL);
 
     /* A streaming call wraps its reply, or its error, in one more object. */
@@ -138,7 +140,7 @@ parse_answer(const struct gateway *g, json_t **reply)
     struct error *error = NULL;
 
     result = result ? result : json;
-    if (g->status == HTTP_OK && json_object_get(result, "header")) {
+    if (c->status == HTTP_OK && json_object_get(result, "header")) {
         *reply = json_incref(result);
     } else if (message) {
         error = error_new(REASON_STORAGE, "%.200s%s", message,
@@ -150,71 +152,71 @@ parse_answer(const struct gateway *g, json_t **reply)
         }
         error = error_new(REASON_STORAGE,
                           "not a reply of etcd's JSON gateway: HTTP %d %.*s",
-                          g->status, shown, text);
+                          c->status, shown, text);
     }
     json_decref(json);
     return error;
 }
 
 static struct error *
-exchange(struct gateway *g, const char *path, const struct buffer *body,
+exchange(struct etcd_client *c, const char *path, const struct buffer *body,
          json_t **reply)
 {
     struct error *error =
-        channel_is_open(&g->calls) ? NULL : channel_open(g, &g->calls);
+        channel_is_open(&c->calls) ? NULL : channel_open(c, &c->calls);
     if (error) {
         return error;
     }
 
-    g->answered = false;
+    c->answered = false;
     error =
-        endpoints_post(g->endpoints, g->calls.connection,
-                       xcheck(evhttp_request_new(on_answer, g)), path, body);
+        endpoints_post(c->endpoints, c->calls.connection,
+                       xcheck(evhttp_request_new(on_answer, c)), path, body);
     if (error) {
         return error;
     }
 
-    int64_t ms = g->deadline_ms - clock_monotonic_ms();
-    turn_until(g, &g->answered,
-               g->deadline_ms && ms < g->timeout_ms ? ms : g->timeout_ms,
+    int64_t ms = c->deadline_ms - clock_monotonic_ms();
+    turn_until(c, &c->answered,
+               c->deadline_ms && ms < c->timeout_ms ? ms : c->timeout_ms,
                false);
-    if (!g->answered) {
+    if (!c->answered) {
         return error_new(REASON_STORAGE,
                          "no answer in time (unreachable, or no quorum)");
     }
-    return g->status ? parse_answer(g, reply)
-                     : endpoints_explain(g->calls.connection);
+    return c->status ? parse_answer(c, reply)
+                     : endpoints_explain(c->calls.connection);
 }
 
 struct error *
-gateway_call(struct gateway *g, const char *path, const struct buffer *body,
-             json_t **reply)
+etcd_client_call(struct etcd_client *c, const char *path,
+                 const struct buffer *body, json_t **reply)
 {
     *reply = NULL;
 
-    struct error *error = exchange(g, path, body, reply);
-    evbuffer_drain(g->answer, evbuffer_get_length(g->answer));
+    struct error *error = exchange(c, path, body, reply);
+    evbuffer_drain(c->answer, evbuffer_get_length(c->answer));
     if (error) {
         error->reason = REASON_STORAGE;
-        error = error_wrap(error, "etcd at %s", endpoints_url(g->endpoints));
-        channel_close(&g->calls);
-        channel_close(&g->watch);
-        if (!store_stopping(g->store) || g->expired || g->answered) {
-            endpoints_advance(g->endpoints);
+        error = error_wrap(error, "etcd at %s", endpoints_url(c->endpoints));
+        channel_close(&c->calls);
+        channel_close(&c->watch);
+        if (!store_stopping(c->store) || c->expired || c->answered) {
+            endpoints_advance(c->endpoints);
         }
     }
     return error;
 }
 
 struct error *
-gateway_call_with(struct gateway *g, const char *path, const char *member,
-                  int64_t value, json_t **replyp)
+etcd_client_call_with(struct etcd_client *c, const char *path,
+                      const char *member, int64_t value, json_t **replyp)
 {
     struct buffer body = {0};
     json_t *reply;
 
     buffer_printf(&body, "{\"%s\":\"%lld\"}", member, (long long) value);
-    struct error *error = gateway_call(g, path, &body, &reply);
+    struct error *error = etcd_client_call(c, path, &body, &reply);
     buffer_free(&body);
     if (replyp) {
         *replyp = reply;
@@ -225,82 +227,82 @@ gateway_call_with(struct gateway *g, const char *path, const char *member,
 }
 
 void
-gateway_set_deadline(struct gateway *g, int64_t deadline_ms)
+etcd_client_set_deadline(struct etcd_client *c, int64_t deadline_ms)
 {
-    g->deadline_ms = deadline_ms;
+    c->deadline_ms = deadline_ms;
 }
 
 static void
-on_watch_chunk(struct evhttp_request *request, void *g_)
+on_watch_chunk(struct evhttp_request *request, void *c_)
 {
-    struct gateway *g = g_;
-    g->watch_spoke |= evhttp_request_get_response_code(request) == HTTP_OK;
+    struct etcd_client *c = c_;
+    c->watch_fired |= evhttp_request_get_response_code(request) == HTTP_OK;
 }
 
 static void
-on_watch_end(struct evhttp_request *request UNUSED, void *g_)
+on_watch_end(struct evhttp_request *request UNUSED, void *c_)
 {
-    struct gateway *g = g_;
-    g->watch.closed = true;
+    struct etcd_client *c = c_;
+    c->watch.closed = true;
 }
 
 void
-gateway_watch(struct gateway *g, const struct buffer *body)
+etcd_client_watch(struct etcd_client *c, const struct buffer *body)
 {
-    if (channel_is_open(&g->watch)) {
+    if (channel_is_open(&c->watch)) {
         return;
     }
 
-    struct error *error = channel_open(g, &g->watch);
+    struct error *error = channel_open(c, &c->watch);
     if (!error) {
         struct evhttp_request *request =
-            xcheck(evhttp_request_new(on_watch_end, g));
+            xcheck(evhttp_request_new(on_watch_end, c));
         evhttp_request_set_chunked_cb(request, on_watch_chunk);
-        error = endpoints_post(g->endpoints, g->watch.connection, request,
+        error = endpoints_post(c->endpoints, c->watch.connection, request,
                                "/v3/watch", body);
     }
     if (error) {
         /* The next call meets the same trouble, and reports it. */
-        channel_close(&g->watch);
+        channel_close(&c->watch);
         error_destroy(error);
     }
 }
 
 void
-gateway_unwatch(struct gateway *g)
+etcd_client_unwatch(struct etcd_client *c)
 {
-    channel_close(&g->watch);
-    g->watch_spoke = false;
+    channel_close(&c->watch);
+    c->watch_fired = false;
 }
 
 bool
-gateway_sleep(struct gateway *g, int64_t ms)
+etcd_client_sleep(struct etcd_client *c, int64_t ms)
 {
-    if (!store_stopping(g->store)) {
-        turn_until(g, &g->watch_spoke, ms, true);
+    if (!store_stopping(c->store)) {
+        turn_until(c, &c->watch_fired, ms, true);
     }
 
-    bool spoke = g->watch_spoke;
-    g->watch_spoke = false;
-    return spoke;
+    bool fired = c->watch_fired;
+    c->watch_fired = false;
+    return fired;
 }
 
 size_t
-gateway_members(const struct gateway *g)
+etcd_client_members(const struct etcd_client *c)
 {
-    return endpoints_count(g->endpoints);
+    return endpoints_count(c->endpoints);
 }
 
 int64_t
-gateway_integer(const json_t *object, const char *member)
+etcd_client_integer(const json_t *object, const char *member)
 {
     const char *text = json_string_value(json_object_get(object, member));
     return text ? strtoll(text, NULL, 10) : 0;
 }
 
 struct error *
-gateway_create(struct store *store, const struct config *config,
-               struct gateway **gatewayp)
+etcd_client_create(struct store *store, const struct config *config,
+                   struct etcd_client **clientp)
 {
     struct endpoints *endpoints;
     struct error *error = endpoints_create(config, &endpoints);
@@ -308,36 +310,34 @@ gateway_create(struct store *store, const struct config *config,
         return error;
     }
 
-    struct gateway *g = xcalloc(1, sizeof *g);
+    struct etcd_client *c = xcalloc(1, sizeof *c);
     int64_t ms = config->etcd_lease_s * 1000 * 2 / 3;
-    g->store = store;
-    g->endpoints = endpoints;
-    g->timeout_ms = ms < MIN_TIMEOUT_MS   ? MIN_TIMEOUT_MS
-                    : ms > MAX_TIMEOUT_MS ? MAX_TIMEOUT_MS
-                                          : ms;
-    g->base = xcheck(event_base_new());
-    g->timer = xcheck(evtimer_new(g->base, on_timer, g));
-    g->answer = xcheck(evbuffer_new());
-    *gatewayp = g;
+    c->store = store;
+    c->endpoints = endpoints;
+    c->timeout_ms = MIN(MAX(ms, MIN_TIMEOUT_MS), MAX_TIMEOUT_MS);
+    c->base = xcheck(event_base_new());
+    c->timer = xcheck(evtimer_new(c->base, on_timer, c));
+    c->answer = xcheck(evbuffer_new());
+    *clientp = c;
     return NULL;
 }
 
 void
-gateway_destroy(struct gateway *g)
+etcd_client_destroy(struct etcd_client *c)
 {
-    if (g) {
-        channel_close(&g->calls);
-        channel_close(&g->watch);
-        if (g->wake) {
-            event_free(g->wake);
+    if (c) {
+        channel_close(&c->calls);
+        channel_close(&c->watch);
+        if (c->wake) {
+            event_free(c->wake);
         }
-        event_free(g->timer);
+        event_free(c->timer);
 
         /* Deferred callbacks hold the last references to the connections. */
-        event_base_loop(g->base, EVLOOP_NONBLOCK);
-        event_base_free(g->base);
-        evbuffer_free(g->answer);
-        endpoints_destroy(g->endpoints);
-        free(g);
+        event_base_loop(c->base, EVLOOP_NONBLOCK);
+        event_base_free(c->base);
+        evbuffer_free(c->answer);
+        endpoints_destroy(c->endpoints);
+        free(c);
     }
 }

@@ -18,11 +18,11 @@
 
 enum {
     RENEWALS_PER_LEASE = 6,
-    POLL_MS = 500,      /* A standby reads this often if its watch is silent. */
-    PACE_MS = 10,       /* And at most this often. */
-    RETRY_MS = 100,     /* After every member has failed. */
-    WARN_EVERY = 600,   /* Rounds of that. */
-    FAREWELL_MS = 1000, /* To give up the lease. */
+    POLL_MS = 500,    /* A standby reads this often if its watch is silent. */
+    PACE_MS = 10,     /* And at most this often. */
+    RETRY_MS = 100,   /* After every member has failed. */
+    WARN_EVERY = 600, /* Rounds of that. */
+    RESIGN_MS = 1000, /* To give up the lease. */
 };
 
 struct etcd_store {
@@ -36,38 +36,38 @@ struct etcd_store {
     int64_t lease; /* Or 0. */
     int64_t renew_ms, expiry_ms;
 
-    bool watch_was_silent; /* During the last sleep. */
-    int64_t news;          /* Changes with any control key. */
+    bool watch_was_silent;   /* During the last sleep. */
+    int64_t control_version; /* Changes with any control key. */
 };
 
 static void
 set_leads(struct etcd_store *e, bool leads)
 {
     e->leads = leads;
-    gateway_set_deadline(e->replica.gateway, leads ? e->expiry_ms : 0);
+    etcd_client_set_deadline(e->replica.client, leads ? e->expiry_ms : 0);
 }
 
 /* Gets a lease, or renews the one that there is. */
 static struct error *
 refresh_lease(struct etcd_store *e)
 {
-    struct gateway *gateway = e->replica.gateway;
+    struct etcd_client *client = e->replica.client;
     int64_t sent_ms = clock_monotonic_ms();
     json_t *reply;
     struct error *error =
-        e->lease ? gateway_call_with(gateway, "/v3/lease/keepalive", "ID",
-                                     e->lease, &reply)
-                 : gateway_call_with(gateway, "/v3/lease/grant", "TTL",
-                                     e->lease_s, &reply);
+        e->lease ? etcd_client_call_with(client, "/v3/lease/keepalive", "ID",
+                                         e->lease, &reply)
+                 : etcd_client_call_with(client, "/v3/lease/grant", "TTL",
+                                         e->lease_s, &reply);
     if (error) {
         return error;
     }
 
     /* etcd may grant more than was asked, and answers 0 for an expired lease.
      */
-    int64_t ttl_s = gateway_integer(reply, "TTL");
+    int64_t ttl_s = etcd_client_integer(reply, "TTL");
     int64_t ttl_ms = ttl_s > 0 && ttl_s < INT32_MAX ? ttl_s * 1000 : 0;
-    e->lease = ttl_ms ? gateway_integer(reply, "ID") : 0;
+    e->lease = ttl_ms ? etcd_client_integer(reply, "ID") : 0;
     e->renew_ms = sent_ms + ttl_ms / RENEWALS_PER_LEASE;
     e->expiry_ms = sent_ms + ttl_ms;
     json_decref(reply);
@@ -108,16 +108,16 @@ claim(struct etcd_store *e)
     txn_require(&txn, KEY_BASE, r->control.base_written);
     txn_put(&txn, KEY_LEADER, e->address, strlen(e->address), e->lease);
     if (!r->control.format_written) {
-        txn_put(&txn, KEY_FORMAT, LAYOUT_FORMAT, strlen(LAYOUT_FORMAT), 0);
+        txn_put(&txn, KEY_FORMAT, ETCD_FORMAT, strlen(ETCD_FORMAT), 0);
     }
 
     json_t *reply;
-    error = txn_run(&txn, r->gateway, &reply);
+    error = txn_run(&txn, r->client, &reply);
     if (reply) {
         e->writer = writer_create(r, txn_revision(reply));
         e->failures = 0;
-        joiner_clear(&r->joiner);
-        gateway_unwatch(r->gateway);
+        chunk_reader_clear(&r->reader);
+        etcd_client_unwatch(r->client);
         set_leads(e, true);
         store_report_role(r->store, true, e->address, NULL);
         json_decref(reply);
@@ -148,22 +148,24 @@ report_standby(struct etcd_store *e)
 }
 
 /* The watch only says when to read, so nothing is lost if it is compacted away,
- * cancelled or stuck.  It is replaced when a read finds news that it missed. */
+ * cancelled or stuck.  It is replaced when a read finds a change that it
+ * missed. */
 static void
-await_news(struct etcd_store *e)
+await_change(struct etcd_store *e)
 {
     const struct replica *r = &e->replica;
-    int64_t news = r->control.leader_written + r->control.head_written;
+    int64_t control_version =
+        r->control.leader_written + r->control.head_written;
 
-    if (e->watch_was_silent && news != e->news) {
-        gateway_unwatch(r->gateway);
+    if (e->watch_was_silent && control_version != e->control_version) {
+        etcd_client_unwatch(r->client);
     }
-    e->news = news;
-    txn_watch(r->gateway, r->prefix, KEY_CONTROL, KEY_CONTROL_END);
+    e->control_version = control_version;
+    txn_watch(r->client, r->prefix, KEY_CONTROL, KEY_CONTROL_END);
     if (!store_stopping(r->store)) {
         store_sleep(r->store, PACE_MS);
     }
-    e->watch_was_silent = !gateway_sleep(r->gateway, POLL_MS);
+    e->watch_was_silent = !etcd_client_sleep(r->client, POLL_MS);
 }
 
 static struct error *
@@ -187,7 +189,7 @@ follow(struct etcd_store *e)
         e->failures = 0;
         report_standby(e);
         if (current) {
-            await_news(e);
+            await_change(e);
         }
         return NULL;
     }
@@ -201,7 +203,8 @@ lead(struct etcd_store *e)
     struct error *error = writer_step(e->writer, &idle);
 
     if (!error && idle) {
-        gateway_sleep(e->replica.gateway, e->renew_ms - clock_monotonic_ms());
+        etcd_client_sleep(e->replica.client,
+                          e->renew_ms - clock_monotonic_ms());
     }
     return error;
 }
@@ -212,7 +215,7 @@ static void
 recover(struct etcd_store *e, struct error *error)
 {
     struct store *store = e->replica.store;
-    size_t members = gateway_members(e->replica.gateway);
+    size_t members = etcd_client_members(e->replica.client);
     bool steps_down = e->leads && clock_monotonic_ms() >= e->expiry_ms;
 
     e->failures++;
@@ -233,7 +236,7 @@ recover(struct etcd_store *e, struct error *error)
         error_destroy(error);
     }
     if (e->failures % members == 0) {
-        gateway_sleep(e->replica.gateway, RETRY_MS);
+        etcd_client_sleep(e->replica.client, RETRY_MS);
     }
 }
 
@@ -241,13 +244,13 @@ recover(struct etcd_store *e, struct error *error)
 static void
 resign(struct etcd_store *e)
 {
-    struct gateway *gateway = e->replica.gateway;
+    struct etcd_client *client = e->replica.client;
 
     store_sleep(e->replica.store, 0); /* Or the order to stop would cut in. */
-    gateway_set_deadline(gateway, clock_monotonic_ms() + FAREWELL_MS);
-    for (size_t i = 0; e->lease && i < gateway_members(gateway); i++) {
-        struct error *error = gateway_call_with(gateway, "/v3/lease/revoke",
-                                                "ID", e->lease, NULL);
+    etcd_client_set_deadline(client, clock_monotonic_ms() + RESIGN_MS);
+    for (size_t i = 0; e->lease && i < etcd_client_members(client); i++) {
+        struct error *error = etcd_client_call_with(client, "/v3/lease/revoke",
+                                                    "ID", e->lease, NULL);
         e->lease = error ? e->lease : 0;
         error_destroy(error);
     }
@@ -298,7 +301,7 @@ etcd_open(struct store *store, const struct config *config, const char *address,
     e->replica.store = store;
     e->replica.prefix = xstrndup(config->etcd_prefix, length);
     e->replica.history = config->limits.history;
-    return gateway_create(store, config, &e->replica.gateway);
+    return etcd_client_create(store, config, &e->replica.client);
 }
 
 static void
@@ -308,8 +311,8 @@ etcd_close(void *e_)
 
     writer_destroy(e->writer);
     replica_reset(&e->replica);
-    layout_clear_control(&e->replica.control);
-    gateway_destroy(e->replica.gateway);
+    keys_clear_control(&e->replica.control);
+    etcd_client_destroy(e->replica.client);
     free(e->replica.prefix);
     free(e->address);
     free(e);

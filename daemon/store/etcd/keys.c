@@ -7,21 +7,21 @@
 #include "daemon/store/codec.h"
 
 struct key
-layout_log_key(int64_t piece)
+keys_log_chunk(int64_t chunk)
 {
     struct key key;
     snprintf(key.text, sizeof key.text, KEY_LOG "%016" PRIx64,
-             (uint64_t) piece);
+             (uint64_t) chunk);
     return key;
 }
 
 struct key
-layout_snapshot_key(int64_t snapshot, int64_t piece)
+keys_snapshot_chunk(int64_t snapshot, int64_t chunk)
 {
     struct key key;
     snprintf(key.text, sizeof key.text,
              KEY_SNAPSHOTS "%016" PRIx64 "/%08" PRIx64, (uint64_t) snapshot,
-             (uint64_t) piece);
+             (uint64_t) chunk);
     return key;
 }
 
@@ -64,20 +64,20 @@ parse_integers(const char *text, int64_t *values, size_t n)
 }
 
 void
-layout_put_head(struct txn *txn, const struct chain *head)
+keys_put_head(struct txn *txn, const struct chain *head)
 {
-    int64_t values[] = {head->pieces, head->checksum, head->bytes};
+    int64_t values[] = {head->chunks, head->checksum, head->bytes};
     put_integers(txn, KEY_HEAD, values, ARRAY_SIZE(values));
 }
 
 void
-layout_put_base(struct txn *txn, const struct base *base)
+keys_put_base(struct txn *txn, const struct base *base)
 {
     int64_t values[] = {
-        base->log.pieces,
+        base->log.chunks,
         base->log.checksum,
         base->log.bytes,
-        base->snapshot.pieces,
+        base->snapshot.chunks,
         base->snapshot.checksum,
         base->snapshot.bytes,
         base->rows,
@@ -95,9 +95,9 @@ find(const json_t *pairs, const char *prefix, const char *key, int64_t *written,
         const json_t *pair = json_array_get(pairs, i);
         if (txn_pair_has_key(pair, prefix, key)) {
             size_t length;
-            *written = gateway_integer(pair, "mod_revision");
+            *written = etcd_client_integer(pair, "mod_revision");
             if (lease) {
-                *lease = gateway_integer(pair, "lease");
+                *lease = etcd_client_integer(pair, "lease");
             }
             return txn_pair_value(pair, &length);
         }
@@ -108,13 +108,13 @@ find(const json_t *pairs, const char *prefix, const char *key, int64_t *written,
 static struct error *
 check_format(const char *format, bool has_keys)
 {
-    if (format ? !strcmp(format, LAYOUT_FORMAT) : !has_keys) {
+    if (format ? !strcmp(format, ETCD_FORMAT) : !has_keys) {
         return NULL;
     }
-    if (format && strtol(format, NULL, 10) > strtol(LAYOUT_FORMAT, NULL, 10)) {
+    if (format && strtol(format, NULL, 10) > strtol(ETCD_FORMAT, NULL, 10)) {
         return error_new(REASON_STORAGE,
                          "the store has format %.20s, from a newer lightpathd; "
-                         "this one reads format " LAYOUT_FORMAT,
+                         "this one reads format " ETCD_FORMAT,
                          format);
     }
     return error_new(REASON_STORAGE, "the store is damaged: " KEY_FORMAT
@@ -122,9 +122,9 @@ check_format(const char *format, bool has_keys)
 }
 
 struct error *
-layout_read_control(const json_t *pairs, const char *prefix, struct control *c)
+keys_read_control(const json_t *pairs, const char *prefix, struct control *c)
 {
-    layout_clear_control(c);
+    keys_clear_control(c);
     c->leader =
         find(pairs, prefix, KEY_LEADER, &c->leader_written, &c->leader_lease);
 
@@ -150,7 +150,7 @@ layout_read_control(const json_t *pairs, const char *prefix, struct control *c)
 }
 
 void
-layout_clear_control(struct control *control)
+keys_clear_control(struct control *control)
 {
     free(control->leader);
     *control = (struct control){0};

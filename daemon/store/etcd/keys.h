@@ -6,7 +6,7 @@
 #include "daemon/store/etcd/chunk.h"
 #include "daemon/store/etcd/txn.h"
 
-#define LAYOUT_FORMAT "1"
+#define ETCD_FORMAT "1"
 
 /* '0' follows '/', so "x0" ends the range of the keys under "x/". */
 #define KEY_CONTROL "control/"
@@ -24,14 +24,14 @@ struct key {
     char text[64];
 };
 
-/* Pieces count from 1.  A snapshot is named by the pieces of log it covers. */
-struct key layout_log_key(int64_t piece);
-struct key layout_snapshot_key(int64_t snapshot, int64_t piece);
+/* Chunks count from 1.  A snapshot is named by the chunks of log it covers. */
+struct key keys_log_chunk(int64_t chunk);
+struct key keys_snapshot_chunk(int64_t snapshot, int64_t chunk);
 
 /* The snapshot in force; all 0 before the first. */
 struct base {
     struct chain log;      /* What it covers. */
-    struct chain snapshot; /* Its own pieces: the rows, then the history. */
+    struct chain snapshot; /* Its own chunks: the rows, then the history. */
     int64_t rows, revision;
 };
 
@@ -47,11 +47,11 @@ struct control {
 
 /* Replaces 'control' by what 'pairs' say.  Fails if they are damaged or of
  * another format. */
-struct error *layout_read_control(const json_t *pairs, const char *prefix,
-                                  struct control *control) MUST_CHECK;
-void layout_clear_control(struct control *);
+struct error *keys_read_control(const json_t *pairs, const char *prefix,
+                                struct control *control) MUST_CHECK;
+void keys_clear_control(struct control *);
 
-void layout_put_head(struct txn *, const struct chain *);
-void layout_put_base(struct txn *, const struct base *);
+void keys_put_head(struct txn *, const struct chain *);
+void keys_put_base(struct txn *, const struct base *);
 
 #endif

@@ -4,7 +4,7 @@
 
 #include "daemon/store/backend.h"
 
-/* A page grows while its pieces are small, and shrinks when they are not. */
+/* A page grows while its chunks are small, and shrinks when they are not. */
 enum {
     MIN_PAGE = 2,
     MAX_PAGE = 32,
@@ -15,7 +15,7 @@ void
 replica_reset(struct replica *r)
 {
     mirror_destroy(r->mirror);
-    joiner_clear(&r->joiner);
+    chunk_reader_clear(&r->reader);
     r->mirror = NULL;
     r->log = r->snapshot = (struct chain){0};
     r->phase = READ_CONTROL;
@@ -24,15 +24,15 @@ replica_reset(struct replica *r)
 static bool
 same_chain(const struct chain *a, const struct chain *b)
 {
-    return a->pieces == b->pieces && a->checksum == b->checksum;
+    return a->chunks == b->chunks && a->checksum == b->checksum;
 }
 
 static struct key
 next_key(const struct replica *r)
 {
-    return r->phase == READ_SNAPSHOT ? layout_snapshot_key(
-               r->loading.log.pieces, r->snapshot.pieces + 1)
-                                     : layout_log_key(r->log.pieces + 1);
+    return r->phase == READ_SNAPSHOT ? keys_snapshot_chunk(
+               r->loading.log.chunks, r->snapshot.chunks + 1)
+                                     : keys_log_chunk(r->log.chunks + 1);
 }
 
 static struct error *
@@ -44,13 +44,13 @@ fetch(struct replica *r, json_t **reply)
     txn_get(&txn, KEY_CONTROL, KEY_CONTROL_END, 0);
     if (r->phase == READ_SNAPSHOT) {
         txn_get(&txn, next_key(r).text,
-                layout_snapshot_key(r->loading.log.pieces + 1, 0).text,
+                keys_snapshot_chunk(r->loading.log.chunks + 1, 0).text,
                 r->page);
     } else if (r->phase != READ_CONTROL) {
         txn_get(&txn, next_key(r).text, KEY_LOG_END, r->page);
     }
 
-    struct error *error = txn_run(&txn, r->gateway, reply);
+    struct error *error = txn_run(&txn, r->client, reply);
     if (error) {
         r->page = MIN_PAGE;
     }
@@ -59,7 +59,7 @@ fetch(struct replica *r, json_t **reply)
 
 /* Adds 'pairs' to 'chain', on its way to 'end', and whole lists to 'whole'. */
 static struct error *
-join_page(struct replica *r, const json_t *pairs, struct chain *chain,
+read_page(struct replica *r, const json_t *pairs, struct chain *chain,
           const struct chain *end, struct records *whole)
 {
     size_t n = json_array_size(pairs), bytes = 0;
@@ -68,21 +68,21 @@ join_page(struct replica *r, const json_t *pairs, struct chain *chain,
     for (size_t i = 0; !error && i < n; i++) {
         const json_t *pair = json_array_get(pairs, i);
         size_t length;
-        char *piece = txn_pair_value(pair, &length);
+        char *chunk = txn_pair_value(pair, &length);
         error = txn_pair_has_key(pair, r->prefix, next_key(r).text)
-                    ? joiner_add(&r->joiner, chain, piece, length, whole)
+                    ? chunk_reader_add(&r->reader, chain, chunk, length, whole)
                     : error_new(REASON_STORAGE, "it is missing");
         bytes += length;
-        free(piece);
+        free(chunk);
     }
-    if (!error && chain->pieces < end->pieces && !n) {
+    if (!error && chain->chunks < end->chunks && !n) {
         error = error_new(REASON_STORAGE, "it is missing");
     }
     if (error) {
         return error_wrap(error, "%s", next_key(r).text);
     }
-    if (chain->pieces >= end->pieces && !same_chain(chain, end)) {
-        return error_new(REASON_STORAGE, "its pieces end in the wrong place");
+    if (chain->chunks >= end->chunks && !same_chain(chain, end)) {
+        return error_new(REASON_STORAGE, "its chunks end in the wrong place");
     }
 
     if (bytes > PAGE_BYTES) {
@@ -115,7 +115,7 @@ read_snapshot(struct replica *r, const json_t *pairs)
 {
     struct records records = {0};
     struct error *error =
-        join_page(r, pairs, &r->snapshot, &r->loading.snapshot, &records);
+        read_page(r, pairs, &r->snapshot, &r->loading.snapshot, &records);
 
     if (!error && same_chain(&r->snapshot, &r->loading.snapshot)) {
         finish_snapshot(r, &records);
@@ -129,7 +129,7 @@ read_log(struct replica *r, const json_t *pairs, bool *current)
 {
     struct records records = {0};
     struct error *error =
-        join_page(r, pairs, &r->log, &r->control.head, &records);
+        read_page(r, pairs, &r->log, &r->control.head, &records);
 
     if (!error) {
         mirror_apply(r->mirror, &records);
@@ -149,12 +149,12 @@ read_log(struct replica *r, const json_t *pairs, bool *current)
 }
 
 static struct error *
-read_pieces(struct replica *r, const json_t *pairs, bool *current)
+read_chunks(struct replica *r, const json_t *pairs, bool *current)
 {
     if (r->phase == READ_CONTROL) {
         r->loading = r->control.base;
         r->phase = READ_SNAPSHOT;
-        return r->loading.snapshot.pieces ? NULL : read_snapshot(r, NULL);
+        return r->loading.snapshot.chunks ? NULL : read_snapshot(r, NULL);
     }
 
     struct error *error = r->phase == READ_SNAPSHOT
@@ -184,13 +184,13 @@ replica_step(struct replica *r, bool *current)
         return error;
     }
 
-    error = layout_read_control(txn_pairs(reply, 0), r->prefix, &r->control);
+    error = keys_read_control(txn_pairs(reply, 0), r->prefix, &r->control);
     if (!error && !r->control.format_written && r->phase == FOLLOW_LOG
-        && r->log.pieces) {
+        && r->log.chunks) {
         /* The copy may be the last there is: keep it, for a backup. */
         error = error_new(REASON_STORAGE, "the store has vanished");
     } else {
-        error = error ? error : read_pieces(r, txn_pairs(reply, 1), current);
+        error = error ? error : read_chunks(r, txn_pairs(reply, 1), current);
         r->fatal = error != NULL;
     }
     json_decref(reply);

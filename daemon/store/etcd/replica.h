@@ -1,7 +1,7 @@
 /* This daemon's copy of the site in etcd, and how it catches up.
  *
  * It loads the snapshot in force and then follows the log, a page at a time.
- * Pieces never change and are chained by checksums, so reading needs none of
+ * Chunks never change and are chained by checksums, so reading needs none of
  * etcd's own history and is indifferent to its compaction.  If the log has been
  * trimmed past the copy, or is no longer the same log, it loads again. */
 #ifndef DAEMON_STORE_ETCD_REPLICA_H
@@ -12,7 +12,7 @@
 
 struct replica {
     struct store *store;
-    struct gateway *gateway;
+    struct etcd_client *client;
     char *prefix;
     size_t history;
 
@@ -20,7 +20,7 @@ struct replica {
     struct chain log;       /* How far 'mirror' goes. */
     struct mirror *mirror;  /* NULL until the snapshot is loaded. */
     bool was_loaded;        /* The daemon has had a state. */
-    bool fatal;             /* Trying again cannot mend the last error. */
+    bool fatal;             /* Trying again cannot cure the last error. */
 
     /* Private. */
     enum {
@@ -31,11 +31,11 @@ struct replica {
     } phase;
     struct base loading;
     struct chain snapshot;
-    struct joiner joiner;
-    size_t page; /* Pieces to ask for. */
+    struct chunk_reader reader;
+    size_t page; /* Chunks to ask for. */
 };
 
-/* Reads the control keys and one page of pieces, and reports to the daemon what
+/* Reads the control keys and one page of chunks, and reports to the daemon what
  * is complete.  Sets '*current' if the copy then matches 'control'. */
 struct error *replica_step(struct replica *, bool *current) MUST_CHECK;
 

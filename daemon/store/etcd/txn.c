@@ -92,12 +92,12 @@ txn_delete(struct txn *txn, const char *from, const char *to)
 }
 
 struct error *
-txn_run(struct txn *txn, struct gateway *gateway, json_t **reply)
+txn_run(struct txn *txn, struct etcd_client *client, json_t **reply)
 {
     buffer_puts(&txn->body, "]}");
 
     struct error *error =
-        gateway_call(gateway, "/v3/kv/txn", &txn->body, reply);
+        etcd_client_call(client, "/v3/kv/txn", &txn->body, reply);
     buffer_free(&txn->body);
     if (!error && !json_is_true(json_object_get(*reply, "succeeded"))) {
         json_decref(*reply);
@@ -107,7 +107,7 @@ txn_run(struct txn *txn, struct gateway *gateway, json_t **reply)
 }
 
 void
-txn_watch(struct gateway *gateway, const char *prefix, const char *from,
+txn_watch(struct etcd_client *client, const char *prefix, const char *from,
           const char *to)
 {
     struct buffer body = {0};
@@ -115,14 +115,14 @@ txn_watch(struct gateway *gateway, const char *prefix, const char *from,
     buffer_puts(&body, "{\"create_request\":{");
     add_range(&body, prefix, from, to);
     buffer_puts(&body, "}}");
-    gateway_watch(gateway, &body);
+    etcd_client_watch(client, &body);
     buffer_free(&body);
 }
 
 int64_t
 txn_revision(const json_t *reply)
 {
-    return gateway_integer(json_object_get(reply, "header"), "revision");
+    return etcd_client_integer(json_object_get(reply, "header"), "revision");
 }
 
 const json_t *
@@ -156,8 +156,10 @@ txn_pair_value(const json_t *pair, size_t *length)
                     : 0;
 
     /* OpenSSL counts the padding as data. */
-    *length =
-        decoded < 3 ? 0 : decoded - (text[n - 1] == '=') - (text[n - 2] == '=');
+    *length = decoded < 3 ? 0 : (size_t) decoded;
+    for (size_t i = 1; *length && i <= 2 && text[n - i] == '='; i++) {
+        --*length;
+    }
     value[*length] = '\0';
     return value;
 }

@@ -1,5 +1,8 @@
-/* etcd transactions as the gateway spells them.  Keys are given, and read,
- * without the site's prefix. */
+/* Builds etcd transactions in the JSON of etcd's HTTP API, and reads their
+ * replies.  A transaction is a list of conditions and a list of operations,
+ * which etcd applies atomically if every condition holds.
+ *
+ * Keys are given, and read, without the site's prefix. */
 #ifndef DAEMON_STORE_ETCD_TXN_H
 #define DAEMON_STORE_ETCD_TXN_H
 
@@ -25,11 +28,11 @@ void txn_delete(struct txn *, const char *from, const char *to);
 
 /* Runs and frees the transaction.  Gives a reply, which the caller releases,
  * only if the conditions held. */
-struct error *txn_run(struct txn *, struct gateway *, json_t **reply)
+struct error *txn_run(struct txn *, struct etcd_client *, json_t **reply)
     MUST_CHECK;
 
-/* Watches a range of keys; see gateway_watch(). */
-void txn_watch(struct gateway *, const char *prefix, const char *from,
+/* Watches a range of keys; see etcd_client_watch(). */
+void txn_watch(struct etcd_client *, const char *prefix, const char *from,
                const char *to);
 
 /* etcd's revision after the transaction. */

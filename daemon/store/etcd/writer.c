@@ -12,21 +12,21 @@ enum {
     SLACK_BYTES = 16 << 20,
 
     /* How long what a snapshot replaces is left for standbys to read. */
-    SWEEP_DELAY_MS = 5000,
+    DELETE_DELAY_MS = 5000,
 };
 
 struct writer {
     struct replica *replica;
     int64_t term;
 
-    struct cutter batch; /* Has records while a commit is under way. */
-    struct chain log;    /* With the pieces of 'batch' written so far. */
+    struct chunk_writer batch; /* Has records while a commit is under way. */
+    struct chain log;          /* With the chunks of 'batch' written so far. */
     int64_t batch_start_ns;
 
     bool in_snapshot;
-    struct cutter snapshot;
-    struct base base; /* Of 'snapshot'. */
-    int64_t sweep_ms; /* When to sweep, or 0. */
+    struct chunk_writer snapshot;
+    struct base base;     /* Of 'snapshot'. */
+    int64_t delete_at_ms; /* When to call delete_obsolete(), or 0. */
 };
 
 struct writer *
@@ -38,7 +38,7 @@ writer_create(struct replica *replica, int64_t term)
     w->term = term;
     w->log = replica->log;
     if (replica->control.base_written) {
-        w->sweep_ms = clock_monotonic_ms() + SWEEP_DELAY_MS;
+        w->delete_at_ms = clock_monotonic_ms() + DELETE_DELAY_MS;
     }
     return w;
 }
@@ -47,8 +47,8 @@ void
 writer_destroy(struct writer *w)
 {
     if (w) {
-        cutter_clear(&w->batch);
-        cutter_clear(&w->snapshot);
+        chunk_writer_clear(&w->batch);
+        chunk_writer_clear(&w->snapshot);
         free(w);
     }
 }
@@ -66,7 +66,7 @@ static struct error *
 run(const struct writer *w, struct txn *txn, int64_t *revision)
 {
     json_t *reply;
-    struct error *error = txn_run(txn, w->replica->gateway, &reply);
+    struct error *error = txn_run(txn, w->replica->client, &reply);
 
     if (!error && !reply) {
         error = error_new(REASON_STORAGE,
@@ -80,17 +80,17 @@ run(const struct writer *w, struct txn *txn, int64_t *revision)
 }
 
 static struct error *
-write_log_piece(struct writer *w)
+write_log_chunk(struct writer *w)
 {
     struct replica *r = w->replica;
-    struct buffer piece = {0};
-    bool last = cutter_next(&w->batch, &w->log, &piece);
+    struct buffer chunk = {0};
+    bool last = chunk_writer_next(&w->batch, &w->log, &chunk);
 
     struct txn txn = begin(w);
-    txn_put(&txn, layout_log_key(w->log.pieces).text, piece.data, piece.length,
+    txn_put(&txn, keys_log_chunk(w->log.chunks).text, chunk.data, chunk.length,
             0);
-    layout_put_head(&txn, &w->log);
-    buffer_free(&piece);
+    keys_put_head(&txn, &w->log);
+    buffer_free(&chunk);
 
     /* The replica moves only by whole batches: if this one fails, it reads back
      * whatever has landed. */
@@ -102,31 +102,31 @@ write_log_piece(struct writer *w)
                                clock_monotonic_ns() - w->batch_start_ns);
         mirror_apply(r->mirror, records);
         r->log = w->log;
-        cutter_clear(&w->batch);
+        chunk_writer_clear(&w->batch);
     }
     return error;
 }
 
 /* Deletes all that the snapshot in force replaces, and abandoned snapshots. */
 static struct error *
-sweep(struct writer *w)
+delete_obsolete(struct writer *w)
 {
-    int64_t covered = w->replica->control.base.log.pieces;
+    int64_t covered = w->replica->control.base.log.chunks;
     struct txn txn = begin(w);
     int64_t revision;
 
-    txn_delete(&txn, KEY_LOG, layout_log_key(covered + 1).text);
-    txn_delete(&txn, KEY_SNAPSHOTS, layout_snapshot_key(covered, 0).text);
-    txn_delete(&txn, layout_snapshot_key(covered + 1, 0).text,
+    txn_delete(&txn, KEY_LOG, keys_log_chunk(covered + 1).text);
+    txn_delete(&txn, KEY_SNAPSHOTS, keys_snapshot_chunk(covered, 0).text);
+    txn_delete(&txn, keys_snapshot_chunk(covered + 1, 0).text,
                KEY_SNAPSHOTS_END);
-    w->sweep_ms = 0;
+    w->delete_at_ms = 0;
 
     struct error *error = run(w, &txn, &revision);
     if (!error && covered) {
         /* Someone else may have compacted, or be the only one allowed to. */
         struct error *failure =
-            gateway_call_with(w->replica->gateway, "/v3/kv/compaction",
-                              "revision", revision, NULL);
+            etcd_client_call_with(w->replica->client, "/v3/kv/compaction",
+                                  "revision", revision, NULL);
         if (failure && !strstr(failure->message, "has been compacted")) {
             store_report_warning(w->replica->store,
                                  error_wrap(failure, "cannot compact"));
@@ -161,53 +161,55 @@ start_snapshot(struct writer *w)
 }
 
 static struct error *
-write_snapshot_piece(struct writer *w)
+write_snapshot_chunk(struct writer *w)
 {
     struct base *base = &w->base;
-    struct buffer piece = {0};
-    bool last = cutter_next(&w->snapshot, &base->snapshot, &piece);
+    struct buffer chunk = {0};
+    bool last = chunk_writer_next(&w->snapshot, &base->snapshot, &chunk);
     struct key key =
-        layout_snapshot_key(base->log.pieces, base->snapshot.pieces);
+        keys_snapshot_chunk(base->log.chunks, base->snapshot.chunks);
 
     struct txn txn = begin(w);
-    txn_put(&txn, key.text, piece.data, piece.length, 0);
+    txn_put(&txn, key.text, chunk.data, chunk.length, 0);
     if (last) {
-        layout_put_base(&txn, base);
+        keys_put_base(&txn, base);
     }
-    buffer_free(&piece);
+    buffer_free(&chunk);
 
     struct error *error = run(w, &txn, NULL);
     if (!error && last) {
         w->replica->control.base = *base;
         w->in_snapshot = false;
-        w->sweep_ms = clock_monotonic_ms() + SWEEP_DELAY_MS;
-        cutter_clear(&w->snapshot);
+        w->delete_at_ms = clock_monotonic_ms() + DELETE_DELAY_MS;
+        chunk_writer_clear(&w->snapshot);
     }
     return error;
 }
 
 static struct error *
-tidy(struct writer *w)
+maintain_snapshots(struct writer *w)
 {
     if (w->in_snapshot) {
-        return write_snapshot_piece(w);
+        return write_snapshot_chunk(w);
     }
     if (snapshot_is_due(w)) {
         start_snapshot(w);
-        return sweep(w);
+        return delete_obsolete(w);
     }
-    return w->sweep_ms && clock_monotonic_ms() >= w->sweep_ms ? sweep(w) : NULL;
+    return w->delete_at_ms && clock_monotonic_ms() >= w->delete_at_ms
+               ? delete_obsolete(w)
+               : NULL;
 }
 
 struct error *
 writer_step(struct writer *w, bool *idle)
 {
-    struct error *error = tidy(w);
+    struct error *error = maintain_snapshots(w);
 
     if (!error && !w->batch.records.n
         && store_take(w->replica->store, &w->batch.records)) {
         w->batch_start_ns = clock_monotonic_ns();
     }
     *idle = !w->batch.records.n && !w->in_snapshot;
-    return error || !w->batch.records.n ? error : write_log_piece(w);
+    return error || !w->batch.records.n ? error : write_log_chunk(w);
 }

@@ -1,7 +1,7 @@
 /* What a leader writes to etcd, during one term.
  *
  * A batch of changes is appended to the log, in one transaction if it fits one
- * piece.  When the log has outgrown the snapshot, a new snapshot is written
+ * chunk.  When the log has outgrown the snapshot, a new snapshot is written
  * between commits; a little later what it replaces is deleted and etcd is
  * compacted.  Every transaction requires that the term still lasts. */
 #ifndef DAEMON_STORE_ETCD_WRITER_H
@@ -18,7 +18,7 @@ struct writer *writer_create(struct replica *replica, int64_t term);
 /* Abandons whatever is half written. */
 void writer_destroy(struct writer *);
 
-/* Writes at most one piece of the log and one of a snapshot.  Sets '*idle' if
+/* Writes at most one chunk of the log and one of a snapshot.  Sets '*idle' if
  * there is nothing to do.  After an error the term must not go on. */
 struct error *writer_step(struct writer *, bool *idle) MUST_CHECK;
 

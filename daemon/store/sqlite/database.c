@@ -322,7 +322,7 @@ database_commit(struct database *db, const struct records *batch)
 }
 
 struct error *
-database_settle(struct database *db, bool *fatal)
+database_recover(struct database *db, bool *fatal)
 {
     /* What a killed daemon left in the log may never have been synced, and on a
      * full disk the log must be rewound.  If this fails, the write decides. */

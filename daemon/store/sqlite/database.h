@@ -18,13 +18,14 @@ struct error *database_open(const char *directory, size_t history,
     MUST_CHECK;
 void database_close(struct database *);
 
-/* Makes 'batch' durable, whole or not at all.  After a failure a crash may yet
- * bring it to light, until database_settle() has succeeded. */
+/* Makes 'batch' durable, whole or not at all.  A batch that failed may be in
+ * the write-ahead log all the same, and reappear after a crash, until
+ * database_recover() has succeeded. */
 struct error *database_commit(struct database *, const struct records *batch)
     MUST_CHECK;
 
 /* Makes the state of the last successful commit, and no other, durable.  Sets
  * '*fatal' if trying again cannot help. */
-struct error *database_settle(struct database *, bool *fatal) MUST_CHECK;
+struct error *database_recover(struct database *, bool *fatal) MUST_CHECK;
 
 #endif

@@ -1,7 +1,8 @@
 /* The SQLite back end: commits all that is waiting, again and again.
  *
- * After a failure, changes are refused until it is settled, so that no later
- * answer can be contradicted by the failed commit turning up after a crash. */
+ * After a failure, changes are refused until database_recover() succeeds, so
+ * that no later answer can be contradicted by the failed commit turning up
+ * after a crash. */
 #include <stdlib.h>
 
 #include "daemon/store/backend.h"
@@ -10,7 +11,7 @@
 #include "proto/util/xalloc.h"
 
 enum {
-    SETTLE_INTERVAL_MS = 100
+    RECOVER_INTERVAL_MS = 100
 };
 
 struct sqlite_store {
@@ -51,7 +52,7 @@ sqlite_run(void *s_)
     store_report_loaded(s->store, &s->image);
     while (!store_stopping(s->store)) {
         bool fatal = false;
-        struct error *error = database_settle(s->database, &fatal);
+        struct error *error = database_recover(s->database, &fatal);
         if (fatal) {
             store_report_broken(s->store, error);
             return;
@@ -62,7 +63,7 @@ sqlite_run(void *s_)
         }
         if (error) {
             store_report_role(s->store, true, NULL, error);
-            store_sleep(s->store, SETTLE_INTERVAL_MS);
+            store_sleep(s->store, RECOVER_INTERVAL_MS);
         }
     }
 }
