@@ -173,6 +173,17 @@ json_scan_root(const char *text, size_t length, const char *origin,
                : unexpected(&rest, "the end of the file");
 }
 
+struct error *
+json_scan_first(const char *text, size_t length, const char *origin,
+                struct json_span *value, const char **next)
+{
+    struct json_span rest = {origin, text, text + length, 1};
+    struct error *error = take_value(&rest, value);
+    peek(&rest);
+    *next = rest.start;
+    return error;
+}
+
 static struct error *
 parse_text(const struct json_span *span, const char *text, size_t length,
            json_t **json)

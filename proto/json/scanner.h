@@ -22,6 +22,12 @@ struct json_span {
 struct error *json_scan_root(const char *text, size_t length,
                              const char *origin, struct json_span *) MUST_CHECK;
 
+/* Finds the first value in 'text', and sets '*next' to the first byte after it
+ * that is not white space. */
+struct error *json_scan_first(const char *text, size_t length,
+                              const char *origin, struct json_span *,
+                              const char **next) MUST_CHECK;
+
 /* Calls 'visit' for each member of an object or, with a NULL 'key', each item
  * of a list, until it returns an error. */
 typedef struct error *json_visitor(void *context, const char *key,

@@ -11,109 +11,117 @@
 #define CENTRE_STEP_MHZ INT64_C(6250)
 #define WIDTH_STEP_MHZ INT64_C(12500)
 
-/* Adds the run of colours 'first' to 'last'.  Frequencies are doubled here, as
- * an edge lies half a spacing from a centre. */
+/* Writes the run of colours 'first' to 'last'.  Frequencies are doubled here,
+ * as an edge lies half a spacing from a centre. */
 static void
-format_run(const struct network *network, int first, int last,
-           struct buffer *out)
+write_run(struct json_writer *w, const struct network *network, int first,
+          int last)
 {
     int64_t spacing = network->spacing_mhz;
     int64_t low = 2 * network->first_mhz + (2 * first - 1) * spacing;
     int64_t width_mhz = (last - first + 1) * spacing;
     int64_t offset = low + width_mhz - 2 * ANCHOR_MHZ;
 
-    buffer_comma(out);
-    buffer_puts(out, "{\"from_thz\":");
-    buffer_fixed(out, 5 * low, 7);
-    buffer_puts(out, ",\"to_thz\":");
-    buffer_fixed(out, 5 * (low + 2 * width_mhz), 7);
+    json_write_object(w, NULL);
+    json_write_fixed(w, "from_thz", 5 * low, 7);
+    json_write_fixed(w, "to_thz", 5 * (low + 2 * width_mhz), 7);
     if (offset % (2 * CENTRE_STEP_MHZ) == 0
         && width_mhz % WIDTH_STEP_MHZ == 0) {
-        buffer_puts(out, ",\"n\":");
-        buffer_integer(out, offset / (2 * CENTRE_STEP_MHZ));
-        buffer_puts(out, ",\"m\":");
-        buffer_integer(out, width_mhz / WIDTH_STEP_MHZ);
+        json_write_integer(w, "n", offset / (2 * CENTRE_STEP_MHZ));
+        json_write_integer(w, "m", width_mhz / WIDTH_STEP_MHZ);
     }
-    buffer_puts(out, "}");
+    json_write_end(w);
 }
 
 static void
-format_spectrum(const struct network *network, const uint64_t *colours,
-                struct buffer *out)
+write_spectrum(struct json_writer *w, const struct network *network,
+               const uint64_t *colours)
 {
     size_t n_words = network->graph->n_words;
     int first = colours_next(colours, n_words, 0);
 
-    buffer_puts(out, ",\"spectrum\":[");
+    json_write_array(w, "spectrum");
     for (int last = first; first >= 0;) {
         int next = colours_next(colours, n_words, (size_t) last + 1);
         if (next != last + 1) {
-            format_run(network, first, last, out);
+            write_run(w, network, first, last);
             first = next;
         }
         last = next;
     }
-    buffer_puts(out, "]");
+    json_write_end(w);
 }
 
 void
-answer_format_path(const struct network *network, const struct path *path,
-                   struct buffer *out)
+answer_write_path(struct json_writer *w, const struct network *network,
+                  const struct path *path)
 {
     const struct graph *graph = network->graph;
     int64_t weight = 0;
     int64_t length_m = 0;
     bool has_km = true;
 
-    buffer_puts(out, "\"nodes\":[");
-    buffer_string(out, network->nodes[graph->tail[path->arcs[0]]].name);
+    json_write_array(w, "nodes");
+    json_write_string(w, NULL, network->nodes[graph->tail[path->arcs[0]]].name);
     for (uint32_t i = 0; i < path->n_arcs; i++) {
-        buffer_puts(out, ",");
-        buffer_string(out, network->nodes[graph->head[path->arcs[i]]].name);
+        uint32_t node = graph->head[path->arcs[i]];
+        json_write_string(w, NULL, network->nodes[node].name);
     }
+    json_write_end(w);
 
-    buffer_puts(out, "],\"links\":[");
+    json_write_array(w, "links");
     for (uint32_t i = 0; i < path->n_arcs; i++) {
         uint32_t arc = path->arcs[i];
         const struct network_link *link = &network->links[graph->link[arc]];
-        buffer_comma(out);
-        buffer_string(out, link->name);
+        json_write_string(w, NULL, link->name);
         weight += graph->weight[arc];
         length_m += graph->length_m[arc];
         has_km &= link->has_km;
     }
+    json_write_end(w);
 
-    buffer_puts(out, "],\"colours\":[");
+    json_write_array(w, "colours");
     COLOURS_FOR_EACH (colour, path->colours, graph->n_words) {
-        buffer_comma(out);
-        buffer_integer(out, colour + 1);
+        json_write_integer(w, NULL, colour + 1);
     }
+    json_write_end(w);
 
-    buffer_puts(out, "],\"weight\":");
-    buffer_fixed(out, weight, 3);
-    buffer_puts(out, ",\"km\":");
+    json_write_fixed(w, "weight", weight, 3);
     if (has_km) {
-        buffer_fixed(out, length_m, 3);
+        json_write_fixed(w, "km", length_m, 3);
     } else {
-        buffer_puts(out, "null");
+        json_write_null(w, "km");
     }
-    format_spectrum(network, path->colours, out);
+    write_spectrum(w, network, path->colours);
+}
+
+void
+answer_write_cost(struct json_writer *w, int64_t cost, bool optimal,
+                  int64_t lower_bound, const char *algorithm)
+{
+    json_write_fixed(w, "cost", cost, 3);
+    json_write_boolean(w, "optimal", optimal);
+    if (!optimal && lower_bound >= 0) {
+        json_write_fixed(w, "lower_bound", lower_bound, 3);
+    }
+    json_write_string(w, "algorithm", algorithm);
+}
+
+void
+answer_format_path(const struct network *network, const struct path *path,
+                   struct buffer *out)
+{
+    struct json_writer w = {.out = out, .depth = 1, .objects = 1};
+    answer_write_path(&w, network, path);
 }
 
 void
 answer_format_cost(int64_t cost, bool optimal, int64_t lower_bound,
                    const char *algorithm, struct buffer *out)
 {
-    buffer_key(out, "cost");
-    buffer_fixed(out, cost, 3);
-    buffer_key(out, "optimal");
-    buffer_boolean(out, optimal);
-    if (!optimal && lower_bound >= 0) {
-        buffer_key(out, "lower_bound");
-        buffer_fixed(out, lower_bound, 3);
-    }
-    buffer_key(out, "algorithm");
-    buffer_string(out, algorithm);
+    struct json_writer w = {
+        .out = out, .depth = 1, .objects = 1, .needs_comma = true};
+    answer_write_cost(&w, cost, optimal, lower_bound, algorithm);
 }
 
 static char *

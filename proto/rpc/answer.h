@@ -2,7 +2,16 @@
 #ifndef PROTO_RPC_ANSWER_H
 #define PROTO_RPC_ANSWER_H
 
+#include "proto/json/writer.h"
 #include "proto/rpc/request.h"
+
+/* Writes the members of a path's object, which the caller opens and ends. */
+void answer_write_path(struct json_writer *, const struct network *,
+                       const struct path *);
+
+/* Writes the members cost, optimal, lower_bound and algorithm. */
+void answer_write_cost(struct json_writer *, int64_t cost, bool optimal,
+                       int64_t lower_bound, const char *algorithm);
 
 /* Adds the members of a path's object, without its braces. */
 void answer_format_path(const struct network *, const struct path *,

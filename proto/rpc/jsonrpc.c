@@ -1,45 +1,32 @@
 #include "proto/rpc/jsonrpc.h"
 
-#include <float.h>
 #include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
 
 #include "proto/json/fast_parse.h"
+#include "proto/json/scanner.h"
 #include "proto/rpc/method.h"
 #include "proto/rpc/params.h"
 
-/* Returns the offset of the quote that closes the string which opens at 'at',
- * or no less than 'length' if there is none. */
-static size_t
-string_end(const char *text, size_t length, size_t at)
-{
-    for (at++; at < length && text[at] != '"'; at++) {
-        at += text[at] == '\\';
-    }
-    return at;
-}
+_Static_assert(MESSAGE_MAX_DEPTH == JSON_SCAN_MAX_DEPTH,
+               "the scanner enforces the depth of a message");
 
-/* jansson would go 2,048 levels deep, and lets some NUL bytes through. */
+/* jansson would go 2,048 levels deep, and lets some NUL bytes through.  Errors
+ * of syntax are left for it to word. */
 static struct error *
-screen(const char *text, size_t length)
+check_limits(const char *text, size_t length)
 {
     if (memchr(text, '\0', length)) {
         return error_new(REASON_PARSE_ERROR, "the message holds a NUL byte");
     }
 
-    int depth = 0;
-    for (size_t i = 0; i < length; i++) {
-        char c = text[i];
-        if (c == '"') {
-            i = string_end(text, length, i);
-        } else if (c == ']' || c == '}') {
-            depth--;
-        } else if ((c == '[' || c == '{') && ++depth > MESSAGE_MAX_DEPTH) {
-            return error_new(REASON_TOO_LARGE,
-                             "the message is nested more than %d levels deep",
-                             MESSAGE_MAX_DEPTH);
-        }
+    struct json_span root;
+    struct error *error = json_scan_root(text, length, "message", &root);
+    bool too_deep = error && error->reason == REASON_TOO_LARGE;
+    error_destroy(error);
+    if (too_deep) {
+        return error_new(REASON_TOO_LARGE,
+                         "the message is nested more than %d levels deep",
+                         MESSAGE_MAX_DEPTH);
     }
     return NULL;
 }
@@ -47,17 +34,12 @@ screen(const char *text, size_t length)
 size_t
 jsonrpc_element_end(const char *text, size_t length, size_t at)
 {
-    for (int depth = 0; at < length; at++) {
-        char c = text[at];
-        if (c == '"') {
-            at = string_end(text, length, at);
-        } else if (c == '[' || c == '{') {
-            depth++;
-        } else if (c == ',' ? !depth : (c == ']' || c == '}') && !depth--) {
-            break;
-        }
-    }
-    return at;
+    struct json_span element;
+    const char *next;
+
+    error_destroy(
+        json_scan_first(text + at, length - at, "batch", &element, &next));
+    return (size_t) (next - text);
 }
 
 /* Blames the key that ends just before 'end'. */
@@ -96,7 +78,7 @@ jsonrpc_parse(const char *text, size_t length, json_t **message)
         return NULL;
     }
 
-    struct error *error = screen(text, length);
+    struct error *error = check_limits(text, length);
     if (error) {
         return error;
     }
@@ -193,36 +175,43 @@ jsonrpc_decode(json_t *json, struct jsonrpc_request *request)
     return NULL;
 }
 
-/* A client must recognise its id, so no digit that matters may be lost. */
-static void
-format_real_id(double number, struct buffer *out)
+void
+jsonrpc_write_reply(struct json_writer *w, const json_t *id, const char *member)
 {
-    char text[32];
+    double real = json_real_value(id);
 
-    for (int digits = DBL_DIG; digits <= DBL_DECIMAL_DIG; digits++) {
-        (void) snprintf(text, sizeof text, "%.*g", digits, number);
-        if (strtod(text, NULL) == number) {
-            break;
-        }
+    json_write_object(w, NULL);
+    json_write_raw(w, "jsonrpc", "\"2.0\"", 5);
+    if (!json_is_real(id)) {
+        json_write_tree(w, "id", id);
+    } else if (fabs(real) < 9e15 && real == rint(real)) {
+        json_write_integer(w, "id", (int64_t) real);
+    } else {
+        json_write_real(w, "id", real);
     }
-    buffer_puts(out, text);
+    json_write_key(w, member);
 }
 
 void
 jsonrpc_open_reply(struct buffer *out, const json_t *id, const char *member)
 {
-    double number = json_number_value(id);
+    jsonrpc_write_reply(&(struct json_writer){.out = out}, id, member);
+}
 
-    buffer_puts(out, "{\"jsonrpc\":\"2.0\",\"id\":");
-    if (json_is_integer(id)) {
-        buffer_integer(out, json_integer_value(id));
-    } else if (json_is_real(id) && fabs(number) < 9e15
-               && number == rint(number)) {
-        buffer_integer(out, (int64_t) number);
-    } else if (json_is_real(id)) {
-        format_real_id(number, out);
-    } else {
-        buffer_json(out, id);
+void
+jsonrpc_write_error(struct json_writer *w, const struct error *error)
+{
+    const char *key;
+    json_t *value;
+
+    json_write_object(w, NULL);
+    json_write_integer(w, "code", reason_code(error->reason));
+    json_write_string(w, "message", error->message);
+    json_write_object(w, "data");
+    json_write_string(w, "reason", reason_name(error->reason));
+    json_object_foreach (error->data, key, value) {
+        json_write_tree(w, key, value);
     }
-    buffer_key(out, member);
+    json_write_end(w);
+    json_write_end(w);
 }

@@ -2,6 +2,7 @@
 #ifndef PROTO_RPC_JSONRPC_H
 #define PROTO_RPC_JSONRPC_H
 
+#include "proto/json/writer.h"
 #include "proto/util/error.h"
 
 /* Parses a message, which may be a batch.  The caller owns '*message', which
@@ -27,8 +28,13 @@ struct error *jsonrpc_decode(json_t *json, struct jsonrpc_request *) MUST_CHECK;
 /* Returns the id under which to refuse 'json', which may be anything. */
 json_t *jsonrpc_id(const json_t *json);
 
-/* Adds a reply up to its value, which "}" must follow.  'member' is "result" or
- * "error". */
+/* Writes a reply up to its value.  'member' is "result" or "error".  The value
+ * must follow, with a NULL key, and then json_write_end(). */
+void jsonrpc_write_reply(struct json_writer *, const json_t *id,
+                         const char *member);
 void jsonrpc_open_reply(struct buffer *, const json_t *id, const char *member);
+
+/* Writes the error object: code, message and data. */
+void jsonrpc_write_error(struct json_writer *, const struct error *);
 
 #endif

@@ -23,7 +23,7 @@ read_fields(struct request_decoder *d, json_t *params)
         if (!field) {
             return param_unknown(key);
         }
-        if (field->reserve_only && !d->rules->reserve) {
+        if ((field->flags & FIELD_RESERVE_ONLY) && !d->rules->reserve) {
             return error_field(key, "%s is only for a reservation", key);
         }
 

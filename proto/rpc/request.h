@@ -19,15 +19,47 @@ enum field_type {
     FIELD_AVOID,   /* {"nodes":[],"links":[],"srlgs":[]} */
 };
 
+/* What code beyond the decoder must know of a field.  Such code goes by these
+ * flags, and keeps no list of names. */
+enum field_flag {
+    /* Only a reservation takes it, and path.compute does not. */
+    FIELD_RESERVE_ONLY = 1 << 0,
+
+    /* It has no bearing on the paths, so lightpath.modify changes it without a
+     * search. */
+    FIELD_PATHLESS = 1 << 1,
+
+    /* A reservation that differs from the stored one only in this is still a
+     * retry of it. */
+    FIELD_IGNORED_IN_RETRY = 1 << 2,
+
+    /* It is left out when the lightpath is re-routed after a cut. */
+    FIELD_DROPPED_IN_RESTORATION = 1 << 3,
+
+    /* It holds names that a user may abbreviate, so what they stood for is
+     * stored beside the request.  A list has one of these; FIELD_AVOID, an
+     * object of lists, has both.  A lightpath stores its two ends itself. */
+    FIELD_NAMES_NODES = 1 << 4,
+    FIELD_NAMES_LINKS = 1 << 5,
+
+    /* A policy of the simulator cannot set it: the traffic does, or it needs a
+     * daemon. */
+    FIELD_NOT_SIMULATED = 1 << 6,
+};
+
 struct request_decoder;
 
 struct request_field {
     const char *name;
     enum field_type type;
-    bool reserve_only;
     const char *help;
     struct error *(*decode)(struct request_decoder *, const char *name,
                             const json_t *);
+    unsigned flags; /* Of enum field_flag. */
+
+    /* A field that says the same in another way, or NULL.  lightpath.modify
+     * removes that one when it is given this one. */
+    const char *replaces;
 };
 extern const struct request_field request_fields[];
 extern const size_t n_request_fields;
@@ -35,8 +67,11 @@ extern const size_t n_request_fields;
 /* Returns NULL if there is none of that name. */
 const struct request_field *request_field_find(const char *name);
 
+/* Deletes from 'params' every field that has any of 'flags'. */
+void request_drop_fields(json_t *params, unsigned flags);
+
 struct request_rules {
-    bool reserve;             /* Allows the fields that are reserve_only. */
+    bool reserve;             /* Allows the fields of FIELD_RESERVE_ONLY. */
     enum objective objective; /* The default. */
     int64_t time_limit_ms;    /* The default. */
     int64_t max_time_limit_ms;

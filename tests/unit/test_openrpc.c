@@ -89,7 +89,7 @@ test_request_fields(void **state UNUSED)
         named(reserve, name);
         named(modify, name);
         assert_non_null(json_object_get(request, name));
-        if (!request_fields[i].reserve_only) {
+        if (!(request_fields[i].flags & FIELD_RESERVE_ONLY)) {
             named(compute, name);
             n_compute++;
         }

@@ -65,7 +65,8 @@ command_flags(const struct command *command)
     for (const struct request_flag *flag = options_request_flags(); flag->field;
          flag++) {
         if (groups
-            & (flag->field->reserve_only ? FLAGS_RESERVE : FLAGS_REQUEST)) {
+            & (flag->field->flags & FIELD_RESERVE_ONLY ? FLAGS_RESERVE
+                                                       : FLAGS_REQUEST)) {
             *next++ =
                 (struct flag){flag->name, flag->argument, flag->field->help, 0};
         }

@@ -10,19 +10,10 @@ static const struct request_rules rules = {
     .max_time_limit_ms = 3600000,
 };
 
-/* The traffic sets the first three, and the rest are about a daemon's replies
- * and its named lightpaths. */
 static bool
 is_simulated(const struct request_flag *flag)
 {
-    static const char *const left_out[] = {"colours", "gbps", "seed", "explain",
-                                           "diverse_from"};
-    for (size_t i = 0; i < ARRAY_SIZE(left_out); i++) {
-        if (!strcmp(flag->field->name, left_out[i])) {
-            return false;
-        }
-    }
-    return !flag->field->reserve_only;
+    return !(flag->field->flags & (FIELD_NOT_SIMULATED | FIELD_RESERVE_ONLY));
 }
 
 static const struct request_flag *
