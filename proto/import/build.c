@@ -1,4 +1,4 @@
-/* Turns a settled draft into a network, giving each node and link its name. */
+/* Turns a complete draft into a network, giving each node and link its name. */
 #include <math.h>
 #include <stdlib.h>
 
@@ -9,7 +9,7 @@
 
 /* Enters 'name' for 'id', or for NO_ID if something else has it too. */
 static void
-claim(struct name_table *table, const char *name, uint32_t id)
+note_name(struct name_table *table, const char *name, uint32_t id)
 {
     struct name_slot *slot = name ? name_table_add(table, name, id) : NULL;
     if (slot && slot->id != id) {
@@ -58,13 +58,15 @@ add_nodes(struct draft *draft, struct network_builder *builder)
     size_t n_shared = 0;
 
     for (uint32_t i = 0; i < draft->n_nodes; i++) {
-        claim(&taken, draft->nodes[i].label, i);
+        note_name(&taken, draft->nodes[i].label, i);
     }
     for (uint32_t i = 0; !error && i < draft->n_nodes; i++) {
         const struct draft_node *node = &draft->nodes[i];
         if (!node->label || name_table_find(&taken, node->label) != i) {
             made[i] = make_name(node, i, &taken);
-            example = node->label && !n_shared++ ? made[i] : example;
+            if (node->label && !n_shared++) {
+                example = made[i];
+            }
         }
         error = add_node(node, made[i] ? made[i] : node->label, builder);
     }
@@ -100,9 +102,11 @@ make_arc(const struct draft_arc *arc, struct arc_spec *spec)
     }
 
     spec->length_m = isnan(arc->km) ? 0 : llround(arc->km * 1e3);
-    spec->weight = !isnan(arc->weight) ? llround(arc->weight * WEIGHT_SCALE)
-                   : isnan(arc->km)    ? WEIGHT_SCALE
-                                       : spec->length_m;
+    if (!isnan(arc->weight)) {
+        spec->weight = llround(arc->weight * WEIGHT_SCALE);
+    } else {
+        spec->weight = isnan(arc->km) ? WEIGHT_SCALE : spec->length_m;
+    }
     return NULL;
 }
 
@@ -158,7 +162,8 @@ add_links(struct draft *draft, struct network_builder *builder)
     size_t n_shared = 0;
 
     for (uint32_t i = 0; i < draft->n_links; i++) {
-        claim(&names, draft->links[i].dropped ? NULL : draft->links[i].name, i);
+        note_name(&names, draft->links[i].dropped ? NULL : draft->links[i].name,
+                  i);
     }
     for (uint32_t i = 0; !error && i < draft->n_links; i++) {
         struct draft_link *link = &draft->links[i];

@@ -1,8 +1,15 @@
-/* A foreign network as its file has it, before the rules that all formats
- * share are applied.
+/* A draft: a network as a foreign file describes it, before the rules that all
+ * formats share are applied.
  *
- * A reader begins a node or a link, hands over its values as text, and ends it.
- * Then rules.h takes over.  Errors name the file and the line. */
+ * An import goes through three stages:
+ *
+ *   reading    A reader from formats/ adds nodes and links, one entry at a
+ *              time: draft_begin(), its values as text, draft_end().
+ *   the rules  rules.h pairs opposite arcs and fills in missing lengths.
+ *   building   rules_build() names everything and makes a struct network.
+ *
+ * Each stage adds notes and warnings for the user.  Errors name the file and
+ * the line.  The struct is public because the rules work on its arrays. */
 #ifndef PROTO_IMPORT_DRAFT_H
 #define PROTO_IMPORT_DRAFT_H
 
@@ -12,35 +19,37 @@
 
 /* A directed file lists each link twice. */
 #define DRAFT_MAX_EDGES (2 * (size_t) NETWORK_MAX_LINKS)
-#define DRAFT_MAX_DEPTH 32
-#define DRAFT_MAX_VALUE ((size_t) 1 << 20)
+#define DRAFT_MAX_DEPTH 32                 /* Of nested elements or lists. */
+#define DRAFT_MAX_VALUE ((size_t) 1 << 20) /* In bytes. */
 
-/* Numbers that the file does not give are NaN. */
+/* In these three structs, a number that the file does not give is NaN. */
 struct draft_node {
-    char *id;
-    char *label; /* May be NULL. */
+    char *id;    /* What the file's links call it. */
+    char *label; /* Its name for people, or NULL. */
     char **aliases;
     size_t n_aliases;
-    double x, y; /* Longitude and latitude, if they are degrees. */
-    const char *path;
+    double x, y;      /* Longitude and latitude, if they are degrees. */
+    const char *path; /* With 'line', where the file has it. */
     size_t line;
-    bool listed; /* Not just mentioned by a link. */
+    bool listed; /* It has an entry; false if only a link mentions it. */
 };
 
+/* One direction of a link. */
 struct draft_arc {
     double km, weight;
 };
 
 struct draft_link {
-    uint32_t from, to;
+    uint32_t from, to; /* Indexes into the draft's nodes. */
     struct draft_arc forward, reverse;
-    char *name, *srlgs; /* May be NULL. */
+    char *name;  /* Or NULL. */
+    char *srlgs; /* Names between any of ";,|", or NULL. */
     size_t line;
-    enum choice directed; /* Open: as the file's other links. */
-    bool dropped;
+    enum choice directed; /* CHOICE_OPEN: like the file's other links. */
+    bool dropped; /* A self-loop, or an arc that became another's reverse. */
 };
 
-/* What the file says that its positions are. */
+/* What the file says that the positions of its nodes are. */
 enum positions {
     POSITIONS_NONE,
     POSITIONS_PIXELS,
@@ -51,62 +60,75 @@ enum positions {
 struct draft {
     const struct import_options *options;
     const char *path;    /* Of the file that is being read. */
-    struct buffer notes; /* Lines for the report. */
+    struct buffer notes; /* The notes and warnings so far, a line each. */
 
     struct draft_node *nodes;
     struct draft_link *links;
     size_t n_nodes, n_links;
 
-    /* For the reader to set. */
-    enum choice directed; /* Open: guess from the links. */
+    /* What the reader knows about its format.  It sets these first. */
+    enum choice directed; /* CHOICE_OPEN: guess from the links. */
     enum positions positions;
-    bool nodes_listed; /* A link to any other node is an error. */
-    bool typed;        /* Ids may have entities and doubled spaces. */
-    bool by_label;     /* Links may call the nodes that follow by label. */
-    char decimal;
+    bool nodes_listed; /* A link to a node without an entry is an error. */
+    bool hand_typed;   /* Names may hold "&uuml;" and doubled spaces. */
+    bool by_label;     /* Links may use the labels of the nodes that follow. */
+    char decimal;      /* The decimal mark: '.' or ','. */
 
-    /* Where lengths and weights came from, for the report and the rules. */
-    char *length_field, *weight_field;
+    /* Where lengths and weights came from, for the notes and the rules. */
+    char *length_field, *weight_field; /* NULL if no link had one. */
     double km_per_unit;   /* 0 if the lengths are in several units. */
+    bool unit_stated;     /* By the file or a flag; else km was assumed. */
     bool unit_overridden; /* --length-unit contradicts the field's name. */
-    bool unit_stated, weight_is_cost;
+    bool weight_is_cost;  /* So it cannot stand in for a length. */
 
-    /* Private. */
-    size_t nodes_room, links_room;
+    /* For draft.c and entry.c. */
+    size_t nodes_allocated, links_allocated;
     struct name_index ids;
     struct name_table labels;
     struct draft_entry *entry;
 };
 
+/* Borrows 'path' and the options for as long as the draft lives. */
 struct draft *draft_create(const char *path, const struct import_options *);
 void draft_destroy(struct draft *);
 
+/* Begins an entry: a link if 'link', else a node. */
 void draft_begin(struct draft *, bool link, size_t line);
 
-/* Gives the node or link a value whose role the format fixes. */
-void draft_put(struct draft *, enum role, const char *value, size_t line);
+/* The next three give the entry a value, which they copy.  A blank value is
+ * ignored.  Of two values of one kind, the one whose field has the better rank
+ * is kept, or else the later. */
 
-/* Gives it a value from the field 'name', which means 'meaning'. */
-void draft_put_field(struct draft *, const char *name, const struct meaning *,
-                     const char *value, size_t line);
+/* For a value whose kind the format fixes, such as GML's "source". */
+void draft_put(struct draft *, enum column_kind, const char *value,
+               size_t line);
 
-/* Gives it a free-form attribute, which counts if its name says what it is. */
+/* For a value of the field 'name', whose meaning the caller has looked up. */
+void draft_put_field(struct draft *, const char *name,
+                     const struct field_meaning *, const char *value,
+                     size_t line);
+
+/* For a free-form attribute.  It is ignored unless its name has a meaning. */
 void draft_attribute(struct draft *, const char *name, const char *value,
                      size_t line);
 
 /* What 'name' means as an attribute of a link or a node, given the flags. */
-struct meaning draft_meaning(const struct draft *, bool link, const char *name);
+struct field_meaning draft_meaning(const struct draft *, bool link,
+                                   const char *name);
 
+/* Checks the entry's values, and adds it to the end of 'nodes' or 'links'.  A
+ * node that a link has already mentioned keeps its index. */
 struct error *draft_end(struct draft *) MUST_CHECK;
 
-/* Returns the node that has this id, or NO_ID. */
+/* Returns the index of the node that has this id, or NO_ID. */
 uint32_t draft_find(const struct draft *, const char *id);
 void draft_add_alias(struct draft *, uint32_t node, const char *alias);
 
-/* Add a line to the report.  A warning is for what may well be wrong. */
+/* A note says what was assumed, and a warning what may well be wrong. */
 void draft_note(struct draft *, const char *format, ...) PRINTF_FORMAT(2, 3);
 void draft_warn(struct draft *, const char *format, ...) PRINTF_FORMAT(2, 3);
 
+/* Returns an error that begins "PATH:LINE: ". */
 struct error *draft_error(const struct draft *, size_t line, const char *format,
                           ...) PRINTF_FORMAT(3, 4) MUST_CHECK RETURNS_NONNULL;
 

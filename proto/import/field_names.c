@@ -11,47 +11,47 @@
 /* A name has a meaning if its words are one term, perhaps a unit, and fillers.
  * Earlier terms outrank later ones. */
 struct term {
-    enum role role;
+    enum column_kind kind;
     bool weak;
     const char *words;
 };
 
 static const struct term link_terms[] = {
-    {ROLE_FROM, false,
+    {COLUMN_FROM, false,
      "from source src origin origem origen origine fonte fuente desde "
      "von quelle ursprung depart van fra fran skad zrodlo tail "
      "откуда Откуда источник Источник 起点 源 始点"},
-    {ROLE_TO, false,
+    {COLUMN_TO, false,
      "to target dst dest destination destino destinazione alvo hasta hacia "
      "para nach ziel vers cible arrivee naar til till dokad cel head sink tgt "
      "куда Куда назначение Назначение 终点 目标 終点"},
-    {ROLE_FROM, true, "start de da od a u i s 1"},
-    {ROLE_TO, true, "end ende do b z v j d t 2"},
-    {ROLE_LENGTH, false,
+    {COLUMN_FROM, true, "start de da od a u i s 1"},
+    {COLUMN_TO, true, "end ende do b z v j d t 2"},
+    {COLUMN_LENGTH, false,
      "length len lange laenge longueur lunghezza longitud comprimento extensao "
      "lengte langd dlugosc długosc длина Длина 长度 長さ"},
-    {ROLE_LENGTH, false,
+    {COLUMN_LENGTH, false,
      "distance distancia distanz distanza entfernung strecke afstand avstand "
      "odległosc odleglosc vzdalenost расстояние Расстояние 距离 距離"},
-    {ROLE_LENGTH, false, "dist"},
-    {ROLE_WEIGHT, false, "weight gewicht poids peso waga"},
-    {ROLE_COST, false, "cost metric kosten cout custo coste costo"},
-    {ROLE_NAME, false, "name nom nome nombre naam nazwa"},
-    {ROLE_SRLGS, false, "srlg srlgs"},
-    {ROLE_DIRECTED, false, "directed oneway"},
+    {COLUMN_LENGTH, false, "dist"},
+    {COLUMN_WEIGHT, false, "weight gewicht poids peso waga"},
+    {COLUMN_COST, false, "cost metric kosten cout custo coste costo"},
+    {COLUMN_NAME, false, "name nom nome nombre naam nazwa"},
+    {COLUMN_SRLGS, false, "srlg srlgs"},
+    {COLUMN_DIRECTED, false, "directed oneway"},
     {0},
 };
 
 static const struct term node_terms[] = {
-    {ROLE_ID, false, "id uid code"},
-    {ROLE_LABEL, false, "label"},
-    {ROLE_LABEL, false, "name nom nome nombre naam nazwa"},
-    {ROLE_LAT, false, "lat latitude latitud latitudine breite breitengrad"},
-    {ROLE_LON, false,
+    {COLUMN_ID, false, "id uid code"},
+    {COLUMN_LABEL, false, "label"},
+    {COLUMN_LABEL, false, "name nom nome nombre naam nazwa"},
+    {COLUMN_LAT, false, "lat latitude latitud latitudine breite breitengrad"},
+    {COLUMN_LON, false,
      "lon lng long longitude longitud longitudine lange laenge langengrad "
      "laengengrad"},
-    {ROLE_X, false, "x"},
-    {ROLE_Y, false, "y"},
+    {COLUMN_X, false, "x"},
+    {COLUMN_Y, false, "y"},
     {0},
 };
 
@@ -201,9 +201,9 @@ field_names_unit_in(const char *text)
  * false if there is a word that is neither that, a unit nor a filler. */
 static bool
 read_words(const char *words, const struct term *terms, bool weak,
-           const char *fillers, struct meaning *meaning)
+           const char *fillers, struct field_meaning *meaning)
 {
-    *meaning = (struct meaning){0};
+    *meaning = (struct field_meaning){0};
     for (const char *w = words; *w; w = strchr(w, ' ') + 1) {
         const struct term *term = terms;
         while (term->words
@@ -211,69 +211,71 @@ read_words(const char *words, const struct term *terms, bool weak,
             term++;
         }
 
-        if (term->words && !meaning->role) {
-            meaning->role = term->role;
+        if (term->words && !meaning->kind) {
+            meaning->kind = term->kind;
             meaning->rank = 2 + (unsigned) (term - terms);
             meaning->weak = term->weak && !strchr(words, ' ')[1];
         } else if (unit_of(w) > 0) {
             meaning->km_per_unit = unit_of(w);
         } else if (!is_among(w, fillers)
                    && !(is_among(w, "name end")
-                        && (meaning->role == ROLE_FROM
-                            || meaning->role == ROLE_TO))) {
+                        && (meaning->kind == COLUMN_FROM
+                            || meaning->kind == COLUMN_TO))) {
             return false;
         }
     }
     return true;
 }
 
-struct meaning
+struct field_meaning
 field_names_link(const char *name)
 {
     static const char fillers[] =
         NODE_WORDS " " LINK_WORDS " " SMALL_WORDS " id total route physical";
     struct buffer words = {0};
-    struct meaning meaning;
+    struct field_meaning meaning;
 
     if (field_names_is(name, "unit units lengthunit lengthunits distanceunit "
                              "distanceunits einheit unite unidad unidade")) {
-        return (struct meaning){.role = ROLE_UNIT};
+        return (struct field_meaning){.kind = COLUMN_UNIT};
     }
     fold_short(name, " ", &words);
     bool known = read_words(words.data, link_terms, false, fillers, &meaning);
-    if (!known || (!meaning.role && meaning.km_per_unit == 0)) {
+    if (!known || (!meaning.kind && meaning.km_per_unit == 0)) {
         known = read_words(words.data, link_terms, true, fillers, &meaning);
     }
 
     if (!known) {
-        meaning = (struct meaning){0};
+        meaning = (struct field_meaning){0};
     } else if (meaning.km_per_unit > 0) {
         /* A lone "m" could be anything, and so could "cost km". */
-        bool length = meaning.role == ROLE_LENGTH || meaning.role == ROLE_WEIGHT
-                      || (!meaning.role && strcmp(words.data, "m ") != 0);
-        meaning.role = length ? ROLE_LENGTH : ROLE_NONE;
+        bool length = meaning.kind == COLUMN_LENGTH
+                      || meaning.kind == COLUMN_WEIGHT
+                      || (!meaning.kind && strcmp(words.data, "m ") != 0);
+        meaning.kind = length ? COLUMN_LENGTH : COLUMN_NONE;
         meaning.rank = meaning.km_per_unit == 1 ? 0 : 1;
-    } else if (!meaning.role && field_names_is(name, "link lien enlace")) {
-        meaning = (struct meaning){ROLE_NAME, ARRAY_SIZE(link_terms), true, 0};
+    } else if (!meaning.kind && field_names_is(name, "link lien enlace")) {
+        meaning = (struct field_meaning){COLUMN_NAME, ARRAY_SIZE(link_terms),
+                                         true, 0};
     }
     buffer_free(&words);
     return meaning;
 }
 
-struct meaning
+struct field_meaning
 field_names_node(const char *name)
 {
     struct buffer words = {0};
-    struct meaning meaning;
+    struct field_meaning meaning;
 
     fold_short(name, " ", &words);
     if (!read_words(words.data, node_terms, false, NODE_WORDS " " SMALL_WORDS,
                     &meaning)) {
-        meaning = (struct meaning){0};
-    } else if (!meaning.role && field_names_is(name, NODE_WORDS)) {
+        meaning = (struct field_meaning){0};
+    } else if (!meaning.kind && field_names_is(name, NODE_WORDS)) {
         bool id = field_names_is(name, "node vertex knoten noeud nœud nodo no");
-        meaning = (struct meaning){id ? ROLE_ID : ROLE_LABEL,
-                                   ARRAY_SIZE(node_terms) + 2, true, 0};
+        meaning = (struct field_meaning){id ? COLUMN_ID : COLUMN_LABEL,
+                                         ARRAY_SIZE(node_terms) + 2, true, 0};
     }
     buffer_free(&words);
     return meaning;

@@ -5,39 +5,42 @@
 
 #include "proto/util/buffer.h"
 
-enum role {
-    ROLE_NONE,
+/* What a table's column, or an attribute in another format, holds. */
+enum column_kind {
+    COLUMN_NONE,
 
     /* Of a node. */
-    ROLE_ID,
-    ROLE_LABEL,
-    ROLE_LAT,
-    ROLE_LON,
-    ROLE_X,
-    ROLE_Y,
+    COLUMN_ID,
+    COLUMN_LABEL,
+    COLUMN_LAT,
+    COLUMN_LON,
+    COLUMN_X,
+    COLUMN_Y,
 
     /* Of a link. */
-    ROLE_FROM,
-    ROLE_TO,
-    ROLE_NAME,
-    ROLE_LENGTH,
-    ROLE_WEIGHT, /* Stands in for a length if the file has none. */
-    ROLE_COST,   /* Never does. */
-    ROLE_UNIT,   /* Of its length. */
-    ROLE_SRLGS,
-    ROLE_DIRECTED,
-    N_ROLES
+    COLUMN_FROM,
+    COLUMN_TO,
+    COLUMN_NAME,
+    COLUMN_LENGTH,
+    COLUMN_WEIGHT, /* Stands in for a length if the file has none. */
+    COLUMN_COST,   /* Never does. */
+    COLUMN_UNIT,   /* Of its length. */
+    COLUMN_SRLGS,
+    COLUMN_DIRECTED,
+    N_COLUMN_KINDS
 };
 
-struct meaning {
-    enum role role;
-    unsigned rank;      /* Of two names for one role, the lower wins. */
+struct field_meaning {
+    enum column_kind kind;
+    unsigned rank;      /* Of two names for one kind, the lower wins. */
     bool weak;          /* Could as well be the name of a node, like "A". */
     double km_per_unit; /* 0 unless the name states a unit. */
 };
 
-struct meaning field_names_node(const char *name);
-struct meaning field_names_link(const char *name);
+/* The meaning of 'name' for a node, or for a link; COLUMN_NONE if it has none.
+ */
+struct field_meaning field_names_node(const char *name);
+struct field_meaning field_names_link(const char *name);
 
 /* Returns the km in the unit of length that 'text' mentions, or 0. */
 double field_names_unit_in(const char *text);

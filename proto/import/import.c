@@ -5,10 +5,10 @@
 #include "proto/import/formats/readers.h"
 #include "proto/import/number.h"
 #include "proto/import/rules.h"
+#include "proto/import/summary.h"
 #include "proto/network/detect.h"
 #include "proto/network/reader.h"
 #include "proto/util/text.h"
-#include "proto/util/utf8.h"
 #include "proto/util/xalloc.h"
 
 static draft_reader *const readers[N_FORMATS] = {
@@ -63,33 +63,35 @@ drop_loops(struct draft *draft)
     report_loops(draft, &loops);
 }
 
+/* Returns the error for a link to 'node', which has no entry of its own. */
 static struct error *
-check_listed(const struct draft *draft)
+unlisted_node_error(const struct draft *draft, const struct draft_node *node)
 {
-    const struct draft_node *stray = draft->nodes;
-    const struct draft_node *end =
-        draft->n_nodes ? stray + draft->n_nodes : stray;
-    while (stray != end && stray->listed) {
-        stray++;
-    }
-    if (stray == end) {
-        return NULL;
-    }
-
-    /* The nearest number is no help. */
+    /* Suggest the nearest name; the nearest number would be no help. */
     struct name_index listed = {0};
-    for (uint32_t i = 0; i < draft->n_nodes && number_whole(stray->id) < 0;
+    for (uint32_t i = 0; i < draft->n_nodes && number_whole(node->id) < 0;
          i++) {
         if (draft->nodes[i].listed) {
             name_index_add(&listed, draft->nodes[i].id, i);
         }
     }
-    struct error *error = name_index_unknown(&listed, "node", stray->id);
+    struct error *error = name_index_unknown(&listed, "node", node->id);
     name_index_free(&listed);
-    return error_wrap(error, "%s:%zu: a link's end", stray->path, stray->line);
+    return error_wrap(error, "%s:%zu: a link's end", node->path, node->line);
 }
 
-/* Where links alone make the nodes, a slip of the finger makes one more. */
+static struct error *
+check_listed(const struct draft *draft)
+{
+    for (size_t i = 0; i < draft->n_nodes; i++) {
+        if (!draft->nodes[i].listed) {
+            return unlisted_node_error(draft, &draft->nodes[i]);
+        }
+    }
+    return NULL;
+}
+
+/* Where links alone make the nodes, a typing error makes one more. */
 static void
 warn_of_lookalikes(struct draft *draft)
 {
@@ -173,8 +175,8 @@ read_foreign(struct draft *draft, enum format format, struct buffer *text,
     }
     drop_loops(draft);
     rules_pair_arcs(draft);
-    error = rules_settle_positions(draft);
-    if (error || (error = rules_settle_lengths(draft))) {
+    error = rules_check_positions(draft);
+    if (error || (error = rules_fill_lengths(draft))) {
         return error;
     }
     return rules_build(draft, network);
@@ -207,72 +209,6 @@ read_native(struct draft *draft, const struct buffer *text,
     return error;
 }
 
-static uint32_t
-find_root(uint32_t *parents, uint32_t node)
-{
-    while (parents[node] != node) {
-        parents[node] = parents[parents[node]];
-        node = parents[node];
-    }
-    return node;
-}
-
-static void
-warn_if_disconnected(struct draft *draft, const struct network *network)
-{
-    const struct graph *graph = network->graph;
-    uint32_t *parents = xcalloc(graph->n_nodes, sizeof *parents);
-    uint32_t n_parts = graph->n_nodes;
-    uint32_t n_isolated = 0;
-
-    for (uint32_t v = 0; v < graph->n_nodes; v++) {
-        parents[v] = v;
-        n_isolated += graph->first_out[v] == graph->first_out[v + 1]
-                      && graph->first_in[v] == graph->first_in[v + 1];
-    }
-    for (uint32_t arc = 0; arc < graph->n_arcs; arc++) {
-        uint32_t a = find_root(parents, graph->tail[arc]);
-        uint32_t b = find_root(parents, graph->head[arc]);
-        parents[a] = b;
-        n_parts -= a != b;
-    }
-
-    if (n_parts > 1) {
-        uint32_t other = 1;
-        while (find_root(parents, other) == find_root(parents, 0)) {
-            other++;
-        }
-        draft_warn(draft,
-                   "the network is disconnected: %u components, %u of them "
-                   "isolated nodes; no route joins \"%s\" and \"%s\"",
-                   n_parts, n_isolated, network->nodes[0].name,
-                   network->nodes[other].name);
-    }
-    free(parents);
-}
-
-static void
-summarise(const char *path, enum format format, const struct network *network,
-          struct buffer *report)
-{
-    const struct graph *graph = network->graph;
-    int64_t length_m = 0;
-    for (uint32_t link = 0; link < graph->n_links; link++) {
-        length_m += graph->length_m[graph->forward[link]];
-    }
-
-    utf8_add_printable(report, path);
-    buffer_printf(report, " is %s: %u node%s, %u link%s, ",
-                  format_title(format), graph->n_nodes, plural(graph->n_nodes),
-                  graph->n_links, plural(graph->n_links));
-    if (length_m) {
-        buffer_fixed(report, length_m, 3);
-        buffer_puts(report, " km, ");
-    }
-    buffer_printf(report, "%u colour%s\n", graph->n_colours,
-                  plural(graph->n_colours));
-}
-
 static struct error *
 import(struct draft *draft, struct buffer *text, struct buffer *report,
        struct network **network)
@@ -297,9 +233,7 @@ import(struct draft *draft, struct buffer *text, struct buffer *report,
                               ? read_native(draft, text, network)
                               : read_foreign(draft, format, text, network);
     if (*network) {
-        warn_if_disconnected(draft, *network);
-        summarise(draft->path, format, *network, report);
-        buffer_add(report, draft->notes.data, draft->notes.length);
+        summary_write(draft, format, *network, report);
     }
     return error;
 }

@@ -1,10 +1,14 @@
-/* Reads a network in any known format, told by its content. */
+/* Imports a network from a file in any known format, for the tools.
+ *
+ * The format is told from the content.  A reader for it fills a draft
+ * (draft.h), to which the same rules then apply whatever the format (rules.h).
+ * docs/formats.md describes the formats and the rules for users. */
 #ifndef PROTO_IMPORT_IMPORT_H
 #define PROTO_IMPORT_IMPORT_H
 
 #include "proto/network/network.h"
 
-/* The command-line flags that settle what a file leaves open, --colours among
+/* The command-line flags that decide what a file leaves open, --colours among
  * them.  Every program that imports offers them all, from this table. */
 struct import_flag {
     const char *name;     /* Without the dashes. */
@@ -26,8 +30,9 @@ void import_options_default_colours(struct import_options *, uint32_t n);
 struct error *import_options_set(struct import_options *, const char *name,
                                  const char *value) MUST_CHECK;
 
-/* Reads 'path'.  Adds to 'report' printable lines, for stderr, that say what
- * was read and what was assumed. */
+/* Reads 'path' into a network, which the caller owns; it is NULL on failure.
+ * Adds to 'report' printable lines, for stderr, that say what was read and what
+ * was assumed. */
 struct error *import_file(const char *path, const struct import_options *,
                           struct buffer *report, struct network **) MUST_CHECK;
 

@@ -11,7 +11,7 @@
 #include "proto/util/xalloc.h"
 
 #define EARTH_RADIUS_KM 6371.0088 /* The mean radius of WGS 84. */
-#define EARTH_GIRTH_KM 40000
+#define EARTH_CIRCUMFERENCE_KM 40000
 
 /* A network keeps lengths to the metre, so any below this is 0. */
 #define LEAST_KM 0.0005
@@ -52,7 +52,7 @@ weight_of(const struct draft *draft UNUSED, const struct draft_link *link)
 }
 
 static double
-detour_of(const struct draft *draft, const struct draft_link *link)
+ratio_to_great_circle(const struct draft *draft, const struct draft_link *link)
 {
     double direct = great_circle_km(draft, link);
     return direct > 0 ? link->forward.km / direct : NAN;
@@ -76,7 +76,7 @@ median(const struct draft *draft,
 
 /* What one direction of a link lacks, it takes from the other. */
 static void
-share(double *a, double *b)
+copy_if_missing(double *a, double *b)
 {
     *a = isnan(*a) ? *b : *a;
     *b = isnan(*b) ? *a : *b;
@@ -109,10 +109,11 @@ adopt_weights(struct draft *draft)
 }
 
 static void
-settle_unit(struct draft *draft)
+check_length_unit(struct draft *draft)
 {
     const char *field = TEXT_BRIEF(draft->length_field);
-    double detour = draft->unit_stated ? 0 : median(draft, detour_of);
+    double ratio =
+        draft->unit_stated ? 0 : median(draft, ratio_to_great_circle);
 
     if (draft->unit_stated) {
         const char *unit = field_names_unit_name(draft->km_per_unit);
@@ -121,17 +122,17 @@ settle_unit(struct draft *draft)
                    draft->unit_overridden
                        ? " (--length-unit overrides the file's unit)"
                        : "");
-    } else if (detour > METRES_RATIO_MIN && detour < METRES_RATIO_MAX) {
+    } else if (ratio > METRES_RATIO_MIN && ratio < METRES_RATIO_MAX) {
         draft_warn(
             draft,
             "lengths are from \"%s\", taken as metres since they are "
             "%.0f times the great circle in km (--length-unit overrides)",
-            field, detour);
+            field, ratio);
         FOR_EACH_LINK (link, draft) {
             link->forward.km /= 1000;
             link->reverse.km /= 1000;
         }
-    } else if (median(draft, length_of) > EARTH_GIRTH_KM) {
+    } else if (median(draft, length_of) > EARTH_CIRCUMFERENCE_KM) {
         draft_warn(draft,
                    "lengths are from \"%s\", taken as km although most would "
                    "circle the Earth; for metres, give --length-unit m",
@@ -163,10 +164,16 @@ use_great_circles(struct draft *draft)
         n_unknown += isnan(link->forward.km);
     }
     if (n) {
-        (draft->length_field ? draft_warn : draft_note)(
-            draft,
+        /* It is suspect only if other links do have lengths. */
+        char *text = xasprintf(
             "%zu link%s with no length in the file: used the great circle", n,
             plural(n));
+        if (draft->length_field) {
+            draft_warn(draft, "%s", text);
+        } else {
+            draft_note(draft, "%s", text);
+        }
+        free(text);
     }
     return n_unknown;
 }
@@ -183,7 +190,9 @@ fill_gaps(struct draft *draft, bool weights, double value, const char *what)
         double *reverse = weights ? &link->reverse.weight : &link->reverse.km;
         if (isnan(*forward)) {
             *forward = *reverse = value;
-            line = n++ ? line : link->line;
+            if (!n++) {
+                line = link->line;
+            }
         }
     }
     if (n) {
@@ -216,7 +225,9 @@ weigh_zero_lengths(struct draft *draft)
         link->forward.weight = forward ? weight : link->forward.weight;
         link->reverse.weight = reverse ? weight : link->reverse.weight;
         if (forward || reverse) {
-            line = n++ ? line : link->line;
+            if (!n++) {
+                line = link->line;
+            }
         }
     }
     if (n) {
@@ -229,7 +240,7 @@ weigh_zero_lengths(struct draft *draft)
 }
 
 static void
-settle_weights(struct draft *draft)
+fill_weights(struct draft *draft)
 {
     draft_note(draft, "weights are from \"%s\"",
                TEXT_BRIEF(draft->weight_field));
@@ -242,7 +253,7 @@ settle_weights(struct draft *draft)
 }
 
 struct error *
-rules_settle_lengths(struct draft *draft)
+rules_fill_lengths(struct draft *draft)
 {
     const char *chosen = draft->options->length_field;
     if (chosen && !draft->length_field && strcasecmp(chosen, "none") != 0) {
@@ -252,15 +263,15 @@ rules_settle_lengths(struct draft *draft)
     }
 
     FOR_EACH_LINK (link, draft) {
-        share(&link->forward.km, &link->reverse.km);
-        share(&link->forward.weight, &link->reverse.weight);
+        copy_if_missing(&link->forward.km, &link->reverse.km);
+        copy_if_missing(&link->forward.weight, &link->reverse.weight);
     }
     if (!chosen && !draft->length_field && draft->weight_field
         && !draft->weight_is_cost) {
         adopt_weights(draft);
     }
     if (draft->length_field) {
-        settle_unit(draft);
+        check_length_unit(draft);
     }
 
     size_t n_unknown = use_great_circles(draft);
@@ -274,7 +285,7 @@ rules_settle_lengths(struct draft *draft)
                    n_unknown, plural(n_unknown));
     }
     if (draft->weight_field) {
-        settle_weights(draft);
+        fill_weights(draft);
     } else {
         weigh_zero_lengths(draft);
     }

@@ -1,6 +1,7 @@
 libimport_a_SOURCES += \
 	proto/import/build.c \
 	proto/import/draft.c proto/import/draft.h \
+	proto/import/entry.c proto/import/entry.h \
 	proto/import/field_names.c proto/import/field_names.h \
 	proto/import/formats/entities.c proto/import/formats/entities.h \
 	proto/import/formats/gml.c \
@@ -19,8 +20,12 @@ libimport_a_SOURCES += \
 	proto/import/pairing.c \
 	proto/import/positions.c \
 	proto/import/rules.h \
+	proto/import/summary.c proto/import/summary.h \
 	proto/import/table/columns.c proto/import/table/columns.h \
+	proto/import/table/find_columns.c proto/import/table/find_columns.h \
+	proto/import/table/header.c proto/import/table/header.h \
 	proto/import/table/reader.c \
+	proto/import/table/table.c proto/import/table/table.h \
 	proto/import/table/tokenizer.c proto/import/table/tokenizer.h
 
 EXTRA_PROGRAMS += \

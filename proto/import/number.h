@@ -1,5 +1,5 @@
 /* Numbers as people and spreadsheets write them: "1.234,5", "80 km", "n/a".
- * Also their median, by which a file's gaps are filled. */
+ * Also their median, which stands in for values that a file lacks. */
 #ifndef PROTO_IMPORT_NUMBER_H
 #define PROTO_IMPORT_NUMBER_H
 

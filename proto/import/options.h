@@ -1,9 +1,11 @@
-/* What import_flags set.  Zero or NULL leaves the choice to the file. */
+/* The values of the import flags (import.h), for the readers and the rules.
+ * Zero or NULL means that the flag was not given, so the file decides. */
 #ifndef PROTO_IMPORT_OPTIONS_H
 #define PROTO_IMPORT_OPTIONS_H
 
 #include "proto/import/import.h"
 
+/* Yes, no, or not said. */
 enum choice {
     CHOICE_OPEN,
     CHOICE_YES,

@@ -208,8 +208,11 @@ rules_pair_arcs(struct draft *draft)
         struct side sides[2];
         next_sides(&rest, sides);
         join_equals(&sides[0], &sides[1]);
-        bool fewer = sides[1].n < sides[0].n;
-        join_nearest(&sides[fewer], &sides[!fewer]);
+        if (sides[0].n <= sides[1].n) {
+            join_nearest(&sides[0], &sides[1]);
+        } else {
+            join_nearest(&sides[1], &sides[0]);
+        }
     }
     report(draft, all.n);
     free(all.arcs);

@@ -75,7 +75,7 @@ name_of(const struct draft_node *node)
 }
 
 struct error *
-rules_settle_positions(struct draft *draft)
+rules_check_positions(struct draft *draft)
 {
     struct survey s = take_survey(draft);
     enum choice degrees = draft->options->degrees;

@@ -23,6 +23,7 @@ format_title(enum format format)
     return titles[format];
 }
 
+/* True if the first item of 'list' has a "source" and no "from". */
 static bool
 has_source(const struct json_span *list)
 {
@@ -30,6 +31,9 @@ has_source(const struct json_span *list)
     struct json_span values[2];
     struct json_span first = *list;
 
+    if (!first.start || *first.start != '[') {
+        return false;
+    }
     first.start += 1 + strspn(first.start + 1, BLANKS);
     error_destroy(json_scan_members(&first, keys, false, values));
     return !values[0].start && values[1].start;
@@ -54,11 +58,11 @@ detect_json(const struct json_span *root)
     if (values[ELEMENTS].start || values[WRAPPER].start) {
         return FORMAT_GNPY;
     }
-    return values[EDGES].start || values[MULTIGRAPH].start
-                   || (values[LINKS].start && *values[LINKS].start == '['
-                       && has_source(&values[LINKS]))
-               ? FORMAT_NODE_LINK
-               : FORMAT_NATIVE;
+    if (values[EDGES].start || values[MULTIGRAPH].start
+        || has_source(&values[LINKS])) {
+        return FORMAT_NODE_LINK;
+    }
+    return FORMAT_NATIVE;
 }
 
 /* True if 'p' is at 'word', and then at 'bracket' after any white space. */

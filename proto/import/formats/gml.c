@@ -171,11 +171,11 @@ use_value(struct reader *r, size_t line)
         r->draft->directed =
             field_names_is(value, "1 true") ? CHOICE_YES : CHOICE_NO;
     } else if (scope == NODE && key_is(r, "id")) {
-        draft_put(r->draft, ROLE_ID, value, line);
+        draft_put(r->draft, COLUMN_ID, value, line);
     } else if (scope == EDGE && key_is(r, "source")) {
-        draft_put(r->draft, ROLE_FROM, value, line);
+        draft_put(r->draft, COLUMN_FROM, value, line);
     } else if (scope == EDGE && key_is(r, "target")) {
-        draft_put(r->draft, ROLE_TO, value, line);
+        draft_put(r->draft, COLUMN_TO, value, line);
     } else if (scope == NODE || scope == EDGE
                || (scope == GRAPHICS && (key_is(r, "x") || key_is(r, "y")))) {
         draft_attribute(r->draft, r->key.data, value, line);

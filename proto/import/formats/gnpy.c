@@ -226,10 +226,10 @@ add_node(struct reader *r, uint32_t id, const struct name_table *cities)
                     || (!is_node(other) && other->roadm == id));
 
     draft_begin(r->draft, false, e->line);
-    draft_put(r->draft, ROLE_ID, e->uid, e->line);
-    draft_put(r->draft, ROLE_LABEL, city ? e->city : e->uid, e->line);
-    draft_put(r->draft, ROLE_X, e->lon, e->line);
-    draft_put(r->draft, ROLE_Y, e->lat, e->line);
+    draft_put(r->draft, COLUMN_ID, e->uid, e->line);
+    draft_put(r->draft, COLUMN_LABEL, city ? e->city : e->uid, e->line);
+    draft_put(r->draft, COLUMN_X, e->lon, e->line);
+    draft_put(r->draft, COLUMN_Y, e->lat, e->line);
     return draft_end(r->draft);
 }
 
@@ -286,8 +286,8 @@ add_arc(struct reader *r, const struct start *start)
     buffer_printf(&r->scratch, "%.9f km", km);
 
     draft_begin(r->draft, true, start->line);
-    draft_put(r->draft, ROLE_FROM, r->elements[start->from].uid, start->line);
-    draft_put(r->draft, ROLE_TO, r->elements[end].uid, start->line);
+    draft_put(r->draft, COLUMN_FROM, r->elements[start->from].uid, start->line);
+    draft_put(r->draft, COLUMN_TO, r->elements[end].uid, start->line);
     draft_attribute(r->draft, "length", r->scratch.data, start->line);
     return draft_end(r->draft);
 }

@@ -23,7 +23,7 @@ struct reader {
     struct {
         const char *name;
         char *value;
-    } defaults[2][N_ROLES];
+    } defaults[2][N_COLUMN_KINDS];
 
     bool in_entry;
     bool directed[DRAFT_MAX_DEPTH + 1]; /* Of each graph that is open. */
@@ -59,11 +59,11 @@ static void
 set_default(struct reader *r, const struct key *key, const char *value)
 {
     for (int edge = 0; edge < 2; edge++) {
-        enum role role = draft_meaning(r->draft, edge, key->name).role;
-        if (role && (edge ? key->for_edges : key->for_nodes)) {
-            free(r->defaults[edge][role].value);
-            r->defaults[edge][role].name = key->name;
-            r->defaults[edge][role].value = xstrdup(TEXT_BRIEF(value));
+        enum column_kind kind = draft_meaning(r->draft, edge, key->name).kind;
+        if (kind && (edge ? key->for_edges : key->for_nodes)) {
+            free(r->defaults[edge][kind].value);
+            r->defaults[edge][kind].name = key->name;
+            r->defaults[edge][kind].value = xstrdup(TEXT_BRIEF(value));
         }
     }
 }
@@ -74,20 +74,20 @@ start_entry(struct reader *r, const struct xml_element *e, bool edge)
     struct draft *draft = r->draft;
     r->in_entry = true;
     draft_begin(draft, edge, e->line);
-    for (size_t role = 0; role < N_ROLES; role++) {
-        if (r->defaults[edge][role].value) {
-            draft_attribute(draft, r->defaults[edge][role].name,
-                            r->defaults[edge][role].value, e->line);
+    for (size_t kind = 0; kind < N_COLUMN_KINDS; kind++) {
+        if (r->defaults[edge][kind].value) {
+            draft_attribute(draft, r->defaults[edge][kind].name,
+                            r->defaults[edge][kind].value, e->line);
         }
     }
 
     if (edge) {
-        draft_put(draft, ROLE_FROM, xml_attribute(e, "source"), e->line);
-        draft_put(draft, ROLE_TO, xml_attribute(e, "target"), e->line);
+        draft_put(draft, COLUMN_FROM, xml_attribute(e, "source"), e->line);
+        draft_put(draft, COLUMN_TO, xml_attribute(e, "target"), e->line);
         draft_attribute(draft, "directed",
                         r->directed[r->n_graphs] ? "true" : "false", e->line);
     } else {
-        draft_put(draft, ROLE_ID, xml_attribute(e, "id"), e->line);
+        draft_put(draft, COLUMN_ID, xml_attribute(e, "id"), e->line);
     }
     for (const char **a = e->attributes; *a; a += 2) {
         draft_attribute(draft, a[0], a[1], e->line);
@@ -106,7 +106,8 @@ end_entry(struct reader *r)
 static void
 put_drawn_label(struct reader *r, const struct xml_element *e)
 {
-    static const struct meaning last_resort = {.role = ROLE_LABEL, .rank = 100};
+    static const struct field_meaning last_resort = {.kind = COLUMN_LABEL,
+                                                     .rank = 100};
     if (r->in_entry) {
         draft_put_field(r->draft, "label", &last_resort, e->text, e->line);
     }
@@ -184,9 +185,9 @@ read_graphml(struct draft *draft, struct buffer *text)
         free(r.keys[i].id);
         free(r.keys[i].name);
     }
-    for (size_t role = 0; role < N_ROLES; role++) {
-        free(r.defaults[0][role].value);
-        free(r.defaults[1][role].value);
+    for (size_t kind = 0; kind < N_COLUMN_KINDS; kind++) {
+        free(r.defaults[0][kind].value);
+        free(r.defaults[1][kind].value);
     }
     free(r.keys);
     name_table_free(&r.key_ids);

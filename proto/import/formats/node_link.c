@@ -9,9 +9,9 @@ struct reader {
 };
 
 static void
-put(struct reader *r, enum role role, const json_t *value, size_t line)
+put(struct reader *r, enum column_kind kind, const json_t *value, size_t line)
 {
-    draft_put(r->draft, role, json_text(value, &r->scratch), line);
+    draft_put(r->draft, kind, json_text(value, &r->scratch), line);
 }
 
 static void
@@ -39,13 +39,13 @@ read_node(void *context, json_t *object, const struct json_span *span)
     json_t *place = json_integer((json_int_t) draft->n_nodes);
     r->numeric_ids |= !id || json_is_number(id);
     draft->by_label |= !id;
-    put(r, ROLE_ID, id ? id : place, line);
+    put(r, COLUMN_ID, id ? id : place, line);
     json_decref(place);
 
     const json_t *pos = json_member(object, "pos");
     if (json_array_size(pos) == 2) {
-        put(r, ROLE_X, json_array_get(pos, 0), line);
-        put(r, ROLE_Y, json_array_get(pos, 1), line);
+        put(r, COLUMN_X, json_array_get(pos, 0), line);
+        put(r, COLUMN_Y, json_array_get(pos, 1), line);
         if (!draft->positions) {
             draft->positions = POSITIONS_UNSTATED;
         }
@@ -55,16 +55,16 @@ read_node(void *context, json_t *object, const struct json_span *span)
 
 /* NetworkX 1 and D3 refer to a node by its place in the list. */
 static void
-put_end(struct reader *r, enum role role, const json_t *end, size_t line)
+put_end(struct reader *r, enum column_kind kind, const json_t *end, size_t line)
 {
     struct draft *draft = r->draft;
     json_int_t place = json_is_integer(end) ? json_integer_value(end) : -1;
     if (draft->nodes_listed && !r->numeric_ids && place >= 0
         && (size_t) place < draft->n_nodes
         && draft_find(draft, json_text(end, &r->scratch)) == NO_ID) {
-        draft_put(draft, role, draft->nodes[place].id, line);
+        draft_put(draft, kind, draft->nodes[place].id, line);
     } else {
-        put(r, role, end, line);
+        put(r, kind, end, line);
     }
 }
 
@@ -78,7 +78,7 @@ put_srlgs(struct reader *r, const json_t *list, size_t line)
         buffer_puts(&all, ";");
     }
     if (json_is_array(list)) {
-        draft_put(r->draft, ROLE_SRLGS, all.data ? all.data : ";", line);
+        draft_put(r->draft, COLUMN_SRLGS, all.data ? all.data : ";", line);
     }
     buffer_free(&all);
 }
@@ -93,8 +93,9 @@ read_link(void *context, json_t *object, const struct json_span *span)
 
     draft_begin(r->draft, true, line);
     put_attributes(r, object, line);
-    put_end(r, ROLE_FROM, source ? source : json_member(object, "from"), line);
-    put_end(r, ROLE_TO, target ? target : json_member(object, "to"), line);
+    put_end(r, COLUMN_FROM, source ? source : json_member(object, "from"),
+            line);
+    put_end(r, COLUMN_TO, target ? target : json_member(object, "to"), line);
     put_srlgs(r, json_member(object, "srlg"), line);
     put_srlgs(r, json_member(object, "srlgs"), line);
     return draft_end(r->draft);

@@ -70,9 +70,9 @@ read_entry(struct draft *draft, bool link, const struct words *words,
     }
 
     draft_begin(draft, link, line);
-    draft_put(draft, link ? ROLE_NAME : ROLE_ID, at[0], line);
-    draft_put(draft, link ? ROLE_FROM : ROLE_X, at[2], line);
-    draft_put(draft, link ? ROLE_TO : ROLE_Y, at[3], line);
+    draft_put(draft, link ? COLUMN_NAME : COLUMN_ID, at[0], line);
+    draft_put(draft, link ? COLUMN_FROM : COLUMN_X, at[2], line);
+    draft_put(draft, link ? COLUMN_TO : COLUMN_Y, at[3], line);
     return draft_end(draft);
 }
 
@@ -131,7 +131,7 @@ read_sndlib(struct draft *draft, struct buffer *text)
     size_t line = 1;
 
     draft->positions = POSITIONS_UNSTATED;
-    draft->nodes_listed = draft->typed = true;
+    draft->nodes_listed = draft->hand_typed = true;
     for (const char *p = text->data; !error && *p; line++) {
         const char *end = strchrnul(p, '\n');
         split(p, end, &words);

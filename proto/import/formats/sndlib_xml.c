@@ -22,8 +22,8 @@ on_start(void *context, const struct xml_element *e)
         }
     } else if (link || xml_is(e, "nodes", "node")) {
         draft_begin(r->draft, link, e->line);
-        draft_put(r->draft, link ? ROLE_NAME : ROLE_ID, xml_attribute(e, "id"),
-                  e->line);
+        draft_put(r->draft, link ? COLUMN_NAME : COLUMN_ID,
+                  xml_attribute(e, "id"), e->line);
     }
     return NULL;
 }
@@ -34,13 +34,15 @@ on_end(void *context, const struct xml_element *e)
     struct reader *r = context;
 
     if (xml_is(e, "coordinates", "x")) {
-        draft_put(r->draft, r->degrees ? ROLE_LON : ROLE_X, e->text, e->line);
+        draft_put(r->draft, r->degrees ? COLUMN_LON : COLUMN_X, e->text,
+                  e->line);
     } else if (xml_is(e, "coordinates", "y")) {
-        draft_put(r->draft, r->degrees ? ROLE_LAT : ROLE_Y, e->text, e->line);
+        draft_put(r->draft, r->degrees ? COLUMN_LAT : COLUMN_Y, e->text,
+                  e->line);
     } else if (xml_is(e, "link", "source")) {
-        draft_put(r->draft, ROLE_FROM, e->text, e->line);
+        draft_put(r->draft, COLUMN_FROM, e->text, e->line);
     } else if (xml_is(e, "link", "target")) {
-        draft_put(r->draft, ROLE_TO, e->text, e->line);
+        draft_put(r->draft, COLUMN_TO, e->text, e->line);
     } else if (xml_is(e, "links", "link") || xml_is(e, "nodes", "node")) {
         return draft_end(r->draft);
     } else if (xml_is(e, "link", e->name) && r->draft->options->length_field) {

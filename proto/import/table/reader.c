@@ -5,7 +5,8 @@
 
 #include "proto/import/formats/readers.h"
 #include "proto/import/number.h"
-#include "proto/import/table/columns.h"
+#include "proto/import/table/find_columns.h"
+#include "proto/import/table/tokenizer.h"
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"
 
@@ -17,7 +18,7 @@ struct evidence {
 };
 
 static void
-weigh_number(const char *cell, size_t line, struct evidence *evidence)
+count_decimal_marks(const char *cell, size_t line, struct evidence *evidence)
 {
     double value[2];
     double unit;
@@ -35,15 +36,16 @@ weigh_number(const char *cell, size_t line, struct evidence *evidence)
 }
 
 static struct error *
-settle_decimal(struct draft *draft, const struct tabular *table,
-               const struct layout *layout)
+choose_decimal_mark(struct draft *draft, const struct table *table,
+                    const struct columns *columns)
 {
     struct evidence e = {0};
-    for (size_t row = layout->first_row; row < table->n_rows; row++) {
-        for (enum role role = ROLE_LENGTH; role <= ROLE_COST; role++) {
-            const char *cell = layout_cell(layout, table, row, role);
+    for (size_t row = columns->first_row; row < table->n_rows; row++) {
+        for (enum column_kind kind = COLUMN_LENGTH; kind <= COLUMN_COST;
+             kind++) {
+            const char *cell = columns_cell(columns, table, row, kind);
             if (*cell) {
-                weigh_number(cell, table->rows[row].line, &e);
+                count_decimal_marks(cell, table->rows[row].line, &e);
             }
         }
     }
@@ -88,14 +90,14 @@ node_number(const char *cell)
 /* Finds the least and the greatest number of a node, counting 1 among them.
  * The least is -1 if a node has a name. */
 static void
-span_numbers(const struct tabular *table, const struct layout *layout,
+span_numbers(const struct table *table, const struct columns *columns,
              long *least, long *most)
 {
     *least = *most = 1;
-    for (size_t row = layout->first_row; *least >= 0 && row < table->n_rows;
+    for (size_t row = columns->first_row; *least >= 0 && row < table->n_rows;
          row++) {
-        for (enum role role = ROLE_FROM; role <= ROLE_TO; role++) {
-            long id = node_number(layout_cell(layout, table, row, role));
+        for (enum column_kind kind = COLUMN_FROM; kind <= COLUMN_TO; kind++) {
+            long id = node_number(columns_cell(columns, table, row, kind));
             *least = id < *least ? id : *least;
             *most = id > *most ? id : *most;
         }
@@ -104,39 +106,39 @@ span_numbers(const struct tabular *table, const struct layout *layout,
 
 /* Skips a row under the header that holds just the unit of the lengths. */
 static void
-read_units(const struct tabular *table, struct layout *layout)
+read_units(const struct table *table, struct columns *columns)
 {
-    size_t row = layout->first_row;
+    size_t row = columns->first_row;
     double unit =
-        field_names_unit(layout_cell(layout, table, row, ROLE_LENGTH));
+        field_names_unit(columns_cell(columns, table, row, COLUMN_LENGTH));
     if (unit > 0) {
-        layout->columns[ROLE_LENGTH].meaning.km_per_unit = unit;
-        layout->first_row++;
+        columns->of[COLUMN_LENGTH].meaning.km_per_unit = unit;
+        columns->first_row++;
     }
 }
 
 static bool
-repeats_header(const struct tabular *table, const struct layout *layout,
+repeats_header(const struct table *table, const struct columns *columns,
                size_t row)
 {
-    bool same = layout->header < table->n_rows;
-    for (size_t i = 0; same && i < layout->width; i++) {
-        same = !strcmp(tabular_cell(table, row, i),
-                       tabular_cell(table, layout->header, i));
+    bool same = columns->header < table->n_rows;
+    for (size_t i = 0; same && i < columns->width; i++) {
+        same = !strcmp(table_cell(table, row, i),
+                       table_cell(table, columns->header, i));
     }
     return same;
 }
 
 static bool
-is_total(const struct tabular *table, const struct layout *layout, size_t row)
+is_total(const struct table *table, const struct columns *columns, size_t row)
 {
-    const char *from = layout_cell(layout, table, row, ROLE_FROM);
-    const char *to = layout_cell(layout, table, row, ROLE_TO);
+    const char *from = columns_cell(columns, table, row, COLUMN_FROM);
+    const char *to = columns_cell(columns, table, row, COLUMN_TO);
     if (row + 1 < table->n_rows || (*from && *to && table->separator != ' ')) {
         return false;
     }
     return (!*from && !*to)
-           || (table->rows[row].n_cells - !(*from && *to) < layout->width
+           || (table->rows[row].n_cells - !(*from && *to) < columns->width
                && field_names_is(*from ? from : to,
                                  "total totals totale totaal grandtotal sum "
                                  "summe gesamt somme soma suma"));
@@ -162,54 +164,55 @@ put_attributes(struct draft *draft, const char *cell, size_t line)
 }
 
 static struct error *
-read_row(struct draft *draft, const struct tabular *table,
-         const struct layout *layout, bool link, size_t row)
+read_row(struct draft *draft, const struct table *table,
+         const struct columns *columns, bool link, size_t row)
 {
     size_t line = table->rows[row].line;
     size_t n_cells = table->rows[row].n_cells;
-    if (n_cells > layout->width) {
+    if (n_cells > columns->width) {
         return draft_error(
             draft, line,
             "this row has %zu cells, not %zu: \"%s\" is one too many; put "
             "quotes around a name or number that holds the separator",
-            n_cells, layout->width,
-            TEXT_BRIEF(tabular_cell(table, row, n_cells - 1)));
+            n_cells, columns->width,
+            TEXT_BRIEF(table_cell(table, row, n_cells - 1)));
     }
 
     draft_begin(draft, link, line);
-    for (enum role role = ROLE_ID; role < N_ROLES; role++) {
-        const char *cell = layout_cell(layout, table, row, role);
-        bool end = role == ROLE_FROM || role == ROLE_TO;
+    for (enum column_kind kind = COLUMN_ID; kind < N_COLUMN_KINDS; kind++) {
+        const char *cell = columns_cell(columns, table, row, kind);
+        bool end = kind == COLUMN_FROM || kind == COLUMN_TO;
         char number[24];
-        if (end && (tabular_is_error(cell) || !strcmp(cell, "NaN"))) {
+        if (end && (table_is_error(cell) || !strcmp(cell, "NaN"))) {
             return draft_error(
                 draft, line, "%s \"%s\" stands for a missing value, not a node",
-                layout->columns[role].name, TEXT_BRIEF(cell));
+                columns->of[kind].name, TEXT_BRIEF(cell));
         }
-        if (end && layout->numbered && number_whole(cell) < 0) {
+        if (end && columns->numbered && number_whole(cell) < 0) {
             (void) snprintf(number, sizeof number, "%ld", node_number(cell));
             cell = number;
         }
-        draft_put_field(draft, layout->columns[role].name,
-                        &layout->columns[role].meaning, cell, line);
+        draft_put_field(draft, columns->of[kind].name,
+                        &columns->of[kind].meaning, cell, line);
     }
-    if (layout->attributes) {
-        put_attributes(draft, tabular_cell(table, row, 2), line);
+    if (columns->attributes) {
+        put_attributes(draft, table_cell(table, row, 2), line);
     }
     return draft_end(draft);
 }
 
 static struct error *
-read_rows(struct draft *draft, const struct tabular *table,
-          const struct layout *layout, bool links)
+read_rows(struct draft *draft, const struct table *table,
+          const struct columns *columns, bool links)
 {
     struct error *error = NULL;
-    for (size_t row = layout->first_row; !error && row < table->n_rows; row++) {
-        if (links && is_total(table, layout, row)) {
+    for (size_t row = columns->first_row; !error && row < table->n_rows;
+         row++) {
+        if (links && is_total(table, columns, row)) {
             draft_note(draft, "skipped the totals on line %u",
                        table->rows[row].line);
-        } else if (!repeats_header(table, layout, row)) {
-            error = read_row(draft, table, layout, links, row);
+        } else if (!repeats_header(table, columns, row)) {
+            error = read_row(draft, table, columns, links, row);
         }
     }
     return error;
@@ -218,85 +221,85 @@ read_rows(struct draft *draft, const struct tabular *table,
 /* Adds the nodes that a count announces, so that isolated ones are kept.  They
  * are numbered from 0 if a link says so, and else from 1. */
 static struct error *
-add_counted_nodes(struct draft *draft, const struct tabular *table,
-                  const struct layout *layout, long least, long most)
+add_counted_nodes(struct draft *draft, const struct table *table,
+                  const struct columns *columns, long least, long most)
 {
     /* A single count that matches the rows may be theirs. */
     bool of_links =
-        layout->n_links < 0
-        && (size_t) layout->n_nodes == table->n_rows - layout->first_row;
-    if (least < 0 || most >= least + layout->n_nodes || of_links) {
+        columns->n_links < 0
+        && (size_t) columns->n_nodes == table->n_rows - columns->first_row;
+    if (least < 0 || most >= least + columns->n_nodes || of_links) {
         return NULL;
     }
 
     struct error *error = NULL;
     size_t line = table->rows[0].line;
-    for (long i = least; !error && i < least + layout->n_nodes; i++) {
+    for (long i = least; !error && i < least + columns->n_nodes; i++) {
         char id[24];
         (void) snprintf(id, sizeof id, "%ld", i);
         draft_begin(draft, false, line);
-        draft_put(draft, ROLE_ID, id, line);
+        draft_put(draft, COLUMN_ID, id, line);
         error = draft_end(draft);
     }
     return error;
 }
 
 static struct error *
-check_counts(struct draft *draft, const struct tabular *table,
-             const struct layout *layout)
+check_counts(struct draft *draft, const struct table *table,
+             const struct columns *columns)
 {
     size_t n = draft->n_links;
-    if (layout->n_links > (long) n && (size_t) layout->n_links != 2 * n) {
+    if (columns->n_links > (long) n && (size_t) columns->n_links != 2 * n) {
         return draft_error(
             draft, table->rows[table->n_rows - 1].line,
             "the file ends after %zu links, but its count at the "
             "top is %ld",
-            n, layout->n_links);
+            n, columns->n_links);
     }
-    if (layout->n_links >= 0
-        && ((size_t) layout->n_nodes != draft->n_nodes
-            || ((size_t) layout->n_links < n
-                && 2 * (size_t) layout->n_links != n))) {
+    if (columns->n_links >= 0
+        && ((size_t) columns->n_nodes != draft->n_nodes
+            || ((size_t) columns->n_links < n
+                && 2 * (size_t) columns->n_links != n))) {
         draft_warn(draft,
                    "the counts at the top are %ld nodes and %ld links, but the "
                    "file has %zu and %zu",
-                   layout->n_nodes, layout->n_links, draft->n_nodes, n);
+                   columns->n_nodes, columns->n_links, draft->n_nodes, n);
     }
     return NULL;
 }
 
 static struct error *
-read_links(struct draft *draft, const struct tabular *table)
+read_links(struct draft *draft, const struct table *table)
 {
-    struct layout layout;
-    struct error *error = layout_of_links(draft, table, &layout);
+    struct columns columns;
+    struct error *error = find_link_columns(draft, table, &columns);
     if (error) {
         return error;
     }
 
     long least;
     long most;
-    read_units(table, &layout);
-    span_numbers(table, &layout, &least, &most);
-    layout.numbered = least >= 0 && !draft->nodes_listed;
+    read_units(table, &columns);
+    span_numbers(table, &columns, &least, &most);
+    columns.numbered = least >= 0 && !draft->nodes_listed;
     if (!draft->options->decimal_comma) {
-        error = settle_decimal(draft, table, &layout);
+        error = choose_decimal_mark(draft, table, &columns);
     }
-    if (!error && layout.n_nodes > 0 && !draft->nodes_listed) {
-        error = add_counted_nodes(draft, table, &layout, least, most);
+    if (!error && columns.n_nodes > 0 && !draft->nodes_listed) {
+        error = add_counted_nodes(draft, table, &columns, least, most);
     }
     if (!error) {
-        error = read_rows(draft, table, &layout, true);
+        error = read_rows(draft, table, &columns, true);
     }
-    return error ? error : check_counts(draft, table, &layout);
+    return error ? error : check_counts(draft, table, &columns);
 }
 
 struct error *
 read_link_table(struct draft *draft, struct buffer *text)
 {
-    struct tabular table;
-    draft->typed = true;
-    struct error *error = tabular_read(draft, text, true, &table);
+    struct table table;
+    draft->hand_typed = true;
+    struct error *error = table_tokenize(draft, text, true, &table);
     if (!error) {
         error = read_links(draft, &table);
     }
@@ -304,21 +307,21 @@ read_link_table(struct draft *draft, struct buffer *text)
         error_append(error, " (the file is in no other known format, so it "
                             "was read as a list of links)");
     }
-    tabular_free(&table);
+    table_free(&table);
     return error;
 }
 
 struct error *
 read_node_table(struct draft *draft, struct buffer *text)
 {
-    struct tabular table;
-    struct layout layout;
+    struct table table;
+    struct columns columns;
 
-    draft->typed = draft->nodes_listed = true;
-    struct error *error = tabular_read(draft, text, false, &table);
-    if (!error && !(error = layout_of_nodes(draft, &table, &layout))) {
-        error = read_rows(draft, &table, &layout, false);
+    draft->hand_typed = draft->nodes_listed = true;
+    struct error *error = table_tokenize(draft, text, false, &table);
+    if (!error && !(error = find_node_columns(draft, &table, &columns))) {
+        error = read_rows(draft, &table, &columns, false);
     }
-    tabular_free(&table);
+    table_free(&table);
     return error;
 }

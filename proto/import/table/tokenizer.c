@@ -5,60 +5,26 @@
 #include <strings.h>
 
 #include "proto/import/number.h"
+#include "proto/import/table/header.h"
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"
 
 #define MAX_ROWS (DRAFT_MAX_EDGES + 1000)
 #define MAX_ROW_BYTES ((size_t) 64 << 10)
-#define SAMPLE_ROWS 200
 
 /* In the order of preference. */
 static const char separators[] = "\t;|, ";
 
 struct splitter {
     struct draft *draft;
-    struct tabular *table;
+    struct table *table;
     struct csv_parser csv;
 
     /* The row that is being read. */
-    struct tabular_row row;
+    struct table_row row;
     size_t n_seen, kept_length;
     bool open;
 };
-
-void
-tabular_free(struct tabular *table)
-{
-    free(table->rows);
-    buffer_free(&table->cells);
-    *table = (struct tabular){0};
-}
-
-const char *
-tabular_cell(const struct tabular *table, size_t row, size_t column)
-{
-    if (row >= table->n_rows || column >= table->rows[row].n_cells) {
-        return "";
-    }
-    const char *cell = table->cells.data + table->rows[row].offset;
-    while (column--) {
-        cell += strlen(cell) + 1;
-    }
-    return cell;
-}
-
-bool
-tabular_is_error(const char *text)
-{
-    static const char *const errors[] = {
-        "#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!"};
-    for (size_t i = 0; *text == '#' && i < ARRAY_SIZE(errors); i++) {
-        if (!strncmp(text, errors[i], strlen(errors[i]))) {
-            return true;
-        }
-    }
-    return false;
-}
 
 static void
 add_cell(void *data, size_t length, void *context)
@@ -79,9 +45,9 @@ static void
 end_row(int terminator UNUSED, void *context)
 {
     struct splitter *s = context;
-    struct tabular *table = s->table;
+    struct table *table = s->table;
     if (s->row.n_cells) {
-        table->rows = xgrow(table->rows, table->n_rows, &table->rows_room,
+        table->rows = xgrow(table->rows, table->n_rows, &table->rows_allocated,
                             sizeof *table->rows);
         table->rows[table->n_rows++] = s->row;
     }
@@ -100,8 +66,8 @@ blank_length(const char *p)
 static void
 split_blanks(struct splitter *s, const char *p, const char *end)
 {
-    while (p < end && (*p != '#' || tabular_is_error(p))
-           && s->n_seen <= TABULAR_MAX_COLUMNS) {
+    while (p < end && (*p != '#' || table_is_error(p))
+           && s->n_seen <= TABLE_MAX_COLUMNS) {
         const char *stop = p;
         const char *quote =
             *p == '"' ? memchr(p + 1, '"', (size_t) (end - p - 1)) : NULL;
@@ -131,7 +97,7 @@ split_blanks(struct splitter *s, const char *p, const char *end)
 static bool
 is_comment(const char *p)
 {
-    return (*p == '#' && !tabular_is_error(p)) || *p == '%'
+    return (*p == '#' && !table_is_error(p)) || *p == '%'
            || !strncmp(p, "//", 2) || !strncasecmp(p, "sep=", 4);
 }
 
@@ -143,85 +109,13 @@ looks_like_row(const char *p, const char *end, char separator)
     return last && !strchr("#%/ \t", p[1]) && last[1] >= '0' && last[1] <= '9';
 }
 
-/* True if the cell is in another of the first rows, as the name of a node is.
- * A row that begins the same way is only a copy. */
-static bool
-recurs(const struct tabular *table, size_t row, size_t column)
-{
-    const char *cell = tabular_cell(table, row, column);
-    for (size_t i = 0; i < table->n_rows && i < TABULAR_HEAD_ROWS; i++) {
-        bool copy = true;
-        bool found = false;
-        for (size_t j = 0; j < 2; j++) {
-            copy &=
-                !strcmp(tabular_cell(table, i, j), tabular_cell(table, row, j));
-            found |= !strcmp(tabular_cell(table, i, j), cell);
-        }
-        if (found && !copy) {
-            return true;
-        }
-    }
-    return false;
-}
-
-static bool
-has_number(const struct tabular *table, size_t row)
-{
-    size_t i = table->rows[row].n_cells;
-    while (i && !number_is_valid(tabular_cell(table, row, i - 1))) {
-        i--;
-    }
-    return i;
-}
-
-/* Counts the columns that 'row' names, or returns 0 if it is not a header. */
-static size_t
-header_score(const struct draft *draft, const struct tabular *table, size_t row,
-             bool links, bool only_known)
-{
-    const struct import_options *options = draft->options;
-    bool has[N_ROLES] = {false};
-    size_t n_known = 0;
-    size_t n_strong = 0;
-    size_t n_named = 0;
-
-    if (has_number(table, row)) {
-        return 0;
-    }
-    for (size_t i = 0; i < table->rows[row].n_cells; i++) {
-        const char *cell = tabular_cell(table, row, i);
-        struct meaning meaning = draft_meaning(draft, links, cell);
-        if (links && options->from_column
-            && !strcasecmp(cell, options->from_column)) {
-            meaning = (struct meaning){.role = ROLE_FROM};
-        } else if (links && options->to_column
-                   && !strcasecmp(cell, options->to_column)) {
-            meaning = (struct meaning){.role = ROLE_TO};
-        }
-
-        /* In "de, à" and "da, a", the second is where links end. */
-        bool second =
-            meaning.role == ROLE_FROM && has[ROLE_FROM] && meaning.weak;
-        has[second ? ROLE_TO : meaning.role] = true;
-        n_named += *cell && strcmp(cell, "#") != 0;
-        n_known += meaning.role != ROLE_NONE;
-        n_strong += meaning.role && !meaning.weak;
-    }
-
-    bool enough = links ? has[ROLE_FROM] && has[ROLE_TO] && n_strong
-                        : has[ROLE_ID] || has[ROLE_LABEL];
-    bool prose = table->separator == ' ' && n_named > 2 * n_known;
-    return enough && !prose && (!only_known || n_known == n_named) ? n_known
-                                                                   : 0;
-}
-
 static struct error *
 split_line(struct splitter *s, const char *p, const char *end, size_t line)
 {
     if (!s->open) {
         s->kept_length = s->table->cells.length;
         s->row =
-            (struct tabular_row){(uint32_t) s->kept_length, (uint32_t) line, 0};
+            (struct table_row){(uint32_t) s->kept_length, (uint32_t) line, 0};
         s->n_seen = 0;
         s->open = true;
     }
@@ -242,9 +136,9 @@ split_line(struct splitter *s, const char *p, const char *end, size_t line)
                            csv_strerror(csv_error(&s->csv)));
     }
 
-    if (s->row.n_cells > TABULAR_MAX_COLUMNS) {
+    if (s->row.n_cells > TABLE_MAX_COLUMNS) {
         return draft_error(s->draft, line, "more columns than the limit of %d",
-                           TABULAR_MAX_COLUMNS);
+                           TABLE_MAX_COLUMNS);
     }
     return s->table->n_rows > MAX_ROWS
                ? draft_error(s->draft, line, "more links than the limit of %d",
@@ -258,10 +152,10 @@ static struct error *
 try_comment(struct splitter *s, const char *p, const char *end, size_t line,
             bool links)
 {
-    struct tabular *table = s->table;
+    struct table *table = s->table;
     size_t row = table->n_rows;
     p += strspn(p, "#%/ ");
-    if (line > TABULAR_HEAD_ROWS || end - p > 1000
+    if (line > TABLE_HEAD_ROWS || end - p > 1000
         || memchr(p, '"', (size_t) (end - p))) {
         return NULL;
     }
@@ -282,29 +176,10 @@ is_space(unsigned char c)
     return c == ' ';
 }
 
-static void
-find_header(const struct draft *draft, bool links, struct tabular *table)
-{
-    size_t best = 0;
-    table->header = table->n_rows;
-    for (size_t i = 0; i < table->n_rows && i < TABULAR_HEAD_ROWS; i++) {
-        size_t score = header_score(draft, table, i, links, false);
-
-        /* "Site 1,Site 2" may as well be a link. */
-        bool data = score == 2 && links && draft->options->header != CHOICE_YES
-                    && *tabular_cell(table, i, 0)
-                    && (recurs(table, i, 0) || recurs(table, i, 1));
-        if (score > best && !data) {
-            best = score;
-            table->header = i;
-        }
-    }
-}
-
 /* Reads up to 'max_rows' rows, and finds the header among the first. */
 static struct error *
 split(struct draft *draft, const char *p, bool links, size_t max_rows,
-      struct tabular *table)
+      struct table *table)
 {
     struct splitter s = {.draft = draft, .table = table};
     struct error *error = NULL;
@@ -332,28 +207,28 @@ split(struct draft *draft, const char *p, bool links, size_t max_rows,
     }
     csv_free(&s.csv);
 
-    find_header(draft, links, table);
+    header_find(draft, links, table);
     return error;
 }
 
 /* How well the sample is split: by the rows with several cells, then by those
  * with a third that is a number.  A known header beats both. */
 static size_t
-merit(const struct tabular *sample)
+split_score(const struct table *sample)
 {
     size_t n_split = 0;
     size_t n_measured = 0;
     for (size_t i = 0; i < sample->n_rows; i++) {
-        const char *third = tabular_cell(sample, i, 2);
-        bool torn = strpbrk(tabular_cell(sample, i, 0), ",;|")
-                    || strpbrk(tabular_cell(sample, i, 1), ",;|");
+        const char *third = table_cell(sample, i, 2);
+        bool torn = strpbrk(table_cell(sample, i, 0), ",;|")
+                    || strpbrk(table_cell(sample, i, 1), ",;|");
         bool fits =
             sample->rows[i].n_cells > 1 && !(torn && sample->separator == ' ');
         n_split += fits;
         n_measured += fits && (*third == '{' || number_is_valid(third));
     }
     bool header = sample->header < sample->n_rows;
-    return (header ? 4 * SAMPLE_ROWS : 0) + n_split + 2 * n_measured;
+    return (header ? 4 * TABLE_SAMPLE_ROWS : 0) + n_split + 2 * n_measured;
 }
 
 static char
@@ -366,27 +241,27 @@ choose_separator(struct draft *draft, const char *text, bool links)
     char best = ',';
     size_t most = 0;
     for (const char *c = separators; *c; c++) {
-        struct tabular sample = {.separator = *c};
-        error_destroy(split(draft, text, links, SAMPLE_ROWS, &sample));
+        struct table sample = {.separator = *c};
+        error_destroy(split(draft, text, links, TABLE_SAMPLE_ROWS, &sample));
 
         /* Any title splits at blanks, so they have to be clearly better. */
-        size_t score = merit(&sample);
+        size_t score = split_score(&sample);
         if (*c == ' ' && best != '\t' ? score > most + most / 2
                                       : score > most) {
             most = score;
             best = *c;
         }
-        tabular_free(&sample);
+        table_free(&sample);
     }
     return best;
 }
 
 struct error *
-tabular_read(struct draft *draft, const struct buffer *text, bool links,
-             struct tabular *table)
+table_tokenize(struct draft *draft, const struct buffer *text, bool links,
+               struct table *table)
 {
-    *table = (struct tabular){.separator =
-                                  choose_separator(draft, text->data, links)};
+    *table =
+        (struct table){.separator = choose_separator(draft, text->data, links)};
     struct error *error = split(draft, text->data, links, SIZE_MAX, table);
     if (!error && table->lookalike_line) {
         draft_warn(draft,

@@ -1,0 +1,20 @@
+/* What draft.c and entry.c need from each other.  Readers use draft.h. */
+#ifndef PROTO_IMPORT_ENTRY_H
+#define PROTO_IMPORT_ENTRY_H
+
+#include "proto/import/draft.h"
+
+struct draft_entry *draft_entry_create(void);
+void draft_entry_destroy(struct draft_entry *);
+
+/* Sets 'out' to 'text' as a name is kept: on one line, without outer blanks,
+ * and with its accents composed. */
+void draft_normalise(const struct draft *, const char *text,
+                     struct buffer *out);
+
+/* Finds the node 'id', which is normalised, and adds it if it is new.  Fails
+ * past the limit on nodes. */
+struct error *draft_find_or_add(struct draft *, const char *id, size_t line,
+                                uint32_t *node) MUST_CHECK;
+
+#endif
