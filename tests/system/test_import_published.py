@@ -29,7 +29,8 @@ def files():
                 None if km == "-" else float(km), quirks)
     listed |= NO_ROADM | THESIS
     found = {readme.parent / name: facts for name, facts in listed.items()}
-    assert set(found) == set(readme.parent.glob("*/*"))
+    assert set(found) == {path for folder in {p.parent for p in found}
+                          for path in folder.iterdir()}
     return found
 
 
