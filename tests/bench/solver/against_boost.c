@@ -83,7 +83,7 @@ run_exact(const struct trial *boost, size_t n, size_t *n_unproved)
     static struct trial trials[MAX_TRIALS];
 
     memcpy(trials, boost, n * sizeof *trials);
-    measure("exact", trials, n, N_PASSES, 1);
+    measure("exact", trials, n, N_PASSES, 1000);
     for (size_t i = 0; i < n; i++) {
         require(boost[i].cost == BOOST_CUT_OFF || !trials[i].proved
                     || boost[i].cost == trials[i].cost,
@@ -138,7 +138,7 @@ run_row(uint32_t n_nodes, double free, struct summary *summary)
         run_cell(&networks, k, summary);
     }
     for (size_t i = 0; i < N_GRAPHS; i++) {
-        site_destroy(networks.occupancies[i]);
+        state_destroy(networks.occupancies[i]);
         boost_graph_destroy(networks.graphs[i]);
     }
 }

@@ -33,19 +33,19 @@ static void
 race(uint32_t n_nodes, struct density density, uint64_t seed, size_t n,
      struct trial *exact, struct trial *heuristic)
 {
-    struct occupancy *site = site_create(random_graph(n_nodes, density, seed));
+    struct occupancy *site = state_create(random_graph(n_nodes, density, seed));
 
     make_trials(site, seed, exact, n);
     make_trials(site, seed, heuristic, n);
-    measure("exact", exact, n, 2, 1);
-    measure("dijkstra-x", heuristic, n, 2, 120);
+    measure("exact", exact, n, 2, 1000);
+    measure("dijkstra-x", heuristic, n, 2, 120000);
     for (size_t i = 0; i < n; i++) {
         require(
             !exact[i].proved || heuristic[i].cost < 0
                 || (exact[i].cost >= 0 && exact[i].cost <= heuristic[i].cost),
             "dijkstra-x beat a proved answer");
     }
-    site_destroy(site);
+    state_destroy(site);
 }
 
 /* Prints a row, and returns the ratio of the median times. */
@@ -98,26 +98,26 @@ bench_cbc(void)
     enum {
         N = N_THESIS_DENSITIES
     };
-    struct occupancy *sites[N];
+    struct occupancy *states[N];
     struct trial exact[N];
     double exact_us[N], cbc_us[N];
     unsigned n_cut_off = 0;
 
     for (size_t i = 0; i < N; i++) {
-        sites[i] = site_create(random_graph(100, thesis_densities[i], i));
-        make_trials(sites[i], i, &exact[i], 1);
+        states[i] = state_create(random_graph(100, thesis_densities[i], i));
+        make_trials(states[i], i, &exact[i], 1);
     }
-    measure("exact", exact, N, 2, 1);
+    measure("exact", exact, N, 2, 1000);
     for (size_t i = 0; i < N; i++) {
         struct trial ilp = exact[i];
         int64_t before_ns = cbc_cpu_ns();
-        measure("ilp", &ilp, 1, 1, CBC_LIMIT_S);
+        measure("ilp", &ilp, 1, 1, CBC_LIMIT_S * 1000);
         require(!ilp.proved || ilp.cost == exact[i].cost,
                 "cbc and exact disagree");
         exact_us[i] = exact[i].us;
         cbc_us[i] = (double) (cbc_cpu_ns() - before_ns) / 1000;
         n_cut_off += !ilp.proved;
-        site_destroy(sites[i]);
+        state_destroy(states[i]);
     }
 
     double ours = number_median(exact_us, N), theirs = number_median(cbc_us, N);

@@ -25,11 +25,11 @@ struct stopwatch stopwatch_start(void);
  * processor, and the wall-clock time, which is finer. */
 double stopwatch_us(struct stopwatch);
 
-/* Runs 'algorithm' on each trial under the daemon's default limits, or a longer
- * 'time_limit_s'.  It times all of solver_solve(), so the answer's check and a
+/* Runs 'algorithm' on each trial under the daemon's default limit on memory and
+ * 'time_limit_ms'.  It times all of solver_solve(), so the answer's check and a
  * refusal's cause count.  It goes through all the trials 'n_passes' times. */
 void measure(const char *algorithm, struct trial *trials, size_t n,
-             unsigned n_passes, int time_limit_s);
+             unsigned n_passes, int time_limit_ms);
 
 const char *verdict(bool met);
 
@@ -37,10 +37,10 @@ const char *verdict(bool met);
 void require(bool condition, const char *message);
 
 /* Returns a new occupancy of 'graph', which may be NULL for want of memory. */
-struct occupancy *site_create(struct graph *graph);
+struct occupancy *state_create(struct graph *graph);
 
 /* Frees an occupancy and its graph. */
-void site_destroy(struct occupancy *);
+void state_destroy(struct occupancy *);
 
 /* gabriel.c */
 
@@ -59,5 +59,7 @@ void bench_thesis(void);
 void bench_cbc(void);
 void bench_large(void);
 void bench_two_paths(void);
+void bench_hard(void);
+void bench_via(void);
 
 #endif

@@ -62,7 +62,7 @@ gabriel_create(uint32_t n_nodes, double free, uint64_t seed)
         }
     }
 
-    struct occupancy *occupancy = site_create(graph_builder_finish(builder));
+    struct occupancy *occupancy = state_create(graph_builder_finish(builder));
     take_at_random(occupancy, free, &random);
     return occupancy;
 }

@@ -31,12 +31,12 @@ stopwatch_us(struct stopwatch watch)
 
 void
 measure(const char *name, struct trial *trials, size_t n, unsigned n_passes,
-        int time_limit_s)
+        int time_limit_ms)
 {
     const struct algorithm *algorithm = algorithm_find(name);
     struct solver *solver = solver_create();
     struct solve_limits limits = {
-        .time_us = time_limit_s * INT64_C(1000000),
+        .time_us = time_limit_ms * INT64_C(1000),
         .memory_bytes = (size_t) 256 << 20,
     };
 
@@ -77,7 +77,7 @@ require(bool condition, const char *message)
 }
 
 struct occupancy *
-site_create(struct graph *graph)
+state_create(struct graph *graph)
 {
     struct occupancy *occupancy = graph ? occupancy_create(graph) : NULL;
     require(occupancy, "out of memory");
@@ -85,7 +85,7 @@ site_create(struct graph *graph)
 }
 
 void
-site_destroy(struct occupancy *occupancy)
+state_destroy(struct occupancy *occupancy)
 {
     struct graph *graph = (struct graph *) occupancy->graph;
     occupancy_destroy(occupancy);

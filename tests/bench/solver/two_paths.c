@@ -7,8 +7,8 @@
 #include "tests/bench/solver/bench.h"
 
 #define N_FREES 3
-#define N_SITES (4 * N_FREES)
-#define N_TRIALS (N_SITES * 7 * 50)
+#define N_STATES (4 * N_FREES)
+#define N_TRIALS (N_STATES * 7 * 50)
 
 static const double frees[N_FREES] = {0.5, 0.7, 0.9};
 
@@ -52,7 +52,7 @@ run_kind(const struct kind *kind, const struct trial *one, double *proved,
         two[i].problem.disjoint = kind->disjoint;
         two[i].problem.protect = kind->protect;
     }
-    measure("exact", two, N_TRIALS, 3, 1);
+    measure("exact", two, N_TRIALS, 3, 1000);
     for (size_t i = 0; i < N_TRIALS; i++) {
         n_proved += two[i].proved;
         n_found += two[i].cost >= 0;
@@ -75,18 +75,18 @@ void
 bench_two_paths(void)
 {
     static struct trial one[N_TRIALS];
-    struct occupancy *sites[N_SITES];
+    struct occupancy *states[N_STATES];
     double proved = 100, ratio = 0;
 
-    for (size_t i = 0; i < N_SITES; i++) {
-        sites[i] = gabriel_create(i % 2 ? 75 : 100, frees[i % N_FREES], i);
+    for (size_t i = 0; i < N_STATES; i++) {
+        states[i] = gabriel_create(i % 2 ? 75 : 100, frees[i % N_FREES], i);
     }
     for (size_t i = 0; i < N_TRIALS; i++) {
-        one[i].occupancy = sites[i % N_SITES];
+        one[i].occupancy = states[i % N_STATES];
         one[i].problem = gabriel_request(one[i].occupancy->graph->n_nodes,
-                                         2 + i / N_SITES % 7, i);
+                                         2 + i / N_STATES % 7, i);
     }
-    measure("exact", one, N_TRIALS, 3, 1);
+    measure("exact", one, N_TRIALS, 3, 1000);
 
     printf("Two paths on Gabriel graphs of 75 and 100 nodes, 96 colours, k 2 "
            "to 8; %d requests\na row.  Times in microseconds.  The ratio is of "
@@ -102,7 +102,7 @@ bench_two_paths(void)
            "(target 10x: %s)\n",
            proved, verdict(proved >= 99.9), ratio, verdict(ratio <= 10));
 
-    for (size_t i = 0; i < N_SITES; i++) {
-        site_destroy(sites[i]);
+    for (size_t i = 0; i < N_STATES; i++) {
+        state_destroy(states[i]);
     }
 }
