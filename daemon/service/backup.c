@@ -9,7 +9,6 @@
 #include "proto/util/xalloc.h"
 
 #define FORMAT_NAME "lightpathd-backup"
-#define FORMAT_VERSION 1
 
 /* Revisions stay well below 2^53, so that a double holds each exactly. */
 #define MAX_FIRST_REVISION ((INT64_C(1) << 53) - (INT64_C(1) << 48))
@@ -40,6 +39,24 @@ format_checksum(const char *data, size_t length, struct buffer *out)
     buffer_puts(out, "\"}\n");
 }
 
+/* A backup's version follows what it holds, and not the store's format, so a
+ * site that has given up all that is new can return to an older release. */
+static int
+needed_format(const struct ledger *ledger)
+{
+    /* A network that no leader has recorded yet might hold anything. */
+    const struct record *network = ledger->network_record;
+    int format = network ? network->format : FORMAT_NEWEST;
+
+    for (const struct lightpath *lp = ledger_first(ledger, NULL); lp;
+         lp = ledger_next(lp)) {
+        if (lp->record->format > format) {
+            format = lp->record->format;
+        }
+    }
+    return format;
+}
+
 void
 backup_format(const struct journal *journal, struct buffer *out)
 {
@@ -50,7 +67,8 @@ backup_format(const struct journal *journal, struct buffer *out)
     buffer_printf(out,
                   "{\"format\":\"" FORMAT_NAME "\",\"version\":%d,"
                   "\"revision\":%" PRIu64 ",\"lightpaths\":%zu}\n",
-                  FORMAT_VERSION, journal->revision, ledger->n_lightpaths);
+                  needed_format(ledger), journal->revision,
+                  ledger->n_lightpaths);
 
     open_row(TABLE_NETWORK, "", out);
     network_format(network, false, out);
@@ -86,11 +104,11 @@ read_header(const char *line, size_t length, uint64_t *revision)
         || number > MAX_FIRST_REVISION) {
         error = error_new(REASON_INVALID_PARAMS,
                           "this is not a backup of lightpathd");
-    } else if (version != FORMAT_VERSION) {
+    } else if (version < FORMAT_FIRST || version > FORMAT_NEWEST) {
         error = error_new(REASON_INVALID_PARAMS,
                           "the backup has format version %lld, and this "
-                          "lightpathd reads version %d",
-                          version, FORMAT_VERSION);
+                          "lightpathd reads versions up to %d",
+                          version, FORMAT_NEWEST);
     }
     json_decref(json);
     *revision = (uint64_t) number;

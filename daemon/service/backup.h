@@ -1,6 +1,6 @@
 /* Backups, which hold the state whatever its store.
  *
- * Version 1 is JSON lines: a header, a line for each row with the network
+ * A backup is JSON lines: a header, a line for each row with the network
  * first, and the SHA-256 of all before it.  docs/storage.md has the details. */
 #ifndef DAEMON_SERVICE_BACKUP_H
 #define DAEMON_SERVICE_BACKUP_H

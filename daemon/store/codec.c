@@ -4,7 +4,7 @@
 #include <openssl/sha.h>
 #include <stdlib.h>
 
-/* Table, whether there is a value, revision, length of the value. */
+/* Table, format of the value or 0 for none, revision, length of the value. */
 enum {
     HEADER_BYTES = 1 + 1 + 8 + 4
 };
@@ -12,7 +12,8 @@ enum {
 void
 codec_encode(struct buffer *out, const struct record *record)
 {
-    uint8_t header[HEADER_BYTES] = {record->table, record->value != NULL};
+    uint8_t header[HEADER_BYTES] = {record->table,
+                                    record->value ? record->format : 0};
     uint64_t revision = htole64(record->revision);
     uint32_t length = htole32((uint32_t) record->value_length);
 
@@ -33,7 +34,7 @@ static const char *
 decode_one(const char *p, const char *end, struct record *model)
 {
     if (end - p < HEADER_BYTES || (uint8_t) p[0] > TABLE_LIGHTPATH
-        || (uint8_t) p[1] > 1) {
+        || (uint8_t) p[1] > FORMAT_NEWEST) {
         return NULL;
     }
 
@@ -43,6 +44,7 @@ decode_one(const char *p, const char *end, struct record *model)
     memcpy(&revision, p + 2, sizeof revision);
     memcpy(&length, p + 10, sizeof length);
     model->table = (uint8_t) p[0];
+    model->format = (uint8_t) p[1];
     model->revision = le64toh(revision);
     model->value_length = le32toh(length);
     p += HEADER_BYTES;

@@ -1,5 +1,5 @@
 /* Records as bytes, and the work on lists of them that both back ends share.
- * docs/storage.md gives the encoding, which is part of both formats. */
+ * docs/storage.md gives the encoding, which is the same in both back ends. */
 #ifndef DAEMON_STORE_CODEC_H
 #define DAEMON_STORE_CODEC_H
 

@@ -32,6 +32,7 @@ record_create(const struct record *model)
     r->key = append(&end, model->key, key);
     r->value = model->value ? append(&end, model->value, value) : NULL;
     r->value_length = value;
+    r->format = model->value && model->format ? model->format : FORMAT_FIRST;
     return r;
 }
 
@@ -79,4 +80,16 @@ records_clear(struct records *list)
     }
     free(list->items);
     *list = (struct records){0};
+}
+
+int
+records_format(const struct records *list)
+{
+    int format = FORMAT_FIRST;
+    for (size_t i = 0; i < list->n; i++) {
+        if (list->items[i]->format > format) {
+            format = list->items[i]->format;
+        }
+    }
+    return format;
 }

@@ -17,6 +17,13 @@ enum record_table {
     TABLE_LIGHTPATH = 2, /* By name. */
 };
 
+/* The formats of stores and backups.  Release 0.1.0 reads only the first, so a
+ * store stays in that until it takes a record that 0.1.0 would misread. */
+enum {
+    FORMAT_FIRST = 1,
+    FORMAT_NEWEST = 2,
+};
+
 struct record {
     atomic_uint refs;
     enum record_table table;
@@ -26,6 +33,10 @@ struct record {
     const char *key;   /* UTF-8. */
     const char *value; /* JSON on one line, or NULL to delete the row. */
     size_t value_length;
+
+    /* The oldest format whose readers understand 'value'.  Stores keep it.  In
+     * a model for record_create(), 0 stands for FORMAT_FIRST. */
+    uint8_t format;
 };
 
 /* Returns a record that holds copies of the strings of 'model', whose 'value'
@@ -47,5 +58,8 @@ struct records {
 /* Takes the caller's reference. */
 void records_add(struct records *, struct record *);
 void records_clear(struct records *);
+
+/* Returns the format that a store needs to hold all of these. */
+int records_format(const struct records *);
 
 #endif

@@ -1,7 +1,8 @@
 /* Puts the interface of daemon/store/store.h on a pipe, for test_store.py.
  *
  * The argument is the configuration, as JSON.  Each line of input is a change,
- * a list of [revision, table, key, value or null]; each line of output is a
+ * a list of [revision, table, key, value or null], in which a value that
+ * begins with "format 2" needs that format.  Each line of output is a
  * callback, or the refusal of a change.  The end of input closes the store. */
 #include <event2/buffer.h>
 #include <event2/event.h>
@@ -131,6 +132,9 @@ submit(struct driver *driver, const char *line)
             .type = "type",
             .by = "by",
         };
+        if (model.value && !strncmp(model.value, "format 2", 8)) {
+            model.format = 2;
+        }
         records_add(&change, record_create(&model));
     }
     store_submit(driver->store, &change);

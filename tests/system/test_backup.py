@@ -103,7 +103,7 @@ def test_a_bad_backup_changes_nothing(client, original):
             ("hello\n", "not a backup"),
             (text[:len(text) // 2], "cut short"),
             (text.replace('"colours":[7]', '"colours":[399]'), "checksum"),
-            (text.replace('"version":1', '"version":2'), "version 2"),
+            (text.replace('"version":1', '"version":3'), "version 3"),
             (resealed(lines[:1]), "network is missing"),
             (resealed(lines + [""]), "line 6"),
             (resealed(lines + [lines[4].replace("€", "e")]), "another holds")]:

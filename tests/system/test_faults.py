@@ -109,7 +109,7 @@ def test_failed_change_is_shown_to_nobody(ring, disk):
 
 def make_newer(path):
     with contextlib.closing(sqlite3.connect(path)) as db:
-        db.execute("PRAGMA user_version = 2")
+        db.execute("PRAGMA user_version = 3")
 
 
 def rename_lightpath(path):

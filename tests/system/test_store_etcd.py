@@ -167,13 +167,31 @@ def test_dead_endpoints_are_passed_over(open_store, etcd, settings):
     assert urls[0] in store.log
 
 
+def test_format_rises_with_the_first_record_that_needs_it(
+        open_store, etcd, settings):
+    prefix = settings["prefix"]
+    leader, standby = pair(open_store, settings)
+    assert etcd.get(prefix + "/control/format") == {
+        prefix + "/control/format": b"1"}
+    leader.commit((LIGHTPATH, "new", "format 2"), (LIGHTPATH, "big", MEGABYTE))
+
+    assert etcd.get(prefix + "/control/format") == {
+        prefix + "/control/format": b"2"}
+    assert (etcd.written(prefix + "/control/format")
+            == etcd.written(prefix + "/control/head"))
+    # Had the leader died halfway, 0.1.0 would have had nothing to decode.
+    flags = [chunk[16] for chunk in etcd.get(prefix + "/log/").values()][1:]
+    assert flags == [1] + [0] * (len(flags) - 2) + [6]
+    assert standby.until_revision(3).model == leader.model
+
+
 def flip_last_byte(etcd, key):
     value = etcd.get(key)[key]
     etcd.put(key, value[:-1] + bytes([value[-1] ^ 1]))
 
 
 @pytest.mark.parametrize("harm, key, says", [
-    (lambda etcd, key: etcd.put(key, "2"), "control/format", "newer"),
+    (lambda etcd, key: etcd.put(key, "3"), "control/format", "newer"),
     (Etcd.delete, "control/format", "damaged"),
     (Etcd.delete, "control/head", "damaged"),
     (flip_last_byte, "control/head", "checksum"),

@@ -37,6 +37,31 @@ def fill(store):
     return store
 
 
+def test_format_rises_with_the_first_record_that_needs_it(start, state, disk):
+    def format_after(store):
+        store.close()
+        with contextlib.closing(
+                sqlite3.connect(state / "lightpathd.db")) as db:
+            return db.execute("PRAGMA user_version").fetchone()[0]
+
+    store = fill(start(disk.env))
+    with disk.failing("write"):
+        store.submit(store.model.change((LIGHTPATH, "new", "format 2")))
+        store.expect("failed")
+    store.expect("role")
+    store.until_writable().commit((LIGHTPATH, "old", "1"))
+    assert format_after(store) == 1
+
+    store = start().until_writable()
+    store.commit((LIGHTPATH, "new", "format 2"))
+    assert format_after(store) == 2
+
+    again = start().until_writable()
+    assert again.model == store.model
+    again.commit((LIGHTPATH, "new", None))
+    assert format_after(again) == 2  # The history still has it.
+
+
 def refusal(start, state):
     before = contents(state)
     message = start().broken()
@@ -52,7 +77,7 @@ def test_second_opener_is_refused(start, state):
 
 
 @pytest.mark.parametrize("statement, says", [
-    ("PRAGMA user_version = 2", "format 2, from a newer"),
+    ("PRAGMA user_version = 3", "format 3, from a newer"),
     ("PRAGMA application_id = 7", "not a store"),
     ("DROP TABLE log", "damaged"),
     ("DELETE FROM meta", "damaged"),

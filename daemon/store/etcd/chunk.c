@@ -69,9 +69,10 @@ chunk_writer_next(struct chunk_writer *w, struct chain *chain,
     size_t length = w->encoded.length - w->offset;
     if (length > MAX_BYTES) {
         length = MAX_BYTES;
-    } else {
-        header[FLAGS_AT] |=
-            ENDS_RECORD | (w->next == w->records.n ? ENDS_LIST : 0);
+    } else if (w->next == w->records.n) {
+        header[FLAGS_AT] |= ENDS_RECORD | ENDS_LIST;
+    } else if (!w->decode_at_end) {
+        header[FLAGS_AT] |= ENDS_RECORD;
     }
     put_integer(header + PREVIOUS_AT, chain->checksum);
     buffer_add(chunk, header, sizeof header);

@@ -22,6 +22,11 @@ struct chunk_writer {
     size_t next;           /* The first record not encoded. */
     struct buffer encoded; /* Cut off up to 'offset'. */
     size_t offset;
+
+    /* If set, readers decode no record before the last chunk.  For a list that
+     * raises the store's format: until it is whole, older readers must be able
+     * to pass over it. */
+    bool decode_at_end;
 };
 
 /* Adds the next chunk to 'chunk', which is empty, and to the chain.  Returns

@@ -108,7 +108,7 @@ claim(struct etcd_store *e)
     txn_require(&txn, KEY_BASE, r->control.base_written);
     txn_put(&txn, KEY_LEADER, e->address, strlen(e->address), e->lease);
     if (!r->control.format_written) {
-        txn_put(&txn, KEY_FORMAT, ETCD_FORMAT, strlen(ETCD_FORMAT), 0);
+        keys_put_format(&txn, FORMAT_FIRST);
     }
 
     json_t *reply;

@@ -64,6 +64,14 @@ parse_integers(const char *text, int64_t *values, size_t n)
 }
 
 void
+keys_put_format(struct txn *txn, int format)
+{
+    char text[16];
+    snprintf(text, sizeof text, "%d", format);
+    txn_put(txn, KEY_FORMAT, text, strlen(text), 0);
+}
+
+void
 keys_put_head(struct txn *txn, const struct chain *head)
 {
     int64_t values[] = {head->chunks, head->checksum, head->bytes};
@@ -105,20 +113,30 @@ find(const json_t *pairs, const char *prefix, const char *key, int64_t *written,
     return NULL;
 }
 
+/* 'text' is NULL if the key is absent, as it is only in a new store. */
 static struct error *
-check_format(const char *format, bool has_keys)
+parse_format(const char *text, bool has_keys, int *format)
 {
-    if (format ? !strcmp(format, ETCD_FORMAT) : !has_keys) {
+    *format = FORMAT_FIRST;
+    if (!text && !has_keys) {
         return NULL;
     }
-    if (format && strtol(format, NULL, 10) > strtol(ETCD_FORMAT, NULL, 10)) {
+
+    char *end = NULL;
+    long number = text ? strtol(text, &end, 10) : 0;
+    if (number > FORMAT_NEWEST) {
+        *format = FORMAT_NEWEST + 1;
         return error_new(REASON_STORAGE,
                          "the store has format %.20s, from a newer lightpathd; "
-                         "this one reads format " ETCD_FORMAT,
-                         format);
+                         "this one reads format %d",
+                         text, FORMAT_NEWEST);
     }
-    return error_new(REASON_STORAGE, "the store is damaged: " KEY_FORMAT
-                                     " is missing or makes no sense");
+    if (number < FORMAT_FIRST || *end) {
+        return error_new(REASON_STORAGE, "the store is damaged: " KEY_FORMAT
+                                         " is missing or makes no sense");
+    }
+    *format = (int) number;
+    return NULL;
 }
 
 struct error *
@@ -133,7 +151,8 @@ keys_read_control(const json_t *pairs, const char *prefix, struct control *c)
     char *base = find(pairs, prefix, KEY_BASE, &c->base_written, NULL);
     int64_t h[3] = {0}, b[8] = {0};
 
-    struct error *error = check_format(format, json_array_size(pairs));
+    struct error *error =
+        parse_format(format, json_array_size(pairs), &c->format);
     if (!error
         && ((head && !parse_integers(head, h, ARRAY_SIZE(h)))
             || (base && !parse_integers(base, b, ARRAY_SIZE(b))))) {

@@ -1,12 +1,10 @@
-/* Format 1 of a site in etcd: its keys, and the small values that say where
- * things stand.  docs/storage.md describes it. */
+/* The keys of a site in etcd, and the small values that say where
+ * things stand.  docs/storage.md describes them. */
 #ifndef DAEMON_STORE_ETCD_KEYS_H
 #define DAEMON_STORE_ETCD_KEYS_H
 
 #include "daemon/store/etcd/chunk.h"
 #include "daemon/store/etcd/txn.h"
-
-#define ETCD_FORMAT "1"
 
 /* '0' follows '/', so "x0" ends the range of the keys under "x/". */
 #define KEY_CONTROL "control/"
@@ -39,6 +37,7 @@ struct base {
  * key's last write, or 0 if it is absent. */
 struct control {
     int64_t format_written, leader_written, head_written, base_written;
+    int format; /* FORMAT_FIRST for a new store too. */
     char *leader;
     int64_t leader_lease;
     struct chain head;
@@ -46,11 +45,12 @@ struct control {
 };
 
 /* Replaces 'control' by what 'pairs' say.  Fails if they are damaged or of
- * another format. */
+ * a newer format. */
 struct error *keys_read_control(const json_t *pairs, const char *prefix,
                                 struct control *control) MUST_CHECK;
 void keys_clear_control(struct control *);
 
+void keys_put_format(struct txn *, int format);
 void keys_put_head(struct txn *, const struct chain *);
 void keys_put_base(struct txn *, const struct base *);
 

@@ -1,6 +1,7 @@
 #include "daemon/store/etcd/writer.h"
 
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "daemon/store/backend.h"
 #include "daemon/store/codec.h"
@@ -22,6 +23,7 @@ struct writer {
     struct chunk_writer batch; /* Has records while a commit is under way. */
     struct chain log;          /* With the chunks of 'batch' written so far. */
     int64_t batch_start_ns;
+    int batch_format; /* That of the store once 'batch' is in it. */
 
     bool in_snapshot;
     struct chunk_writer snapshot;
@@ -90,6 +92,9 @@ write_log_chunk(struct writer *w)
     txn_put(&txn, keys_log_chunk(w->log.chunks).text, chunk.data, chunk.length,
             0);
     keys_put_head(&txn, &w->log);
+    if (last && w->batch_format > r->control.format) {
+        keys_put_format(&txn, w->batch_format);
+    }
     buffer_free(&chunk);
 
     /* The replica moves only by whole batches: if this one fails, it reads back
@@ -102,6 +107,7 @@ write_log_chunk(struct writer *w)
                                clock_monotonic_ns() - w->batch_start_ns);
         mirror_apply(r->mirror, records);
         r->log = w->log;
+        r->control.format = w->batch_format;
         chunk_writer_clear(&w->batch);
     }
     return error;
@@ -208,7 +214,10 @@ writer_step(struct writer *w, bool *idle)
 
     if (!error && !w->batch.records.n
         && store_take(w->replica->store, &w->batch.records)) {
+        int format = w->replica->control.format;
         w->batch_start_ns = clock_monotonic_ns();
+        w->batch_format = MAX(format, records_format(&w->batch.records));
+        w->batch.decode_at_end = w->batch_format > format;
     }
     *idle = !w->batch.records.n && !w->in_snapshot;
     return error || !w->batch.records.n ? error : write_log_chunk(w);

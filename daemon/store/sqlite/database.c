@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/param.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -52,6 +53,7 @@ struct database {
 
     /* As of the last successful commit. */
     uint64_t revision;
+    int format;
     struct records unfolded;
     size_t unfolded_bytes;
 };
@@ -117,6 +119,7 @@ load(struct database *db, const char *path, bool has_wal,
              has_wal ? "" : "immutable=1");
     schema_load(sql, db->history, image, &db->unfolded);
     db->revision = image->revision;
+    db->format = (int) schema_format(sql);
     if (!has_wal && !sql->error) {
         sql_close(sql);
         sql_open(sql, path, SQLITE_OPEN_READWRITE, "");
@@ -296,7 +299,11 @@ database_commit(struct database *db, const struct records *batch)
     folds |= bytes >= FOLD_BYTES;
 
     size_t first = 0;
+    int format = MAX(db->format, records_format(batch));
     sql_step(&db->sql, db->statements[BEGIN]);
+    if (format > db->format) {
+        schema_set_format(&db->sql, format);
+    }
     if (folds) {
         fold(db, batch, revision);
         if (batch->n >= db->history) {
@@ -311,6 +318,7 @@ database_commit(struct database *db, const struct records *batch)
     struct error *error = finish_transaction(db);
     if (!error) {
         db->revision = revision;
+        db->format = format;
         db->unfolded_bytes = folds ? 0 : bytes;
         if (folds) {
             records_clear(&db->unfolded);

@@ -1,12 +1,28 @@
 #include "daemon/store/sqlite/schema.h"
 
-#include "daemon/store/codec.h"
+#include <stdlib.h>
 
-#define FORMAT 1
+#include "daemon/store/codec.h"
+#include "proto/util/xalloc.h"
+
 #define APPLICATION_ID 0x4c505448 /* "LPTH" */
 
 #define TEXT_(x) #x
 #define TEXT(x) TEXT_(x)
+
+int64_t
+schema_format(struct sql *sql)
+{
+    return sql_integer(sql, "PRAGMA user_version");
+}
+
+void
+schema_set_format(struct sql *sql, int format)
+{
+    char *text = xasprintf("PRAGMA user_version = %d", format);
+    sql_exec(sql, text);
+    free(text);
+}
 
 void
 schema_create(struct sql *sql)
@@ -15,7 +31,7 @@ schema_create(struct sql *sql)
                   "PRAGMA journal_mode = OFF;"
                   "BEGIN");
     sql_exec(sql, "PRAGMA application_id = " TEXT(APPLICATION_ID));
-    sql_exec(sql, "PRAGMA user_version = " TEXT(FORMAT));
+    schema_set_format(sql, FORMAT_FIRST);
     sql_exec(sql, "CREATE TABLE meta (folded INTEGER NOT NULL,"
                   " digest INTEGER NOT NULL, fence INTEGER NOT NULL);"
                   "CREATE TABLE state (tab INTEGER NOT NULL, key TEXT NOT NULL,"
@@ -33,18 +49,18 @@ static void
 check_format(struct sql *sql)
 {
     int64_t id = sql_integer(sql, "PRAGMA application_id");
-    int64_t format = sql_integer(sql, "PRAGMA user_version");
+    int64_t format = schema_format(sql);
 
     if (sql->error) {
         return;
     }
-    if (id != APPLICATION_ID || format < 1) {
+    if (id != APPLICATION_ID || format < FORMAT_FIRST) {
         sql->error = error_new(REASON_STORAGE, "not a store of lightpathd");
-    } else if (format > FORMAT) {
+    } else if (format > FORMAT_NEWEST) {
         sql->error = error_new(REASON_STORAGE,
                                "the store has format %lld, from a newer "
                                "lightpathd; this one reads format %d",
-                               (long long) format, FORMAT);
+                               (long long) format, FORMAT_NEWEST);
     }
 }
 

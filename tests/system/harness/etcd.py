@@ -169,6 +169,11 @@ class Etcd:
         return [base64.b64decode(pair["key"]).decode()
                 for pair in reply.get("kvs", [])]
 
+    def written(self, key):
+        """etcd's revision when it last wrote `key`."""
+        reply = self.call("kv/range", {"key": _encode(key)})
+        return int(reply["kvs"][0]["mod_revision"])
+
     def put(self, key, value):
         self.call("kv/put", {"key": _encode(key), "value": _encode(value)})
 
