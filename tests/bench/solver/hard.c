@@ -188,7 +188,7 @@ run_kind(const struct occupancy *o, const struct kind *kind, unsigned n,
          struct random *random, struct tally *tally)
 {
     for (unsigned i = 0; i < n; i++) {
-        uint32_t nodes[2 + MAX_VIA];
+        uint32_t nodes[2 + MAX_VIA] = {0};
         draw_nodes(nodes, 2 + kind->n_via, o->graph->n_nodes, random);
         struct trial trial = {
             .occupancy = o,
