@@ -10,6 +10,12 @@ CLEANFILES += $(EXTRA_PROGRAMS)
 check_PROGRAMS += tests/unit/test_openrpc
 TESTS += tests/unit/test_openrpc
 
+LIGHTPATHS = tests/unit/support/lightpaths.c tests/unit/support/lightpaths.h
+check_PROGRAMS += tests/unit/test_journal tests/unit/test_ledger
+TESTS += tests/unit/test_journal tests/unit/test_ledger
+tests_unit_test_journal_SOURCES = tests/unit/test_journal.c $(LIGHTPATHS)
+tests_unit_test_ledger_SOURCES = tests/unit/test_ledger.c $(LIGHTPATHS)
+
 # What ./dev asks of the Makefile.
 .PHONY: built-sources helpers benchmarks print-lint-flags
 built-sources: $(BUILT_SOURCES)
