@@ -1,6 +1,6 @@
 #include "daemon/net/line_framer.h"
 
-#include "proto/rpc/method.h"
+#include "proto/rpc/limits.h"
 
 /* An idle connection holds on to no more than this. */
 #define KEEP_BYTES 8192

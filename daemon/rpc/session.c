@@ -6,6 +6,7 @@
 #include "daemon/rpc/call.h"
 #include "daemon/util/log.h"
 #include "proto/rpc/jsonrpc.h"
+#include "proto/rpc/limits.h"
 #include "proto/util/clock.h"
 #include "proto/util/xalloc.h"
 

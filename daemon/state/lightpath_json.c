@@ -6,7 +6,7 @@
 #include "daemon/state/stored_request.h"
 #include "proto/json/fast_parse.h"
 #include "proto/rpc/answer.h"
-#include "proto/rpc/method.h"
+#include "proto/rpc/limits.h"
 #include "proto/util/xalloc.h"
 
 enum lightpath_state

@@ -322,7 +322,7 @@ config_check_ports(const struct config *config)
 }
 
 /* Gives the other keys their defaults, and checks those that go together.  On
- * failure 'line_number' is the line to blame. */
+ * failure 'line_number' is the line at fault. */
 static struct error *
 finish(struct parser *parser)
 {

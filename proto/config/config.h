@@ -3,7 +3,7 @@
 #ifndef PROTO_CONFIG_CONFIG_H
 #define PROTO_CONFIG_CONFIG_H
 
-#include "proto/rpc/method.h"
+#include "proto/rpc/role.h"
 #include "proto/util/error.h"
 #include "solver/problem.h"
 

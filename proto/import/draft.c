@@ -5,7 +5,6 @@
 
 #include "proto/import/entry.h"
 #include "proto/import/formats/entities.h"
-#include "proto/util/accents.h"
 #include "proto/util/text.h"
 #include "proto/util/utf8.h"
 #include "proto/util/xalloc.h"
@@ -117,7 +116,7 @@ draft_normalise(const struct draft *draft, const char *text, struct buffer *out)
         p += no_break;
     }
     *to = '\0';
-    accents_compose(out->data);
+    utf8_compose_latin(out->data);
     out->length = strlen(out->data);
 }
 

@@ -2,7 +2,6 @@
 
 #include <ctype.h>
 
-#include "proto/util/accents.h"
 #include "proto/util/utf8.h"
 
 /* Longer text is prose, not the name of a column. */
@@ -74,9 +73,9 @@ static const struct {
     {0.0003048, "ft", "ft feet"},
 };
 
-/* Returns the ASCII character that the one at 's' stands for, else 0. */
+/* Returns the ASCII character that 'code' stands for, else 0. */
 static char
-to_ascii(const char *s, uint32_t code)
+to_ascii(uint32_t code)
 {
     if (code >= 0xff01 && code <= 0xff5e) { /* Full-width forms. */
         return (char) (code - 0xfee0);
@@ -86,7 +85,7 @@ to_ascii(const char *s, uint32_t code)
     }
     bool sign = code < 0xc0 || (code >= 0x2000 && code < 0x2070)
                 || (code >= 0x3000 && code < 0x3020);
-    return (char) (sign ? ' ' : accents_base(s));
+    return (char) (sign ? ' ' : utf8_base_letter(code));
 }
 
 void
@@ -102,7 +101,7 @@ field_names_fold(const char *text, const char *gap, struct buffer *out)
             continue;
         }
 
-        int c = (unsigned char) to_ascii(text, code);
+        int c = (unsigned char) to_ascii(code);
         bool in_word = !last || isalnum(last);
         if (in_word && c
             && (!isalnum(c) || (islower(last) && isupper(c))

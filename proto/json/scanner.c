@@ -24,7 +24,9 @@ peek(struct json_span *rest)
         if (c != ' ' && c != '\n' && c != '\t' && c != '\r') {
             return c;
         }
-        rest->line += c == '\n';
+        if (c == '\n') {
+            rest->line++;
+        }
     }
     return '\0';
 }
@@ -59,7 +61,9 @@ skip_string(struct json_span *rest)
             rest->start = p + 1;
             return NULL;
         }
-        p += *p == '\\' && p + 1 < rest->end;
+        if (*p == '\\' && p + 1 < rest->end) {
+            p++;
+        }
     }
     return fault(rest, "a string has no closing quote on its line");
 }
@@ -122,7 +126,9 @@ step(struct json_span *rest, char close, bool first, bool *more,
     if (!error && peek(rest) != ':') {
         error = unexpected(rest, "':'");
     }
-    rest->start += !error;
+    if (!error) {
+        rest->start++;
+    }
     return error;
 }
 
@@ -154,7 +160,9 @@ take_value(struct json_span *rest, struct json_span *value)
         for (bool more = false; !error && depth && !more; first = false) {
             struct json_span key;
             error = step(rest, closers[depth - 1], first, &more, &key);
-            depth -= !more;
+            if (!more) {
+                depth--;
+            }
         }
     } while (!error && depth);
     value->end = rest->start;

@@ -1,8 +1,9 @@
-/* Reads a large JSON text a piece at a time.
+/* Finds where JSON values begin and end, without building a tree.
  *
  * A jansson tree takes up to 75 times the room of its text and forgets the
- * lines.  So the outer objects and lists are only split here, into spans, and
- * jansson parses one small span at a time.  Errors begin "ORIGIN:LINE: ". */
+ * lines.  So the outer objects and lists of a network file, a batch or a backup
+ * are only split here, into spans, and jansson parses one small span at a time.
+ * Errors begin "ORIGIN:LINE: ". */
 #ifndef PROTO_JSON_SCANNER_H
 #define PROTO_JSON_SCANNER_H
 

@@ -4,7 +4,6 @@
 #include <stdlib.h>
 
 #include "proto/network/link_names.h"
-#include "proto/util/accents.h"
 #include "proto/util/text.h"
 #include "proto/util/utf8.h"
 #include "proto/util/xalloc.h"
@@ -70,7 +69,7 @@ clean_name(const char *name, size_t limit, char *clean)
             TEXT_BRIEF(name), limit);
     }
     *(char *) mempcpy(clean, name, length) = '\0';
-    accents_compose(clean);
+    utf8_compose_latin(clean);
     return utf8_is_plain(clean)
                ? NULL
                : error_new(REASON_INVALID_PARAMS,

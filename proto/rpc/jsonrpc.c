@@ -4,7 +4,7 @@
 
 #include "proto/json/fast_parse.h"
 #include "proto/json/scanner.h"
-#include "proto/rpc/method.h"
+#include "proto/rpc/limits.h"
 #include "proto/rpc/params.h"
 
 _Static_assert(MESSAGE_MAX_DEPTH == JSON_SCAN_MAX_DEPTH,
@@ -42,7 +42,7 @@ jsonrpc_element_end(const char *text, size_t length, size_t at)
     return (size_t) (next - text);
 }
 
-/* Blames the key that ends just before 'end'. */
+/* The error for the key that ends just before 'end'. */
 static struct error *
 duplicate_key(const char *text, size_t end)
 {

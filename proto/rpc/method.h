@@ -1,25 +1,12 @@
-/* The table of methods, and the roles that may call them. */
+/* The table of the protocol's methods.  The daemon authorises calls by it, and
+ * clients tell from it which calls are safe to repeat. */
 #ifndef PROTO_RPC_METHOD_H
 #define PROTO_RPC_METHOD_H
 
 #include <stdbool.h>
 
-#define MESSAGE_MAX_BYTES 262144
-#define MESSAGE_MAX_DEPTH 32
-#define BACKUP_MAX_BYTES ((size_t) 2 << 30)
-
-/* Each role may do all that those before it may. */
-enum role {
-    ROLE_NONE,
-    ROLE_OBSERVER,
-    ROLE_CONTROLLER,
-    ROLE_ADMIN,
-};
-
-const char *role_name(enum role);
-
-/* Returns ROLE_NONE if there is none of that name. */
-enum role role_from_name(const char *name);
+#include "proto/rpc/limits.h"
+#include "proto/rpc/role.h"
 
 enum method_id {
     METHOD_PATH_COMPUTE,
@@ -45,7 +32,7 @@ enum method_id {
 struct method {
     const char *name;
     enum role role; /* The least that may call it. */
-    bool writes;
+    bool writes;    /* It changes state, so only the leader serves it. */
     const char *summary;
 };
 extern const struct method methods[N_METHODS];

@@ -145,7 +145,7 @@ param_strings(const char *field, const json_t *value)
 }
 
 struct error *
-param_blame(const char *field, struct error *error)
+param_set_field(const char *field, struct error *error)
 {
     return error ? error_with(error_wrap(error, "%s", field), "field",
                               json_string(field))

@@ -42,7 +42,8 @@ struct error *param_choice(const char *field, const json_t *value,
 /* Only checks that 'value' is a list of strings. */
 struct error *param_strings(const char *field, const json_t *value) MUST_CHECK;
 
-/* Makes 'error', which may be NULL, blame 'field'. */
-struct error *param_blame(const char *field, struct error *error) MUST_CHECK;
+/* Names 'field' as the cause of 'error', which may be NULL. */
+struct error *param_set_field(const char *field, struct error *error)
+    MUST_CHECK;
 
 #endif

@@ -36,7 +36,7 @@ read_fields(struct request_decoder *d, json_t *params)
 }
 
 static struct error *
-settle_ends(struct request_decoder *d)
+validate_ends(struct request_decoder *d)
 {
     const struct problem *p = d->problem;
     if (p->source == NO_ID || p->target == NO_ID) {
@@ -50,7 +50,7 @@ settle_ends(struct request_decoder *d)
 }
 
 static struct error *
-settle_colours(struct request_decoder *d)
+validate_colours(struct request_decoder *d)
 {
     if (d->colours && d->mbps) {
         return error_field("gbps", "give colours or gbps, not both");
@@ -67,7 +67,7 @@ settle_colours(struct request_decoder *d)
 }
 
 static struct error *
-settle_paths(struct request_decoder *d)
+validate_paths(struct request_decoder *d)
 {
     struct problem *p = d->problem;
     if (d->paths && d->max_paths) {
@@ -85,8 +85,11 @@ settle_paths(struct request_decoder *d)
                            (int) d->paths, p->colours);
     }
 
-    p->min_paths = p->protect ? 2 : 1;
-    p->min_paths = d->paths ? (unsigned) d->paths : p->min_paths;
+    if (d->paths) {
+        p->min_paths = (unsigned) d->paths;
+    } else {
+        p->min_paths = p->protect ? 2 : 1;
+    }
     p->max_paths = p->min_paths;
     if (d->max_paths) {
         p->max_paths =
@@ -140,7 +143,7 @@ pass_node(const struct request_decoder *d, const char *field, uint32_t node,
 }
 
 static struct error *
-settle_nodes(struct request_decoder *d)
+validate_nodes(struct request_decoder *d)
 {
     const struct problem *p = d->problem;
     if (!p->avoid_nodes.n && !p->via.n) {
@@ -176,7 +179,7 @@ follow_link(const struct request_decoder *d, uint32_t node, uint32_t link,
 }
 
 static struct error *
-settle_route(struct request_decoder *d)
+validate_route(struct request_decoder *d)
 {
     const struct graph *graph = d->network->graph;
     struct problem *p = d->problem;
@@ -201,7 +204,9 @@ settle_route(struct request_decoder *d)
                     : follow_link(d, node, link, &arcs[i]);
         if (!error) {
             node = graph->head[arcs[i]];
-            n_via += n_via < p->via.n && p->via.ids[n_via] == node;
+            if (n_via < p->via.n && p->via.ids[n_via] == node) {
+                n_via++;
+            }
             error = pass_node(d, "route", node, nodes);
         }
     }
@@ -220,7 +225,7 @@ settle_route(struct request_decoder *d)
 }
 
 static struct error *
-settle_length(struct request_decoder *d)
+validate_length(struct request_decoder *d)
 {
     const struct network *network = d->network;
     struct ids *avoided = &d->problem->avoid_links;
@@ -283,7 +288,7 @@ add_remedy(const struct algorithm *algorithm, const struct problem *problem,
 }
 
 static struct error *
-settle_algorithm(struct request_decoder *d)
+validate_algorithm(struct request_decoder *d)
 {
     const struct algorithm *algorithm = d->request->algorithm;
     const char *field = algorithm_refuses(algorithm, d->problem);
@@ -305,8 +310,8 @@ decode(json_t *params, const struct network *network,
        const struct request_rules *rules, bool whole, struct request *request)
 {
     static struct error *(*const steps[])(struct request_decoder *) = {
-        settle_ends,  settle_colours, settle_paths,     settle_nodes,
-        settle_route, settle_length,  settle_algorithm,
+        validate_ends,  validate_colours, validate_paths,     validate_nodes,
+        validate_route, validate_length,  validate_algorithm,
     };
 
     *request = (struct request){

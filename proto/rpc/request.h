@@ -1,4 +1,9 @@
-/* A request for paths: the table of its fields, and JSON -> struct problem. */
+/* A request for paths: turns the params of path.compute or lightpath.reserve
+ * into the solver's struct problem.
+ *
+ * Every field is a row of one table, from which lightpathctl and the simulator
+ * also make their flags.  Decoding reads each field alone (request_fields.c),
+ * then validates the fields against each other (request.c). */
 #ifndef PROTO_RPC_REQUEST_H
 #define PROTO_RPC_REQUEST_H
 
@@ -97,7 +102,7 @@ struct request {
 };
 
 /* Checks 'params' and fills 'request', which keeps a reference to them and must
- * be cleared after success.  An error names the field to blame. */
+ * be cleared after success.  An error names the field at fault. */
 struct error *request_decode(json_t *params, const struct network *,
                              const struct request_rules *,
                              struct request *request) MUST_CHECK;

@@ -92,9 +92,11 @@ read_ids(const struct request_decoder *d, const char *field,
         const char *name = json_string_value(json_array_get(value, i));
         error = look_up(d, kind, naming, name, &ids[result->n]);
         if (error) {
-            return param_blame(field, error);
+            return param_set_field(field, error);
         }
-        result->n += ids[result->n] != NO_ID;
+        if (ids[result->n] != NO_ID) {
+            result->n++;
+        }
     }
     return NULL;
 }
@@ -105,9 +107,10 @@ read_node(const struct request_decoder *d, const char *field,
 {
     const char *name = NULL;
     struct error *error = param_string(field, value, &name);
-    return error ? error
-                 : param_blame(field, look_up(d, &nodes, naming_of(d, field),
-                                              name, node));
+    return error
+               ? error
+               : param_set_field(
+                   field, look_up(d, &nodes, naming_of(d, field), name, node));
 }
 
 #define READER(name)                                                           \
@@ -169,9 +172,11 @@ READER(read_disjoint)
         d->problem->disjoint |= bits[kind];
         d->has_disjoint = true;
     }
-    return none && d->problem->disjoint ? error_field(
-               field, "%s cannot combine \"none\" with another", field)
-                                        : NULL;
+    if (none && d->problem->disjoint) {
+        return error_field(field, "%s cannot combine \"none\" with another",
+                           field);
+    }
+    return NULL;
 }
 
 READER(read_protect)
@@ -231,7 +236,7 @@ READER(read_avoid)
         error = read_ids(d, known[i], json_object_get(value, known[i]),
                          kinds[i], naming, lists[i]);
     }
-    return param_blame(field, error);
+    return param_set_field(field, error);
 }
 
 READER(read_allowed_colours)
@@ -247,7 +252,7 @@ READER(read_allowed_colours)
     struct error *error = colour_list_parse(value, n_colours, set);
     colours_fill(all, graph->n_colours);
     colours_and(set, set, all, graph->n_words);
-    return param_blame(field, error);
+    return param_set_field(field, error);
 }
 
 READER(read_via)

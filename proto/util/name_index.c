@@ -6,8 +6,8 @@
 #include <stdlib.h>
 #include <strings.h>
 
-#include "proto/util/accents.h"
 #include "proto/util/text.h"
+#include "proto/util/utf8.h"
 #include "proto/util/xalloc.h"
 
 /* A suggestion is made on the event loop for whoever asks, so it compares only
@@ -15,12 +15,32 @@
 #define SAMPLE_SIZE 4096
 #define COMPARED_BYTES 64
 
+/* Normalising takes quadratic time in a run of marks; no name is this long. */
+#define NORMALISED_BYTES 2048
+
 void
 name_index_free(struct name_index *index)
 {
     name_table_free(&index->exact);
     name_table_free(&index->loose);
+    for (size_t i = 0; i < index->normalised.n_slots; i++) {
+        free((void *) index->normalised.slots[i].name);
+    }
+    name_table_free(&index->normalised);
     free(index->sample);
+}
+
+/* Adds 'name' to a loose table, where a name of two things has the id NO_ID.
+ * Returns true if the table now points to 'name'. */
+static bool
+add_loosely(struct name_table *table, const char *name, uint32_t id)
+{
+    table->loose = true;
+    struct name_slot *slot = name_table_add(table, name, id);
+    if (slot->id != id) {
+        slot->id = NO_ID;
+    }
+    return slot->name == name;
 }
 
 uint32_t
@@ -31,10 +51,10 @@ name_index_add(struct name_index *index, const char *name, uint32_t id)
         return owner;
     }
 
-    index->loose.loose = true;
-    struct name_slot *slot = name_table_add(&index->loose, name, id);
-    if (slot->id != id) {
-        slot->id = NO_ID;
+    add_loosely(&index->loose, name, id);
+    char *normal = utf8_normalise(name);
+    if (normal && !add_loosely(&index->normalised, normal, id)) {
+        free(normal);
     }
     if (index->n_sample < SAMPLE_SIZE) {
         index->sample = xgrow(index->sample, index->n_sample, &index->allocated,
@@ -47,7 +67,7 @@ name_index_add(struct name_index *index, const char *name, uint32_t id)
 /* The Levenshtein distance to 'name' from a word of 'length' bytes, in which
  * bit i of where[c] says that byte i is c (Myers, JACM 46(3), 1999). */
 static int
-distance(const uint64_t *where, size_t length, const char *name)
+edit_distance(const uint64_t *where, size_t length, const char *name)
 {
     uint64_t up = UINT64_MAX;
     uint64_t down = 0;
@@ -67,11 +87,11 @@ distance(const uint64_t *where, size_t length, const char *name)
 }
 
 /* True if most of the longer of a word of 'length' bytes and 'name' survives
- * that many slips.  Past that, any likeness is chance. */
+ * that many edits.  Past that, any likeness is chance. */
 static bool
-is_near(size_t length, const char *name, int slips)
+is_near(size_t length, const char *name, int edits)
 {
-    size_t changed = 2 * (size_t) slips;
+    size_t changed = 2 * (size_t) edits;
     return changed < length || changed < strnlen(name, COMPARED_BYTES);
 }
 
@@ -88,13 +108,13 @@ nearest_in_sample(const struct name_index *index, const char *word)
     const char *best = NULL;
     int least = INT_MAX;
     for (size_t i = 0; length && i < index->n_sample; i++) {
-        /* A name cut short is as near as one and a half slips. */
+        /* A name cut short is as near as one and a half edits. */
         const char *name = index->sample[i];
-        int slips = distance(where, length, name);
-        int score = 2 * slips;
+        int edits = edit_distance(where, length, name);
+        int score = 2 * edits;
         if (score > 3 && length >= 3 && !strncasecmp(name, word, length)) {
             score = 3;
-        } else if (score < least && !is_near(length, name, slips)) {
+        } else if (score < least && !is_near(length, name, edits)) {
             continue;
         }
         if (score < least) {
@@ -116,9 +136,9 @@ find_edited(const struct name_index *index, const char *word, size_t at,
     return name_table_slot(&index->loose, edited);
 }
 
-/* Finds a name one slip from 'word', however many names there are. */
+/* Finds a name one edit from 'word', however many names there are. */
 static const char *
-one_slip_away(const struct name_index *index, const char *word)
+one_edit_away(const struct name_index *index, const char *word)
 {
     static const char keys[] = "abcdefghijklmnopqrstuvwxyz0123456789 -_";
     const struct name_slot *slot = name_table_slot(&index->loose, word);
@@ -132,7 +152,7 @@ one_slip_away(const struct name_index *index, const char *word)
         slot = find_edited(index, word, i, 1, "");
     }
 
-    /* A key left out is likelier than a wrong one, and a late slip than an
+    /* A key left out is likelier than a wrong one, and a late edit than an
      * early one. */
     for (size_t cut = 0; cut <= 1; cut++) {
         for (size_t i = length + 1 - cut; !slot && i--;) {
@@ -151,7 +171,7 @@ name_index_unknown(const struct name_index *index, const char *kind,
     char word[COMPARED_BYTES + 1];
     (void) snprintf(word, sizeof word, "%s", name + strspn(name, " \t"));
 
-    const char *nearest = one_slip_away(index, word);
+    const char *nearest = one_edit_away(index, word);
     if (!nearest || !is_near(strlen(word), nearest, 1)) {
         nearest = nearest_in_sample(index, word);
     }
@@ -166,12 +186,26 @@ static const struct name_slot *
 find_slot(const struct name_index *index, const char *name)
 {
     const struct name_slot *slot = name_table_slot(&index->exact, name);
-    if (!slot) {
-        char *composed = xstrdup(name);
-        accents_compose(composed);
-        slot = name_table_slot(&index->loose, composed);
-        free(composed);
+    if (slot) {
+        return slot;
     }
+
+    /* As the network would spell it, which tells apart two of its names that
+     * have one normal form. */
+    char *spelt = xstrdup(name);
+    utf8_compose_latin(spelt);
+    slot = name_table_slot(&index->loose, spelt);
+    free(spelt);
+    if (slot || strnlen(name, NORMALISED_BYTES) == NORMALISED_BYTES) {
+        return slot;
+    }
+
+    char *normal = utf8_normalise(name);
+    slot = normal ? name_table_slot(&index->loose, normal) : NULL;
+    if (!slot) {
+        slot = name_table_slot(&index->normalised, normal ? normal : name);
+    }
+    free(normal);
     return slot;
 }
 

@@ -1,5 +1,8 @@
-/* The names of one kind of thing, as users refer to them: exactly, loosely, or
- * with a slip that the error then points out. */
+/* Finds a node or link by the name that a user typed.
+ *
+ * A name matches exactly, or else loosely: whatever its ASCII case, its outer
+ * spaces and the way its accents are written.  For a name that matches nothing,
+ * the error suggests the nearest by edit distance. */
 #ifndef PROTO_UTIL_NAME_INDEX_H
 #define PROTO_UTIL_NAME_INDEX_H
 
@@ -10,7 +13,11 @@
 struct name_index {
     struct name_table exact;
     struct name_table loose; /* NO_ID where two things share a name. */
-    const char **sample;     /* The first few thousand names. */
+
+    /* Normal form C of the few names that are not in it.  Owns its names. */
+    struct name_table normalised;
+
+    const char **sample; /* The first few thousand names, to suggest from. */
     size_t n_sample, allocated;
 };
 
@@ -21,7 +28,7 @@ void name_index_free(struct name_index *);
 uint32_t name_index_add(struct name_index *, const char *name, uint32_t id);
 
 /* Sets '*id' to what has exactly this name, else to the only thing whose name
- * differs just in ASCII case and outer spaces.  'kind' is for the error. */
+ * matches loosely.  'kind' is for the error. */
 struct error *name_index_match(const struct name_index *, const char *kind,
                                const char *name, uint32_t *id) MUST_CHECK;
 

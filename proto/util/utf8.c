@@ -1,5 +1,9 @@
 #include "proto/util/utf8.h"
 
+#include <ctype.h>
+#include <stdlib.h>
+#include <utf8proc.h>
+
 size_t
 utf8_decode(const char *s, uint32_t *code)
 {
@@ -74,4 +78,71 @@ utf8_add_printable(struct buffer *out, const char *s)
         run = s;
     }
     buffer_add(out, run, (size_t) (s - run));
+}
+
+/* Returns the character that 'letter' and 'mark' make, or 0 if
+ * utf8_compose_latin() keeps them apart. */
+static int32_t
+join_accent(char letter, uint32_t mark)
+{
+    /* From the grave to the ogonek, but not the double grave, the inverted
+     * breve or the horn; and only where the result takes two bytes. */
+    if (mark < 0x300 || mark > 0x328 || mark == 0x30f || mark == 0x311
+        || mark == 0x31b) {
+        return 0;
+    }
+    int32_t pair[] = {letter, (int32_t) mark};
+    bool joined = utf8proc_normalize_utf32(pair, 2, UTF8PROC_COMPOSE) == 1;
+    return joined && pair[0] < 0x800 ? pair[0] : 0;
+}
+
+void
+utf8_compose_latin(char *s)
+{
+    char *to = s;
+    while (*s) {
+        uint32_t mark;
+        int32_t joined = 0;
+        if (utf8_is_printable_ascii(*s) && utf8_decode(s + 1, &mark) == 2) {
+            joined = join_accent(*s, mark);
+        }
+        if (joined) {
+            to += utf8proc_encode_char(joined, (uint8_t *) to);
+            s += 3;
+        } else {
+            *to++ = *s++;
+        }
+    }
+    *to = '\0';
+}
+
+char *
+utf8_normalise(const char *s)
+{
+    const char *rest = s;
+    while (utf8_is_printable_ascii(*rest)) {
+        rest++;
+    }
+    if (!*rest) {
+        return NULL;
+    }
+
+    char *normal = (char *) utf8proc_NFC((const uint8_t *) s);
+    if (normal && !strcmp(normal, s)) {
+        free(normal);
+        return NULL;
+    }
+    return normal;
+}
+
+char
+utf8_base_letter(uint32_t code)
+{
+    int32_t parts[4];
+    ssize_t n = utf8proc_decompose_char((int32_t) code, parts, 4,
+                                        UTF8PROC_DECOMPOSE, NULL);
+    if (n < 2 || n > 4 || parts[0] >= 0x80 || !isalpha(parts[0])) {
+        return '\0';
+    }
+    return (char) parts[0];
 }

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "proto/json/fast_parse.h"
-#include "proto/rpc/method.h"
+#include "proto/rpc/limits.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

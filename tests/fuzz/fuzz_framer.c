@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 #include "daemon/net/line_framer.h"
-#include "proto/rpc/method.h"
+#include "proto/rpc/limits.h"
 
 #define STREAM_MAX_BYTES ((size_t) 4 * MESSAGE_MAX_BYTES)
 #define PIECE_MAX_BYTES 16384

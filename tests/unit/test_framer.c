@@ -6,7 +6,7 @@
 #include <cmocka.h>
 
 #include "daemon/net/line_framer.h"
-#include "proto/rpc/method.h"
+#include "proto/rpc/limits.h"
 
 /* Feeds 'stream' in pieces, and checks what comes out: each short message or
  * long one's length, or the reason for refusing it, followed by a bar. */

@@ -7,6 +7,7 @@
 #ifndef TOOLS_CLIENT_CLIENT_H
 #define TOOLS_CLIENT_CLIENT_H
 
+#include "proto/rpc/method.h"
 #include "tools/client/site.h"
 
 /* The reason of the error when no daemon could be asked, or none leads. */

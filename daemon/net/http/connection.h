@@ -12,6 +12,8 @@
 #include "daemon/net/admission.h"
 #include "daemon/net/line_framer.h"
 
+#include "proto/rpc/limits.h"
+
 /* Bodies up to here are read, so that 'too_large' can be said in JSON. */
 #define HTTP_BODY_MAX_BYTES ((size_t) 4 * MESSAGE_MAX_BYTES)
 

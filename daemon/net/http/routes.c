@@ -5,6 +5,7 @@
 #include "daemon/net/http/connection.h"
 #include "daemon/net/http/metrics.h"
 #include "daemon/service/stats.h"
+#include "proto/rpc/limits.h"
 #include "proto/util/xalloc.h"
 
 #define HEADERS_MAX_BYTES 8192

@@ -4,6 +4,7 @@
 #include "daemon/rpc/methods/common.h"
 #include "daemon/service/backup.h"
 #include "daemon/service/reload.h"
+#include "proto/rpc/limits.h"
 #include "proto/util/clock.h"
 
 #define BACKUP_PIECE_BYTES ((size_t) 128 << 10)

@@ -124,7 +124,8 @@ handle_link_list(struct call *call)
     error =
         error ? error : param_string("node", call_param(call, "node"), &name);
     if (!error && name) {
-        error = param_blame("node", network_match_node(network, name, &node));
+        error =
+            param_set_field("node", network_match_node(network, name, &node));
         if (error) {
             error->reason = REASON_NOT_FOUND;
         }

@@ -1,4 +1,5 @@
 /* The commands about the daemon itself: status, reload and call. */
+#include "proto/rpc/limits.h"
 #include "proto/util/xalloc.h"
 #include "tools/client/rpc.h"
 #include "tools/common/terminal.h"

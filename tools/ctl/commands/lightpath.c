@@ -1,6 +1,7 @@
 /* The commands that compute, reserve, change and show lightpaths. */
 #include <stdlib.h>
 
+#include "proto/rpc/limits.h"
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"
 #include "tools/client/rpc.h"

@@ -16,6 +16,7 @@
 #include <stdlib.h>
 #include <strings.h>
 
+#include "proto/rpc/limits.h"
 #include "proto/util/xalloc.h"
 #include "tools/common/terminal.h"
 #include "tools/ctl/assets.h"

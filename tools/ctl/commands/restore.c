@@ -12,6 +12,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "proto/rpc/limits.h"
 #include "proto/util/xalloc.h"
 #include "tools/client/rpc.h"
 #include "tools/common/terminal.h"
