@@ -184,7 +184,7 @@ deal_init(struct deal *d, struct search *search, const struct assignment *task)
     d->at_once[0] = d->supply[0] = 0;
     for (unsigned set = 1; set < d->n_sets; set++) {
         unsigned rest = set & (set - 1);
-        uint8_t with = 1 + d->at_once[rest & ~task->rivals[__builtin_ctz(set)]];
+        uint8_t with = 1 + d->at_once[rest & ~task->overlapping[__builtin_ctz(set)]];
         d->at_once[set] = with > d->at_once[rest] ? with : d->at_once[rest];
         d->supply[set] = 0;
     }
@@ -249,17 +249,17 @@ are_alike(const struct search *search, const struct assignment *task,
           unsigned a, unsigned b)
 {
     return task->counts[a] == task->counts[b]
-           && !((task->rivals[a] ^ task->rivals[b]) & ~(1U << a | 1U << b))
+           && !((task->overlapping[a] ^ task->overlapping[b]) & ~(1U << a | 1U << b))
            && !memcmp(task->routes[a]->colours, task->routes[b]->colours,
                       search->graph->n_words * sizeof(uint64_t));
 }
 
 /* Places the runs of the routes that are 'waiting', each at or above its
- * 'floors' entry.  If any placing fits, so does one that is built in order of
+ * 'lowest' entry.  If any placing fits, so does one that is built in order of
  * first colour, with each run as low as the earlier ones allow. */
 static bool
 place_runs(struct search *search, const struct assignment *task,
-           path_set waiting, const unsigned *floors, uint64_t *chosen)
+           path_set waiting, const unsigned *lowest, uint64_t *chosen)
 {
     size_t n_words = search->graph->n_words;
     unsigned order[PATHS_MAX], firsts[PATHS_MAX], n = 0;
@@ -267,7 +267,7 @@ place_runs(struct search *search, const struct assignment *task,
     for (unsigned rest = waiting; rest; rest &= rest - 1) {
         unsigned i = (unsigned) __builtin_ctz(rest), at = n;
         int first = first_fit(search, task->routes[i], task->counts[i],
-                              floors[i], chosen + i * n_words);
+                              lowest[i], chosen + i * n_words);
         if (first < 0 || !search_spend(search, 2 + n_words)) {
             return false;
         }
@@ -285,9 +285,9 @@ place_runs(struct search *search, const struct assignment *task,
             tried |= are_alike(search, task, order[before], i);
         }
         for (unsigned j = 0; j < task->n_routes; j++) {
-            unsigned floor =
-                firsts[i] + (task->rivals[i] >> j & 1 ? task->counts[i] : 0);
-            raised[j] = floor > floors[j] ? floor : floors[j];
+            unsigned start =
+                firsts[i] + (task->overlapping[i] >> j & 1 ? task->counts[i] : 0);
+            raised[j] = start > lowest[j] ? start : lowest[j];
         }
         if (!tried
             && place_runs(search, task, waiting & ~(1U << i), raised, chosen)) {
@@ -303,12 +303,12 @@ bool
 assign_colours(struct search *search, const struct assignment *task,
                uint64_t *chosen)
 {
-    static const unsigned no_floors[PATHS_MAX];
+    static const unsigned from_zero[PATHS_MAX];
     size_t n_words = search->graph->n_words;
     path_set meeting = 0;
 
     for (unsigned i = 0; i < task->n_routes; i++) {
-        meeting |= task->rivals[i];
+        meeting |= task->overlapping[i];
     }
     if (!meeting && task->counts) {
         for (unsigned i = 0; i < task->n_routes; i++) {
@@ -322,7 +322,7 @@ assign_colours(struct search *search, const struct assignment *task,
     return deal_scattered(search, task, chosen)
            && (!search->problem->contiguous
                || place_runs(search, task, (1U << task->n_routes) - 1,
-                             no_floors, chosen));
+                             from_zero, chosen));
 }
 
 bool

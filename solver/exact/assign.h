@@ -6,7 +6,7 @@
 
 struct assignment {
     const struct route *const *routes;
-    const path_set *rivals; /* By route: those that it shares no colour with. */
+    const path_set *overlapping; /* By route: those that it shares no colour with. */
     unsigned n_routes;
 
     /* By route: how many colours it takes, no more than its width.  NULL for

@@ -1,12 +1,12 @@
 /* Quick answers, so that a solve that meets a limit has something to show, and
  * one that does not has a cost to beat.
  *
- * A guess routes its paths one after another, each by a beam search, out of the
- * way of those before it.  Successive guesses widen the beam, vary its thrift,
+ * A beam search routes its paths one after another, each by a beam search, out of the
+ * way of those before it.  Successive tries widen the beam, vary its colour_weight,
  * and start from routes that the tree has reached. */
 #include "solver/exact/tree.h"
 
-#define GUESSES_AT_A_TIME 16
+#define SEARCHES_AT_A_TIME 16
 #define MAX_BEAM_BITS 12
 
 struct attempt {
@@ -32,16 +32,16 @@ next_route(struct attempt *a, unsigned k, bool first, uint64_t *colours)
 
     query.k = k;
     query.banned_arcs = a->met;
-    const struct route *alone = finder_guess(&tree->finder, &query, a->stop_at);
+    const struct route *alone = path_search_beam(&tree->path_search, &query, a->stop_at);
 
-    if (!first && !clash_keeps_apart(problem)) {
+    if (!first && !conflict_keeps_apart(problem)) {
         colours_copy(colours, a->unused, n_words);
         colours_keep_run_starts(colours, n_words, problem->contiguous ? k : 1);
         query.allowed = colours;
         query.banned_arcs = a->barred;
         query.max_cost = alone ? alone->cost - 1 : query.max_cost;
         const struct route *beside =
-            finder_guess(&tree->finder, &query, a->stop_at);
+            path_search_beam(&tree->path_search, &query, a->stop_at);
         if (beside) {
             colours_and(colours, beside->colours, a->unused, n_words);
             return beside;
@@ -68,26 +68,26 @@ occupy(struct attempt *a, const struct route *route, uint64_t *colours,
     }
     colours_keep_lowest(colours, n_words, count);
     colours_minus(a->unused, a->unused, colours, n_words);
-    clash_mark(search, a->barred, route, false);
-    clash_mark(search, a->met, route, true);
+    conflict_mark(search, a->barred, route, false);
+    conflict_mark(search, a->met, route, true);
 }
 
 /* Guesses 'n' paths, the first of them along 'seed' unless that is NULL. */
 static void
-guess_paths(struct attempt *a, unsigned n, const struct route *seed)
+route_greedily(struct attempt *a, unsigned n, const struct route *seed)
 {
     struct search *search = a->tree->search;
-    const struct terrain *t = &a->tree->finder.terrain;
+    const struct bounds *bounds = &a->tree->path_search.bounds;
     bool protect = search->problem->protect;
     unsigned left = search->problem->colours * (protect ? n : 1);
     const struct route *routes[PATHS_MAX];
     unsigned counts[PATHS_MAX];
 
-    if (left < n || !terrain_map_excluded(t, a->barred)
-        || !terrain_map_excluded(t, a->met)) {
+    if (left < n || !bounds_map_excluded(bounds, a->barred)
+        || !bounds_map_excluded(bounds, a->met)) {
         return;
     }
-    colours_fill(a->unused, t->graph->n_colours);
+    colours_fill(a->unused, bounds->graph->n_colours);
 
     for (unsigned i = 0; i < n; i++) {
         unsigned after = n - i - 1;
@@ -97,7 +97,7 @@ guess_paths(struct attempt *a, unsigned n, const struct route *seed)
 
         routes[i] = !i && seed && seed->width >= least ? seed : NULL;
         if (routes[i]) {
-            colours_copy(colours, seed->colours, t->graph->n_words);
+            colours_copy(colours, seed->colours, bounds->graph->n_words);
         }
         for (unsigned k = (left + after) / (n - i); !routes[i] && k >= least;
              k /= 2) {
@@ -111,50 +111,50 @@ guess_paths(struct attempt *a, unsigned n, const struct route *seed)
         left -= counts[i];
         occupy(a, routes[i], colours, counts[i]);
     }
-    best_try(&a->tree->best, routes, n, counts);
+    incumbent_try(&a->tree->incumbent, routes, n, counts);
 }
 
 void
-guess(struct tree *tree, uint64_t work)
+beam_search_run(struct tree *tree, uint64_t work)
 {
-    static const unsigned thrifts[] = {0, 16, 128, 4096};
+    static const unsigned colour_weights[] = {0, 16, 128, 4096};
     struct search *search = tree->search;
     const struct problem *problem = search->problem;
     size_t map_words = colours_words(search->graph->n_arcs);
 
-    if (!tree->guess_maps) {
-        tree->guess_maps =
-            search_alloc(search, 2 * map_words, sizeof *tree->guess_maps);
+    if (!tree->beam_maps) {
+        tree->beam_maps =
+            search_alloc(search, 2 * map_words, sizeof *tree->beam_maps);
     }
-    if (!tree->guess_maps) {
+    if (!tree->beam_maps) {
         return;
     }
     struct attempt a = {
         .tree = tree,
         .query.max_cost = COST_BEYOND - 1,
         .stop_at = search->work + work,
-        .barred = tree->guess_maps,
-        .met = tree->guess_maps + map_words,
+        .barred = tree->beam_maps,
+        .met = tree->beam_maps + map_words,
     };
 
-    for (unsigned i = 0; i < GUESSES_AT_A_TIME; i++, tree->n_guesses++) {
+    for (unsigned i = 0; i < SEARCHES_AT_A_TIME; i++, tree->n_beam_searches++) {
         const struct node *node = tree->current;
-        unsigned turn = tree->n_guesses;
-        unsigned bits = turn / ARRAY_SIZE(thrifts);
+        unsigned turn = tree->n_beam_searches;
+        unsigned bits = turn / ARRAY_SIZE(colour_weights);
 
         a.query.beam = 1U << (bits < MAX_BEAM_BITS ? bits : MAX_BEAM_BITS);
-        a.query.thrift = thrifts[turn % ARRAY_SIZE(thrifts)];
-        const struct route *seed = node->lanes[turn % node->n_paths].route;
-        if (seed && !tree->finder.terrain.stage_at) {
-            guess_paths(&a, node->n_paths, seed);
+        a.query.colour_weight = colour_weights[turn % ARRAY_SIZE(colour_weights)];
+        const struct route *seed = node->paths[turn % node->n_paths].route;
+        if (seed && !tree->path_search.bounds.stage_at) {
+            route_greedily(&a, node->n_paths, seed);
         }
-        guess_paths(&a,
+        route_greedily(&a,
                     problem->max_paths
                         - turn / 3
                               % (problem->max_paths - problem->min_paths + 1),
                     NULL);
 
-        /* A guess that ran out of work is made again next time. */
+        /* A beam search that ran out of work is made again next time. */
         if (search->limit || search->work >= a.stop_at) {
             return;
         }

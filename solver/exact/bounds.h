@@ -13,7 +13,7 @@
 /* More than any loop-free path can cost, and safe to add to itself. */
 #define COST_BEYOND (INT64_C(1) << 61)
 
-struct terrain {
+struct bounds {
     struct search *search;
     const struct graph *graph;
     struct mask mask;
@@ -26,52 +26,52 @@ struct terrain {
     uint32_t n_stages, n_states;
     uint32_t *stage_at;
 
-    /* By state.  The cost is bounded by terrain_cost_left().  The others are
+    /* By state.  The cost is bounded by bounds_cost_left().  The others are
      * NULL unless the problem limits them; a hop counts WEIGHT_SCALE. */
     const int64_t *cost_left, *length_left, *hops_left;
     int64_t radius;
-    struct stairs stairs; /* A closer bound on the cost, once it is built. */
+    struct colour_bound colour_bound; /* A closer bound on the cost, once it is built. */
 
-    /* Private to terrain.c. */
+    /* Private to bounds.c. */
     int64_t *distance;
     struct heap frontier;
     bool complete;
 };
 
 /* Returns false at a limit, or if the nodes to pass rule out every path. */
-bool terrain_init(struct terrain *, struct search *, const int64_t *cost);
+bool bounds_init(struct bounds *, struct search *, const int64_t *cost);
 
 /* Spends about 'work' on closer bounds.  Returns true if they changed. */
-bool terrain_improve(struct terrain *, uint64_t work);
+bool bounds_improve(struct bounds *, uint64_t work);
 
 /* Returns true if 'arc' has the colours for some path of the problem. */
-bool terrain_usable(const struct terrain *, uint32_t arc);
+bool bounds_usable(const struct bounds *, uint32_t arc);
 
 /* Makes 'map' hold the arcs that the mask excludes.  Returns false at a limit.
  */
-bool terrain_map_excluded(const struct terrain *, uint64_t *map);
+bool bounds_map_excluded(const struct bounds *, uint64_t *map);
 
 static inline int64_t
-terrain_arc_cost(const struct terrain *terrain, uint32_t arc)
+bounds_arc_cost(const struct bounds *bounds, uint32_t arc)
 {
-    return terrain->cost ? terrain->cost[arc] : WEIGHT_SCALE;
+    return bounds->cost ? bounds->cost[arc] : WEIGHT_SCALE;
 }
 
 /* Returns a lower bound on the cost from 'state' to the target, which falls
  * along a usable arc by no more than its cost.  At most COST_BEYOND. */
 static inline int64_t
-terrain_cost_left(const struct terrain *terrain, uint32_t state)
+bounds_cost_left(const struct bounds *bounds, uint32_t state)
 {
-    int64_t left = terrain->cost_left[state];
-    return left < terrain->radius ? left : terrain->radius;
+    int64_t left = bounds->cost_left[state];
+    return left < bounds->radius ? left : bounds->radius;
 }
 
 /* Returns the work of looking at 'n' arcs into a node.  They lie far apart, so
  * in a large graph each misses the cache. */
 static inline uint64_t
-terrain_backward_work(const struct terrain *terrain, uint64_t n)
+bounds_backward_work(const struct bounds *bounds, uint64_t n)
 {
-    const struct graph *graph = terrain->graph;
+    const struct graph *graph = bounds->graph;
     return n * ((graph->n_arcs > 100000 ? 3 : 1) + graph->n_words / 8);
 }
 
@@ -79,11 +79,11 @@ terrain_backward_work(const struct terrain *terrain, uint64_t n)
  * before 'end', having come as far as 'at'.  In a dense graph most of them are
  * too dear ever to matter. */
 static inline uint32_t
-terrain_batch_end(const struct terrain *terrain, uint32_t first, uint32_t at,
+bounds_batch_end(const struct bounds *bounds, uint32_t first, uint32_t at,
                   uint32_t end)
 {
     uint32_t batch = 8 + (at - first) / 2;
-    return end - at > 2 * batch && terrain->sorted ? at + batch : end;
+    return end - at > 2 * batch && bounds->sorted ? at + batch : end;
 }
 
 #endif

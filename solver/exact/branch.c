@@ -2,16 +2,16 @@
  * They are tried in the order of this file. */
 #include "solver/exact/tree.h"
 
-/* Adds a ban to 'lane', whose route goes if it 'breaks' it. */
+/* Adds a ban to 'path', whose route goes if it 'breaks' it. */
 static void
-add_ban(struct tree *tree, struct lane *lane, struct ban ban, bool breaks)
+add_ban(struct tree *tree, struct path_state *path, struct ban ban, bool breaks)
 {
     struct ban *copy = search_alloc(tree->search, 1, sizeof *copy);
     if (copy) {
         *copy = ban;
-        copy->next = lane->bans;
-        lane->bans = copy;
-        lane->route = breaks ? NULL : lane->route;
+        copy->next = path->bans;
+        path->bans = copy;
+        path->route = breaks ? NULL : path->route;
     }
 }
 
@@ -20,12 +20,12 @@ add_ban(struct tree *tree, struct lane *lane, struct ban ban, bool breaks)
 static bool
 split_loop(struct tree *tree, const struct node *node)
 {
-    uint32_t n_stages = tree->finder.terrain.n_stages;
+    uint32_t n_stages = tree->path_search.bounds.n_stages;
 
     for (unsigned i = 0; n_stages > 1 && i < node->n_paths; i++) {
         uint32_t stage;
         uint32_t twice =
-            clash_find_loop(&tree->clashes, node->lanes[i].route, &stage);
+            conflict_find_loop(&tree->conflicts, node->paths[i].route, &stage);
         if (twice == NO_ID) {
             continue;
         }
@@ -38,7 +38,7 @@ split_loop(struct tree *tree, const struct node *node)
             };
             struct node *child = node_copy(tree, node);
             if (child) {
-                add_ban(tree, &child->lanes[i], ban, true);
+                add_ban(tree, &child->paths[i], ban, true);
             }
             tree_add(tree, child);
         }
@@ -56,8 +56,8 @@ split_count(struct tree *tree, const struct node *node, unsigned i,
     struct node *more = node_copy(tree, node);
 
     if (fewer && more) {
-        fewer->lanes[i].most = count;
-        more->lanes[i].least = count + 1;
+        fewer->paths[i].most = count;
+        more->paths[i].least = count + 1;
         tree_add(tree, fewer);
         tree_add(tree, more);
     }
@@ -68,14 +68,14 @@ split_count(struct tree *tree, const struct node *node, unsigned i,
 static bool
 split_too_few(struct tree *tree, const struct node *node, unsigned *counts)
 {
-    if (!tree->best.prices->per_colour
+    if (!tree->incumbent.prices->per_colour
         && node_count(tree, node, true, counts)) {
         return false;
     }
     node_count(tree, node, false, counts);
     for (unsigned i = 0; i < node->n_paths; i++) {
-        if (counts[i] > node->lanes[i].route->width) {
-            split_count(tree, node, i, node->lanes[i].route->width);
+        if (counts[i] > node->paths[i].route->width) {
+            split_count(tree, node, i, node->paths[i].route->width);
             return true;
         }
     }
@@ -90,19 +90,19 @@ add_banned(struct tree *tree, const struct node *node, path_set paths,
     struct node *child = node_copy(tree, node);
 
     for (unsigned i = 0; child && i < node->n_paths; i++) {
-        struct lane *lane = &child->lanes[i];
+        struct path_state *path = &child->paths[i];
         if (!(paths >> i & 1)) {
             continue;
         }
-        if (i && paths >> (i - 1) & 1 && lane->bans == node->lanes[i - 1].bans
-            && lane->route == node->lanes[i - 1].route) {
-            /* Lanes that share their bans can borrow routes. */
-            lane->bans = lane[-1].bans;
-            lane->route = lane[-1].route;
+        if (i && paths >> (i - 1) & 1 && path->bans == node->paths[i - 1].bans
+            && path->route == node->paths[i - 1].route) {
+            /* Paths that share their bans can borrow routes. */
+            path->bans = path[-1].bans;
+            path->route = path[-1].route;
         } else {
             add_ban(
-                tree, lane, (struct ban){.resource = resource},
-                clash_route_uses(tree->search->graph, lane->route, resource));
+                tree, path, (struct ban){.resource = resource},
+                conflict_route_uses(tree->search->graph, path->route, resource));
         }
     }
     tree_add(tree, child);
@@ -112,15 +112,15 @@ add_banned(struct tree *tree, const struct node *node, path_set paths,
 static path_set
 twins_of(const struct node *node, unsigned i)
 {
-    const struct lane *a = &node->lanes[i];
+    const struct path_state *a = &node->paths[i];
     unsigned twins = 0;
 
     for (unsigned j = 0; j < node->n_paths; j++) {
-        const struct lane *b = &node->lanes[j];
+        const struct path_state *b = &node->paths[j];
         unsigned both = 1U << i | 1U << j;
         if (j != i && a->least == b->most && a->most == b->least
             && a->least == a->most && a->bans == b->bans
-            && a->demands == b->demands && a->allowed == b->allowed
+            && a->requirements == b->requirements && a->allowed == b->allowed
             && !((node->apart[i] ^ node->apart[j]) & ~both)
             && !((node->meets[i] ^ node->meets[j]) & ~both)) {
             twins |= 1U << j;
@@ -132,17 +132,17 @@ twins_of(const struct node *node, unsigned i)
 /* One of two paths gives up what they share.  If no two may share it, then
  * either the first does or all the others do.  Twins need only one child. */
 static void
-split_clash(struct tree *tree, const struct node *node,
-            const struct clash *clash)
+split_conflict(struct tree *tree, const struct node *node,
+            const struct conflict *conflict)
 {
-    path_set twins = twins_of(node, clash->a);
-    path_set a = 1U << clash->a, b = 1U << clash->b;
+    path_set twins = twins_of(node, conflict->a);
+    path_set a = 1U << conflict->a, b = 1U << conflict->b;
 
     if (twins & b) {
-        add_banned(tree, node, clash->always ? twins : b, clash->resource);
+        add_banned(tree, node, conflict->always ? twins : b, conflict->resource);
     } else {
-        add_banned(tree, node, clash->always ? ~a : b, clash->resource);
-        add_banned(tree, node, a, clash->resource);
+        add_banned(tree, node, conflict->always ? ~a : b, conflict->resource);
+        add_banned(tree, node, a, conflict->resource);
     }
 }
 
@@ -153,14 +153,14 @@ join(path_set *relation, unsigned a, unsigned b)
     relation[b] |= 1U << a;
 }
 
-/* Queues a child for each pair of rivals that might yet keep apart, and leaves
- * 'node' standing for the answers in which all rivals meet. */
+/* Queues a child for each pair of overlapping that might yet keep apart, and leaves
+ * 'node' standing for the answers in which all overlapping meet. */
 static void
-split_rivals(struct tree *tree, struct node *node, const path_set *rivals)
+split_overlapping(struct tree *tree, struct node *node, const path_set *overlapping)
 {
     for (unsigned a = node->n_paths; a--;) {
         for (unsigned b = 0; b < a; b++) {
-            if ((rivals[a] & ~node->meets[a]) >> b & 1) {
+            if ((overlapping[a] & ~node->meets[a]) >> b & 1) {
                 struct node *child = node_copy(tree, node);
                 if (child) {
                     join(child->apart, a, b);
@@ -178,19 +178,19 @@ split_open_count(struct tree *tree, const struct node *node,
                  const unsigned *counts)
 {
     for (unsigned i = 0; i < node->n_paths; i++) {
-        const struct lane *lane = &node->lanes[i];
-        if (lane->least < lane->most) {
-            split_count(tree, node, i, counts[i] - (counts[i] == lane->most));
+        const struct path_state *path = &node->paths[i];
+        if (path->least < path->most) {
+            split_count(tree, node, i, counts[i] - (counts[i] == path->most));
             return true;
         }
     }
     return false;
 }
 
-/* Returns what 'lane' is allowed of 'colours', or of all others if 'invert'.
+/* Returns what 'path' is allowed of 'colours', or of all others if 'invert'.
  * NULL at a limit. */
 static const uint64_t *
-allow(struct tree *tree, const struct lane *lane, const uint64_t *colours,
+allow(struct tree *tree, const struct path_state *path, const uint64_t *colours,
       bool invert)
 {
     size_t n_words = tree->search->graph->n_words;
@@ -198,38 +198,38 @@ allow(struct tree *tree, const struct lane *lane, const uint64_t *colours,
 
     for (size_t i = 0; set && i < n_words; i++) {
         set[i] = (invert ? ~colours[i] : colours[i])
-                 & (lane->allowed ? lane->allowed[i] : UINT64_MAX);
+                 & (path->allowed ? path->allowed[i] : UINT64_MAX);
     }
     return set;
 }
 
-/* Makes 'lane' take at least 'count' colours that are not in 'colours'. */
+/* Makes 'path' take at least 'count' colours that are not in 'colours'. */
 static void
-demand_others(struct tree *tree, struct lane *lane, const uint64_t *colours,
+require_others(struct tree *tree, struct path_state *path, const uint64_t *colours,
               unsigned count)
 {
     size_t n_words = tree->search->graph->n_words;
 
-    lane->route = NULL;
-    if (tree->search->problem->contiguous || count >= lane->most) {
-        lane->allowed = allow(tree, lane, colours, true);
+    path->route = NULL;
+    if (tree->search->problem->contiguous || count >= path->most) {
+        path->allowed = allow(tree, path, colours, true);
         return;
     }
-    struct demand *demand = search_alloc(
-        tree->search, 1, sizeof *demand + n_words * sizeof(uint64_t));
-    if (demand) {
-        *demand = (struct demand){lane->demands, count};
+    struct colour_requirement *requirement = search_alloc(
+        tree->search, 1, sizeof *requirement + n_words * sizeof(uint64_t));
+    if (requirement) {
+        *requirement = (struct colour_requirement){path->requirements, count};
         for (size_t i = 0; i < n_words; i++) {
-            demand->colours[i] = ~colours[i];
+            requirement->colours[i] = ~colours[i];
         }
-        lane->demands = demand;
+        path->requirements = requirement;
     }
 }
 
 /* If the other paths are all held to some colours and all meet, path 'i' must
  * bring whatever those lack. */
 static void
-demand_shortfall(struct tree *tree, struct node *node, unsigned i)
+require_shortfall(struct tree *tree, struct node *node, unsigned i)
 {
     const struct problem *problem = tree->search->problem;
     size_t n_words = tree->search->graph->n_words;
@@ -238,18 +238,18 @@ demand_shortfall(struct tree *tree, struct node *node, unsigned i)
 
     memset(others, 0, n_words * sizeof *others);
     for (unsigned j = 0; j < node->n_paths; j++) {
-        const struct lane *lane = &node->lanes[j];
+        const struct path_state *path = &node->paths[j];
         if ((node->meets[j] | 1U << j) != (1U << node->n_paths) - 1
-            || (j != i && !lane->allowed)) {
+            || (j != i && !path->allowed)) {
             return;
         }
         if (j != i) {
-            colours_or(others, others, lane->allowed, n_words);
+            colours_or(others, others, path->allowed, n_words);
         }
     }
     unsigned have = colours_count(others, n_words);
     if (have < total) {
-        demand_others(tree, &node->lanes[i], others, total - have);
+        require_others(tree, &node->paths[i], others, total - have);
     }
 }
 
@@ -262,24 +262,24 @@ split_colours(struct tree *tree, struct node *node)
     bool contiguous = tree->search->problem->contiguous;
 
     for (unsigned i = 0; i < node->n_paths; i++) {
-        struct lane *lane = &node->lanes[i];
+        struct path_state *path = &node->paths[i];
         uint64_t had[COLOURS_MAX_WORDS] = {0};
 
-        colours_copy(had, lane->route->colours, n_words);
-        colours_keep_run_starts(had, n_words, contiguous ? lane->least : 1);
-        if (lane->allowed && colours_subset(lane->allowed, had, n_words)) {
+        colours_copy(had, path->route->colours, n_words);
+        colours_keep_run_starts(had, n_words, contiguous ? path->least : 1);
+        if (path->allowed && colours_subset(path->allowed, had, n_words)) {
             continue;
         }
         struct node *child = node_copy(tree, node);
         if (!child) {
             return;
         }
-        demand_others(tree, &child->lanes[i], had, 1);
+        require_others(tree, &child->paths[i], had, 1);
         if (!contiguous) {
-            demand_shortfall(tree, child, i);
+            require_shortfall(tree, child, i);
         }
         tree_add(tree, child);
-        lane->allowed = allow(tree, lane, had, false);
+        path->allowed = allow(tree, path, had, false);
     }
 }
 
@@ -289,36 +289,36 @@ branch(struct tree *tree, struct node *node)
     const struct problem *problem = tree->search->problem;
     const struct route *routes[PATHS_MAX];
     unsigned counts[PATHS_MAX];
-    struct clash clash;
+    struct conflict conflict;
 
     for (unsigned i = 0; i < node->n_paths; i++) {
-        routes[i] = node->lanes[i].route;
+        routes[i] = node->paths[i].route;
     }
     if (split_loop(tree, node) || tree->search->limit
         || split_too_few(tree, node, counts)
-        || !clash_find(&tree->clashes, routes, node->n_paths, node->apart,
-                       &clash)) {
+        || !conflict_find(&tree->conflicts, routes, node->n_paths, node->apart,
+                       &conflict)) {
         return;
     }
-    if (clash.found) {
-        split_clash(tree, node, &clash);
+    if (conflict.found) {
+        split_conflict(tree, node, &conflict);
         return;
     }
 
     /* Where the counts change neither cost nor shape, any will do. */
     bool fixed = problem->protect || problem->contiguous
-                 || tree->best.prices->per_colour;
+                 || tree->incumbent.prices->per_colour;
     path_set meeting = 0;
     for (unsigned i = 0; i < node->n_paths; i++) {
-        meeting |= clash.rivals[i];
+        meeting |= conflict.overlapping[i];
     }
-    struct assignment task = {routes, clash.rivals, node->n_paths,
+    struct assignment task = {routes, conflict.overlapping, node->n_paths,
                               fixed || !meeting ? counts : NULL};
-    if (best_offer(&tree->best, &task) || tree->search->limit) {
+    if (incumbent_offer(&tree->incumbent, &task) || tree->search->limit) {
         return;
     }
 
-    split_rivals(tree, node, clash.rivals);
+    split_overlapping(tree, node, conflict.overlapping);
     if (!fixed || !split_open_count(tree, node, counts)) {
         split_colours(tree, node);
     }

@@ -10,7 +10,7 @@
 #define LATER (UINT32_C(1) << 31)
 
 struct builder {
-    struct terrain *terrain;
+    struct bounds *bounds;
     size_t n_words, stride;
 
     /* In order of cost: the node, the cost and the colours of each step. */
@@ -37,7 +37,7 @@ log_step(struct builder *b, uint32_t node, int64_t cost, const uint64_t *more)
     uint64_t *reached = b->reached + node * b->n_words;
 
     if (b->n_steps == b->capacity) {
-        b->log = search_grow(b->terrain->search, b->log, &b->capacity,
+        b->log = search_grow(b->bounds->search, b->log, &b->capacity,
                              (1 + b->stride) * sizeof *b->log);
         if (!b->log) {
             return false;
@@ -57,13 +57,13 @@ log_step(struct builder *b, uint32_t node, int64_t cost, const uint64_t *more)
 static bool
 cross(const struct builder *b, uint32_t step, uint32_t arc, uint64_t *colours)
 {
-    const struct terrain *t = b->terrain;
+    const struct bounds *bounds = b->bounds;
 
-    mask_colours(&t->mask, arc, colours);
+    mask_colours(&bounds->mask, arc, colours);
     colours_and(colours, colours, logged(b, step) + 2, b->n_words);
-    return colours_count(colours, b->n_words) >= t->least
+    return colours_count(colours, b->n_words) >= bounds->least
            && !colours_subset(colours,
-                              b->reached + t->graph->tail[arc] * b->n_words,
+                              b->reached + bounds->graph->tail[arc] * b->n_words,
                               b->n_words);
 }
 
@@ -71,41 +71,41 @@ cross(const struct builder *b, uint32_t step, uint32_t arc, uint64_t *colours)
 static bool
 offer_batch(struct builder *b, uint32_t step, uint32_t at)
 {
-    struct terrain *t = b->terrain;
-    const uint32_t *in_arcs = t->graph->in_arcs;
-    const uint32_t *first = &t->graph->first_in[logged(b, step)[0]];
+    struct bounds *bounds = b->bounds;
+    const uint32_t *in_arcs = bounds->graph->in_arcs;
+    const uint32_t *first = &bounds->graph->first_in[logged(b, step)[0]];
     int64_t cost = (int64_t) logged(b, step)[1];
-    uint32_t pause = terrain_batch_end(t, first[0], at, first[1]);
+    uint32_t pause = bounds_batch_end(bounds, first[0], at, first[1]);
 
-    if (!search_spend(t->search, terrain_backward_work(t, pause - at))) {
+    if (!search_spend(bounds->search, bounds_backward_work(bounds, pause - at))) {
         return false;
     }
     for (; at < pause; at++) {
         uint64_t colours[COLOURS_MAX_WORDS];
         if (cross(b, step, in_arcs[at], colours)) {
-            int64_t key = cost + terrain_arc_cost(t, in_arcs[at]);
-            heap_push(t->search, &b->offers, (struct heap_item){key, at, step});
+            int64_t key = cost + bounds_arc_cost(bounds, in_arcs[at]);
+            heap_push(bounds->search, &b->offers, (struct heap_item){key, at, step});
         }
     }
     if (pause < first[1]) {
-        heap_push(t->search, &b->offers,
-                  (struct heap_item){cost + t->cost[in_arcs[pause]], pause,
+        heap_push(bounds->search, &b->offers,
+                  (struct heap_item){cost + bounds->cost[in_arcs[pause]], pause,
                                      step | LATER});
     }
-    return !t->search->limit;
+    return !bounds->search->limit;
 }
 
 static bool
 add_step(struct builder *b, uint32_t node, int64_t cost, const uint64_t *more)
 {
     return log_step(b, node, cost, more)
-           && offer_batch(b, b->n_steps - 1, b->terrain->graph->first_in[node]);
+           && offer_batch(b, b->n_steps - 1, b->bounds->graph->first_in[node]);
 }
 
 static bool
 take_offer(struct builder *b, struct heap_item offer)
 {
-    const struct graph *graph = b->terrain->graph;
+    const struct graph *graph = b->bounds->graph;
     uint32_t arc = graph->in_arcs[offer.tie];
     uint64_t colours[COLOURS_MAX_WORDS];
 
@@ -119,17 +119,17 @@ take_offer(struct builder *b, struct heap_item offer)
 static bool
 log_steps(struct builder *b, uint64_t work)
 {
-    struct terrain *t = b->terrain;
-    uint64_t stop_at = t->search->work + work;
+    struct bounds *bounds = b->bounds;
+    uint64_t stop_at = bounds->search->work + work;
     uint64_t all[COLOURS_MAX_WORDS] = {0};
 
-    colours_fill(all, t->graph->n_colours);
-    if (!add_step(b, t->search->problem->target, 0, all)) {
+    colours_fill(all, bounds->graph->n_colours);
+    if (!add_step(b, bounds->search->problem->target, 0, all)) {
         return false;
     }
-    while (b->offers.n && t->search->work < stop_at
-           && b->n_steps * b->stride < exact_tuning.stairs_words) {
-        if (!search_spend(t->search, 5)
+    while (b->offers.n && bounds->search->work < stop_at
+           && b->n_steps * b->stride < exact_tuning.colour_bound_words) {
+        if (!search_spend(bounds->search, 5)
             || !take_offer(b, heap_pop(&b->offers))) {
             return false;
         }
@@ -139,9 +139,9 @@ log_steps(struct builder *b, uint64_t work)
 
 /* Groups the logged steps by node. */
 static bool
-sort_steps(struct builder *b, struct stairs *stairs)
+sort_steps(struct builder *b, struct colour_bound *colour_bound)
 {
-    struct search *search = b->terrain->search;
+    struct search *search = b->bounds->search;
     uint32_t n_nodes = search->graph->n_nodes;
     uint64_t *steps =
         search_alloc(search, b->n_steps, b->stride * sizeof *steps);
@@ -158,30 +158,30 @@ sort_steps(struct builder *b, struct stairs *stairs)
         colours_copy(steps + b->first[entry[0] + 1]++ * b->stride, entry + 1,
                      b->stride);
     }
-    *stairs = (struct stairs){
+    *colour_bound = (struct colour_bound){
         .first = b->first,
         .steps = steps,
         .radius = b->offers.n ? b->offers.items[0].key : UNREACHED,
         .final =
-            !b->offers.n || b->n_steps * b->stride >= exact_tuning.stairs_words,
+            !b->offers.n || b->n_steps * b->stride >= exact_tuning.colour_bound_words,
     };
     return true;
 }
 
 bool
-stairs_build(struct stairs *stairs, struct terrain *terrain, uint64_t work)
+colour_bound_build(struct colour_bound *colour_bound, struct bounds *bounds, uint64_t work)
 {
-    const struct graph *graph = terrain->graph;
-    struct search *search = terrain->search;
+    const struct graph *graph = bounds->graph;
+    struct search *search = bounds->search;
     struct builder b = {
-        .terrain = terrain,
+        .bounds = bounds,
         .n_words = graph->n_words,
         .stride = 1 + graph->n_words,
     };
 
     /* With more, the tables of the nodes alone would outweigh the steps. */
-    if (stairs->final
-        || graph->n_nodes * b.n_words > exact_tuning.stairs_words) {
+    if (colour_bound->final
+        || graph->n_nodes * b.n_words > exact_tuning.colour_bound_words) {
         return false;
     }
     b.reached = search_alloc_filled(search, graph->n_nodes,
@@ -189,5 +189,5 @@ stairs_build(struct stairs *stairs, struct terrain *terrain, uint64_t work)
     b.first =
         search_alloc_filled(search, graph->n_nodes + 2, sizeof *b.first, 0);
     return b.reached && b.first && log_steps(&b, work)
-           && sort_steps(&b, stairs);
+           && sort_steps(&b, colour_bound);
 }

@@ -8,10 +8,10 @@
 
 #include "solver/graph.h"
 
-struct terrain;
+struct bounds;
 
 /* All zero until built. */
-struct stairs {
+struct colour_bound {
     /* Node v has the steps first[v] to first[v + 1] - 1.  A step is its cost
      * and then n_words of colours. */
     const uint32_t *first;
@@ -21,28 +21,28 @@ struct stairs {
     bool final;     /* There is no use in building them again. */
 };
 
-/* Builds the stairs afresh, as high as about 'work' pays for.  Returns true if
+/* Builds the colour_bound afresh, as high as about 'work' pays for.  Returns true if
  * it did.  They are of no use for adjacent colours. */
-bool stairs_build(struct stairs *, struct terrain *, uint64_t work);
+bool colour_bound_build(struct colour_bound *, struct bounds *, uint64_t work);
 
 /* Returns the bound for 'k' of 'colours' at 'node', which may be UNREACHED.  It
  * may drop colours that cannot reach the target. */
 static inline int64_t
-stairs_climb(const struct stairs *stairs, uint32_t node, uint64_t *colours,
+colour_bound_lookup(const struct colour_bound *colour_bound, uint32_t node, uint64_t *colours,
              unsigned k, size_t n_words)
 {
     size_t stride = 1 + n_words;
-    uint32_t n = stairs->first[node + 1] - stairs->first[node];
-    const uint64_t *step = stairs->steps + stairs->first[node] * stride;
+    uint32_t n = colour_bound->first[node + 1] - colour_bound->first[node];
+    const uint64_t *step = colour_bound->steps + colour_bound->first[node] * stride;
 
     if (!n) {
-        return stairs->radius;
+        return colour_bound->radius;
     }
     const uint64_t *top = step + (n - 1) * stride + 1;
     if (colours_count_common(colours, top, n_words) < k) {
-        return stairs->radius;
+        return colour_bound->radius;
     }
-    if (stairs->radius == UNREACHED) {
+    if (colour_bound->radius == UNREACHED) {
         colours_and(colours, colours, top, n_words);
     }
     while (n > 1) {

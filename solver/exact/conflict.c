@@ -1,24 +1,24 @@
 #include "solver/exact/conflict.h"
 
 struct scan {
-    struct clashes *clashes;
-    struct clash *clash;
+    struct conflicts *conflicts;
+    struct conflict *conflict;
     unsigned path;
     int64_t urgency, best_urgency;
 };
 
 static bool
-prepare(struct clashes *c)
+prepare(struct conflicts *c)
 {
-    const struct graph *graph = c->terrain->graph;
+    const struct graph *graph = c->bounds->graph;
 
     if (!c->users) {
         c->first[RESOURCE_LINK] = graph->n_arcs;
         c->first[RESOURCE_NODE] = c->first[RESOURCE_LINK] + graph->n_links;
         c->first[RESOURCE_SRLG] = c->first[RESOURCE_NODE] + graph->n_nodes;
         size_t n = c->first[RESOURCE_SRLG] + graph->n_srlgs;
-        c->users = search_alloc_filled(c->terrain->search, n, 2, 0);
-        c->heat = c->users ? c->users + n : NULL;
+        c->users = search_alloc_filled(c->bounds->search, n, 2, 0);
+        c->conflict_count = c->users ? c->users + n : NULL;
     }
     return c->users;
 }
@@ -65,19 +65,19 @@ static inline path_set
 note_use(struct scan *scan, struct resource resource, path_set barred,
          bool always)
 {
-    size_t at = scan->clashes->first[resource.kind] + resource.id;
-    path_set others = scan->clashes->users[at] & ~(1U << scan->path);
-    int64_t urgency = scan->urgency + scan->clashes->heat[at] * INT64_C(1024);
+    size_t at = scan->conflicts->first[resource.kind] + resource.id;
+    path_set others = scan->conflicts->users[at] & ~(1U << scan->path);
+    int64_t urgency = scan->urgency + scan->conflicts->conflict_count[at] * INT64_C(1024);
 
-    scan->clashes->users[at] |= 1U << scan->path;
+    scan->conflicts->users[at] |= 1U << scan->path;
     if (others & barred && urgency > scan->best_urgency) {
-        struct clash *clash = scan->clash;
+        struct conflict *conflict = scan->conflict;
         scan->best_urgency = urgency;
-        clash->found = true;
-        clash->always = always;
-        clash->resource = resource;
-        clash->a = (unsigned) __builtin_ctz(others & barred);
-        clash->b = scan->path;
+        conflict->found = true;
+        conflict->always = always;
+        conflict->resource = resource;
+        conflict->a = (unsigned) __builtin_ctz(others & barred);
+        conflict->b = scan->path;
     }
     return others;
 }
@@ -89,21 +89,21 @@ note_exclusive(void *scan, struct resource resource)
 }
 
 static inline void
-forget(void *clashes_, struct resource resource)
+forget(void *conflicts_, struct resource resource)
 {
-    struct clashes *clashes = clashes_;
-    clashes->users[clashes->first[resource.kind] + resource.id] = 0;
+    struct conflicts *conflicts = conflicts_;
+    conflicts->users[conflicts->first[resource.kind] + resource.id] = 0;
 }
 
 bool
-clash_find(struct clashes *c, const struct route *const *routes,
-           unsigned n_routes, const path_set *apart, struct clash *clash)
+conflict_find(struct conflicts *c, const struct route *const *routes,
+           unsigned n_routes, const path_set *apart, struct conflict *conflict)
 {
-    struct search *search = c->terrain->search;
-    struct scan scan = {c, clash, 0, 0, INT64_MIN};
-    bool may_meet = !clash_keeps_apart(search->problem);
+    struct search *search = c->bounds->search;
+    struct scan scan = {c, conflict, 0, 0, INT64_MIN};
+    bool may_meet = !conflict_keeps_apart(search->problem);
 
-    *clash = (struct clash){0};
+    *conflict = (struct conflict){0};
     if (n_routes == 1) {
         return true;
     }
@@ -120,12 +120,12 @@ clash_find(struct clashes *c, const struct route *const *routes,
             scan.urgency = -(int64_t) (j < n - 1 - j ? j : n - 1 - j);
             each_exclusive(search, arc, note_exclusive, &scan);
             if (may_meet) {
-                clash->rivals[i] |=
+                conflict->overlapping[i] |=
                     note_use(&scan, fibre_of(search, arc), apart[i], false);
             }
         }
         for (unsigned other = 0; other < i; other++) {
-            clash->rivals[other] |= (clash->rivals[i] >> other & 1) << i;
+            conflict->overlapping[other] |= (conflict->overlapping[i] >> other & 1) << i;
         }
     }
 
@@ -140,27 +140,27 @@ clash_find(struct clashes *c, const struct route *const *routes,
 }
 
 void
-clash_heat(struct clashes *c, struct resource resource)
+conflict_count_add(struct conflicts *c, struct resource resource)
 {
-    uint8_t *heat = &c->heat[c->first[resource.kind] + resource.id];
-    *heat += *heat < UINT8_MAX;
+    uint8_t *conflict_count = &c->conflict_count[c->first[resource.kind] + resource.id];
+    *conflict_count += *conflict_count < UINT8_MAX;
 }
 
 uint32_t
-clash_find_loop(struct clashes *c, const struct route *route, uint32_t *stage)
+conflict_find_loop(struct conflicts *c, const struct route *route, uint32_t *stage)
 {
-    const struct terrain *t = c->terrain;
-    const uint32_t *head = t->graph->head;
+    const struct bounds *bounds = c->bounds;
+    const uint32_t *head = bounds->graph->head;
     uint32_t twice = NO_ID;
 
     if (!prepare(c)) {
         return NO_ID;
     }
     path_set *seen = c->users + c->first[RESOURCE_NODE];
-    const uint8_t *heat = c->heat + c->first[RESOURCE_NODE];
+    const uint8_t *conflict_count = c->conflict_count + c->first[RESOURCE_NODE];
     for (uint32_t i = 0; i < route->n_arcs; i++) {
         uint32_t node = head[route->arcs[i]];
-        if (seen[node] && (twice == NO_ID || heat[node] > heat[twice])) {
+        if (seen[node] && (twice == NO_ID || conflict_count[node] > conflict_count[twice])) {
             twice = node;
         }
         seen[node] = 1;
@@ -168,11 +168,11 @@ clash_find_loop(struct clashes *c, const struct route *route, uint32_t *stage)
     for (uint32_t i = 0; i < route->n_arcs; i++) {
         seen[head[route->arcs[i]]] = 0;
     }
-    t->search->work += route->n_arcs / 2;
+    bounds->search->work += route->n_arcs / 2;
 
     *stage = 0;
     for (uint32_t i = 0; twice != NO_ID && head[route->arcs[i]] != twice; i++) {
-        *stage += t->stage_at[head[route->arcs[i]]] != NO_ID;
+        *stage += bounds->stage_at[head[route->arcs[i]]] != NO_ID;
     }
     return twice;
 }
@@ -202,7 +202,7 @@ arc_uses(const struct graph *graph, uint32_t arc, struct resource resource)
 }
 
 bool
-clash_route_uses(const struct graph *graph, const struct route *route,
+conflict_route_uses(const struct graph *graph, const struct route *route,
                  struct resource resource)
 {
     for (uint32_t i = 0; i < route->n_arcs; i++) {
@@ -226,7 +226,7 @@ mark(void *marking_, struct resource resource)
 }
 
 void
-clash_mark(struct search *search, uint64_t *map, const struct route *route,
+conflict_mark(struct search *search, uint64_t *map, const struct route *route,
            bool apart)
 {
     struct marking marking = {search, map};

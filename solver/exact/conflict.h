@@ -7,52 +7,52 @@
 /* A set of paths: a bit for each. */
 typedef uint8_t path_set;
 
-/* Start with all zero but 'terrain'. */
-struct clashes {
-    const struct terrain *terrain;
+/* Start with all zero but 'bounds'. */
+struct conflicts {
+    const struct bounds *bounds;
 
-    /* Private to clash.c.  By resource. */
+    /* Private to conflict.c.  By resource. */
     path_set *users; /* Empty between calls. */
-    uint8_t *heat;
+    uint8_t *conflict_count;
     size_t first[RESOURCE_SRLG + 1];
 };
 
 /* Paths 'a' and 'b' share a resource that they may not. */
-struct clash {
+struct conflict {
     bool found;
     bool always; /* No two paths may share it, apart or not. */
     struct resource resource;
     unsigned a, b;
 
     /* By path: the others that it meets, and so must differ from in colour. */
-    path_set rivals[PATHS_MAX];
+    path_set overlapping[PATHS_MAX];
 };
 
-/* Finds the clash that is best resolved first.  apart[i] has the paths that
+/* Finds the conflict that is best resolved first.  apart[i] has the paths that
  * path i may not meet, whatever the problem allows.  Returns false at a
  * limit. */
-bool clash_find(struct clashes *, const struct route *const *routes,
-                unsigned n_routes, const path_set *apart, struct clash *);
+bool conflict_find(struct conflicts *, const struct route *const *routes,
+                unsigned n_routes, const path_set *apart, struct conflict *);
 
 /* Notes that a path found it hard to do without 'resource'. */
-void clash_heat(struct clashes *, struct resource resource);
+void conflict_count_add(struct conflicts *, struct resource resource);
 
 /* Returns a node that 'route' enters twice, and sets '*stage' to the stage of
  * its first visit.  Returns NO_ID if there is none, or at a limit. */
-uint32_t clash_find_loop(struct clashes *, const struct route *route,
+uint32_t conflict_find_loop(struct conflicts *, const struct route *route,
                          uint32_t *stage);
 
-bool clash_route_uses(const struct graph *, const struct route *,
+bool conflict_route_uses(const struct graph *, const struct route *,
                       struct resource);
 
 /* Adds to 'map' the arcs that a path may not use if it is to be disjoint from
  * 'route' as the problem asks and, if 'apart', not to meet it at all. */
-void clash_mark(struct search *, uint64_t *map, const struct route *route,
+void conflict_mark(struct search *, uint64_t *map, const struct route *route,
                 bool apart);
 
 /* Returns true if disjoint paths never contend for a colour. */
 static inline bool
-clash_keeps_apart(const struct problem *problem)
+conflict_keeps_apart(const struct problem *problem)
 {
     return problem->disjoint
            & (problem->bidirectional ? DISJOINT_LINK : DISJOINT_ARC);

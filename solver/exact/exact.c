@@ -8,10 +8,10 @@ struct exact_tuning exact_tuning = {
     .first_bounds = 300,
     .improve_after = 600,
     .dijkstra_per_arc = 5,
-    .stairs_per_slot = 2,
-    .stairs_words = 1 << 20,
+    .colour_bound_per_slot = 2,
+    .colour_bound_words = 1 << 20,
     .dense_degree = 16,
-    .guess_after = 40000,
+    .slow_after = 40000,
 };
 
 void

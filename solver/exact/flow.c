@@ -1,5 +1,5 @@
 /* Minimum-cost flow by successive shortest paths, which for two paths is
- * Suurballe's algorithm.  The terrain's bounds are the first potentials, so
+ * Suurballe's algorithm.  The bounds' bounds are the first potentials, so
  * each search heads straight for the target.
  *
  * For node-disjoint paths a node is two places: its entrance, which has its
@@ -10,7 +10,7 @@
 
 struct place {
     int64_t distance; /* Under reduced costs. */
-    int64_t lift;     /* The potential, less the terrain's bound. */
+    int64_t lift;     /* The potential, less the bounds' bound. */
     uint32_t from;    /* The place before. */
     uint32_t arc;     /* From there, either way round; NO_ID within a node. */
     uint32_t round;   /* In which those three were set. */
@@ -18,7 +18,7 @@ struct place {
 };
 
 struct flow {
-    const struct terrain *terrain;
+    const struct bounds *bounds;
     const struct graph *graph;
     struct search *search;
     int colour;
@@ -31,14 +31,14 @@ struct flow {
 };
 
 static bool
-flow_init(struct flow *f, const struct terrain *terrain, int colour)
+flow_init(struct flow *f, const struct bounds *bounds, int colour)
 {
-    struct search *search = terrain->search;
-    const struct graph *graph = terrain->graph;
+    struct search *search = bounds->search;
+    const struct graph *graph = bounds->graph;
     bool split = search->problem->disjoint & DISJOINT_NODE;
 
     *f = (struct flow){
-        .terrain = terrain,
+        .bounds = bounds,
         .graph = graph,
         .search = search,
         .colour = colour,
@@ -63,13 +63,13 @@ is_spare(const struct flow *f, uint32_t arc)
 {
     uint64_t colours[COLOURS_MAX_WORDS];
 
-    if (colours_has(f->used, arc) || !terrain_usable(f->terrain, arc)) {
+    if (colours_has(f->used, arc) || !bounds_usable(f->bounds, arc)) {
         return false;
     }
     if (f->colour == FLOW_ANY_COLOUR) {
         return true;
     }
-    mask_colours(&f->terrain->mask, arc, colours);
+    mask_colours(&f->bounds->mask, arc, colours);
     return colours_has(colours, (size_t) f->colour);
 }
 
@@ -80,7 +80,7 @@ relax(struct flow *f, uint32_t from, uint32_t to, uint32_t arc, int64_t base,
       bool forward)
 {
     struct place *place = &f->places[to];
-    int64_t left = terrain_cost_left(f->terrain, node_of(f, to));
+    int64_t left = bounds_cost_left(f->bounds, node_of(f, to));
     int64_t distance = base + left + place->lift;
 
     if ((place->round != f->round || distance < place->distance)
@@ -99,11 +99,11 @@ static bool
 scan(struct flow *f, uint32_t at)
 {
     const struct graph *graph = f->graph;
-    const struct terrain *t = f->terrain;
+    const struct bounds *bounds = f->bounds;
     uint32_t node = node_of(f, at);
     uint32_t inflow = f->places[node].inflow;
     int64_t base = f->places[at].distance - f->places[at].lift
-                   - terrain_cost_left(t, node);
+                   - bounds_cost_left(bounds, node);
     uint64_t work = 7;
 
     if (f->exit && (at == node) == !inflow) {
@@ -112,7 +112,7 @@ scan(struct flow *f, uint32_t at)
     if (at == node + f->exit) {
         const uint32_t *first = &graph->first_out[node];
         for (uint32_t arc = first[0]; arc < first[1]; arc++) {
-            relax(f, at, graph->head[arc], arc, base + terrain_arc_cost(t, arc),
+            relax(f, at, graph->head[arc], arc, base + bounds_arc_cost(bounds, arc),
                   true);
         }
         work += (first[1] - first[0]) / 2;
@@ -123,7 +123,7 @@ scan(struct flow *f, uint32_t at)
             uint32_t arc = graph->in_arcs[i];
             if (colours_has(f->used, arc)) {
                 relax(f, at, graph->tail[arc] + f->exit, arc,
-                      base - terrain_arc_cost(t, arc), false);
+                      base - bounds_arc_cost(bounds, arc), false);
             }
         }
         work += (first[1] - first[0]) / 2;
@@ -176,11 +176,11 @@ send(struct flow *f)
         if (f->graph->head[arc] == at) {
             colours_add(f->used, arc);
             f->places[at].inflow++;
-            cost += terrain_arc_cost(f->terrain, arc);
+            cost += bounds_arc_cost(f->bounds, arc);
         } else {
             colours_remove(f->used, arc);
             f->places[f->graph->head[arc]].inflow--;
-            cost -= terrain_arc_cost(f->terrain, arc);
+            cost -= bounds_arc_cost(f->bounds, arc);
         }
     }
     return cost;
@@ -241,12 +241,12 @@ take_path(struct flow *f, struct path *path)
 }
 
 bool
-flow_paths(const struct terrain *terrain, int colour, unsigned n_paths,
+flow_paths(const struct bounds *bounds, int colour, unsigned n_paths,
            struct path *paths)
 {
     int64_t margins[PATHS_MAX];
     struct flow f;
-    bool ok = flow_init(&f, terrain, colour)
+    bool ok = flow_init(&f, bounds, colour)
               && send_all(&f, n_paths, margins) == n_paths;
 
     for (unsigned i = 0; ok && i < n_paths; i++) {
@@ -256,14 +256,14 @@ flow_paths(const struct terrain *terrain, int colour, unsigned n_paths,
 }
 
 unsigned
-flow_margins(const struct terrain *terrain, int colour, unsigned most,
+flow_margins(const struct bounds *bounds, int colour, unsigned most,
              int64_t *margins)
 {
-    struct arena *arena = terrain->search->arena;
+    struct arena *arena = bounds->search->arena;
     struct arena_mark mark = arena->top;
     struct flow f;
     unsigned n =
-        flow_init(&f, terrain, colour) ? send_all(&f, most, margins) : 0;
+        flow_init(&f, bounds, colour) ? send_all(&f, most, margins) : 0;
 
     arena_release(arena, mark);
     return n;

@@ -3,7 +3,7 @@
  *
  * The paths share no arc, nor a link or node if the problem says so.  They use
  * arcs that have 'colour' or, if that is FLOW_ANY_COLOUR, any usable arcs.  The
- * terrain must have one stage. */
+ * bounds must have one stage. */
 #ifndef SOLVER_EXACT_FLOW_H
 #define SOLVER_EXACT_FLOW_H
 
@@ -13,12 +13,12 @@
 
 /* Sets the arcs of 'paths' to the cheapest 'n_paths' such paths.  Returns false
  * if there are none, or at a limit. */
-bool flow_paths(const struct terrain *, int colour, unsigned n_paths,
+bool flow_paths(const struct bounds *, int colour, unsigned n_paths,
                 struct path *paths);
 
 /* Returns how many such paths there are, up to 'most', and stores in 'margins'
  * what each adds to the least cost.  Those never fall. */
-unsigned flow_margins(const struct terrain *, int colour, unsigned most,
+unsigned flow_margins(const struct bounds *, int colour, unsigned most,
                       int64_t *margins);
 
 #endif

@@ -2,31 +2,31 @@
 
 #include "solver/exact/flow.h"
 
-/* Strands, gathered by route. */
+/* Colour paths, gathered by route. */
 struct bundles {
     const struct route *routes[PATHS_MAX];
     unsigned counts[PATHS_MAX];
     unsigned n;
 };
 
-/* Returns false if 'strand' would make too many bundles, or at a limit. */
+/* Returns false if 'colour_path' would make too many bundles, or at a limit. */
 static bool
-gather(struct bundles *b, struct best *best, const struct path *strand)
+gather(struct bundles *b, struct incumbent *incumbent, const struct path *colour_path)
 {
     unsigned i = 0;
 
     while (i < b->n
-           && (b->routes[i]->n_arcs != strand->n_arcs
-               || memcmp(b->routes[i]->arcs, strand->arcs,
-                         strand->n_arcs * sizeof *strand->arcs)
+           && (b->routes[i]->n_arcs != colour_path->n_arcs
+               || memcmp(b->routes[i]->arcs, colour_path->arcs,
+                         colour_path->n_arcs * sizeof *colour_path->arcs)
                       != 0)) {
         i++;
     }
     if (i == b->n) {
-        if (i == best->search->problem->max_paths) {
+        if (i == incumbent->search->problem->max_paths) {
             return false;
         }
-        b->routes[i] = finder_route(best->finder, strand->arcs, strand->n_arcs);
+        b->routes[i] = path_search_route(incumbent->path_search, colour_path->arcs, colour_path->n_arcs);
         b->counts[b->n++] = 0;
     }
     b->counts[i]++;
@@ -55,67 +55,67 @@ split(struct bundles *b, unsigned n_paths)
     }
 }
 
-/* Offers the routes of the cheapest strands, 'taken[c]' of each colour c. */
+/* Offers the routes of the cheapest colour paths, 'taken[c]' of each colour c. */
 static void
-offer(struct best *best, const uint8_t *taken)
+offer(struct incumbent *incumbent, const uint8_t *taken)
 {
-    const struct terrain *t = &best->finder->terrain;
+    const struct bounds *bounds = &incumbent->path_search->bounds;
     struct bundles bundles = {.n = 0};
 
-    for (unsigned colour = 0; colour < t->graph->n_colours; colour++) {
+    for (unsigned colour = 0; colour < bounds->graph->n_colours; colour++) {
         struct path paths[PATHS_MAX];
         if (taken[colour]
-            && !flow_paths(t, (int) colour, taken[colour], paths)) {
+            && !flow_paths(bounds, (int) colour, taken[colour], paths)) {
             return;
         }
         for (unsigned i = 0; i < taken[colour]; i++) {
-            if (!gather(&bundles, best, &paths[i])) {
+            if (!gather(&bundles, incumbent, &paths[i])) {
                 return;
             }
         }
     }
-    split(&bundles, best->search->problem->min_paths);
-    best_try(best, bundles.routes, bundles.n, bundles.counts);
+    split(&bundles, incumbent->search->problem->min_paths);
+    incumbent_try(incumbent, bundles.routes, bundles.n, bundles.counts);
 }
 
-/* An answer has a strand for each colour of each path.  Unless its cost counts
- * them all, one strand from each path gives the bound. */
+/* An answer has a colour path for each colour of each path.  Unless its cost counts
+ * them all, one colour path from each path gives the bound. */
 static void
-conclude(struct strands *s, struct best *best)
+conclude(struct flow_relaxation *s, struct incumbent *incumbent)
 {
-    const struct problem *problem = best->search->problem;
+    const struct problem *problem = incumbent->search->problem;
     unsigned n_paths = problem->min_paths;
     unsigned needed = problem->colours * (problem->protect ? n_paths : 1);
-    unsigned counted = best->prices->per_colour ? needed : n_paths;
+    unsigned counted = incumbent->prices->per_colour ? needed : n_paths;
     uint8_t taken[COLOURS_MAX] = {0};
 
     if (s->margins.n < needed) {
-        s->floor = UNREACHED;
+        s->lower_bound = UNREACHED;
         return;
     }
     for (unsigned i = 0; i < needed; i++) {
-        struct heap_item strand = heap_pop(&s->margins);
-        taken[strand.id]++;
+        struct heap_item colour_path = heap_pop(&s->margins);
+        taken[colour_path.id]++;
         if (i < counted) {
-            s->floor = best_add_path(best, s->floor, strand.key, 1);
+            s->lower_bound = incumbent_add_path(incumbent, s->lower_bound, colour_path.key, 1);
         }
     }
     if (!problem->protect && !problem->contiguous) {
-        offer(best, taken);
+        offer(incumbent, taken);
     }
 }
 
 void
-strands_run(struct strands *s, struct best *best, uint64_t work)
+flow_relaxation_run(struct flow_relaxation *s, struct incumbent *incumbent, uint64_t work)
 {
-    struct search *search = best->search;
+    struct search *search = incumbent->search;
     unsigned n_colours = search->graph->n_colours;
     uint64_t stop_at = search->work + work;
 
     while (s->n_colours_done < n_colours && search->work < stop_at) {
         unsigned colour = s->n_colours_done++;
         int64_t margins[PATHS_MAX];
-        unsigned n = flow_margins(&best->finder->terrain, (int) colour,
+        unsigned n = flow_margins(&incumbent->path_search->bounds, (int) colour,
                                   search->problem->max_paths, margins);
 
         for (unsigned i = 0; i < n; i++) {
@@ -126,7 +126,7 @@ strands_run(struct strands *s, struct best *best, uint64_t work)
             return;
         }
         if (s->n_colours_done == n_colours) {
-            conclude(s, best);
+            conclude(s, incumbent);
         }
     }
 }

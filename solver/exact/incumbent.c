@@ -1,35 +1,35 @@
 #include "solver/exact/incumbent.h"
 
 bool
-best_offer(struct best *best, const struct assignment *task)
+incumbent_offer(struct incumbent *incumbent, const struct assignment *task)
 {
-    struct search *search = best->search;
+    struct search *search = incumbent->search;
     size_t n_words = search->graph->n_words;
     int64_t cost = 0;
 
-    if (!best->spare) {
-        best->spare = search_alloc(search, search->problem->max_paths,
-                                   n_words * sizeof *best->spare);
+    if (!incumbent->spare) {
+        incumbent->spare = search_alloc(search, search->problem->max_paths,
+                                   n_words * sizeof *incumbent->spare);
     }
-    if (!best->spare || !assign_colours(search, task, best->spare)) {
+    if (!incumbent->spare || !assign_colours(search, task, incumbent->spare)) {
         return false;
     }
     for (unsigned i = 0; i < task->n_routes; i++) {
         unsigned count =
             task->counts ? task->counts[i]
-                         : colours_count(best->spare + i * n_words, n_words);
-        cost = best_add_path(best, cost, task->routes[i]->cost, count);
+                         : colours_count(incumbent->spare + i * n_words, n_words);
+        cost = incumbent_add_path(incumbent, cost, task->routes[i]->cost, count);
     }
 
-    if (cost <= best_to_beat(best, task->n_routes)) {
-        uint64_t *old = best->colours;
-        best->colours = best->spare;
-        best->spare = old;
-        best->cost = cost;
-        best->n_paths = task->n_routes;
+    if (cost <= incumbent_to_beat(incumbent, task->n_routes)) {
+        uint64_t *old = incumbent->colours;
+        incumbent->colours = incumbent->spare;
+        incumbent->spare = old;
+        incumbent->cost = cost;
+        incumbent->n_paths = task->n_routes;
         for (unsigned i = 0; i < task->n_routes; i++) {
-            best->routes[i] = task->routes[i];
-            best->rivals[i] = task->rivals[i];
+            incumbent->routes[i] = task->routes[i];
+            incumbent->overlapping[i] = task->overlapping[i];
         }
     }
     return true;
@@ -49,17 +49,17 @@ keeps_limits(const struct search *search, const struct route *route)
 }
 
 void
-best_try(struct best *best, const struct route *const *routes, unsigned n,
+incumbent_try(struct incumbent *incumbent, const struct route *const *routes, unsigned n,
          const unsigned *counts)
 {
     static const path_set none_apart[PATHS_MAX];
-    const struct problem *problem = best->search->problem;
+    const struct problem *problem = incumbent->search->problem;
     unsigned least[PATHS_MAX], most[PATHS_MAX], shared_out[PATHS_MAX];
     int64_t costs[PATHS_MAX];
-    struct clash clash;
+    struct conflict conflict;
 
     for (unsigned i = 0; i < n; i++) {
-        if (!keeps_limits(best->search, routes[i])) {
+        if (!keeps_limits(incumbent->search, routes[i])) {
             return;
         }
         least[i] = problem->protect ? problem->colours : 1;
@@ -70,48 +70,48 @@ best_try(struct best *best, const struct route *const *routes, unsigned n,
         && (counts
             || assign_counts(
                 problem->colours * (problem->protect ? n : 1), n, least, most,
-                best->prices->per_colour ? costs : NULL, shared_out))
-        && clash_find(best->clashes, routes, n, none_apart, &clash)
-        && !clash.found) {
-        struct assignment task = {routes, clash.rivals, n,
+                incumbent->prices->per_colour ? costs : NULL, shared_out))
+        && conflict_find(incumbent->conflicts, routes, n, none_apart, &conflict)
+        && !conflict.found) {
+        struct assignment task = {routes, conflict.overlapping, n,
                                   counts ? counts : shared_out};
-        best_offer(best, &task);
+        incumbent_offer(incumbent, &task);
     }
 }
 
-/* Lets the objective pick the colours of path 'i' among those that its rivals
+/* Lets the objective pick the colours of path 'i' among those that its overlapping
  * leave it. */
 static void
-choose_again(struct best *best, unsigned i, const struct path *path)
+choose_again(struct incumbent *incumbent, unsigned i, const struct path *path)
 {
-    size_t n_words = best->search->graph->n_words;
-    uint64_t *chosen = best->colours + i * n_words;
+    size_t n_words = incumbent->search->graph->n_words;
+    uint64_t *chosen = incumbent->colours + i * n_words;
     uint64_t candidates[COLOURS_MAX_WORDS];
 
-    colours_copy(candidates, best->routes[i]->colours, n_words);
-    for (unsigned j = 0; j < best->n_paths; j++) {
-        if (best->rivals[i] >> j & 1) {
-            colours_minus(candidates, candidates, best->colours + j * n_words,
+    colours_copy(candidates, incumbent->routes[i]->colours, n_words);
+    for (unsigned j = 0; j < incumbent->n_paths; j++) {
+        if (incumbent->overlapping[i] >> j & 1) {
+            colours_minus(candidates, candidates, incumbent->colours + j * n_words,
                           n_words);
         }
     }
-    best->prices->choose(best->search, path, candidates,
+    incumbent->prices->choose(incumbent->search, path, candidates,
                          colours_count(chosen, n_words), chosen);
 }
 
 void
-best_report(struct best *best)
+incumbent_report(struct incumbent *incumbent)
 {
-    struct answer *answer = best->search->answer;
-    size_t n_words = best->search->graph->n_words;
+    struct answer *answer = incumbent->search->answer;
+    size_t n_words = incumbent->search->graph->n_words;
     int64_t costs[PATHS_MAX];
 
-    for (unsigned i = 0; i < best->n_paths; i++) {
-        const struct route *route = best->routes[i];
+    for (unsigned i = 0; i < incumbent->n_paths; i++) {
+        const struct route *route = incumbent->routes[i];
         struct path path = {route->arcs, route->n_arcs,
-                            best->colours + i * n_words};
-        if (best->prices->choose) {
-            choose_again(best, i, &path);
+                            incumbent->colours + i * n_words};
+        if (incumbent->prices->choose) {
+            choose_again(incumbent, i, &path);
         }
 
         unsigned at = i;
@@ -122,6 +122,6 @@ best_report(struct best *best)
         costs[at] = route->cost;
         answer->paths[at] = path;
     }
-    answer->n_paths = best->n_paths;
+    answer->n_paths = incumbent->n_paths;
     answer->outcome = OUTCOME_FOUND;
 }

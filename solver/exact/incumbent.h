@@ -9,16 +9,16 @@
 #define COST_OVERFLOW (UNREACHED - 1)
 
 /* Start with all zero but the first four, and a cost of UNREACHED. */
-struct best {
+struct incumbent {
     struct search *search;
     const struct prices *prices;
-    struct finder *finder;
-    struct clashes *clashes;
+    struct path_search *path_search;
+    struct conflicts *conflicts;
 
     int64_t cost;
     unsigned n_paths;
     const struct route *routes[PATHS_MAX];
-    path_set rivals[PATHS_MAX];
+    path_set overlapping[PATHS_MAX];
     uint64_t *colours; /* n_words for each path. */
     uint64_t *spare;   /* As much again. */
 };
@@ -26,35 +26,35 @@ struct best {
 /* Returns the most that an answer of 'n_paths' may cost and be better.  Of two
  * that cost the same, the one with fewer paths is. */
 static inline int64_t
-best_to_beat(const struct best *best, unsigned n_paths)
+incumbent_to_beat(const struct incumbent *incumbent, unsigned n_paths)
 {
-    return best->cost - (n_paths >= best->n_paths);
+    return incumbent->cost - (n_paths >= incumbent->n_paths);
 }
 
 /* Returns 'total' plus what a path of 'cost' with 'n_colours' adds to it. */
 static inline int64_t
-best_add_path(const struct best *best, int64_t total, int64_t cost,
+incumbent_add_path(const struct incumbent *incumbent, int64_t total, int64_t cost,
               unsigned n_colours)
 {
-    return (best->prices->per_colour
+    return (incumbent->prices->per_colour
             && __builtin_mul_overflow(cost, (int64_t) n_colours, &cost))
                    || cost > COST_OVERFLOW - total
                ? COST_OVERFLOW
                : total + cost;
 }
 
-/* Colours routes that do not clash, and keeps them if they are better.  Returns
+/* Colours routes that do not conflict, and keeps them if they are better.  Returns
  * false if they cannot be coloured, or at a limit. */
-bool best_offer(struct best *, const struct assignment *);
+bool incumbent_offer(struct incumbent *, const struct assignment *);
 
 /* Offers 'routes', if they happen to be an answer.  They have no loops, keep
  * off the mask's arcs and pass the nodes to pass.  If 'counts' is NULL, it
  * shares out the colours. */
-void best_try(struct best *, const struct route *const *routes, unsigned n,
+void incumbent_try(struct incumbent *, const struct route *const *routes, unsigned n,
               const unsigned *counts);
 
 /* Sets the paths of the search's answer, cheapest first.  There must be some.
  */
-void best_report(struct best *);
+void incumbent_report(struct incumbent *);
 
 #endif

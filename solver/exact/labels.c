@@ -45,7 +45,7 @@ label_node(const struct labels *l, struct shape shape,
            const struct label *label)
 {
     return shape.plain ? label->state
-                       : label->state % l->terrain->graph->n_nodes;
+                       : label->state % l->bounds->graph->n_nodes;
 }
 
 /* Stores the colours of 'have' that can cross 'arc'.  Returns true if they are
@@ -54,13 +54,13 @@ static ALWAYS_INLINE bool
 cross(const struct labels *l, struct shape shape, const uint64_t *have,
       uint32_t arc, uint64_t *colours)
 {
-    const struct mask *mask = &l->terrain->mask;
+    const struct mask *mask = &l->bounds->mask;
     const uint64_t *free = mask->occupancy->free;
     size_t n_words = shape.n_words;
 
     colours_copy(colours, free + arc * n_words, n_words);
     if (mask->bidirectional) {
-        uint32_t back = l->terrain->graph->reverse[arc];
+        uint32_t back = l->bounds->graph->reverse[arc];
         if (back == NO_ID) {
             return false;
         }
@@ -73,11 +73,11 @@ cross(const struct labels *l, struct shape shape, const uint64_t *have,
 }
 
 static ALWAYS_INLINE bool
-meets_demands(const struct labels *l, struct shape shape,
+meets_requirements(const struct labels *l, struct shape shape,
               const uint64_t *colours)
 {
-    for (const struct demand *d = l->query.demands; d; d = d->next) {
-        l->terrain->search->work++;
+    for (const struct colour_requirement *d = l->query.requirements; d; d = d->next) {
+        l->bounds->search->work++;
         if (colours_count_common(colours, d->colours, shape.n_words)
             < d->count) {
             return false;
@@ -86,16 +86,16 @@ meets_demands(const struct labels *l, struct shape shape,
     return true;
 }
 
-/* Returns what a guess adds to the key of a label that has 'n_colours' and at
+/* Returns what a beam search adds to the key of a label that has 'n_colours' and at
  * least 'left' to go.  The narrowest beam is in a hurry to arrive. */
 static int64_t
 bias(const struct labels *l, int64_t left, unsigned n_colours)
 {
-    const struct terrain *t = l->terrain;
-    int64_t scale = terrain_cost_left(t, t->search->problem->source) / 32 + 1;
+    const struct bounds *bounds = l->bounds;
+    int64_t scale = bounds_cost_left(bounds, bounds->search->problem->source) / 32 + 1;
     int64_t scarcity;
 
-    if (__builtin_mul_overflow(scale, (int64_t) l->query.thrift * l->count,
+    if (__builtin_mul_overflow(scale, (int64_t) l->query.colour_weight * l->count,
                                &scarcity)
         || scarcity > COST_BEYOND) {
         scarcity = COST_BEYOND;
@@ -109,17 +109,17 @@ static ALWAYS_INLINE bool
 rate(const struct labels *l, struct shape shape, struct label *label,
      struct heap_item *item)
 {
-    const struct terrain *t = l->terrain;
+    const struct bounds *bounds = l->bounds;
     int64_t cost = (int64_t) label->row[shape.n_words + FIGURE_COST];
-    int64_t left = terrain_cost_left(t, label->state);
+    int64_t left = bounds_cost_left(bounds, label->state);
 
     /* Unions of colours are sound only if each state settles in order of cost,
      * which a bound that depends on the colours would upset. */
-    if (t->stairs.steps && !l->one_will_do) {
-        int64_t step = stairs_climb(&t->stairs, label_node(l, shape, label),
+    if (bounds->colour_bound.steps && !l->one_will_do) {
+        int64_t step = colour_bound_lookup(&bounds->colour_bound, label_node(l, shape, label),
                                     label->row, l->count, shape.n_words);
         left = step > left ? step : left;
-        t->search->work++;
+        bounds->search->work++;
     }
     if (left > l->query.max_cost - cost) {
         return false;
@@ -139,32 +139,32 @@ static ALWAYS_INLINE bool
 keeps_rules(const struct labels *l, struct shape shape,
             const struct label *parent, struct label *child)
 {
-    const struct terrain *t = l->terrain;
-    const struct problem *problem = t->search->problem;
+    const struct bounds *bounds = l->bounds;
+    const struct problem *problem = bounds->search->problem;
     const int64_t *before = (const int64_t *) parent->row + shape.n_words;
     int64_t *after = (int64_t *) child->row + shape.n_words;
 
-    if (t->stage_at) {
-        uint32_t stage = parent->state / t->graph->n_nodes;
-        uint32_t due = t->stage_at[child->state];
+    if (bounds->stage_at) {
+        uint32_t stage = parent->state / bounds->graph->n_nodes;
+        uint32_t due = bounds->stage_at[child->state];
         if (due != NO_ID && due != stage) {
             return false;
         }
         stage += due != NO_ID && child->state != problem->target;
-        child->state += stage * t->graph->n_nodes;
+        child->state += stage * bounds->graph->n_nodes;
     }
     after[FIGURE_LENGTH] =
-        t->length_left ? before[FIGURE_LENGTH] + t->graph->length_m[child->arc]
+        bounds->length_left ? before[FIGURE_LENGTH] + bounds->graph->length_m[child->arc]
                        : 0;
-    after[FIGURE_HOPS] = t->hops_left ? before[FIGURE_HOPS] + 1 : 0;
+    after[FIGURE_HOPS] = bounds->hops_left ? before[FIGURE_HOPS] + 1 : 0;
 
     return !(l->query.banned_states
              && colours_has(l->query.banned_states, child->state))
-           && !(t->length_left
-                && t->length_left[child->state]
+           && !(bounds->length_left
+                && bounds->length_left[child->state]
                        > problem->max_length_m - after[FIGURE_LENGTH])
-           && !(t->hops_left
-                && t->hops_left[child->state]
+           && !(bounds->hops_left
+                && bounds->hops_left[child->state]
                        > (problem->max_hops - after[FIGURE_HOPS])
                              * WEIGHT_SCALE);
 }
@@ -173,37 +173,37 @@ keeps_rules(const struct labels *l, struct shape shape,
 static ALWAYS_INLINE bool
 is_new(const struct labels *l, struct shape shape, struct label *label)
 {
-    struct front front = l->fronts.by_state[label->state];
+    struct pareto_front front = l->fronts.by_state[label->state];
     size_t n_words = shape.n_words;
 
     if (!front.n) {
         return true;
     }
     if (l->one_will_do) {
-        colours_minus(label->row, label->row, l->fronts.pool + front.offset,
+        colours_minus(label->row, label->row, l->fronts.storage + front.offset,
                       n_words);
         return colours_any(label->row, n_words);
     }
-    l->terrain->search->work += front.n * (n_words + n_figures(shape)) / 128;
-    return !front_dominates(&l->fronts, front, label->row, n_words,
+    l->bounds->search->work += front.n * (n_words + n_figures(shape)) / 128;
+    return !pareto_front_dominates(&l->fronts, front, label->row, n_words,
                             n_figures(shape));
 }
 
-/* Returns true if a guess has filled the state of 'label', or if the label has
+/* Returns true if a beam search has filled the state of 'label', or if the label has
  * a loop that is not wanted and that dominance would miss. */
 static bool
 is_surplus(const struct labels *l, const struct label *label)
 {
-    const struct terrain *t = l->terrain;
-    uint32_t n_nodes = t->graph->n_nodes;
-    bool may_loop = l->query.every || (l->query.beam && t->stage_at);
+    const struct bounds *bounds = l->bounds;
+    uint32_t n_nodes = bounds->graph->n_nodes;
+    bool may_loop = l->query.every || (l->query.beam && bounds->stage_at);
 
     if (l->query.beam && l->fronts.by_state[label->state].n >= l->query.beam) {
         return true;
     }
     for (const struct label *at = label; may_loop && at->parent != NO_ID;) {
         at = labels_get(l, at->parent);
-        t->search->work++;
+        bounds->search->work++;
         if (at->state % n_nodes == label->state % n_nodes) {
             return true;
         }
@@ -214,17 +214,17 @@ is_surplus(const struct labels *l, const struct label *label)
 static ALWAYS_INLINE bool
 settle(struct labels *l, struct shape shape, const struct label *label)
 {
-    struct front *front = &l->fronts.by_state[label->state];
-    struct search *search = l->terrain->search;
+    struct pareto_front *front = &l->fronts.by_state[label->state];
+    struct search *search = l->bounds->search;
 
     if (!l->one_will_do) {
-        return front_add(&l->fronts, search, front, label->row,
+        return pareto_front_add(&l->fronts, search, front, label->row,
                          shape.n_words + n_figures(shape));
     }
-    if (!front->n && !front_move(&l->fronts, search, front, shape.n_words)) {
+    if (!front->n && !pareto_front_move(&l->fronts, search, front, shape.n_words)) {
         return false;
     }
-    uint64_t *settled = l->fronts.pool + front->offset;
+    uint64_t *settled = l->fronts.storage + front->offset;
     colours_or(settled, settled, label->row, shape.n_words);
     front->n = 1;
     return true;
@@ -234,7 +234,7 @@ static ALWAYS_INLINE bool
 reserve(struct labels *l, struct shape shape, uint32_t n)
 {
     while (l->capacity - l->n < n) {
-        char *all = search_grow(l->terrain->search, l->all, &l->capacity,
+        char *all = search_grow(l->bounds->search, l->all, &l->capacity,
                                 label_size(shape));
         if (!all) {
             return false;
@@ -250,12 +250,12 @@ static ALWAYS_INLINE bool
 extend(struct labels *l, struct shape shape, struct heap_item item,
        uint32_t node)
 {
-    const struct terrain *t = l->terrain;
-    const struct graph *graph = t->graph;
-    struct search *search = t->search;
+    const struct bounds *bounds = l->bounds;
+    const struct graph *graph = bounds->graph;
+    struct search *search = bounds->search;
     uint32_t arc = label_at(l, shape, item.id)->resume;
     uint32_t end = graph->first_out[node + 1];
-    uint32_t pause = terrain_batch_end(t, graph->first_out[node], arc, end);
+    uint32_t pause = bounds_batch_end(bounds, graph->first_out[node], arc, end);
     uint32_t n_before = l->n;
 
     if (!reserve(l, shape, pause - arc)
@@ -267,7 +267,7 @@ extend(struct labels *l, struct shape shape, struct heap_item item,
 
     /* Going straight back is useless, but between stages a label that may not
      * do so would no longer stand in for those that it dominates. */
-    uint32_t came_from = parent->arc == NO_ID || (!shape.plain && t->stage_at)
+    uint32_t came_from = parent->arc == NO_ID || (!shape.plain && bounds->stage_at)
                              ? NO_ID
                              : graph->tail[parent->arc];
 
@@ -280,12 +280,12 @@ extend(struct labels *l, struct shape shape, struct heap_item item,
             continue;
         }
         *child = (struct label){item.id, arc, graph->head[arc], NO_ID};
-        int64_t total = cost + terrain_arc_cost(t, arc);
+        int64_t total = cost + bounds_arc_cost(bounds, arc);
         child->row[shape.n_words + FIGURE_COST] = (uint64_t) total;
 
         if ((shape.plain || keeps_rules(l, shape, parent, child))
             && rate(l, shape, child, &next) && is_new(l, shape, child)
-            && meets_demands(l, shape, child->row)) {
+            && meets_requirements(l, shape, child->row)) {
             if (!heap_push(search, &l->open, next)) {
                 return false;
             }
@@ -298,8 +298,8 @@ extend(struct labels *l, struct shape shape, struct heap_item item,
     }
     search->work += 3 * (uint64_t) (l->n - n_before);
 
-    if (pause < end && cost + t->cost[pause] <= l->query.max_cost) {
-        int64_t key = cost + t->cost[pause];
+    if (pause < end && cost + bounds->cost[pause] <= l->query.max_cost) {
+        int64_t key = cost + bounds->cost[pause];
         parent->resume = pause;
         item.key = key > item.key ? key : item.key;
         item.tie = UINT32_MAX;
@@ -313,9 +313,9 @@ extend(struct labels *l, struct shape shape, struct heap_item item,
 static ALWAYS_INLINE void
 keep_arrivals(const struct labels *l, struct shape shape, uint64_t *colours)
 {
-    const struct graph *graph = l->terrain->graph;
+    const struct graph *graph = l->bounds->graph;
     const uint32_t *first =
-        &graph->first_in[l->terrain->search->problem->target];
+        &graph->first_in[l->bounds->search->problem->target];
     uint64_t arrivals[COLOURS_MAX_WORDS], crossing[COLOURS_MAX_WORDS];
 
     if (first[1] - first[0] > 16) {
@@ -335,8 +335,8 @@ keep_arrivals(const struct labels *l, struct shape shape, uint64_t *colours)
 static ALWAYS_INLINE bool
 start(struct labels *l, struct shape shape)
 {
-    const struct terrain *t = l->terrain;
-    struct search *search = t->search;
+    const struct bounds *bounds = l->bounds;
+    struct search *search = bounds->search;
     struct heap_item item = {0};
 
     l->stride = label_size(shape);
@@ -347,8 +347,8 @@ start(struct labels *l, struct shape shape)
     *label = (struct label){NO_ID, NO_ID, search->problem->source, NO_ID};
     memset(label->row + shape.n_words, 0, n_figures(shape) * sizeof(uint64_t));
 
-    if (t->mask.allowed) {
-        colours_copy(label->row, t->mask.allowed, shape.n_words);
+    if (bounds->mask.allowed) {
+        colours_copy(label->row, bounds->mask.allowed, shape.n_words);
         colours_keep_run_starts(label->row, shape.n_words, l->run);
     } else {
         memset(label->row, 0xff, shape.n_words * sizeof(uint64_t));
@@ -366,7 +366,7 @@ start(struct labels *l, struct shape shape)
 static ALWAYS_INLINE enum progress
 run(struct labels *l, struct shape shape, uint64_t pause_at)
 {
-    struct search *search = l->terrain->search;
+    struct search *search = l->bounds->search;
 
     if (!l->n && !start(l, shape)) {
         return PROGRESS_STOPPED;
@@ -385,7 +385,7 @@ run(struct labels *l, struct shape shape, uint64_t pause_at)
         if (item.key > l->query.max_cost && !l->query.beam) {
             break;
         }
-        l->floor = item.key;
+        l->lower_bound = item.key;
         if (node == search->problem->target) {
             l->goal = item.id;
             return PROGRESS_FOUND;
@@ -395,7 +395,7 @@ run(struct labels *l, struct shape shape, uint64_t pause_at)
                 || !is_new(l, shape, label)) {
                 continue;
             }
-            label->resume = l->terrain->graph->first_out[node];
+            label->resume = l->bounds->graph->first_out[node];
             if (!l->query.every && !settle(l, shape, label)) {
                 return PROGRESS_STOPPED;
             }
@@ -410,10 +410,10 @@ run(struct labels *l, struct shape shape, uint64_t pause_at)
 static struct shape
 shape_of(const struct labels *l)
 {
-    const struct terrain *t = l->terrain;
+    const struct bounds *bounds = l->bounds;
     return (struct shape){
-        t->graph->n_words,
-        !t->stage_at && !t->length_left && !t->hops_left && !l->query.beam
+        bounds->graph->n_words,
+        !bounds->stage_at && !bounds->length_left && !bounds->hops_left && !l->query.beam
             && !l->query.every,
     };
 }
@@ -459,27 +459,27 @@ run_any_shape(struct labels *l, uint64_t pause_at)
 static bool
 prepare(struct labels *l, const struct query *query)
 {
-    const struct terrain *t = l->terrain;
-    bool contiguous = t->search->problem->contiguous;
+    const struct bounds *bounds = l->bounds;
+    bool contiguous = bounds->search->problem->contiguous;
 
     l->query = *query;
     l->count = contiguous ? 1 : query->k;
     l->run = contiguous ? query->k : 1;
-    l->one_will_do = l->count == 1 && !query->demands && !query->beam
-                     && !t->length_left && !t->hops_left;
-    l->floor = 0;
+    l->one_will_do = l->count == 1 && !query->requirements && !query->beam
+                     && !bounds->length_left && !bounds->hops_left;
+    l->lower_bound = 0;
     l->n = l->open.n = l->fronts.used = 0;
 
     if (!l->fronts.by_state) {
         l->fronts.by_state =
-            search_alloc(t->search, t->n_states, sizeof(struct front));
+            search_alloc(bounds->search, bounds->n_states, sizeof(struct pareto_front));
         l->fronts.capacity = 1024;
-        l->fronts.pool =
-            search_alloc(t->search, l->fronts.capacity, sizeof(uint64_t));
+        l->fronts.storage =
+            search_alloc(bounds->search, l->fronts.capacity, sizeof(uint64_t));
     }
-    return search_spend(t->search, 8)
-           && search_fill(t->search, l->fronts.by_state,
-                          t->n_states * sizeof(struct front), 0);
+    return search_spend(bounds->search, 8)
+           && search_fill(bounds->search, l->fronts.by_state,
+                          bounds->n_states * sizeof(struct pareto_front), 0);
 }
 
 enum progress
@@ -509,7 +509,7 @@ labels_rebound(struct labels *l)
 
     for (uint32_t i = 0; i < open->n; i++) {
         struct heap_item old = open->items[i], item = old;
-        if (!search_spend(l->terrain->search, 2)) {
+        if (!search_spend(l->bounds->search, 2)) {
             return;
         }
         if (rate(l, shape, label_at(l, shape, item.id), &item)) {

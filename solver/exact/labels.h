@@ -10,8 +10,8 @@
 #include "solver/exact/pareto_front.h"
 
 /* A path must have at least 'count' of 'colours'. */
-struct demand {
-    const struct demand *next;
+struct colour_requirement {
+    const struct colour_requirement *next;
     unsigned count;
     uint64_t colours[];
 };
@@ -21,14 +21,14 @@ struct query {
     unsigned k;
     int64_t max_cost;              /* Below COST_BEYOND. */
     const uint64_t *allowed;       /* Colours, or NULL for all. */
-    const struct demand *demands;  /* A list. */
+    const struct colour_requirement *requirements;  /* A list. */
     const uint64_t *banned_arcs;   /* A map, with the mask's; or NULL. */
     const uint64_t *banned_states; /* A map, or NULL. */
 
     /* If 'beam' is not 0 the search only guesses.  It settles at most that
-     * many labels in a state, and the more 'thrift' it has, the more it
+     * many labels in a state, and the more 'colour_weight' it has, the more it
      * prefers colours to cost. */
-    unsigned beam, thrift;
+    unsigned beam, colour_weight;
 
     /* Lists all loop-free paths, cheapest first: the search can be resumed
      * after it finds one. */
@@ -49,11 +49,11 @@ enum progress {
     PROGRESS_STOPPED, /* At a limit. */
 };
 
-/* Start with all zero but 'terrain'.  Each search reuses the last one's
+/* Start with all zero but 'bounds'.  Each search reuses the last one's
  * memory. */
 struct labels {
-    struct terrain *terrain;
-    int64_t floor; /* No path that meets the query costs less. */
+    struct bounds *bounds;
+    int64_t lower_bound; /* No path that meets the query costs less. */
     uint32_t goal; /* The label found. */
 
     /* Private to labels.c. */
@@ -64,7 +64,7 @@ struct labels {
     char *all;
     uint32_t n, capacity;
     struct heap open;
-    struct fronts fronts;
+    struct pareto_fronts fronts;
 };
 
 /* Searches until it has an answer or the search's work reaches 'pause_at'.  A
@@ -72,7 +72,7 @@ struct labels {
 enum progress labels_run(struct labels *, const struct query *,
                          uint64_t pause_at);
 
-/* Takes up the terrain's new bounds in a paused search. */
+/* Takes up the bounds' new bounds in a paused search. */
 void labels_rebound(struct labels *);
 
 /* Lowers the query's 'max_cost' in a paused search. */

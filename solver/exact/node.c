@@ -4,7 +4,7 @@
 static size_t
 node_size(unsigned n_paths)
 {
-    return sizeof(struct node) + n_paths * sizeof(struct lane);
+    return sizeof(struct node) + n_paths * sizeof(struct path_state);
 }
 
 struct node *
@@ -19,7 +19,7 @@ node_create(struct tree *tree, unsigned n_paths, int64_t least_cost)
 
     *root = (struct node){.n_paths = n_paths};
     for (unsigned i = 0; i < n_paths; i++) {
-        root->lanes[i] = (struct lane){
+        root->paths[i] = (struct path_state){
             .cost = least_cost,
             .least = problem->protect ? problem->colours : 1,
             .most = problem->colours < n_colours ? problem->colours : n_colours,
@@ -52,33 +52,33 @@ smaller(int a, int b)
     return a < b ? a : b;
 }
 
-/* Narrows the range of lane 'i' to what the others leave it, given that the
+/* Narrows the range of path 'i' to what the others leave it, given that the
  * counts add up to 'k' and do not rise.  Returns true if it changed. */
 static bool
-narrow_lane(struct node *node, int i, int k)
+narrow_path(struct node *node, int i, int k)
 {
-    struct lane *lanes = node->lanes;
+    struct path_state *paths = node->paths;
     int n = (int) node->n_paths;
     int least_before = 0, least_after = 0, most_before = 0, most_after = 0;
 
     for (int j = 0; j < n; j++) {
-        least_before += j < i ? (int) lanes[j].least : 0;
-        least_after += j > i ? (int) lanes[j].least : 0;
-        most_before += j < i ? (int) lanes[j].most : 0;
-        most_after += j > i ? (int) lanes[j].most : 0;
+        least_before += j < i ? (int) paths[j].least : 0;
+        least_after += j > i ? (int) paths[j].least : 0;
+        most_before += j < i ? (int) paths[j].most : 0;
+        most_after += j > i ? (int) paths[j].most : 0;
     }
     int least = larger(k - most_before - most_after,
                        (k - most_before + n - i - 1) / (n - i));
     int most =
         smaller(k - least_before - least_after, (k - least_after) / (i + 1));
-    least = larger(least, (int) lanes[i].least);
-    least = larger(least, (int) lanes[smaller(i + 1, n - 1)].least);
-    most = smaller(most, (int) lanes[i].most);
-    most = larger(0, smaller(most, (int) lanes[larger(i - 1, 0)].most));
+    least = larger(least, (int) paths[i].least);
+    least = larger(least, (int) paths[smaller(i + 1, n - 1)].least);
+    most = smaller(most, (int) paths[i].most);
+    most = larger(0, smaller(most, (int) paths[larger(i - 1, 0)].most));
 
-    bool changed = least != (int) lanes[i].least || most != (int) lanes[i].most;
-    lanes[i].least = (unsigned) least;
-    lanes[i].most = (unsigned) most;
+    bool changed = least != (int) paths[i].least || most != (int) paths[i].most;
+    paths[i].least = (unsigned) least;
+    paths[i].most = (unsigned) most;
     return changed;
 }
 
@@ -88,14 +88,14 @@ node_narrow(const struct problem *problem, struct node *node)
     for (bool changed = true; changed;) {
         changed = false;
         for (unsigned i = 0; i < node->n_paths; i++) {
-            struct lane *lane = &node->lanes[i];
+            struct path_state *path = &node->paths[i];
             changed |= !problem->protect
-                       && narrow_lane(node, (int) i, (int) problem->colours);
-            if (lane->least > lane->most) {
+                       && narrow_path(node, (int) i, (int) problem->colours);
+            if (path->least > path->most) {
                 return false;
             }
-            if (lane->route && lane->route->width < lane->least) {
-                lane->route = NULL;
+            if (path->route && path->route->width < path->least) {
+                path->route = NULL;
             }
         }
     }
@@ -111,17 +111,17 @@ node_count(const struct tree *tree, const struct node *node, bool as_routed,
     int64_t costs[PATHS_MAX];
 
     for (unsigned i = 0; i < node->n_paths; i++) {
-        const struct lane *lane = &node->lanes[i];
-        least[i] = lane->least;
-        most[i] = as_routed && lane->route->width < lane->most
-                      ? lane->route->width
-                      : lane->most;
-        costs[i] = lane->cost;
+        const struct path_state *path = &node->paths[i];
+        least[i] = path->least;
+        most[i] = as_routed && path->route->width < path->most
+                      ? path->route->width
+                      : path->most;
+        costs[i] = path->cost;
     }
     return assign_counts(problem->colours
                              * (problem->protect ? node->n_paths : 1),
                          node->n_paths, least, most,
-                         tree->best.prices->per_colour ? costs : NULL, counts);
+                         tree->incumbent.prices->per_colour ? costs : NULL, counts);
 }
 
 void
@@ -130,12 +130,12 @@ node_raise_bound(const struct tree *tree, struct node *node)
     unsigned counts[PATHS_MAX] = {0};
     int64_t bound = 0;
 
-    if (tree->best.prices->per_colour) {
+    if (tree->incumbent.prices->per_colour) {
         node_count(tree, node, false, counts);
     }
     for (unsigned i = 0; i < node->n_paths; i++) {
         bound =
-            best_add_path(&tree->best, bound, node->lanes[i].cost, counts[i]);
+            incumbent_add_path(&tree->incumbent, bound, node->paths[i].cost, counts[i]);
     }
     node->bound = bound > node->bound ? bound : node->bound;
 }

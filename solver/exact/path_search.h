@@ -1,4 +1,4 @@
-/* Finds single paths, and decides when closer bounds or a guess are worth their
+/* Finds single paths, and decides when closer bounds or a beam search are worth their
  * price.  It decides by counted work, so its answers are repeatable. */
 #ifndef SOLVER_EXACT_PATH_SEARCH_H
 #define SOLVER_EXACT_PATH_SEARCH_H
@@ -13,37 +13,37 @@ struct route {
     uint64_t colours[]; /* All that it could choose from. */
 };
 
-struct finder {
-    struct terrain terrain;
+struct path_search {
+    struct bounds bounds;
     struct labels exact, rough;
 
     /* If not NULL, called as the solve drags on, at ever longer intervals, with
-     * the work that it may spend.  It may call finder_guess(). */
+     * the work that it may spend.  It may call path_search_beam(). */
     void (*on_slow)(void *context, uint64_t work);
     void *context;
 
-    /* Private to finder.c. */
-    uint64_t start, next_improvement, next_guess;
+    /* Private to path_search.c. */
+    uint64_t start, next_improvement, next_slow_call;
 };
 
 /* Returns false at a limit, or if there is plainly no path. */
-bool finder_init(struct finder *, struct search *, const int64_t *cost);
+bool path_search_init(struct path_search *, struct search *, const int64_t *cost);
 
 /* Returns the cheapest route that meets 'query', which with nodes to pass may
- * have a loop.  Returns NULL if there is none, or at a limit; 'exact.floor' is
+ * have a loop.  Returns NULL if there is none, or at a limit; 'exact.lower_bound' is
  * then a lower bound. */
-const struct route *finder_find(struct finder *, const struct query *);
+const struct route *path_search_find(struct path_search *, const struct query *);
 
 /* Returns a loop-free route that meets 'query', which has a beam, or NULL if it
  * finds none before the search's work reaches 'stop_at'. */
-const struct route *finder_guess(struct finder *, const struct query *,
+const struct route *path_search_beam(struct path_search *, const struct query *,
                                  uint64_t stop_at);
 
 /* Returns the route that 'labels' has just found, or NULL at a limit. */
-const struct route *finder_trace(struct finder *, const struct labels *labels);
+const struct route *path_search_trace(struct path_search *, const struct labels *labels);
 
 /* Returns the route along 'arcs', which it borrows, or NULL at a limit. */
-const struct route *finder_route(struct finder *, const uint32_t *arcs,
+const struct route *path_search_route(struct path_search *, const uint32_t *arcs,
                                  uint32_t n_arcs);
 
 #endif

@@ -1,8 +1,8 @@
 #include "solver/exact/route_enumeration.h"
 
-struct pool {
+struct route_enumeration {
     struct search *search;
-    struct best *best;
+    struct incumbent *incumbent;
     struct labels labels;
     uint64_t stop_at;
 
@@ -17,48 +17,48 @@ struct pool {
     uint64_t *scratch; /* Colours for each. */
 };
 
-struct pool *
-pool_create(struct best *best)
+struct route_enumeration *
+route_enumeration_create(struct incumbent *incumbent)
 {
-    struct search *search = best->search;
-    struct pool *pool = search_alloc(search, 1, sizeof *pool);
+    struct search *search = incumbent->search;
+    struct route_enumeration *enumeration = search_alloc(search, 1, sizeof *enumeration);
     uint64_t *scratch = search_alloc(search, PATHS_MAX * search->graph->n_words,
                                      sizeof *scratch);
-    if (!pool || !scratch) {
+    if (!enumeration || !scratch) {
         return NULL;
     }
-    *pool = (struct pool){
+    *enumeration = (struct route_enumeration){
         .search = search,
-        .best = best,
-        .labels.terrain = &best->finder->terrain,
+        .incumbent = incumbent,
+        .labels.bounds = &incumbent->path_search->bounds,
         .scratch = scratch,
     };
-    return pool;
+    return enumeration;
 }
 
 static bool
-may_go_on(struct pool *pool)
+may_go_on(struct route_enumeration *enumeration)
 {
-    return search_spend(pool->search, 2) && pool->search->work < pool->stop_at;
+    return search_spend(enumeration->search, 2) && enumeration->search->work < enumeration->stop_at;
 }
 
 /* Returns a lower bound for 'n_paths' paths: the first 'n' picks, one that
  * costs 'last', and others that cost at least 'rest'. */
 static int64_t
-bound(const struct pool *pool, unsigned n_paths, unsigned n, int64_t rest,
+bound(const struct route_enumeration *enumeration, unsigned n_paths, unsigned n, int64_t rest,
       int64_t last)
 {
-    const struct problem *problem = pool->search->problem;
+    const struct problem *problem = enumeration->search->problem;
     unsigned each = problem->protect ? problem->colours : 1;
-    int64_t total = best_add_path(pool->best, 0, last, each);
+    int64_t total = incumbent_add_path(enumeration->incumbent, 0, last, each);
 
     for (unsigned i = 0; i + 1 < n_paths; i++) {
-        total = best_add_path(pool->best, total,
-                              i < n ? pool->picks[i]->cost : rest, each);
+        total = incumbent_add_path(enumeration->incumbent, total,
+                              i < n ? enumeration->picks[i]->cost : rest, each);
     }
-    if (pool->best->prices->per_colour && !problem->protect) {
+    if (enumeration->incumbent->prices->per_colour && !problem->protect) {
         total =
-            best_add_path(pool->best, total, n ? pool->picks[0]->cost : rest,
+            incumbent_add_path(enumeration->incumbent, total, n ? enumeration->picks[0]->cost : rest,
                           problem->colours - n_paths);
     }
     return total;
@@ -67,63 +67,63 @@ bound(const struct pool *pool, unsigned n_paths, unsigned n, int64_t rest,
 /* Tries each way to give 'left' colours to the picks from 'i' on, whose counts
  * are 1.  The earlier ones add up to 'cost'. */
 static void
-try_counts(struct pool *pool, const struct assignment *task, unsigned i,
+try_counts(struct route_enumeration *enumeration, const struct assignment *task, unsigned i,
            unsigned left, int64_t cost)
 {
-    const struct route *route = pool->picks[i];
+    const struct route *route = enumeration->picks[i];
     unsigned after = task->n_routes - i - 1, room_after = 0;
     unsigned most = left - after < route->width ? left - after : route->width;
 
     for (unsigned j = i + 1; j < task->n_routes; j++) {
-        room_after += pool->picks[j]->width;
+        room_after += enumeration->picks[j]->width;
     }
-    if (i && route == pool->picks[i - 1] && most > pool->counts[i - 1]) {
-        most = pool->counts[i - 1];
+    if (i && route == enumeration->picks[i - 1] && most > enumeration->counts[i - 1]) {
+        most = enumeration->counts[i - 1];
     }
 
-    for (unsigned n = most; n && left - n <= room_after && may_go_on(pool);
+    for (unsigned n = most; n && left - n <= room_after && may_go_on(enumeration);
          n--) {
-        int64_t so_far = best_add_path(pool->best, cost, route->cost, n);
+        int64_t so_far = incumbent_add_path(enumeration->incumbent, cost, route->cost, n);
         int64_t total = so_far;
         for (unsigned j = 1; j <= after; j++) {
-            total = best_add_path(pool->best, total, pool->picks[i + j]->cost,
+            total = incumbent_add_path(enumeration->incumbent, total, enumeration->picks[i + j]->cost,
                                   j == 1 ? left - n - after + 1 : 1);
         }
-        if (total > best_to_beat(pool->best, task->n_routes)) {
+        if (total > incumbent_to_beat(enumeration->incumbent, task->n_routes)) {
             break;
         }
-        pool->counts[i] = n;
+        enumeration->counts[i] = n;
         if (!after) {
-            best_offer(pool->best, task);
+            incumbent_offer(enumeration->incumbent, task);
         } else if (n == 1
-                   || assign_colours(pool->search, task, pool->scratch)) {
-            try_counts(pool, task, i + 1, left - n, so_far);
+                   || assign_colours(enumeration->search, task, enumeration->scratch)) {
+            try_counts(enumeration, task, i + 1, left - n, so_far);
         }
     }
-    pool->counts[i] = 1;
+    enumeration->counts[i] = 1;
 }
 
 /* Offers the first 'n' picks if they are enough.  Returns false if no answer
  * includes them all. */
 static bool
-try_picks(struct pool *pool, unsigned n)
+try_picks(struct route_enumeration *enumeration, unsigned n)
 {
     static const path_set none_apart[PATHS_MAX];
-    const struct problem *problem = pool->search->problem;
-    struct clash clash;
-    struct assignment task = {pool->picks, clash.rivals, n, pool->counts};
+    const struct problem *problem = enumeration->search->problem;
+    struct conflict conflict;
+    struct assignment task = {enumeration->picks, conflict.overlapping, n, enumeration->counts};
 
     for (unsigned i = 0; i < n; i++) {
-        pool->counts[i] = problem->protect ? problem->colours : 1;
+        enumeration->counts[i] = problem->protect ? problem->colours : 1;
     }
-    if (!clash_find(pool->best->clashes, pool->picks, n, none_apart, &clash)
-        || clash.found) {
+    if (!conflict_find(enumeration->incumbent->conflicts, enumeration->picks, n, none_apart, &conflict)
+        || conflict.found) {
         return false;
     }
     unsigned supply = problem->protect ? problem->colours
-                                       : assign_supply(pool->search, &task);
-    if (supply + (problem->max_paths - n) * pool->widest < problem->colours
-        || !assign_colours(pool->search, &task, pool->scratch)) {
+                                       : assign_supply(enumeration->search, &task);
+    if (supply + (problem->max_paths - n) * enumeration->widest < problem->colours
+        || !assign_colours(enumeration->search, &task, enumeration->scratch)) {
         return false;
     }
 
@@ -131,98 +131,98 @@ try_picks(struct pool *pool, unsigned n)
         return true;
     }
     if (problem->protect) {
-        best_offer(pool->best, &task);
-    } else if (problem->contiguous || pool->best->prices->per_colour) {
-        try_counts(pool, &task, 0, problem->colours, 0);
+        incumbent_offer(enumeration->incumbent, &task);
+    } else if (problem->contiguous || enumeration->incumbent->prices->per_colour) {
+        try_counts(enumeration, &task, 0, problem->colours, 0);
     } else {
         task.counts = NULL;
-        best_offer(pool->best, &task);
+        incumbent_offer(enumeration->incumbent, &task);
     }
     return true;
 }
 
 /* Tries the newest route with the 'n' picks and any routes from 'first' on. */
 static void
-pick_more(struct pool *pool, unsigned n, uint32_t first)
+pick_more(struct route_enumeration *enumeration, unsigned n, uint32_t first)
 {
-    const struct problem *problem = pool->search->problem;
-    const struct route *newest = pool->routes[pool->n_routes - 1];
+    const struct problem *problem = enumeration->search->problem;
+    const struct route *newest = enumeration->routes[enumeration->n_routes - 1];
     unsigned n_paths = n + 2 > problem->min_paths ? n + 2 : problem->min_paths;
 
-    pool->picks[n] = newest;
-    if (!try_picks(pool, n + 1) || n_paths > problem->max_paths
+    enumeration->picks[n] = newest;
+    if (!try_picks(enumeration, n + 1) || n_paths > problem->max_paths
         || (!problem->protect && n_paths > problem->colours)) {
         return;
     }
-    for (uint32_t i = first; i < pool->n_routes && may_go_on(pool); i++) {
-        if (bound(pool, n_paths, n, pool->routes[i]->cost, newest->cost)
-            > best_to_beat(pool->best, n_paths)) {
+    for (uint32_t i = first; i < enumeration->n_routes && may_go_on(enumeration); i++) {
+        if (bound(enumeration, n_paths, n, enumeration->routes[i]->cost, newest->cost)
+            > incumbent_to_beat(enumeration->incumbent, n_paths)) {
             break;
         }
-        pool->picks[n] = pool->routes[i];
-        pick_more(pool, n + 1, i);
+        enumeration->picks[n] = enumeration->routes[i];
+        pick_more(enumeration, n + 1, i);
     }
 }
 
 static enum progress
-add_route(struct pool *pool)
+add_route(struct route_enumeration *enumeration)
 {
-    const struct terrain *t = &pool->best->finder->terrain;
+    const struct bounds *bounds = &enumeration->incumbent->path_search->bounds;
     struct query query = {
-        .k = t->least,
+        .k = bounds->least,
         .max_cost = COST_BEYOND - 1,
-        .banned_arcs = t->mask.excluded,
+        .banned_arcs = bounds->mask.excluded,
         .every = true,
     };
 
     enum progress progress = labels_run(
-        &pool->labels, pool->labels.n ? NULL : &query, pool->stop_at);
+        &enumeration->labels, enumeration->labels.n ? NULL : &query, enumeration->stop_at);
     if (progress != PROGRESS_FOUND) {
         return progress;
     }
-    if (pool->n_routes == pool->capacity) {
+    if (enumeration->n_routes == enumeration->capacity) {
         const struct route **routes = search_grow(
-            pool->search, pool->routes, &pool->capacity, sizeof *routes);
+            enumeration->search, enumeration->routes, &enumeration->capacity, sizeof *routes);
         if (!routes) {
             return PROGRESS_STOPPED;
         }
-        pool->routes = routes;
+        enumeration->routes = routes;
     }
-    const struct route *route = finder_trace(pool->best->finder, &pool->labels);
+    const struct route *route = path_search_trace(enumeration->incumbent->path_search, &enumeration->labels);
     if (!route) {
         return PROGRESS_STOPPED;
     }
-    pool->routes[pool->n_routes++] = route;
-    pool->widest = route->width > pool->widest ? route->width : pool->widest;
+    enumeration->routes[enumeration->n_routes++] = route;
+    enumeration->widest = route->width > enumeration->widest ? route->width : enumeration->widest;
     return PROGRESS_FOUND;
 }
 
 int64_t
-pool_run(struct pool *pool, uint64_t work)
+route_enumeration_run(struct route_enumeration *enumeration, uint64_t work)
 {
-    unsigned n_paths = pool->search->problem->min_paths;
+    unsigned n_paths = enumeration->search->problem->min_paths;
 
-    pool->stop_at = pool->search->work + work;
+    enumeration->stop_at = enumeration->search->work + work;
     for (;;) {
         enum progress progress =
-            pool->n_tried < pool->n_routes ? PROGRESS_FOUND : add_route(pool);
+            enumeration->n_tried < enumeration->n_routes ? PROGRESS_FOUND : add_route(enumeration);
         if (progress == PROGRESS_NONE) {
             return UNREACHED;
         }
-        int64_t next = pool->labels.floor;
-        int64_t floor =
-            bound(pool, n_paths, 0,
-                  pool->n_routes ? pool->routes[0]->cost : next, next);
+        int64_t next = enumeration->labels.lower_bound;
+        int64_t lower_bound =
+            bound(enumeration, n_paths, 0,
+                  enumeration->n_routes ? enumeration->routes[0]->cost : next, next);
         if (progress != PROGRESS_FOUND
-            || floor > best_to_beat(pool->best, n_paths)) {
-            return floor;
+            || lower_bound > incumbent_to_beat(enumeration->incumbent, n_paths)) {
+            return lower_bound;
         }
 
         /* A route whose turn is cut short starts again next time. */
-        pick_more(pool, 0, 0);
-        if (!may_go_on(pool)) {
-            return floor;
+        pick_more(enumeration, 0, 0);
+        if (!may_go_on(enumeration)) {
+            return lower_bound;
         }
-        pool->n_tried++;
+        enumeration->n_tried++;
     }
 }

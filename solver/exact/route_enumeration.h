@@ -3,20 +3,20 @@
  * choice of earlier ones.
  *
  * The tree copes with many routes, but tells apart answers that differ only in
- * the order of their paths.  The pool does not, and so copes with many paths if
+ * the order of their paths.  The enumeration does not, and so copes with many paths if
  * there are few routes. */
 #ifndef SOLVER_EXACT_ROUTE_ENUMERATION_H
 #define SOLVER_EXACT_ROUTE_ENUMERATION_H
 
 #include "solver/exact/incumbent.h"
 
-struct pool;
+struct route_enumeration;
 
-/* Returns NULL at a limit.  The terrain must have one stage. */
-struct pool *pool_create(struct best *);
+/* Returns NULL at a limit.  The bounds must have one stage. */
+struct route_enumeration *route_enumeration_create(struct incumbent *);
 
 /* Offers answers for about 'work'.  Returns a lower bound on those
  * that it has still to try, or UNREACHED if there are none. */
-int64_t pool_run(struct pool *, uint64_t work);
+int64_t route_enumeration_run(struct route_enumeration *, uint64_t work);
 
 #endif

@@ -6,14 +6,14 @@
 static bool
 is_settled(const struct tree *tree)
 {
-    return (tree->any_will_do && tree->best.n_paths)
-           || (tree->floor && tree->floor >= tree->best.cost);
+    return (tree->any_will_do && tree->incumbent.n_paths)
+           || (tree->lower_bound && tree->lower_bound >= tree->incumbent.cost);
 }
 
 static bool
 is_promising(const struct tree *tree, const struct node *node)
 {
-    return node->bound <= best_to_beat(&tree->best, node->n_paths)
+    return node->bound <= incumbent_to_beat(&tree->incumbent, node->n_paths)
            && !is_settled(tree);
 }
 
@@ -48,10 +48,10 @@ tree_add(struct tree *tree, struct node *node)
     }
 }
 
-/* Returns the most that the current lane's route may cost in a better answer.
+/* Returns the most that the current path's route may cost in a better answer.
  */
 static int64_t
-lane_budget(const struct tree *tree)
+path_budget(const struct tree *tree)
 {
     const struct node *node = tree->current;
     int64_t others = 0;
@@ -59,29 +59,29 @@ lane_budget(const struct tree *tree)
     if (is_settled(tree)) {
         return -1;
     }
-    if (!tree->best.n_paths) {
+    if (!tree->incumbent.n_paths) {
         return COST_BEYOND - 1;
     }
     for (unsigned i = 0; i < node->n_paths; i++) {
-        if (i != tree->current_lane) {
-            others = best_add_path(&tree->best, others, node->lanes[i].cost,
-                                   node->lanes[i].least);
+        if (i != tree->current_path) {
+            others = incumbent_add_path(&tree->incumbent, others, node->paths[i].cost,
+                                   node->paths[i].least);
         }
     }
-    int64_t budget = best_to_beat(&tree->best, node->n_paths) - others;
+    int64_t budget = incumbent_to_beat(&tree->incumbent, node->n_paths) - others;
     if (budget < 0) {
         return -1;
     }
-    if (tree->best.prices->per_colour) {
-        budget /= node->lanes[tree->current_lane].least;
+    if (tree->incumbent.prices->per_colour) {
+        budget /= node->paths[tree->current_path].least;
     }
     return budget < COST_BEYOND ? budget : COST_BEYOND - 1;
 }
 
 static void
-raise_floor(struct tree *tree, int64_t floor)
+raise_lower_bound(struct tree *tree, int64_t lower_bound)
 {
-    tree->floor = floor > tree->floor ? floor : tree->floor;
+    tree->lower_bound = lower_bound > tree->lower_bound ? lower_bound : tree->lower_bound;
 }
 
 /* Gives the other means their turn. */
@@ -90,35 +90,35 @@ on_slow(void *tree_, uint64_t work)
 {
     struct tree *tree = tree_;
     unsigned max_paths = tree->search->problem->max_paths;
-    bool staged = tree->finder.terrain.stage_at;
+    bool staged = tree->path_search.bounds.stage_at;
 
-    guess(tree, tree->best.n_paths ? work / 2 : work);
+    beam_search_run(tree, tree->incumbent.n_paths ? work / 2 : work);
     if (max_paths > 1 && !staged) {
-        strands_run(&tree->strands, &tree->best, 2 * work);
-        raise_floor(tree, tree->strands.floor);
+        flow_relaxation_run(&tree->relaxation, &tree->incumbent, 2 * work);
+        raise_lower_bound(tree, tree->relaxation.lower_bound);
     }
     if (max_paths > 2 && !staged && !is_settled(tree)) {
-        tree->pool = tree->pool ? tree->pool : pool_create(&tree->best);
-        raise_floor(tree, tree->pool ? pool_run(tree->pool, 4 * work) : 0);
+        tree->enumeration = tree->enumeration ? tree->enumeration : route_enumeration_create(&tree->incumbent);
+        raise_lower_bound(tree, tree->enumeration ? route_enumeration_run(tree->enumeration, 4 * work) : 0);
     }
-    labels_cap(&tree->finder.exact, lane_budget(tree));
+    labels_cap(&tree->path_search.exact, path_budget(tree));
 }
 
 /* Points 'query' at maps of the mask's arcs and of 'bans'. */
 static bool
 map_bans(struct tree *tree, const struct ban *bans, struct query *query)
 {
-    const struct terrain *t = &tree->finder.terrain;
+    const struct bounds *bounds = &tree->path_search.bounds;
     struct search *search = tree->search;
-    size_t arc_bytes = colours_words(t->graph->n_arcs) * sizeof(uint64_t);
-    size_t state_bytes = colours_words(t->n_states) * sizeof(uint64_t);
+    size_t arc_bytes = colours_words(bounds->graph->n_arcs) * sizeof(uint64_t);
+    size_t state_bytes = colours_words(bounds->n_states) * sizeof(uint64_t);
 
     if (!tree->banned_arcs) {
         tree->banned_arcs = search_alloc(search, 1, arc_bytes);
         tree->banned_states = search_alloc(search, 1, state_bytes);
     }
-    if (search->limit || !terrain_map_excluded(t, tree->banned_arcs)
-        || (t->stage_at
+    if (search->limit || !bounds_map_excluded(bounds, tree->banned_arcs)
+        || (bounds->stage_at
             && !search_fill(search, tree->banned_states, state_bytes, 0))) {
         return false;
     }
@@ -129,59 +129,59 @@ map_bans(struct tree *tree, const struct ban *bans, struct query *query)
         }
         for (size_t stage = ban->first_stage; stage < ban->end_stage; stage++) {
             colours_add(tree->banned_states,
-                        stage * t->graph->n_nodes + ban->resource.id);
+                        stage * bounds->graph->n_nodes + ban->resource.id);
         }
         search->work++;
     }
     query->banned_arcs = tree->banned_arcs;
-    query->banned_states = t->stage_at ? tree->banned_states : NULL;
+    query->banned_states = bounds->stage_at ? tree->banned_states : NULL;
     return true;
 }
 
-/* Returns the route of a lane with the same rules as 'lane' and no greater
+/* Returns the route of a path with the same rules as 'path' and no greater
  * need, if it has the colours for both. */
 static const struct route *
-borrow_route(const struct node *node, const struct lane *lane)
+borrow_route(const struct node *node, const struct path_state *path)
 {
     for (unsigned i = 0; i < node->n_paths; i++) {
-        const struct lane *other = &node->lanes[i];
-        if (other->route && other->bans == lane->bans && !other->demands
-            && !lane->demands && !other->allowed && !lane->allowed
-            && other->least <= lane->least
-            && other->route->width >= lane->least) {
+        const struct path_state *other = &node->paths[i];
+        if (other->route && other->bans == path->bans && !other->requirements
+            && !path->requirements && !other->allowed && !path->allowed
+            && other->least <= path->least
+            && other->route->width >= path->least) {
             return other->route;
         }
     }
     return NULL;
 }
 
-/* Finds the route of the current lane.  Returns false if none is of use. */
+/* Finds the route of the current path.  Returns false if none is of use. */
 static bool
-solve_lane(struct tree *tree)
+solve_path(struct tree *tree)
 {
-    struct lane *lane = &tree->current->lanes[tree->current_lane];
+    struct path_state *path = &tree->current->paths[tree->current_path];
     struct query query = {
-        .k = lane->least,
-        .max_cost = lane_budget(tree),
-        .allowed = lane->allowed,
-        .demands = lane->demands,
-        .banned_arcs = tree->finder.terrain.mask.excluded,
+        .k = path->least,
+        .max_cost = path_budget(tree),
+        .allowed = path->allowed,
+        .requirements = path->requirements,
+        .banned_arcs = tree->path_search.bounds.mask.excluded,
     };
 
-    const struct route *route = borrow_route(tree->current, lane);
+    const struct route *route = borrow_route(tree->current, path);
     if (!route) {
-        if (lane->bans && !map_bans(tree, lane->bans, &query)) {
+        if (path->bans && !map_bans(tree, path->bans, &query)) {
             return false;
         }
-        route = finder_find(&tree->finder, &query);
+        route = path_search_find(&tree->path_search, &query);
     }
-    if (!route && lane->bans) {
-        clash_heat(&tree->clashes, lane->bans->resource);
+    if (!route && path->bans) {
+        conflict_count_add(&tree->conflicts, path->bans->resource);
     }
 
-    int64_t cost = route ? route->cost : tree->finder.exact.floor;
-    lane->cost = cost > lane->cost ? cost : lane->cost;
-    lane->route = route;
+    int64_t cost = route ? route->cost : tree->path_search.exact.lower_bound;
+    path->cost = cost > path->cost ? cost : path->cost;
+    path->route = route;
     node_raise_bound(tree, tree->current);
     return route;
 }
@@ -189,32 +189,32 @@ solve_lane(struct tree *tree)
 /* Returns a lower bound for 'n_paths' paths that share no arc, or UNREACHED if
  * there are none.  Often the flow that gives it is the answer too. */
 static int64_t
-flow_floor(struct tree *tree, unsigned n_paths)
+flow_lower_bound(struct tree *tree, unsigned n_paths)
 {
     const struct problem *problem = tree->search->problem;
-    const struct terrain *t = &tree->finder.terrain;
+    const struct bounds *bounds = &tree->path_search.bounds;
     const struct route *routes[PATHS_MAX];
     struct path paths[PATHS_MAX];
-    int64_t floor = 0;
+    int64_t lower_bound = 0;
 
-    if (!flow_paths(t, FLOW_ANY_COLOUR, n_paths, paths)) {
+    if (!flow_paths(bounds, FLOW_ANY_COLOUR, n_paths, paths)) {
         return UNREACHED;
     }
     for (unsigned i = 0; i < n_paths; i++) {
-        routes[i] = finder_route(&tree->finder, paths[i].arcs, paths[i].n_arcs);
+        routes[i] = path_search_route(&tree->path_search, paths[i].arcs, paths[i].n_arcs);
         if (!routes[i]) {
             return UNREACHED;
         }
-        floor = best_add_path(&tree->best, floor, routes[i]->cost,
+        lower_bound = incumbent_add_path(&tree->incumbent, lower_bound, routes[i]->cost,
                               problem->protect ? problem->colours : 1);
     }
-    if (tree->best.prices->per_colour && !problem->protect) {
-        floor = best_add_path(&tree->best, floor,
-                              terrain_cost_left(t, problem->source),
+    if (tree->incumbent.prices->per_colour && !problem->protect) {
+        lower_bound = incumbent_add_path(&tree->incumbent, lower_bound,
+                              bounds_cost_left(bounds, problem->source),
                               problem->colours - n_paths);
     }
-    best_try(&tree->best, routes, n_paths, NULL);
-    return floor;
+    incumbent_try(&tree->incumbent, routes, n_paths, NULL);
+    return lower_bound;
 }
 
 /* Raises the bound of a node whose paths may share no arc.  Returns false if
@@ -223,7 +223,7 @@ static bool
 apply_flow(struct tree *tree, struct node *node)
 {
     unsigned n = node->n_paths;
-    bool disjoint = n > 1 && !tree->finder.terrain.stage_at;
+    bool disjoint = n > 1 && !tree->path_search.bounds.stage_at;
 
     for (unsigned i = 0; !tree->search->problem->disjoint && i < n; i++) {
         disjoint &= (node->apart[i] | 1U << i) == (1U << n) - 1;
@@ -232,17 +232,17 @@ apply_flow(struct tree *tree, struct node *node)
         return true;
     }
     if (!(tree->flows_known >> (n - 1) & 1)) {
-        tree->flow_floors[n - 1] = flow_floor(tree, n);
+        tree->flow_bounds[n - 1] = flow_lower_bound(tree, n);
         tree->flows_known |= 1U << (n - 1);
     }
-    int64_t floor = tree->flow_floors[n - 1];
-    if (floor != UNREACHED && floor > node->bound) {
-        node->bound = floor;
+    int64_t lower_bound = tree->flow_bounds[n - 1];
+    if (lower_bound != UNREACHED && lower_bound > node->bound) {
+        node->bound = lower_bound;
     }
-    return floor != UNREACHED;
+    return lower_bound != UNREACHED;
 }
 
-/* Solves lanes of 'node' for as long as it stays the best, and then branches
+/* Solves paths of 'node' for as long as it stays the best, and then branches
  * or queues it again. */
 static void
 visit(struct tree *tree, struct node *node)
@@ -259,8 +259,8 @@ visit(struct tree *tree, struct node *node)
             branch(tree, node);
             return;
         }
-        tree->current_lane = left - 1;
-        if (!node->lanes[left - 1].route && !solve_lane(tree)) {
+        tree->current_path = left - 1;
+        if (!node->paths[left - 1].route && !solve_path(tree)) {
             return;
         }
     }
@@ -273,8 +273,8 @@ explore(struct tree *tree)
 {
     struct search *search = tree->search;
     const struct problem *problem = search->problem;
-    const struct terrain *t = &tree->finder.terrain;
-    int64_t least_cost = terrain_cost_left(t, problem->source);
+    const struct bounds *bounds = &tree->path_search.bounds;
+    int64_t least_cost = bounds_cost_left(bounds, problem->source);
 
     /* Dropping a protecting path never makes an answer dearer. */
     unsigned most = problem->protect ? problem->min_paths : problem->max_paths;
@@ -285,7 +285,7 @@ explore(struct tree *tree)
         return 0;
     }
 
-    while (tree->open.n && tree->open.items[0].key <= tree->best.cost
+    while (tree->open.n && tree->open.items[0].key <= tree->incumbent.cost
            && !is_settled(tree)) {
         struct node *node = tree->nodes[heap_pop(&tree->open).id];
         tree->current = node;
@@ -306,36 +306,36 @@ tree_solve(struct search *search, const struct prices *prices, bool any_will_do)
 {
     struct answer *answer = search->answer;
     struct tree tree;
-    int64_t floor = UNREACHED;
+    int64_t lower_bound = UNREACHED;
 
     tree.search = search;
-    tree.clashes = (struct clashes){.terrain = &tree.finder.terrain};
-    tree.best = (struct best){search, prices, &tree.finder, &tree.clashes,
+    tree.conflicts = (struct conflicts){.bounds = &tree.path_search.bounds};
+    tree.incumbent = (struct incumbent){search, prices, &tree.path_search, &tree.conflicts,
                               .cost = UNREACHED};
     tree.any_will_do = any_will_do;
     tree.open = (struct heap){0};
     tree.nodes = NULL;
-    tree.pool = NULL;
-    tree.strands = (struct strands){0};
-    tree.floor = 0;
-    tree.n_nodes = tree.capacity = tree.n_guesses = tree.flows_known = 0;
-    tree.banned_arcs = tree.banned_states = tree.guess_maps = NULL;
+    tree.enumeration = NULL;
+    tree.relaxation = (struct flow_relaxation){0};
+    tree.lower_bound = 0;
+    tree.n_nodes = tree.capacity = tree.n_beam_searches = tree.flows_known = 0;
+    tree.banned_arcs = tree.banned_states = tree.beam_maps = NULL;
 
-    if (finder_init(&tree.finder, search, prices->arc_cost)) {
-        tree.finder.on_slow = on_slow;
-        tree.finder.context = &tree;
-        floor = explore(&tree);
-        floor = floor > tree.floor ? floor : tree.floor;
+    if (path_search_init(&tree.path_search, search, prices->arc_cost)) {
+        tree.path_search.on_slow = on_slow;
+        tree.path_search.context = &tree;
+        lower_bound = explore(&tree);
+        lower_bound = lower_bound > tree.lower_bound ? lower_bound : tree.lower_bound;
     } else if (search->limit) {
-        floor = 0;
+        lower_bound = 0;
     }
 
-    answer->proved = floor >= tree.best.cost;
-    if (tree.best.n_paths) {
+    answer->proved = lower_bound >= tree.incumbent.cost;
+    if (tree.incumbent.n_paths) {
         answer->proved &= !any_will_do;
-        answer->lower_bound = floor < tree.best.cost ? floor : tree.best.cost;
-        best_report(&tree.best);
+        answer->lower_bound = lower_bound < tree.incumbent.cost ? lower_bound : tree.incumbent.cost;
+        incumbent_report(&tree.incumbent);
     } else if (!answer->proved) {
-        answer->lower_bound = floor;
+        answer->lower_bound = lower_bound;
     }
 }

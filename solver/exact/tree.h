@@ -1,7 +1,7 @@
 /* The branch and bound that ties paths together.
  *
  * A node of the tree stands for the answers that keep its rules.  Each of its
- * lanes has the cheapest route for one path, found without regard to the
+ * paths has the cheapest route for one path, found without regard to the
  * others, so their costs add up to a lower bound.  If the routes do not fit
  * together, the node splits into children that between them keep all its
  * answers, and each rule out this misfit. */
@@ -19,13 +19,13 @@ struct ban {
     uint32_t first_stage, end_stage;
 };
 
-/* Nodes share what a lane points to, which never changes. */
-struct lane {
+/* Nodes share what a path points to, which never changes. */
+struct path_state {
     const struct route *route; /* NULL if it must be found again. */
     int64_t cost;              /* Of the route, or a lower bound. */
-    unsigned least, most;      /* Colours.  Earlier lanes take no fewer. */
+    unsigned least, most;      /* Colours.  Earlier paths take no fewer. */
     const struct ban *bans;
-    const struct demand *demands;
+    const struct colour_requirement *requirements;
     const uint64_t *allowed; /* As in a query. */
 };
 
@@ -37,14 +37,14 @@ struct node {
     /* By path: those that it may not meet, and those that it does meet. */
     path_set apart[PATHS_MAX], meets[PATHS_MAX];
 
-    struct lane lanes[];
+    struct path_state paths[];
 };
 
 struct tree {
     struct search *search;
-    struct finder finder;
-    struct clashes clashes;
-    struct best best;
+    struct path_search path_search;
+    struct conflicts conflicts;
+    struct incumbent best;
     bool any_will_do;
 
     struct heap open;
@@ -52,21 +52,21 @@ struct tree {
     uint32_t n_nodes, capacity;
 
     /* The means for a slow solve, and the lower bound that they have given. */
-    struct strands strands;
-    struct pool *pool; /* Or NULL. */
-    int64_t floor;
+    struct flow_relaxation colour paths;
+    struct route_enumeration *enumeration; /* Or NULL. */
+    int64_t lower_bound;
 
     struct node *current; /* Off the heap, and being solved. */
-    unsigned current_lane;
+    unsigned current_path;
 
     /* By number of paths, less one: the least cost of disjoint ones, which is
      * known if the bit in 'flows_known' is set. */
-    int64_t flow_floors[PATHS_MAX];
+    int64_t flow_bounds[PATHS_MAX];
     path_set flows_known;
 
-    uint64_t *banned_arcs, *banned_states; /* Maps for the lane being solved. */
-    uint64_t *guess_maps;                  /* Private to guess.c. */
-    unsigned n_guesses;
+    uint64_t *banned_arcs, *banned_states; /* Maps for the path being solved. */
+    uint64_t *beam_maps;                  /* Private to guess.c. */
+    unsigned n_beam_searches;
 };
 
 /* tree.c */
@@ -84,16 +84,16 @@ void tree_add(struct tree *, struct node *node);
 struct node *node_create(struct tree *, unsigned n_paths, int64_t least_cost);
 struct node *node_copy(struct tree *, const struct node *node);
 
-/* Narrows the lanes' ranges of colours to what they leave each other, and drops
+/* Narrows the paths' ranges of colours to what they leave each other, and drops
  * routes that are then too narrow.  Returns false if no counts fit. */
 bool node_narrow(const struct problem *, struct node *);
 
-/* Shares out the colours for 'node', whose lanes' costs need only be bounds.
+/* Shares out the colours for 'node', whose paths' costs need only be bounds.
  * If 'as_routed', no path takes more than its route has, which may fail. */
 bool node_count(const struct tree *, const struct node *node, bool as_routed,
                 unsigned *counts);
 
-/* Raises the bound to what the lanes' costs add up to. */
+/* Raises the bound to what the paths' costs add up to. */
 void node_raise_bound(const struct tree *, struct node *);
 
 /* branch.c */
@@ -104,6 +104,6 @@ void branch(struct tree *, struct node *node);
 /* guess.c */
 
 /* Spends about 'work' looking for a better answer by quick and greedy means. */
-void guess(struct tree *, uint64_t work);
+void beam_search_run(struct tree *, uint64_t work);
 
 #endif

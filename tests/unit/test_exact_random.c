@@ -115,10 +115,10 @@ solve_eagerly(struct test_case *c, struct solve_limits limits)
     exact_tuning = (struct exact_tuning){
         .first_bounds = c->seed % 3 * 8,
         .improve_after = c->seed % 5 * 6,
-        .stairs_words = c->seed % 7 ? saved.stairs_words
+        .colour_bound_words = c->seed % 7 ? saved.colour_bound_words
                                     : graph.n_nodes * (1 + graph.n_words),
         .dense_degree = c->seed % 13 % 5,
-        .guess_after = c->seed % 11 * 20,
+        .slow_after = c->seed % 11 * 20,
         .portable = c->seed % 4 == 1,
     };
     if (c->seed % 2) {
