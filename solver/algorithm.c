@@ -2,11 +2,14 @@
 
 #include <string.h>
 
+#include "solver/additive.h"
 #include "solver/compiler.h"
-#include "solver/exact/exact.h"
+#include "solver/dispatch/objective.h"
+#include "solver/ksp_ff.h"
 #include "solver/thesis/thesis.h"
 
-/* What not every algorithm can do.  All honour the other fields. */
+/* What a problem may ask beyond one path of some colours, by weight.  An
+ * algorithm refuses each that its row does not list. */
 enum feature {
     DISJOINT_PATHS = 1 << 0,
     SHARING_PATHS = 1 << 1,  /* Paths that may meet on an arc. */
@@ -14,29 +17,35 @@ enum feature {
     VIA = 1 << 3,
     CAPACITY = 1 << 4,
     CANDIDATES = 1 << 5,
+    CONTIGUOUS = 1 << 6,
+    BIDIRECTIONAL = 1 << 7,
+    MASK = 1 << 8,     /* Whatever mask.h rules out. */
+    ADDITIVE = 1 << 9, /* Every row of additive_fields[]. */
+    HOPS_OR_SPECTRUM = 1 << 10,
 
     ANY_PATHS = DISJOINT_PATHS | SHARING_PATHS | OPPOSING_PATHS,
+    BASIC = CONTIGUOUS | BIDIRECTIONAL | MASK | ADDITIVE | HOPS_OR_SPECTRUM,
 };
 
 const struct algorithm algorithms[] = {
     {
         .name = "exact",
         .summary = "the best answer to any request, with proof",
-        .supports = ANY_PATHS | VIA | CAPACITY,
+        .honours = BASIC | ANY_PATHS | VIA | CAPACITY,
         .exact = true,
-        .solve = exact_solve,
+        .solve = objective_solve,
     },
     {
         .name = "bnb",
         .summary = "branch and bound, for one path or disjoint paths",
-        .supports = DISJOINT_PATHS,
+        .honours = BASIC | DISJOINT_PATHS,
         .exact = true,
         .solve = bnb_solve,
     },
     {
         .name = "ilp",
         .summary = "an integer linear program, solved by cbc",
-        .supports = ANY_PATHS,
+        .honours = BASIC | ANY_PATHS,
         .exact = true,
         .external = true,
         .solve = ilp_solve,
@@ -44,6 +53,7 @@ const struct algorithm algorithms[] = {
     {
         .name = "ilp-original",
         .summary = "the earlier, slower program for one path",
+        .honours = BASIC,
         .exact = true,
         .external = true,
         .solve = ilp_original_solve,
@@ -51,38 +61,43 @@ const struct algorithm algorithms[] = {
     {
         .name = "dijkstra-q",
         .summary = "heuristic: a random node, near and rich in colours",
+        .honours = BASIC,
         .solve = dijkstra_q_solve,
     },
     {
         .name = "dijkstra-t",
         .summary = "heuristic: the nearest node with colours to spare",
+        .honours = BASIC,
         .solve = dijkstra_t_solve,
     },
     {
         .name = "dijkstra-x",
         .summary = "heuristic: the best score of distance and colours",
+        .honours = BASIC,
         .solve = dijkstra_x_solve,
     },
     {
         .name = "intersection",
         .summary = "heuristic: the commonest colours that connect",
+        .honours = BASIC,
         .solve = intersection_solve,
     },
     {
         .name = "intersection-fast",
         .summary = "heuristic: the commonest colours",
+        .honours = BASIC,
         .solve = intersection_fast_solve,
     },
     {
         .name = "mmpmin",
         .summary = "heuristic: one shortest path after another",
-        .supports = ANY_PATHS,
+        .honours = BASIC | ANY_PATHS,
         .solve = mmpmin_solve,
     },
     {
         .name = "ksp-ff",
         .summary = "first fit on the K shortest routes",
-        .supports = CANDIDATES,
+        .honours = BASIC | CANDIDATES,
         .solve = ksp_ff_solve,
     },
 };
@@ -128,11 +143,25 @@ algorithm_refuses(const struct algorithm *algorithm,
         {problem->objective == OBJECTIVE_CAPACITY, CAPACITY, "objective"},
         {problem->candidates > 0, CANDIDATES, "ksp_k"},
         {problem->candidates_by_hops, CANDIDATES, "ksp_order"},
+        {problem->contiguous, CONTIGUOUS, "contiguous"},
+        {problem->bidirectional, BIDIRECTIONAL, "bidirectional"},
+        {problem_avoids(problem), MASK, "avoid"},
+        {problem->route.n > 0, MASK, "route"},
+        {problem->allowed_colours != NULL, MASK, "allowed_colours"},
+        {problem->objective == OBJECTIVE_HOPS
+             || problem->objective == OBJECTIVE_SPECTRUM,
+         HOPS_OR_SPECTRUM, "objective"},
     };
 
     for (size_t i = 0; i < ARRAY_SIZE(needs); i++) {
-        if (needs[i].asked && !(algorithm->supports & needs[i].feature)) {
+        if (needs[i].asked && !(algorithm->honours & needs[i].feature)) {
             return needs[i].field;
+        }
+    }
+    for (size_t i = 0; i < n_additive_fields; i++) {
+        if (!(algorithm->honours & ADDITIVE)
+            && additive_get(problem, &additive_fields[i])) {
+            return additive_fields[i].name;
         }
     }
     return NULL;

@@ -9,9 +9,9 @@ struct search;
 struct algorithm {
     const char *name;
     const char *summary;
-    unsigned supports; /* Feature bits, private to algorithm.c. */
-    bool exact;        /* Proves its answers when no limit is hit. */
-    bool external;     /* Runs a child process, so it is never quick. */
+    unsigned honours; /* Feature bits; see algorithm_refuses(). */
+    bool exact;       /* Proves its answers when no limit is hit. */
+    bool external;    /* Runs a child process, so it is never quick. */
     void (*solve)(struct search *);
 };
 

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "solver/capacity/capacity.h"
+#include "solver/additive.h"
 
 #define STACK_SLOTS 1024
 
@@ -75,7 +75,7 @@ check_walk(const struct checker *c, const struct path *path)
     const struct ids *via = &problem->via, *route = &problem->route;
     uint32_t node = problem->source;
     size_t passed = via->n && via->ids[0] == node;
-    int64_t length_m = 0;
+    struct additive_bounds bounds;
 
     for (uint32_t i = 0; i < path->n_arcs; i++) {
         uint32_t arc = path->arcs[i];
@@ -83,18 +83,17 @@ check_walk(const struct checker *c, const struct path *path)
             return "a path is not connected";
         }
         node = graph->head[arc];
-        length_m += graph->length_m[arc];
         passed += passed < via->n && via->ids[passed] == node;
     }
 
     if (!path->n_arcs || node != problem->target) {
         return "a path does not end at the target";
     }
-    if (problem->max_hops && path->n_arcs > problem->max_hops) {
-        return "a path has too many hops";
-    }
-    if (problem->max_length_m && length_m > problem->max_length_m) {
-        return "a path is too long";
+    additive_list(&bounds, graph, problem);
+    const struct additive_bound *broken =
+        additive_broken(&bounds, path->arcs, path->n_arcs);
+    if (broken) {
+        return broken->field->fault;
     }
     if (passed < via->n) {
         return "a path misses a node that it must pass";
@@ -196,9 +195,9 @@ check_sharing(struct checker *c, unsigned user, uint32_t arc)
         }
     }
 
-    unsigned rivals = c->problem->bidirectional ? on_link : on_arc;
+    unsigned overlapping = c->problem->bidirectional ? on_link : on_arc;
     for (unsigned other = 0; other < user; other++) {
-        if (rivals >> other & 1
+        if (overlapping >> other & 1
             && colours_overlap(c->paths[user].colours, c->paths[other].colours,
                                graph->n_words)) {
             return "two paths use one colour on one arc";
@@ -329,33 +328,4 @@ check_paths(const struct occupancy *occupancy, const struct problem *problem,
         fault = fault ? fault : check_colours(&c, &paths[i]);
     }
     return fault ? fault : check_together(&c, n_paths);
-}
-
-int64_t
-check_cost(const struct occupancy *occupancy, const struct problem *problem,
-           const struct path *paths, unsigned n_paths)
-{
-    if (problem->objective == OBJECTIVE_CAPACITY) {
-        return capacity_cost(occupancy, problem, paths, n_paths);
-    }
-
-    const struct graph *graph = occupancy->graph;
-    bool by_weight = problem->objective == OBJECTIVE_WEIGHT
-                     || problem->objective == OBJECTIVE_SPECTRUM;
-    int64_t total = 0;
-
-    for (unsigned i = 0; i < n_paths; i++) {
-        int64_t cost = 0;
-        for (uint32_t j = 0; j < paths[i].n_arcs; j++) {
-            cost += by_weight ? graph->weight[paths[i].arcs[j]] : WEIGHT_SCALE;
-        }
-        int64_t times = problem->objective == OBJECTIVE_SPECTRUM
-                            ? colours_count(paths[i].colours, graph->n_words)
-                            : 1;
-        if (__builtin_mul_overflow(cost, times, &cost)
-            || __builtin_add_overflow(total, cost, &total)) {
-            return INT64_MAX;
-        }
-    }
-    return total;
 }

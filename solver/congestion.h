@@ -8,10 +8,20 @@
  * that is full by chance.  The weight only settles near ties.
  *
  * The lasting price, 1 + w / 4 + 6 m + 56 m^3, ignores the present load. */
-#ifndef SOLVER_CAPACITY_CONGESTION_H
-#define SOLVER_CAPACITY_CONGESTION_H
+#ifndef SOLVER_CONGESTION_H
+#define SOLVER_CONGESTION_H
 
-#include "solver/occupancy.h"
+#include "solver/graph.h"
+
+/* What the congestion price of an arc is made from. */
+struct arc_load {
+    uint32_t average; /* Of the share held, in units of 1 / LOAD_FULL. */
+    uint16_t n_usable, n_held; /* Held colours count only if usable. */
+    uint16_t idle_price;
+    uint16_t lasting_price; /* Leaves out the present load. */
+};
+
+#define LOAD_FULL (UINT32_C(1) << 24)
 
 /* Prices are small whole numbers, so that they add exactly in 32 bits. */
 #define PRICE_HOP 20

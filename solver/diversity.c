@@ -4,18 +4,18 @@
 #include <string.h>
 
 void
-diversity_init(struct diversity *detour, const struct problem *problem)
+diversity_init(struct diversity *diversity, const struct problem *problem)
 {
-    *detour = (struct diversity){.problem = *problem};
+    *diversity = (struct diversity){.problem = *problem};
 }
 
 void
-diversity_clear(struct diversity *detour)
+diversity_clear(struct diversity *diversity)
 {
-    free(detour->nodes);
-    free(detour->links);
-    free(detour->arcs);
-    free(detour->srlgs);
+    free(diversity->nodes);
+    free(diversity->links);
+    free(diversity->arcs);
+    free(diversity->srlgs);
 }
 
 /* Moves 'list' to '*storage', with room for 'more'. */

@@ -1,4 +1,5 @@
-/* A problem that also keeps clear of given paths. */
+/* Turns 'diverse_from' into avoid lists: makes a copy of a problem that also
+ * keeps clear of given paths. */
 #ifndef SOLVER_DIVERSITY_H
 #define SOLVER_DIVERSITY_H
 
@@ -8,7 +9,7 @@
 struct diversity {
     struct problem problem;
 
-    /* Private: the avoid lists of 'problem', once they have grown. */
+    /* Storage for the avoid lists of 'problem', once they have grown. */
     uint32_t *nodes, *links, *arcs, *srlgs;
 };
 

@@ -1,7 +1,7 @@
 /* First-fit wavelength assignment: a path takes the lowest colours that are
  * free on all its arcs. */
-#ifndef SOLVER_THESIS_FIRST_FIT_H
-#define SOLVER_THESIS_FIRST_FIT_H
+#ifndef SOLVER_FIRST_FIT_H
+#define SOLVER_FIRST_FIT_H
 
 #include "solver/colours.h"
 

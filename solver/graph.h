@@ -17,6 +17,12 @@
 #define WEIGHT_MAX INT64_C(1000000000000)
 #define LENGTH_MAX_M INT64_C(1000000000)
 
+/* A quantity that adds up along a path. */
+struct arc_measure {
+    const int64_t *per_arc; /* NULL for WEIGHT_SCALE on each. */
+    const int64_t *table;   /* Its least sums, as in distances.h; or NULL. */
+};
+
 struct graph {
     uint32_t n_nodes, n_links, n_arcs, n_srlgs;
     uint32_t n_colours, n_words;
@@ -48,33 +54,6 @@ struct graph {
      * in a graph that is too large for such tables. */
     int64_t *least_weight, *least_hops;
 };
-
-struct arc_spec {
-    int64_t weight;          /* 0 to WEIGHT_MAX. */
-    int64_t length_m;        /* 0 to LENGTH_MAX_M. */
-    const uint64_t *colours; /* NULL for all. */
-};
-
-struct link_spec {
-    uint32_t from, to;
-    bool directed;
-    struct arc_spec forward, reverse;
-    const uint32_t *srlgs;
-    uint32_t n_srlgs;
-};
-
-struct graph_builder;
-
-/* Returns NULL if memory runs out. */
-struct graph_builder *graph_builder_create(uint32_t n_nodes,
-                                           uint32_t n_colours);
-
-/* Copies in the next link.  Running out of memory is reported by
- * graph_builder_finish(). */
-void graph_builder_add(struct graph_builder *, const struct link_spec *);
-
-/* Frees the builder and returns the graph, or NULL if memory ran out. */
-struct graph *graph_builder_finish(struct graph_builder *);
 
 void graph_destroy(struct graph *);
 

@@ -3,16 +3,12 @@
  * The builder gathers arcs in the order given.  Finishing sorts them by tail
  * and weight, one array at a time, so that the peak of memory is little more
  * than the graph itself. */
-#include "solver/graph.h"
+#include "solver/graph_builder.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#include "solver/dijkstra.h"
-
-/* A graph gets tables of distances if filling one takes no more steps than
- * this: up to about 700 nodes of a backbone's degree. */
-#define TABLE_MAX_STEPS 2500000
+#include "solver/distances.h"
 
 struct graph_builder {
     struct graph *graph;
@@ -289,38 +285,14 @@ index_srlgs(struct graph *g)
     return true;
 }
 
-/* Returns the distances between all nodes, or NULL if memory runs out. */
-static int64_t *
-tabulate(const struct graph *g, const int64_t *cost)
-{
-    static const struct solve_limits no_limits;
-    size_t n = g->n_nodes;
-    int64_t *table = calloc(n * n + 1, sizeof *table);
-    struct dijkstra dijkstra = {.cost = cost, .backward = true};
-    struct search search = {.graph = g};
-    struct arena arena = {0};
-
-    search_start(&search, &arena, &no_limits);
-    for (uint32_t target = 0; table && target < n; target++) {
-        if (dijkstra_run(&dijkstra, &search, target, NO_ID)) {
-            memcpy(table + target * n, dijkstra.distance, n * sizeof *table);
-        } else {
-            free(table);
-            table = NULL;
-        }
-    }
-    arena_trim(&arena, 0);
-    return table;
-}
-
 static bool
 add_tables(struct graph *g)
 {
-    if ((uint64_t) g->n_nodes * (g->n_nodes + g->n_arcs) > TABLE_MAX_STEPS) {
+    if (!distances_affordable(g, 1)) {
         return true;
     }
-    g->least_weight = tabulate(g, g->weight);
-    g->least_hops = tabulate(g, NULL);
+    g->least_weight = distances_tabulate(g, g->weight);
+    g->least_hops = distances_tabulate(g, NULL);
     return g->least_weight && g->least_hops;
 }
 
@@ -337,29 +309,4 @@ graph_builder_finish(struct graph_builder *builder)
         return NULL;
     }
     return graph;
-}
-
-void
-graph_destroy(struct graph *graph)
-{
-    if (graph) {
-        free(graph->first_out);
-        free(graph->first_in);
-        free(graph->in_arcs);
-        free(graph->tail);
-        free(graph->head);
-        free(graph->link);
-        free(graph->reverse);
-        free(graph->weight);
-        free(graph->length_m);
-        free(graph->usable);
-        free(graph->forward);
-        free(graph->first_srlg);
-        free(graph->srlgs);
-        free(graph->first_member);
-        free(graph->members);
-        free(graph->least_weight);
-        free(graph->least_hops);
-        free(graph);
-    }
 }

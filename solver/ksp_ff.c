@@ -6,12 +6,14 @@
  * stands for the routes that share a prefix and then shun some arcs.  An entry
  * waits under a lower bound, and only gets its search, an A* on the distances
  * to the target, if it reaches the front. */
+#include "solver/ksp_ff.h"
+
 #include <string.h>
 
+#include "solver/additive.h"
 #include "solver/dijkstra.h"
+#include "solver/first_fit.h"
 #include "solver/mask.h"
-#include "solver/thesis/first_fit.h"
-#include "solver/thesis/thesis.h"
 
 /* Ordered by hops, an arc's key is this plus its length in metres. */
 #define HOP_KEY (INT64_C(1) << 44)
@@ -87,16 +89,15 @@ try_route(struct ksp *ksp, struct path route)
     const struct problem *problem = ksp->search->problem;
     size_t n_words = ksp->graph->n_words;
     uint64_t common[COLOURS_MAX_WORDS] = {0}, on_arc[COLOURS_MAX_WORDS];
-    int64_t length_m = 0;
+    struct additive_bounds bounds;
 
     colours_fill(common, ksp->graph->n_colours);
     for (uint32_t i = 0; i < route.n_arcs; i++) {
         mask_colours(&ksp->mask, route.arcs[i], on_arc);
         colours_and(common, common, on_arc, n_words);
-        length_m += ksp->graph->length_m[route.arcs[i]];
     }
-    if ((problem->max_hops && route.n_arcs > problem->max_hops)
-        || (problem->max_length_m && length_m > problem->max_length_m)
+    additive_list(&bounds, ksp->graph, problem);
+    if (additive_broken(&bounds, route.arcs, route.n_arcs)
         || !first_fit(common, n_words, problem->colours, problem->contiguous)) {
         return false;
     }

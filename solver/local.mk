@@ -1,24 +1,30 @@
 libsolver_a_SOURCES += \
+	solver/additive.c solver/additive.h \
 	solver/algorithm.c solver/algorithm.h \
 	solver/arena.c solver/arena.h \
-	solver/bottlenecks.c solver/bottlenecks.h \
 	solver/check.c solver/check.h \
 	solver/colours.h \
 	solver/compiler.h \
+	solver/congestion.h \
+	solver/cost.c solver/cost.h \
 	solver/dijkstra.c solver/dijkstra.h \
+	solver/distances.c solver/distances.h \
 	solver/diversity.c solver/diversity.h \
-	solver/explain.c solver/explain.h \
+	solver/first_fit.h \
 	solver/graph.c solver/graph.h \
+	solver/graph_builder.c solver/graph_builder.h \
 	solver/heap.h \
-	solver/ksp_ff.c \
+	solver/ksp_ff.c solver/ksp_ff.h \
+	solver/limits.h \
 	solver/mask.c solver/mask.h \
 	solver/occupancy.c solver/occupancy.h \
-	solver/problem.h \
+	solver/problem.c solver/problem.h \
 	solver/random.h \
 	solver/reassign.c solver/reassign.h \
 	solver/search.c solver/search.h \
 	solver/solver.c solver/solver.h
 
+include solver/dispatch/local.mk
 include solver/exact/local.mk
 include solver/thesis/local.mk
 include solver/capacity/local.mk

@@ -94,9 +94,7 @@ mask_init(struct mask *mask, struct search *search)
         .occupancy = search->occupancy,
         .allowed = problem->allowed_colours,
         .bidirectional = problem->bidirectional,
-        .has_lists = problem->avoid_nodes.n || problem->avoid_links.n
-                     || problem->avoid_srlgs.n || problem->avoid_arcs.n
-                     || problem->route.n,
+        .has_lists = problem_avoids(problem) || problem->route.n,
     };
     if (mask->has_lists) {
         mask->excluded = map_excluded(search);
@@ -122,7 +120,7 @@ mask_colours(const struct mask *mask, uint32_t arc, uint64_t *colours)
 }
 
 const uint64_t *
-search_colours(struct search *search)
+mask_all_colours(struct search *search)
 {
     const struct graph *graph = search->graph;
     struct mask mask;

@@ -1,8 +1,8 @@
 /* The arcs and colours that a problem rules out, in a form that can be asked
- * about one arc at a time.
+ * about one arc at a time.  Every algorithm sees the network through it.
  *
- * A map of arcs has a bit for each arc, and the functions of colours.h work on
- * it too. */
+ * A "map" of arcs has a bit for each arc, and the functions of colours.h
+ * work on it too. */
 #ifndef SOLVER_MASK_H
 #define SOLVER_MASK_H
 
@@ -44,6 +44,12 @@ mask_excludes(const struct mask *mask, uint32_t arc)
 
 /* Stores the colours that the problem may take on 'arc'. */
 void mask_colours(const struct mask *, uint32_t arc, uint64_t *colours);
+
+/* Returns the arcs' colours that this problem may take, n_words for each arc:
+ * free, allowed, free on the reverse arc too if bidirectional, and none on an
+ * arc that is avoided or off the fixed route.  It is the occupancy's own array
+ * when the problem restricts nothing.  NULL at a limit. */
+const uint64_t *mask_all_colours(struct search *);
 
 /* Returns how many colours of 'set' one path of the problem could take. */
 static inline unsigned

@@ -3,8 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "solver/capacity/congestion.h"
-
 /* Admissions for which a wide or split lightpath is remembered. */
 #define MEMORY 256
 

@@ -4,17 +4,8 @@
 #ifndef SOLVER_OCCUPANCY_H
 #define SOLVER_OCCUPANCY_H
 
+#include "solver/congestion.h"
 #include "solver/graph.h"
-
-/* What the congestion price of an arc is made from. */
-struct arc_load {
-    uint32_t average; /* Of the share held, in units of 1 / LOAD_FULL. */
-    uint16_t n_usable, n_held; /* Held colours count only if usable. */
-    uint16_t idle_price;
-    uint16_t lasting_price; /* Leaves out the present load. */
-};
-
-#define LOAD_FULL (UINT32_C(1) << 24)
 
 /* The most colours that a recent path had. */
 struct widest {
@@ -31,7 +22,7 @@ struct occupancy {
 
     bool *closed; /* By link. */
 
-    /* For the capacity objective; see solver/capacity/congestion.h. */
+    /* For the capacity objective; see solver/congestion.h. */
     int64_t *price;        /* By arc. */
     struct arc_load *load; /* By arc. */
     uint64_t n_admitted;

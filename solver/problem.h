@@ -4,6 +4,7 @@
 #define SOLVER_PROBLEM_H
 
 #include "solver/graph.h"
+#include "solver/limits.h"
 
 #define PATHS_MAX 8
 
@@ -36,8 +37,7 @@ struct problem {
     unsigned disjoint;             /* enum disjoint bits. */
     bool protect, contiguous, bidirectional;
     enum objective objective;
-    int64_t max_length_m;
-    uint32_t max_hops;
+    int64_t max_length_m, max_hops; /* See additive.h. */
     struct ids avoid_nodes, avoid_links, avoid_srlgs;
     struct ids avoid_arcs; /* With 'bidirectional', their links. */
     const uint64_t *allowed_colours;
@@ -49,6 +49,12 @@ struct problem {
     unsigned candidates; /* K of ksp-ff; 0 for its default. */
     bool candidates_by_hops;
 };
+
+/* Returns true if any of the problem's avoid lists has an entry. */
+bool problem_avoids(const struct problem *);
+
+/* Returns the nodes of 'via' but for the ends, which every path passes. */
+struct ids problem_stops(const struct problem *);
 
 struct path {
     const uint32_t *arcs;
@@ -68,14 +74,6 @@ enum cause {
     CAUSE_NO_COLOURS,
     CAUSE_NOT_DISJOINT,
     CAUSE_CONSTRAINTS,
-};
-
-enum limit {
-    LIMIT_NONE,
-    LIMIT_WORK,
-    LIMIT_TIME,
-    LIMIT_MEMORY,
-    LIMIT_CANCELLED,
 };
 
 struct answer {

@@ -102,7 +102,7 @@ pick_run(const uint64_t *room, const uint64_t *had, size_t n_colours,
 bool
 reassign_colours(const struct occupancy *o, const struct problem *problem,
                  const struct path *paths, unsigned n_paths,
-                 struct refit *refit)
+                 struct reassignment *result)
 {
     const struct graph *graph = o->graph;
     size_t n_words = graph->n_words;
@@ -112,7 +112,7 @@ reassign_colours(const struct occupancy *o, const struct problem *problem,
 
     int later = 0; /* What the paths after this one have now. */
     for (unsigned i = 0; i < n_paths; i++) {
-        refit->paths[i] = paths[i];
+        result->paths[i] = paths[i];
         later += (int) colours_count(paths[i].colours, n_words);
     }
 
@@ -130,14 +130,14 @@ reassign_colours(const struct occupancy *o, const struct problem *problem,
         }
 
         uint64_t room[COLOURS_MAX_WORDS] = {0};
-        uint64_t *set = memset(refit->colours[i], 0, n_words * sizeof *set);
-        find_room(o, problem, refit->paths, n_paths, i, room);
+        uint64_t *set = memset(result->colours[i], 0, n_words * sizeof *set);
+        find_room(o, problem, result->paths, n_paths, i, room);
         left -= (int) (problem->contiguous
                            ? pick_run(room, paths[i].colours, graph->n_colours,
                                       (unsigned) wanted, set)
                            : pick_scattered(room, paths[i].colours, n_words,
                                             (unsigned) wanted, set));
-        refit->paths[i].colours = set;
+        result->paths[i].colours = set;
     }
-    return !check_paths(o, problem, refit->paths, n_paths);
+    return !check_paths(o, problem, result->paths, n_paths);
 }

@@ -7,7 +7,7 @@
 #include "solver/problem.h"
 
 /* Paths that hold their own colours; their arcs are borrowed. */
-struct refit {
+struct reassignment {
     struct path paths[PATHS_MAX];
     uint64_t colours[PATHS_MAX][COLOURS_MAX_WORDS];
 };
@@ -18,6 +18,6 @@ struct refit {
  * O(colours + arcs^2). */
 bool reassign_colours(const struct occupancy *, const struct problem *,
                       const struct path *paths, unsigned n_paths,
-                      struct refit *) MUST_CHECK;
+                      struct reassignment *) MUST_CHECK;
 
 #endif

@@ -1,9 +1,16 @@
-/* What an algorithm works with during one solve. */
+/* The state of one solve, which every algorithm works with: the problem, the
+ * answer, a count of the work done, and scratch memory.
+ *
+ * A search is either running or stopped.  It stops when it meets one of its
+ * limits, and 'limit' then says which.  From then on search_spend() returns
+ * false, so an algorithm only has to unwind.  "At a limit" in the solver's
+ * comments means this state. */
 #ifndef SOLVER_SEARCH_H
 #define SOLVER_SEARCH_H
 
 #include "solver/arena.h"
-#include "solver/solver.h"
+#include "solver/occupancy.h"
+#include "solver/problem.h"
 
 struct search {
     const struct graph *graph;
@@ -67,11 +74,5 @@ search_spend(struct search *search, uint64_t work)
     search->work += work;
     return search->work < search->next_poll || search_poll(search);
 }
-
-/* Returns the arcs' colours that this problem may take, n_words for each arc:
- * free, allowed, free on the reverse arc too if bidirectional, and none on an
- * arc that is avoided or off the fixed route.  It is the occupancy's own array
- * when the problem restricts nothing.  NULL at a limit. */
-const uint64_t *search_colours(struct search *);
 
 #endif

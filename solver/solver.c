@@ -3,7 +3,8 @@
 #include <stdlib.h>
 
 #include "solver/check.h"
-#include "solver/explain.h"
+#include "solver/dispatch/explain.h"
+#include "solver/dispatch/objective.h"
 
 /* What solver_trim() leaves for the next ordinary solve. */
 #define KEEP_BYTES ((size_t) 4 * 1024 * 1024)
@@ -33,6 +34,13 @@ solver_trim(struct solver *solver)
     arena_trim(&solver->arena, KEEP_BYTES);
 }
 
+int64_t
+solver_cost(const struct occupancy *occupancy, const struct problem *problem,
+            const struct path *paths, unsigned n_paths)
+{
+    return objective_cost(occupancy, problem, paths, n_paths);
+}
+
 static void
 finish_found(const struct search *search)
 {
@@ -45,8 +53,8 @@ finish_found(const struct search *search)
         answer->proved = false;
         return;
     }
-    answer->cost = check_cost(search->occupancy, search->problem, answer->paths,
-                              answer->n_paths);
+    answer->cost = objective_cost(search->occupancy, search->problem,
+                                  answer->paths, answer->n_paths);
     if (answer->cost == INT64_MAX) {
         answer->outcome = OUTCOME_FAILED;
         answer->failure = "the cost of the paths is too large to count";

@@ -5,18 +5,8 @@
 #ifndef SOLVER_SOLVER_H
 #define SOLVER_SOLVER_H
 
-#include <stdatomic.h>
-
 #include "solver/algorithm.h"
 #include "solver/occupancy.h"
-
-/* Zero or NULL means no such limit. */
-struct solve_limits {
-    uint64_t work; /* Units of about 10 ns, counted and so repeatable. */
-    int64_t time_us;
-    size_t memory_bytes;
-    const atomic_bool *cancel;
-};
 
 struct solver;
 
@@ -30,6 +20,11 @@ void solver_destroy(struct solver *);
 void solver_solve(struct solver *, const struct algorithm *,
                   const struct occupancy *, const struct problem *,
                   const struct solve_limits *, struct answer *);
+
+/* Returns the cost of 'paths' under the problem's objective, or INT64_MAX if
+ * that is too large to count. */
+int64_t solver_cost(const struct occupancy *, const struct problem *,
+                    const struct path *paths, unsigned n_paths);
 
 /* Gives back the memory that a hard solve left in the workspace. */
 void solver_trim(struct solver *);

@@ -6,6 +6,7 @@
 #include "proto/util/xalloc.h"
 #include "solver/check.h"
 #include "solver/reassign.h"
+#include "solver/solver.h"
 
 void
 step_init(struct step *step, struct request *request, struct lightpath *old)
@@ -210,8 +211,8 @@ detach_answer(struct step *step, const struct occupancy *o)
     }
 
     if (answer->outcome == OUTCOME_FOUND && step->n_kept) {
-        answer->cost = check_cost(o, &step->request.problem, answer->paths,
-                                  answer->n_paths);
+        answer->cost = solver_cost(o, &step->request.problem, answer->paths,
+                                   answer->n_paths);
         answer->proved = false;
         answer->lower_bound = -1;
     }
@@ -310,7 +311,7 @@ step_confirm(struct step *step, const struct ledger *ledger)
     }
 
     struct diversity rest;
-    struct refit refit;
+    struct reassignment refit;
     step_find_diversity_refs(step, ledger, 0);
     rest_problem(step, o->graph, &rest);
 
@@ -323,8 +324,8 @@ step_confirm(struct step *step, const struct ledger *ledger)
     if (reassigned) {
         int64_t cost = answer->cost;
         set_paths(step, o->graph->n_words, refit.paths, n);
-        answer->cost = check_cost(o, &step->request.problem, answer->paths,
-                                  answer->n_paths);
+        answer->cost = solver_cost(o, &step->request.problem, answer->paths,
+                                   answer->n_paths);
         if (answer->cost != cost) {
             answer->proved = false;
             answer->lower_bound = -1;

@@ -6,6 +6,7 @@
 #include "proto/network/builder.h"
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"
+#include "solver/graph_builder.h"
 
 /* Enters 'name' for 'id', or for NO_ID if something else has it too. */
 static void

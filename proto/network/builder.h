@@ -7,6 +7,7 @@
 
 #include "proto/network/network.h"
 #include "proto/util/name_index.h"
+#include "solver/graph_builder.h"
 
 /* The part of a network that only network.c and its builder know. */
 struct network_index {

@@ -9,6 +9,7 @@
 #include "proto/network/detect.h"
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"
+#include "solver/graph_builder.h"
 
 #define FILE_VERSION 1
 #define UNSET (-1)

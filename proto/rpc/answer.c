@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "proto/util/xalloc.h"
-#include "solver/explain.h"
+#include "solver/dispatch/explain.h"
 
 /* RFC 7699's flexible grid. */
 #define ANCHOR_MHZ INT64_C(193100000)

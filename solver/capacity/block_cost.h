@@ -23,8 +23,8 @@
 
 #include <string.h>
 
-#include "solver/capacity/congestion.h"
 #include "solver/capacity/simd.h"
+#include "solver/occupancy.h"
 
 /* No colour of a block costs more on one arc. */
 #define BLOCK_COST_MAX (3 * CONGESTION_MAX)

@@ -1,8 +1,6 @@
 #include "solver/capacity/blocks.h"
 
-#include "solver/capacity/window.h"
 #include "solver/check.h"
-#include "solver/dijkstra.h"
 
 #define NO_PRICE BLOCKS_NO_PRICE
 
@@ -12,20 +10,6 @@ has_room(const void *b_, uint32_t arc)
     const struct blocks *b = b_;
     const uint64_t *starts = blocks_starts(b, arc);
     return colours_overlap(starts, starts, b->graph->n_words);
-}
-
-/* Returns each node's distance to the target, or NULL at a limit. */
-static const int64_t *
-measure(struct blocks *b, const int64_t *cost)
-{
-    struct dijkstra d = {
-        .cost = cost,
-        .backward = true,
-        .usable = has_room,
-        .context = b,
-    };
-    return dijkstra_run(&d, b->search, b->problem->target, NO_ID) ? d.distance
-                                                                  : NULL;
 }
 
 /* Returns the start from which the first-fit bias alone makes a block dearer
@@ -66,12 +50,11 @@ incumbent_path(const struct blocks *b, uint64_t *colours)
 static bool
 incumbent_is_valid(const struct blocks *b, uint64_t *colours)
 {
-    const struct problem *p = b->problem;
-    if (!p->max_length_m && !p->max_hops) {
+    if (!b->additive.n) {
         return true;
     }
     struct path path = incumbent_path(b, colours);
-    return !check_paths(b->cost.occupancy, p, &path, 1);
+    return !check_paths(b->cost.occupancy, b->problem, &path, 1);
 }
 
 /* Returns true if 'b' ends with a valid incumbent. */
@@ -79,7 +62,6 @@ static bool
 find_cheapest(struct blocks *b, uint64_t *colours)
 {
     struct search *search = b->search;
-    const struct problem *p = b->problem;
 
     /* Full arcs are dear anyway, so they are worth weeding out only if the
      * problem rules out others. */
@@ -99,12 +81,11 @@ find_cheapest(struct blocks *b, uint64_t *colours)
     }
 
     search->answer->lower_bound = b->incumbent;
-    if (p->max_length_m) {
-        b->length_left = measure(b, b->graph->length_m);
+    if (!additive_measure(&b->additive, search, (struct ids){0},
+                          (struct arc_filter){has_room, b})) {
+        return false;
     }
-    if (p->max_hops) {
-        b->hops_left = measure(b, NULL);
-    }
+    b->n_kept = b->additive.n;
     search_windows(b);
     return b->incumbent != NO_PRICE
            && (!search->limit || incumbent_is_valid(b, colours));
@@ -136,6 +117,7 @@ blocks_solve(struct search *search)
     };
     uint64_t *colours = search_alloc(search, 1, set_bytes);
 
+    additive_list(&b.additive, graph, problem);
     if (!search->limit && mask_init(&b.mask, search)
         && find_cheapest(&b, colours)) {
         answer->outcome = OUTCOME_FOUND;

@@ -7,12 +7,8 @@
 #ifndef SOLVER_CAPACITY_BLOCKS_H
 #define SOLVER_CAPACITY_BLOCKS_H
 
-#include "solver/capacity/block_cost.h"
+#include "solver/capacity/window.h"
 #include "solver/search.h"
-
-/* Above the price of any route on a graph of at most BLOCKS_MAX_NODES. */
-#define BLOCKS_NO_PRICE (INT32_C(1) << 30)
-#define BLOCKS_MAX_NODES (BLOCKS_NO_PRICE / BLOCK_COST_MAX)
 
 /* Solves a problem for one path, of one colour or contiguous ones, that has no
  * 'via'.  The lower bound is in the units of block_cost.h, for one colour. */

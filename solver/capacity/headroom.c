@@ -2,7 +2,7 @@
 
 #include <assert.h>
 
-#include "solver/capacity/congestion.h"
+#include "solver/congestion.h"
 
 #define NEED 20
 #define ONE 256 /* Of fixed-point fractions. */

@@ -2,7 +2,6 @@ libsolver_a_SOURCES += \
 	solver/capacity/block_cost.c solver/capacity/block_cost.h \
 	solver/capacity/blocks.c solver/capacity/blocks.h \
 	solver/capacity/capacity.c solver/capacity/capacity.h \
-	solver/capacity/congestion.h \
 	solver/capacity/headroom.c solver/capacity/headroom.h \
 	solver/capacity/lower_bound.c solver/capacity/lower_bound.h \
 	solver/capacity/simd.h \

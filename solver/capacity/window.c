@@ -5,9 +5,9 @@
  * heuristic of lower_bound.h, and again whenever an element falls.  The search
  * ends when nothing in the queue can beat the incumbent.
  *
- * A node has one label, unless a bound on length or hops applies.  It then has
- * one for each (length, hops), and an element is dropped if a label that is no
- * longer has it as cheaply.  Prices are positive, so a loop never pays. */
+ * A node has one label, unless additive bounds apply.  It then has one for
+ * each list of sums, and an element is dropped if a label with no greater sum
+ * has it as cheaply.  Prices are positive, so a loop never pays. */
 #include "solver/capacity/window.h"
 
 #include "solver/heap.h"
@@ -15,11 +15,6 @@
 #define NO_PRICE BLOCKS_NO_PRICE
 
 unsigned window_vector_bits = 512;
-
-/* What a route has used of the bounds; 0 where there is none. */
-struct spent {
-    int64_t length_m, hops;
-};
 
 struct label {
     /* By group. */
@@ -32,9 +27,9 @@ struct label {
     int32_t key;
     uint32_t came_from;
 
-    struct spent spent;
     struct label *next; /* At the same node. */
     uint32_t node;
+    int64_t spent[]; /* Of each bound that is kept. */
 };
 
 struct step {
@@ -71,20 +66,31 @@ alloc_simd(struct window *w, size_t size)
     return room + padding;
 }
 
-/* Adds 'arc' to 'spent'.  Returns false if the target is then out of reach. */
+/* Stores in 'after' the sums 'before' plus those of 'arc'.  Returns false if
+ * the target is then out of reach. */
 static bool
-spend(const struct blocks *b, uint32_t arc, struct spent *spent)
+spend(const struct blocks *b, const int64_t *before, uint32_t arc,
+      int64_t *after)
 {
-    const struct problem *p = b->problem;
-    uint32_t head = b->graph->head[arc];
+    for (unsigned i = 0; i < b->n_kept; i++) {
+        const struct additive_bound *bound = &b->additive.rows[i];
+        after[i] = before[i] + additive_on_arc(bound, arc);
+        if (bound->left[b->graph->head[arc]] > bound->max - after[i]) {
+            return false;
+        }
+    }
+    return true;
+}
 
-    spent->length_m += b->length_left ? b->graph->length_m[arc] : 0;
-    spent->hops += b->hops_left != NULL;
-    return (!b->length_left
-            || b->length_left[head] <= p->max_length_m - spent->length_m)
-           && (!b->hops_left
-               || b->hops_left[head]
-                      <= (p->max_hops - spent->hops) * WEIGHT_SCALE);
+static bool
+spends_more(const struct blocks *b, const int64_t *one, const int64_t *other)
+{
+    for (unsigned i = 0; i < b->n_kept; i++) {
+        if (one[i] > other[i]) {
+            return true;
+        }
+    }
+    return false;
 }
 
 static const struct misalignment *
@@ -108,16 +114,16 @@ misalignment_at(struct window *w, uint32_t node, bool at_tail)
 }
 
 static struct label *
-label_at(struct window *w, uint32_t node, struct spent spent)
+label_at(struct window *w, uint32_t node, const int64_t *spent)
 {
+    size_t spent_bytes = w->b->n_kept * sizeof *spent;
     struct label *label = w->nodes[node].labels;
-    while (label
-           && (label->spent.length_m != spent.length_m
-               || label->spent.hops != spent.hops)) {
+    while (label && spent_bytes
+           && memcmp(label->spent, spent, spent_bytes) != 0) {
         label = label->next;
     }
 
-    if (!label && (label = alloc_simd(w, sizeof *label))) {
+    if (!label && (label = alloc_simd(w, sizeof *label + spent_bytes))) {
         for (size_t g = 0; g < w->span.n_groups; g++) {
             for (int i = 0; i < SIMD_WIDTH; i++) {
                 label->price[g].at[i] = NO_PRICE;
@@ -126,7 +132,7 @@ label_at(struct window *w, uint32_t node, struct spent spent)
         }
         label->key = NO_PRICE;
         label->came_from = NO_ID;
-        label->spent = spent;
+        memcpy(label->spent, spent, spent_bytes);
         label->next = w->nodes[node].labels;
         label->node = node;
         w->nodes[node].labels = label;
@@ -137,12 +143,12 @@ label_at(struct window *w, uint32_t node, struct spent spent)
 /* Drops the elements of 'offer' that a label at 'node' that has spent no more
  * has as cheaply.  Returns false if none is left. */
 static bool
-drop_dominated(struct window *w, uint32_t node, struct spent spent,
+drop_dominated(struct window *w, uint32_t node, const int64_t *spent,
                struct simd *restrict offer)
 {
     for (const struct label *l = w->nodes[node].labels; l; l = l->next) {
         w->search->work += (w->span.n_groups + 1) / 2;
-        if (l->spent.length_m > spent.length_m || l->spent.hops > spent.hops) {
+        if (spends_more(w->b, l->spent, spent)) {
             continue;
         }
         for (size_t g = 0; g < w->span.n_groups; g++) {
@@ -257,9 +263,9 @@ relax(struct window *w, struct label *from, uint32_t arc)
 {
     const struct blocks *b = w->b;
     uint32_t head = b->graph->head[arc];
-    bool bounded = b->length_left || b->hops_left;
-    struct spent spent = from->spent;
-    if (bounded && !spend(b, arc, &spent)) {
+    bool bounded = b->n_kept > 0;
+    int64_t spent[ADDITIVE_MAX];
+    if (bounded && !spend(b, from->spent, arc, spent)) {
         return;
     }
 
@@ -351,7 +357,8 @@ begin(struct window *w, struct label *source)
 static void
 run(struct window *w)
 {
-    struct label *label = label_at(w, w->b->problem->source, (struct spent){0});
+    static const int64_t nothing[ADDITIVE_MAX];
+    struct label *label = label_at(w, w->b->problem->source, nothing);
     if (!label || !reserve_step(w)) {
         return;
     }

@@ -3,9 +3,13 @@
 #ifndef SOLVER_CAPACITY_WINDOW_H
 #define SOLVER_CAPACITY_WINDOW_H
 
-#include "solver/capacity/blocks.h"
+#include "solver/additive.h"
 #include "solver/capacity/lower_bound.h"
 #include "solver/mask.h"
+
+/* Above the price of any route on a graph of at most BLOCKS_MAX_NODES. */
+#define BLOCKS_NO_PRICE (INT32_C(1) << 30)
+#define BLOCKS_MAX_NODES (BLOCKS_NO_PRICE / BLOCK_COST_MAX)
 
 /* What the windows of one solve share. */
 struct blocks {
@@ -19,10 +23,11 @@ struct blocks {
     uint64_t *starts;
     bool *has_starts;
 
-    /* By node, the least that is left to the target.  The length and the hops
-     * are each NULL unless its bound is to be kept. */
-    struct lower_bound bound;
-    const int64_t *length_left, *hops_left;
+    struct lower_bound bound; /* On the price that is left to the target. */
+
+    /* The search keeps the first 'n_kept' bounds: at first none, then all. */
+    struct additive_bounds additive;
+    unsigned n_kept;
 
     /* The cheapest answer so far. */
     int32_t incumbent; /* Its cost, or BLOCKS_NO_PRICE. */

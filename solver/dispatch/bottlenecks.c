@@ -3,7 +3,7 @@
  * as the cause has it, and between them cut off the target.  For want of
  * colours there may be no wall, only links whose colours do not line up, so the
  * second kind are those that narrow the best routes too far. */
-#include "solver/bottlenecks.h"
+#include "solver/dispatch/bottlenecks.h"
 
 #include <stdlib.h>
 
@@ -257,7 +257,7 @@ bottlenecks_find(struct search *search, const struct path *paths,
 
     for (unsigned i = 0; i < n_paths; i++) {
         struct route route = {.arcs = paths[i].arcs, .n_arcs = paths[i].n_arcs};
-        clash_mark(search, s.taken, &route, false);
+        conflict_mark(search, s.taken, &route, false);
         for (uint32_t j = 0; j < route.n_arcs; j++) {
             colours_add(s.used, route.arcs[j]);
         }

@@ -1,6 +1,6 @@
 /* The links that stand in the way of a request. */
-#ifndef SOLVER_BOTTLENECKS_H
-#define SOLVER_BOTTLENECKS_H
+#ifndef SOLVER_DISPATCH_BOTTLENECKS_H
+#define SOLVER_DISPATCH_BOTTLENECKS_H
 
 #include "solver/search.h"
 

@@ -1,8 +1,9 @@
-#include "solver/explain.h"
+#include "solver/dispatch/explain.h"
 
 #include <string.h>
 
-#include "solver/bottlenecks.h"
+#include "solver/additive.h"
+#include "solver/dispatch/bottlenecks.h"
 #include "solver/exact/exact.h"
 
 /* The work allowed for each search that ignores colours, on a small graph. */
@@ -158,9 +159,12 @@ has_routes(struct search *search, const struct plenty *plenty, unsigned n_paths,
 bool
 explain_is_constrained(const struct problem *p)
 {
-    return p->avoid_nodes.n || p->avoid_links.n || p->avoid_srlgs.n
-           || p->avoid_arcs.n || p->via.n || p->route.n || p->max_hops
-           || p->max_length_m;
+    for (size_t i = 0; i < n_additive_fields; i++) {
+        if (additive_get(p, &additive_fields[i])) {
+            return true;
+        }
+    }
+    return problem_avoids(p) || p->via.n || p->route.n;
 }
 
 /* Returns the cause.  If the problem asks to explain, and there are any, leaves

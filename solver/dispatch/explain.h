@@ -6,8 +6,8 @@
  *   - constraints: none of those meets the lists and limits of the request;
  *   - not_disjoint: too few of those are disjoint;
  *   - no_colours: the request would fit if colours never ran out. */
-#ifndef SOLVER_EXPLAIN_H
-#define SOLVER_EXPLAIN_H
+#ifndef SOLVER_DISPATCH_EXPLAIN_H
+#define SOLVER_DISPATCH_EXPLAIN_H
 
 #include "solver/search.h"
 

@@ -184,7 +184,8 @@ deal_init(struct deal *d, struct search *search, const struct assignment *task)
     d->at_once[0] = d->supply[0] = 0;
     for (unsigned set = 1; set < d->n_sets; set++) {
         unsigned rest = set & (set - 1);
-        uint8_t with = 1 + d->at_once[rest & ~task->overlapping[__builtin_ctz(set)]];
+        uint8_t with =
+            1 + d->at_once[rest & ~task->overlapping[__builtin_ctz(set)]];
         d->at_once[set] = with > d->at_once[rest] ? with : d->at_once[rest];
         d->supply[set] = 0;
     }
@@ -249,7 +250,8 @@ are_alike(const struct search *search, const struct assignment *task,
           unsigned a, unsigned b)
 {
     return task->counts[a] == task->counts[b]
-           && !((task->overlapping[a] ^ task->overlapping[b]) & ~(1U << a | 1U << b))
+           && !((task->overlapping[a] ^ task->overlapping[b])
+                & ~(1U << a | 1U << b))
            && !memcmp(task->routes[a]->colours, task->routes[b]->colours,
                       search->graph->n_words * sizeof(uint64_t));
 }
@@ -286,7 +288,8 @@ place_runs(struct search *search, const struct assignment *task,
         }
         for (unsigned j = 0; j < task->n_routes; j++) {
             unsigned start =
-                firsts[i] + (task->overlapping[i] >> j & 1 ? task->counts[i] : 0);
+                firsts[i]
+                + (task->overlapping[i] >> j & 1 ? task->counts[i] : 0);
             raised[j] = start > lowest[j] ? start : lowest[j];
         }
         if (!tried

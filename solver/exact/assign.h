@@ -1,4 +1,7 @@
-/* Colours for routes that are settled. */
+/* Spectrum assignment: chooses the colours of routes that are settled.
+ * Routes that overlap may not share a colour, so this is graph colouring on
+ * at most PATHS_MAX vertices.  It is exact, and for two routes linear in the
+ * colours. */
 #ifndef SOLVER_EXACT_ASSIGN_H
 #define SOLVER_EXACT_ASSIGN_H
 
@@ -6,7 +9,8 @@
 
 struct assignment {
     const struct route *const *routes;
-    const path_set *overlapping; /* By route: those that it shares no colour with. */
+    const path_set
+        *overlapping; /* By route: those that it shares no colour with. */
     unsigned n_routes;
 
     /* By route: how many colours it takes, no more than its width.  NULL for

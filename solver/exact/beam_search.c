@@ -1,9 +1,10 @@
-/* Quick answers, so that a solve that meets a limit has something to show, and
- * one that does not has a cost to beat.
+/* Quick answers, so that a solve that meets a limit has something to show,
+ * and one that does not has a cost to beat.
  *
- * A beam search routes its paths one after another, each by a beam search, out of the
- * way of those before it.  Successive tries widen the beam, vary its colour_weight,
- * and start from routes that the tree has reached. */
+ * An attempt routes its paths one after another, each by a beam search, out
+ * of the way of those before it.  Successive attempts widen the beam, vary
+ * how much colours count against cost, and start from routes that the tree
+ * has reached. */
 #include "solver/exact/tree.h"
 
 #define SEARCHES_AT_A_TIME 16
@@ -32,7 +33,8 @@ next_route(struct attempt *a, unsigned k, bool first, uint64_t *colours)
 
     query.k = k;
     query.banned_arcs = a->met;
-    const struct route *alone = path_search_beam(&tree->path_search, &query, a->stop_at);
+    const struct route *alone =
+        path_search_beam(&tree->path_search, &query, a->stop_at);
 
     if (!first && !conflict_keeps_apart(problem)) {
         colours_copy(colours, a->unused, n_words);
@@ -72,7 +74,7 @@ occupy(struct attempt *a, const struct route *route, uint64_t *colours,
     conflict_mark(search, a->met, route, true);
 }
 
-/* Guesses 'n' paths, the first of them along 'seed' unless that is NULL. */
+/* Routes 'n' paths, the first of them along 'seed' unless that is NULL. */
 static void
 route_greedily(struct attempt *a, unsigned n, const struct route *seed)
 {
@@ -143,18 +145,19 @@ beam_search_run(struct tree *tree, uint64_t work)
         unsigned bits = turn / ARRAY_SIZE(colour_weights);
 
         a.query.beam = 1U << (bits < MAX_BEAM_BITS ? bits : MAX_BEAM_BITS);
-        a.query.colour_weight = colour_weights[turn % ARRAY_SIZE(colour_weights)];
+        a.query.colour_weight =
+            colour_weights[turn % ARRAY_SIZE(colour_weights)];
         const struct route *seed = node->paths[turn % node->n_paths].route;
         if (seed && !tree->path_search.bounds.stage_at) {
             route_greedily(&a, node->n_paths, seed);
         }
-        route_greedily(&a,
-                    problem->max_paths
-                        - turn / 3
-                              % (problem->max_paths - problem->min_paths + 1),
-                    NULL);
+        route_greedily(
+            &a,
+            problem->max_paths
+                - turn / 3 % (problem->max_paths - problem->min_paths + 1),
+            NULL);
 
-        /* A beam search that ran out of work is made again next time. */
+        /* An attempt that ran out of work is made again next time. */
         if (search->limit || search->work >= a.stop_at) {
             return;
         }

@@ -2,10 +2,11 @@
  * table of distances, which ignores the colours.  Failing that, or once a
  * search proves slow, Dijkstra's algorithm runs back from the target over the
  * arcs that have enough colours, a little at a time: a node that it has not
- * settled is at least 'radius' away.  Last come the colour_bound. */
+ * settled is at least 'radius' away.  Last comes colour_bound.h. */
 #include "solver/exact/bounds.h"
 
-#include "solver/dijkstra.h"
+#include <string.h>
+
 #include "solver/exact/tuning.h"
 
 bool
@@ -52,7 +53,8 @@ relax_batch(struct bounds *bounds, uint32_t node, uint32_t at)
     uint32_t pause = bounds_batch_end(bounds, graph->first_in[node], at, end);
     int64_t base = bounds->distance[node];
 
-    if (!search_spend(bounds->search, 3 + bounds_backward_work(bounds, pause - at))) {
+    if (!search_spend(bounds->search,
+                      3 + bounds_backward_work(bounds, pause - at))) {
         return false;
     }
     for (; at < pause; at++) {
@@ -84,7 +86,7 @@ widen(struct bounds *bounds, uint64_t work, uint32_t goal)
     if (!bounds->distance) {
         uint32_t target = search->problem->target;
         bounds->distance = search_alloc_filled(search, bounds->graph->n_nodes,
-                                          sizeof *bounds->distance, 0x7f);
+                                               sizeof *bounds->distance, 0x7f);
         if (!bounds->distance
             || !heap_push(search, &bounds->frontier,
                           (struct heap_item){.id = target})) {
@@ -105,7 +107,8 @@ widen(struct bounds *bounds, uint64_t work, uint32_t goal)
     }
     bounds->complete = !bounds->frontier.n;
     bounds->cost_left = bounds->distance;
-    bounds->radius = bounds->complete ? COST_BEYOND : bounds->frontier.items[0].key;
+    bounds->radius =
+        bounds->complete ? COST_BEYOND : bounds->frontier.items[0].key;
     return true;
 }
 
@@ -114,21 +117,7 @@ bounds_improve(struct bounds *bounds, uint64_t work)
 {
     const struct graph *graph = bounds->graph;
     const struct problem *problem = bounds->search->problem;
-    uint64_t degree = graph->n_arcs / graph->n_nodes;
-    bool colours_matter = problem->colours > 1 && !problem->contiguous;
 
-    /* In a dense graph, all is near for a search that ignores colours, whereas
-     * low colour_bound cut a search off half way. */
-    if (colours_matter && bounds->least > 1 && degree >= exact_tuning.dense_degree
-        && degree * degree >= graph->n_nodes) {
-        return work >= graph->n_nodes / 16 && colour_bound_build(&bounds->colour_bound, bounds, work);
-    }
-    if (bounds->complete) {
-        return colours_matter
-               && work >= exact_tuning.colour_bound_per_slot * graph->n_arcs
-                              * graph->n_colours
-               && colour_bound_build(&bounds->colour_bound, bounds, work);
-    }
     if (bounds->distance) {
         /* Until the source is settled, a search has little to steer by. */
         return bounds->distance[problem->source] > bounds->radius
@@ -155,41 +144,6 @@ table_for(const struct graph *graph, const int64_t *cost)
     return cost ? NULL : graph->least_hops;
 }
 
-/* Returns, by state, the least 'cost' to the target through the nodes still to
- * pass, or NULL at a limit. */
-static const int64_t *
-staged_distances(struct bounds *bounds, const uint32_t *stops, const int64_t *cost)
-{
-    struct search *search = bounds->search;
-    size_t n = bounds->graph->n_nodes;
-    const int64_t *table = table_for(bounds->graph, cost);
-    int64_t *left = search_alloc(search, bounds->n_states, sizeof *left);
-    struct dijkstra dijkstra = {
-        .cost = cost,
-        .backward = true,
-        .usable = is_usable,
-        .context = bounds,
-    };
-
-    for (uint32_t stage = bounds->n_stages; left && stage--;) {
-        bool last = stage == bounds->n_stages - 1;
-        uint32_t stop = last ? search->problem->target : stops[stage];
-        int64_t rest = last ? 0 : left[(stage + 1) * n + stop];
-
-        if (!search_spend(search, n / 8)
-            || (!table && !dijkstra_run(&dijkstra, search, stop, NO_ID))) {
-            return NULL;
-        }
-        const int64_t *to_stop = table ? table + stop * n : dijkstra.distance;
-        for (size_t node = 0; node < n; node++) {
-            left[stage * n + node] = to_stop[node] < COST_BEYOND - rest
-                                         ? to_stop[node] + rest
-                                         : COST_BEYOND;
-        }
-    }
-    return left;
-}
-
 /* Sets up the stages.  Returns false at a limit, or if a node comes twice. */
 static bool
 plan_stages(struct bounds *bounds, struct ids stops)
@@ -203,8 +157,8 @@ plan_stages(struct bounds *bounds, struct ids stops)
     }
     bounds->n_stages = (uint32_t) stops.n + 1;
     bounds->n_states = bounds->n_stages * n_nodes;
-    bounds->stage_at =
-        search_alloc_filled(bounds->search, n_nodes, sizeof *bounds->stage_at, 0xff);
+    bounds->stage_at = search_alloc_filled(bounds->search, n_nodes,
+                                           sizeof *bounds->stage_at, 0xff);
     if (!bounds->stage_at) {
         return false;
     }
@@ -219,52 +173,39 @@ plan_stages(struct bounds *bounds, struct ids stops)
     return true;
 }
 
-/* Returns the nodes to pass, less the ends, which every path passes. */
-static struct ids
-inner_stops(const struct problem *problem)
-{
-    struct ids stops = problem->via;
-    if (stops.n && stops.ids[0] == problem->source) {
-        stops = (struct ids){stops.ids + 1, stops.n - 1};
-    }
-    stops.n -= stops.n && stops.ids[stops.n - 1] == problem->target;
-    return stops;
-}
-
 bool
 bounds_init(struct bounds *bounds, struct search *search, const int64_t *cost)
 {
     const struct problem *problem = search->problem;
     const struct graph *graph = search->graph;
     const int64_t *table = table_for(graph, cost);
-    struct ids stops = inner_stops(problem);
+    struct ids stops = problem_stops(problem);
 
-    *bounds = (struct bounds){
-        .search = search,
-        .graph = graph,
-        .cost = cost,
-        .sorted = cost == graph->weight,
-        .least =
-            problem->protect || problem->max_paths == 1 ? problem->colours : 1,
-        .n_stages = 1,
-        .n_states = graph->n_nodes,
-        .radius = COST_BEYOND,
-    };
-    if (!mask_init(&bounds->mask, search) || (stops.n && !plan_stages(bounds, stops))) {
+    /* The list of additive bounds is large, and additive_list() sets it. */
+    memset(bounds, 0, offsetof(struct bounds, additive));
+    bounds->search = search;
+    bounds->graph = graph;
+    bounds->cost = cost;
+    bounds->sorted = cost == graph->weight;
+    bounds->least =
+        problem->protect || problem->max_paths == 1 ? problem->colours : 1;
+    bounds->n_stages = 1;
+    bounds->n_states = graph->n_nodes;
+    bounds->radius = COST_BEYOND;
+    if (!mask_init(&bounds->mask, search)
+        || (stops.n && !plan_stages(bounds, stops))) {
         return false;
     }
 
-    if (problem->max_length_m) {
-        bounds->length_left = staged_distances(bounds, stops.ids, graph->length_m);
+    struct arc_filter filter = {is_usable, bounds};
+    additive_list(&bounds->additive, graph, problem);
+    if (!additive_measure(&bounds->additive, search, stops, filter)) {
+        return false;
     }
-    if (problem->max_hops) {
-        bounds->hops_left = staged_distances(bounds, stops.ids, NULL);
-    }
-    if (stops.n) {
-        bounds->cost_left = staged_distances(bounds, stops.ids, cost);
-        bounds->complete = true;
-    } else if (table) {
-        bounds->cost_left = table + (size_t) problem->target * graph->n_nodes;
+    if (stops.n || table) {
+        bounds->cost_left =
+            distances_to_target(search, cost, table, stops, filter);
+        bounds->complete = stops.n > 0;
     } else {
         widen(bounds, exact_tuning.first_bounds, problem->source);
     }

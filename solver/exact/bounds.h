@@ -1,17 +1,18 @@
-/* What all the searches for one problem share: the arcs that they may use, and
- * lower bounds on the way that is left to the target.
+/* What all the searches for one problem share: the arcs that they may use,
+ * the additive bounds, and lower bounds on the cost that is left to the
+ * target.
  *
- * The nodes to pass cut a path into stages.  A search moves between states,
- * numbered stage * n_nodes + node; with no such nodes, a state is a node. */
+ * The nodes of 'via' cut a path into stages: stage i begins when it has
+ * passed i of them.  A search moves between states, numbered stage * n_nodes
+ * + node.  Without 'via', a state is a node. */
 #ifndef SOLVER_EXACT_BOUNDS_H
 #define SOLVER_EXACT_BOUNDS_H
 
-#include "solver/exact/colour_bound.h"
+#include "solver/additive.h"
 #include "solver/heap.h"
 #include "solver/mask.h"
 
-/* More than any loop-free path can cost, and safe to add to itself. */
-#define COST_BEYOND (INT64_C(1) << 61)
+struct colour_bound;
 
 struct bounds {
     struct search *search;
@@ -26,22 +27,23 @@ struct bounds {
     uint32_t n_stages, n_states;
     uint32_t *stage_at;
 
-    /* By state.  The cost is bounded by bounds_cost_left().  The others are
-     * NULL unless the problem limits them; a hop counts WEIGHT_SCALE. */
-    const int64_t *cost_left, *length_left, *hops_left;
+    /* Read these through bounds_cost_left(). */
+    const int64_t *cost_left; /* By state. */
     int64_t radius;
-    struct colour_bound colour_bound; /* A closer bound on the cost, once it is built. */
+    const struct colour_bound *colour_bound; /* A closer one, or NULL. */
 
-    /* Private to bounds.c. */
+    /* Dijkstra's search back from the target, once it has begun. */
     int64_t *distance;
     struct heap frontier;
-    bool complete;
+    bool complete; /* No distance can be improved. */
+
+    struct additive_bounds additive; /* Measured by state. */
 };
 
 /* Returns false at a limit, or if the nodes to pass rule out every path. */
 bool bounds_init(struct bounds *, struct search *, const int64_t *cost);
 
-/* Spends about 'work' on closer bounds.  Returns true if they changed. */
+/* Spends about 'work' on Dijkstra's search.  Returns true if it ran. */
 bool bounds_improve(struct bounds *, uint64_t work);
 
 /* Returns true if 'arc' has the colours for some path of the problem. */
@@ -80,7 +82,7 @@ bounds_backward_work(const struct bounds *bounds, uint64_t n)
  * too dear ever to matter. */
 static inline uint32_t
 bounds_batch_end(const struct bounds *bounds, uint32_t first, uint32_t at,
-                  uint32_t end)
+                 uint32_t end)
 {
     uint32_t batch = 8 + (at - first) / 2;
     return end - at > 2 * batch && bounds->sorted ? at + batch : end;

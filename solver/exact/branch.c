@@ -100,9 +100,9 @@ add_banned(struct tree *tree, const struct node *node, path_set paths,
             path->bans = path[-1].bans;
             path->route = path[-1].route;
         } else {
-            add_ban(
-                tree, path, (struct ban){.resource = resource},
-                conflict_route_uses(tree->search->graph, path->route, resource));
+            add_ban(tree, path, (struct ban){.resource = resource},
+                    conflict_route_uses(tree->search->graph, path->route,
+                                        resource));
         }
     }
     tree_add(tree, child);
@@ -133,13 +133,14 @@ twins_of(const struct node *node, unsigned i)
  * either the first does or all the others do.  Twins need only one child. */
 static void
 split_conflict(struct tree *tree, const struct node *node,
-            const struct conflict *conflict)
+               const struct conflict *conflict)
 {
     path_set twins = twins_of(node, conflict->a);
     path_set a = 1U << conflict->a, b = 1U << conflict->b;
 
     if (twins & b) {
-        add_banned(tree, node, conflict->always ? twins : b, conflict->resource);
+        add_banned(tree, node, conflict->always ? twins : b,
+                   conflict->resource);
     } else {
         add_banned(tree, node, conflict->always ? ~a : b, conflict->resource);
         add_banned(tree, node, a, conflict->resource);
@@ -153,10 +154,11 @@ join(path_set *relation, unsigned a, unsigned b)
     relation[b] |= 1U << a;
 }
 
-/* Queues a child for each pair of overlapping that might yet keep apart, and leaves
- * 'node' standing for the answers in which all overlapping meet. */
+/* Queues a child for each pair of overlapping paths that might yet keep apart,
+ * and leaves 'node' standing for the answers in which they all meet. */
 static void
-split_overlapping(struct tree *tree, struct node *node, const path_set *overlapping)
+split_overlapping(struct tree *tree, struct node *node,
+                  const path_set *overlapping)
 {
     for (unsigned a = node->n_paths; a--;) {
         for (unsigned b = 0; b < a; b++) {
@@ -205,8 +207,8 @@ allow(struct tree *tree, const struct path_state *path, const uint64_t *colours,
 
 /* Makes 'path' take at least 'count' colours that are not in 'colours'. */
 static void
-require_others(struct tree *tree, struct path_state *path, const uint64_t *colours,
-              unsigned count)
+require_others(struct tree *tree, struct path_state *path,
+               const uint64_t *colours, unsigned count)
 {
     size_t n_words = tree->search->graph->n_words;
 
@@ -297,7 +299,7 @@ branch(struct tree *tree, struct node *node)
     if (split_loop(tree, node) || tree->search->limit
         || split_too_few(tree, node, counts)
         || !conflict_find(&tree->conflicts, routes, node->n_paths, node->apart,
-                       &conflict)) {
+                          &conflict)) {
         return;
     }
     if (conflict.found) {

@@ -4,7 +4,6 @@
  * the bound closer than the distances of single colours would be. */
 #include "solver/exact/colour_bound.h"
 
-#include "solver/exact/bounds.h"
 #include "solver/exact/tuning.h"
 
 #define LATER (UINT32_C(1) << 31)
@@ -62,9 +61,9 @@ cross(const struct builder *b, uint32_t step, uint32_t arc, uint64_t *colours)
     mask_colours(&bounds->mask, arc, colours);
     colours_and(colours, colours, logged(b, step) + 2, b->n_words);
     return colours_count(colours, b->n_words) >= bounds->least
-           && !colours_subset(colours,
-                              b->reached + bounds->graph->tail[arc] * b->n_words,
-                              b->n_words);
+           && !colours_subset(
+               colours, b->reached + bounds->graph->tail[arc] * b->n_words,
+               b->n_words);
 }
 
 /* Offers 'step' across a batch of its node's arcs, from in_arcs[at] on. */
@@ -77,14 +76,16 @@ offer_batch(struct builder *b, uint32_t step, uint32_t at)
     int64_t cost = (int64_t) logged(b, step)[1];
     uint32_t pause = bounds_batch_end(bounds, first[0], at, first[1]);
 
-    if (!search_spend(bounds->search, bounds_backward_work(bounds, pause - at))) {
+    if (!search_spend(bounds->search,
+                      bounds_backward_work(bounds, pause - at))) {
         return false;
     }
     for (; at < pause; at++) {
         uint64_t colours[COLOURS_MAX_WORDS];
         if (cross(b, step, in_arcs[at], colours)) {
             int64_t key = cost + bounds_arc_cost(bounds, in_arcs[at]);
-            heap_push(bounds->search, &b->offers, (struct heap_item){key, at, step});
+            heap_push(bounds->search, &b->offers,
+                      (struct heap_item){key, at, step});
         }
     }
     if (pause < first[1]) {
@@ -162,14 +163,16 @@ sort_steps(struct builder *b, struct colour_bound *colour_bound)
         .first = b->first,
         .steps = steps,
         .radius = b->offers.n ? b->offers.items[0].key : UNREACHED,
-        .final =
-            !b->offers.n || b->n_steps * b->stride >= exact_tuning.colour_bound_words,
+        .final = !b->offers.n
+                 || b->n_steps * b->stride >= exact_tuning.colour_bound_words,
     };
+    b->bounds->colour_bound = colour_bound;
     return true;
 }
 
 bool
-colour_bound_build(struct colour_bound *colour_bound, struct bounds *bounds, uint64_t work)
+colour_bound_build(struct colour_bound *colour_bound, struct bounds *bounds,
+                   uint64_t work)
 {
     const struct graph *graph = bounds->graph;
     struct search *search = bounds->search;

@@ -67,7 +67,8 @@ note_use(struct scan *scan, struct resource resource, path_set barred,
 {
     size_t at = scan->conflicts->first[resource.kind] + resource.id;
     path_set others = scan->conflicts->users[at] & ~(1U << scan->path);
-    int64_t urgency = scan->urgency + scan->conflicts->conflict_count[at] * INT64_C(1024);
+    int64_t urgency =
+        scan->urgency + scan->conflicts->conflict_count[at] * INT64_C(1024);
 
     scan->conflicts->users[at] |= 1U << scan->path;
     if (others & barred && urgency > scan->best_urgency) {
@@ -97,7 +98,8 @@ forget(void *conflicts_, struct resource resource)
 
 bool
 conflict_find(struct conflicts *c, const struct route *const *routes,
-           unsigned n_routes, const path_set *apart, struct conflict *conflict)
+              unsigned n_routes, const path_set *apart,
+              struct conflict *conflict)
 {
     struct search *search = c->bounds->search;
     struct scan scan = {c, conflict, 0, 0, INT64_MIN};
@@ -125,7 +127,8 @@ conflict_find(struct conflicts *c, const struct route *const *routes,
             }
         }
         for (unsigned other = 0; other < i; other++) {
-            conflict->overlapping[other] |= (conflict->overlapping[i] >> other & 1) << i;
+            conflict->overlapping[other] |=
+                (conflict->overlapping[i] >> other & 1) << i;
         }
     }
 
@@ -142,12 +145,14 @@ conflict_find(struct conflicts *c, const struct route *const *routes,
 void
 conflict_count_add(struct conflicts *c, struct resource resource)
 {
-    uint8_t *conflict_count = &c->conflict_count[c->first[resource.kind] + resource.id];
+    uint8_t *conflict_count =
+        &c->conflict_count[c->first[resource.kind] + resource.id];
     *conflict_count += *conflict_count < UINT8_MAX;
 }
 
 uint32_t
-conflict_find_loop(struct conflicts *c, const struct route *route, uint32_t *stage)
+conflict_find_loop(struct conflicts *c, const struct route *route,
+                   uint32_t *stage)
 {
     const struct bounds *bounds = c->bounds;
     const uint32_t *head = bounds->graph->head;
@@ -160,7 +165,9 @@ conflict_find_loop(struct conflicts *c, const struct route *route, uint32_t *sta
     const uint8_t *conflict_count = c->conflict_count + c->first[RESOURCE_NODE];
     for (uint32_t i = 0; i < route->n_arcs; i++) {
         uint32_t node = head[route->arcs[i]];
-        if (seen[node] && (twice == NO_ID || conflict_count[node] > conflict_count[twice])) {
+        if (seen[node]
+            && (twice == NO_ID
+                || conflict_count[node] > conflict_count[twice])) {
             twice = node;
         }
         seen[node] = 1;
@@ -203,7 +210,7 @@ arc_uses(const struct graph *graph, uint32_t arc, struct resource resource)
 
 bool
 conflict_route_uses(const struct graph *graph, const struct route *route,
-                 struct resource resource)
+                    struct resource resource)
 {
     for (uint32_t i = 0; i < route->n_arcs; i++) {
         if (arc_uses(graph, route->arcs[i], resource)) {
@@ -227,7 +234,7 @@ mark(void *marking_, struct resource resource)
 
 void
 conflict_mark(struct search *search, uint64_t *map, const struct route *route,
-           bool apart)
+              bool apart)
 {
     struct marking marking = {search, map};
 

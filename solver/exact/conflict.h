@@ -1,4 +1,6 @@
-/* Where routes get in each other's way, or in their own. */
+/* Finds conflicts: an arc, link, node or SRLG that two routes share and may
+ * not, or a node that one route enters twice.  Each call takes time in the
+ * length of the routes. */
 #ifndef SOLVER_EXACT_CONFLICT_H
 #define SOLVER_EXACT_CONFLICT_H
 
@@ -11,9 +13,9 @@ typedef uint8_t path_set;
 struct conflicts {
     const struct bounds *bounds;
 
-    /* Private to conflict.c.  By resource. */
-    path_set *users; /* Empty between calls. */
-    uint8_t *conflict_count;
+    /* Scratch space by resource; those of a kind start at first[kind]. */
+    path_set *users;         /* Empty between calls. */
+    uint8_t *conflict_count; /* See conflict_count_add(). */
     size_t first[RESOURCE_SRLG + 1];
 };
 
@@ -32,23 +34,24 @@ struct conflict {
  * path i may not meet, whatever the problem allows.  Returns false at a
  * limit. */
 bool conflict_find(struct conflicts *, const struct route *const *routes,
-                unsigned n_routes, const path_set *apart, struct conflict *);
+                   unsigned n_routes, const path_set *apart, struct conflict *);
 
-/* Notes that a path found it hard to do without 'resource'. */
+/* Notes that a path found no route without 'resource'.  Conflicts over such
+ * resources are resolved first, as they soonest end a branch. */
 void conflict_count_add(struct conflicts *, struct resource resource);
 
 /* Returns a node that 'route' enters twice, and sets '*stage' to the stage of
  * its first visit.  Returns NO_ID if there is none, or at a limit. */
 uint32_t conflict_find_loop(struct conflicts *, const struct route *route,
-                         uint32_t *stage);
+                            uint32_t *stage);
 
 bool conflict_route_uses(const struct graph *, const struct route *,
-                      struct resource);
+                         struct resource);
 
 /* Adds to 'map' the arcs that a path may not use if it is to be disjoint from
  * 'route' as the problem asks and, if 'apart', not to meet it at all. */
 void conflict_mark(struct search *, uint64_t *map, const struct route *route,
-                bool apart);
+                   bool apart);
 
 /* Returns true if disjoint paths never contend for a colour. */
 static inline bool

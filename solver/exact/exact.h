@@ -1,31 +1,18 @@
-/* The exact search.  docs/exact.md describes it. */
+/* The exact search: finds the cheapest answer to any problem, or proves that
+ * there is none.  docs/exact.md describes it.
+ *
+ * One path is found by labels.h, an A* search.  Several are tied together by
+ * the branch and bound of tree.h.  The problem is NP-hard, so the worst case
+ * is exponential; at a limit the search answers with the best that it has. */
 #ifndef SOLVER_EXACT_EXACT_H
 #define SOLVER_EXACT_EXACT_H
 
-#include "solver/search.h"
+#include "solver/exact/prices.h"
 
-/* What an objective asks of the search. */
-struct prices {
-    /* By arc, 0 to WEIGHT_MAX; NULL for WEIGHT_SCALE on each. */
-    const int64_t *arc_cost;
-
-    /* A path costs its arcs once for each of its colours. */
-    bool per_colour;
-
-    /* If not NULL, picks the colours of each path once the routes are settled:
-     * stores in 'chosen' 'k' of 'candidates', adjacent ones if the problem says
-     * so.  Such a choice exists, and any will do. */
-    void (*choose)(struct search *, const struct path *route,
-                   const uint64_t *candidates, unsigned k, uint64_t *chosen);
-};
-
-/* Solves the search's problem under its objective. */
-void exact_solve(struct search *);
-
-/* Solves it under 'prices', whatever its objective. */
+/* Solves the search's problem under 'prices', whatever its objective. */
 void exact_solve_priced(struct search *, const struct prices *);
 
-/* Like exact_solve() under the objective "weight", but any answer will do. */
+/* Looks for any answer, trying those of low weight first. */
 void exact_solve_any(struct search *);
 
 #endif

@@ -1,6 +1,6 @@
 /* Minimum-cost flow by successive shortest paths, which for two paths is
- * Suurballe's algorithm.  The bounds' bounds are the first potentials, so
- * each search heads straight for the target.
+ * Suurballe's algorithm.  The distances of bounds.h are the first potentials,
+ * so each search heads straight for the target.
  *
  * For node-disjoint paths a node is two places: its entrance, which has its
  * number, and its exit. */
@@ -112,8 +112,8 @@ scan(struct flow *f, uint32_t at)
     if (at == node + f->exit) {
         const uint32_t *first = &graph->first_out[node];
         for (uint32_t arc = first[0]; arc < first[1]; arc++) {
-            relax(f, at, graph->head[arc], arc, base + bounds_arc_cost(bounds, arc),
-                  true);
+            relax(f, at, graph->head[arc], arc,
+                  base + bounds_arc_cost(bounds, arc), true);
         }
         work += (first[1] - first[0]) / 2;
     }

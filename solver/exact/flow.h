@@ -1,9 +1,11 @@
-/* Disjoint paths by minimum-cost flow, which forgets that a path needs colours
- * in common, and its limits on length and hops.
+/* Disjoint paths by minimum-cost flow, at the price of one shortest-path
+ * search for each.  A flow ignores the additive bounds, and that a path
+ * needs the same colours on all its arcs.  So its cost is a lower bound, and
+ * its paths are an answer only if they happen to keep those rules.
  *
- * The paths share no arc, nor a link or node if the problem says so.  They use
- * arcs that have 'colour' or, if that is FLOW_ANY_COLOUR, any usable arcs.  The
- * bounds must have one stage. */
+ * The paths share no arc, nor a link or node if the problem says so.  They
+ * use arcs that have 'colour' or, if that is FLOW_ANY_COLOUR, any usable
+ * arcs.  The problem must have no 'via'. */
 #ifndef SOLVER_EXACT_FLOW_H
 #define SOLVER_EXACT_FLOW_H
 

@@ -11,7 +11,8 @@ struct bundles {
 
 /* Returns false if 'colour_path' would make too many bundles, or at a limit. */
 static bool
-gather(struct bundles *b, struct incumbent *incumbent, const struct path *colour_path)
+gather(struct bundles *b, struct incumbent *incumbent,
+       const struct path *colour_path)
 {
     unsigned i = 0;
 
@@ -26,7 +27,8 @@ gather(struct bundles *b, struct incumbent *incumbent, const struct path *colour
         if (i == incumbent->search->problem->max_paths) {
             return false;
         }
-        b->routes[i] = path_search_route(incumbent->path_search, colour_path->arcs, colour_path->n_arcs);
+        b->routes[i] = path_search_route(
+            incumbent->path_search, colour_path->arcs, colour_path->n_arcs);
         b->counts[b->n++] = 0;
     }
     b->counts[i]++;
@@ -55,7 +57,8 @@ split(struct bundles *b, unsigned n_paths)
     }
 }
 
-/* Offers the routes of the cheapest colour paths, 'taken[c]' of each colour c. */
+/* Offers the routes of the cheapest colour paths, 'taken[c]' of each colour c.
+ */
 static void
 offer(struct incumbent *incumbent, const uint8_t *taken)
 {
@@ -78,8 +81,8 @@ offer(struct incumbent *incumbent, const uint8_t *taken)
     incumbent_try(incumbent, bundles.routes, bundles.n, bundles.counts);
 }
 
-/* An answer has a colour path for each colour of each path.  Unless its cost counts
- * them all, one colour path from each path gives the bound. */
+/* An answer has a colour path for each colour of each path.  Unless its cost
+ * counts them all, one colour path from each path gives the bound. */
 static void
 conclude(struct flow_relaxation *s, struct incumbent *incumbent)
 {
@@ -97,7 +100,8 @@ conclude(struct flow_relaxation *s, struct incumbent *incumbent)
         struct heap_item colour_path = heap_pop(&s->margins);
         taken[colour_path.id]++;
         if (i < counted) {
-            s->lower_bound = incumbent_add_path(incumbent, s->lower_bound, colour_path.key, 1);
+            s->lower_bound = incumbent_add_path(incumbent, s->lower_bound,
+                                                colour_path.key, 1);
         }
     }
     if (!problem->protect && !problem->contiguous) {
@@ -106,7 +110,8 @@ conclude(struct flow_relaxation *s, struct incumbent *incumbent)
 }
 
 void
-flow_relaxation_run(struct flow_relaxation *s, struct incumbent *incumbent, uint64_t work)
+flow_relaxation_run(struct flow_relaxation *s, struct incumbent *incumbent,
+                    uint64_t work)
 {
     struct search *search = incumbent->search;
     unsigned n_colours = search->graph->n_colours;

@@ -9,16 +9,18 @@ incumbent_offer(struct incumbent *incumbent, const struct assignment *task)
 
     if (!incumbent->spare) {
         incumbent->spare = search_alloc(search, search->problem->max_paths,
-                                   n_words * sizeof *incumbent->spare);
+                                        n_words * sizeof *incumbent->spare);
     }
     if (!incumbent->spare || !assign_colours(search, task, incumbent->spare)) {
         return false;
     }
     for (unsigned i = 0; i < task->n_routes; i++) {
         unsigned count =
-            task->counts ? task->counts[i]
-                         : colours_count(incumbent->spare + i * n_words, n_words);
-        cost = incumbent_add_path(incumbent, cost, task->routes[i]->cost, count);
+            task->counts
+                ? task->counts[i]
+                : colours_count(incumbent->spare + i * n_words, n_words);
+        cost =
+            incumbent_add_path(incumbent, cost, task->routes[i]->cost, count);
     }
 
     if (cost <= incumbent_to_beat(incumbent, task->n_routes)) {
@@ -35,22 +37,9 @@ incumbent_offer(struct incumbent *incumbent, const struct assignment *task)
     return true;
 }
 
-static bool
-keeps_limits(const struct search *search, const struct route *route)
-{
-    const struct problem *problem = search->problem;
-    int64_t length_m = 0;
-
-    for (uint32_t i = 0; problem->max_length_m && i < route->n_arcs; i++) {
-        length_m += search->graph->length_m[route->arcs[i]];
-    }
-    return length_m <= problem->max_length_m
-           && (!problem->max_hops || route->n_arcs <= problem->max_hops);
-}
-
 void
-incumbent_try(struct incumbent *incumbent, const struct route *const *routes, unsigned n,
-         const unsigned *counts)
+incumbent_try(struct incumbent *incumbent, const struct route *const *routes,
+              unsigned n, const unsigned *counts)
 {
     static const path_set none_apart[PATHS_MAX];
     const struct problem *problem = incumbent->search->problem;
@@ -59,7 +48,8 @@ incumbent_try(struct incumbent *incumbent, const struct route *const *routes, un
     struct conflict conflict;
 
     for (unsigned i = 0; i < n; i++) {
-        if (!keeps_limits(incumbent->search, routes[i])) {
+        if (additive_broken(&incumbent->path_search->bounds.additive,
+                            routes[i]->arcs, routes[i]->n_arcs)) {
             return;
         }
         least[i] = problem->protect ? problem->colours : 1;
@@ -79,8 +69,8 @@ incumbent_try(struct incumbent *incumbent, const struct route *const *routes, un
     }
 }
 
-/* Lets the objective pick the colours of path 'i' among those that its overlapping
- * leave it. */
+/* Lets the objective pick the colours of path 'i' among those that the
+ * paths that overlap it have left. */
 static void
 choose_again(struct incumbent *incumbent, unsigned i, const struct path *path)
 {
@@ -91,12 +81,12 @@ choose_again(struct incumbent *incumbent, unsigned i, const struct path *path)
     colours_copy(candidates, incumbent->routes[i]->colours, n_words);
     for (unsigned j = 0; j < incumbent->n_paths; j++) {
         if (incumbent->overlapping[i] >> j & 1) {
-            colours_minus(candidates, candidates, incumbent->colours + j * n_words,
-                          n_words);
+            colours_minus(candidates, candidates,
+                          incumbent->colours + j * n_words, n_words);
         }
     }
     incumbent->prices->choose(incumbent->search, path, candidates,
-                         colours_count(chosen, n_words), chosen);
+                              colours_count(chosen, n_words), chosen);
 }
 
 void

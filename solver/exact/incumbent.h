@@ -1,9 +1,10 @@
-/* The best answer so far. */
+/* The incumbent: the best answer that the exact search has found so far.
+ * All its methods offer their answers here, and prune by its cost. */
 #ifndef SOLVER_EXACT_INCUMBENT_H
 #define SOLVER_EXACT_INCUMBENT_H
 
 #include "solver/exact/assign.h"
-#include "solver/exact/exact.h"
+#include "solver/exact/prices.h"
 
 /* Costs stop growing here, just short of "no answer". */
 #define COST_OVERFLOW (UNREACHED - 1)
@@ -33,8 +34,8 @@ incumbent_to_beat(const struct incumbent *incumbent, unsigned n_paths)
 
 /* Returns 'total' plus what a path of 'cost' with 'n_colours' adds to it. */
 static inline int64_t
-incumbent_add_path(const struct incumbent *incumbent, int64_t total, int64_t cost,
-              unsigned n_colours)
+incumbent_add_path(const struct incumbent *incumbent, int64_t total,
+                   int64_t cost, unsigned n_colours)
 {
     return (incumbent->prices->per_colour
             && __builtin_mul_overflow(cost, (int64_t) n_colours, &cost))
@@ -43,15 +44,15 @@ incumbent_add_path(const struct incumbent *incumbent, int64_t total, int64_t cos
                : total + cost;
 }
 
-/* Colours routes that do not conflict, and keeps them if they are better.  Returns
- * false if they cannot be coloured, or at a limit. */
+/* Colours routes that do not conflict, and keeps them if they are better.
+ * Returns false if they cannot be coloured, or at a limit. */
 bool incumbent_offer(struct incumbent *, const struct assignment *);
 
 /* Offers 'routes', if they happen to be an answer.  They have no loops, keep
  * off the mask's arcs and pass the nodes to pass.  If 'counts' is NULL, it
  * shares out the colours. */
-void incumbent_try(struct incumbent *, const struct route *const *routes, unsigned n,
-              const unsigned *counts);
+void incumbent_try(struct incumbent *, const struct route *const *routes,
+                   unsigned n, const unsigned *counts);
 
 /* Sets the paths of the search's answer, cheapest first.  There must be some.
  */

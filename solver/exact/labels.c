@@ -7,31 +7,23 @@
  * leaves each state at most once. */
 #include "solver/exact/labels.h"
 
+#include "solver/exact/colour_bound.h"
 #include "solver/exact/tuning.h"
 
 struct shape {
     size_t n_words;
-    bool plain; /* One stage, no limit on length or hops, just the best path. */
+    size_t n_figures; /* The cost, and then a sum for each additive bound. */
+    bool plain;       /* One stage, no additive bound, just the best path. */
 };
 
-enum figure {
-    FIGURE_COST,
-    FIGURE_LENGTH,
-    FIGURE_HOPS,
-    MAX_FIGURES
-};
-
-static ALWAYS_INLINE size_t
-n_figures(struct shape shape)
-{
-    return shape.plain ? 1 : MAX_FIGURES;
-}
+#define FIGURE_COST 0
+#define FIGURE_SUMS 1
 
 static ALWAYS_INLINE size_t
 label_size(struct shape shape)
 {
     return sizeof(struct label)
-           + (shape.n_words + n_figures(shape)) * sizeof(uint64_t);
+           + (shape.n_words + shape.n_figures) * sizeof(uint64_t);
 }
 
 static ALWAYS_INLINE struct label *
@@ -74,9 +66,10 @@ cross(const struct labels *l, struct shape shape, const uint64_t *have,
 
 static ALWAYS_INLINE bool
 meets_requirements(const struct labels *l, struct shape shape,
-              const uint64_t *colours)
+                   const uint64_t *colours)
 {
-    for (const struct colour_requirement *d = l->query.requirements; d; d = d->next) {
+    for (const struct colour_requirement *d = l->query.requirements; d;
+         d = d->next) {
         l->bounds->search->work++;
         if (colours_count_common(colours, d->colours, shape.n_words)
             < d->count) {
@@ -86,17 +79,18 @@ meets_requirements(const struct labels *l, struct shape shape,
     return true;
 }
 
-/* Returns what a beam search adds to the key of a label that has 'n_colours' and at
- * least 'left' to go.  The narrowest beam is in a hurry to arrive. */
+/* Returns what a beam search adds to the key of a label that has 'n_colours'
+ * and at least 'left' to go.  The narrowest beam is in a hurry to arrive. */
 static int64_t
 bias(const struct labels *l, int64_t left, unsigned n_colours)
 {
     const struct bounds *bounds = l->bounds;
-    int64_t scale = bounds_cost_left(bounds, bounds->search->problem->source) / 32 + 1;
+    int64_t scale =
+        bounds_cost_left(bounds, bounds->search->problem->source) / 32 + 1;
     int64_t scarcity;
 
-    if (__builtin_mul_overflow(scale, (int64_t) l->query.colour_weight * l->count,
-                               &scarcity)
+    if (__builtin_mul_overflow(
+            scale, (int64_t) l->query.colour_weight * l->count, &scarcity)
         || scarcity > COST_BEYOND) {
         scarcity = COST_BEYOND;
     }
@@ -115,9 +109,10 @@ rate(const struct labels *l, struct shape shape, struct label *label,
 
     /* Unions of colours are sound only if each state settles in order of cost,
      * which a bound that depends on the colours would upset. */
-    if (bounds->colour_bound.steps && !l->one_will_do) {
-        int64_t step = colour_bound_lookup(&bounds->colour_bound, label_node(l, shape, label),
-                                    label->row, l->count, shape.n_words);
+    if (bounds->colour_bound && !l->one_will_do) {
+        int64_t step = colour_bound_lookup(bounds->colour_bound,
+                                           label_node(l, shape, label),
+                                           label->row, l->count, shape.n_words);
         left = step > left ? step : left;
         bounds->search->work++;
     }
@@ -133,7 +128,7 @@ rate(const struct labels *l, struct shape shape, struct label *label,
     return true;
 }
 
-/* Sets the stage, length and hops of 'child', whose state is still its node.
+/* Sets the stage and the sums of 'child', whose state is still its node.
  * Returns false if they break a rule. */
 static ALWAYS_INLINE bool
 keeps_rules(const struct labels *l, struct shape shape,
@@ -153,20 +148,17 @@ keeps_rules(const struct labels *l, struct shape shape,
         stage += due != NO_ID && child->state != problem->target;
         child->state += stage * bounds->graph->n_nodes;
     }
-    after[FIGURE_LENGTH] =
-        bounds->length_left ? before[FIGURE_LENGTH] + bounds->graph->length_m[child->arc]
-                       : 0;
-    after[FIGURE_HOPS] = bounds->hops_left ? before[FIGURE_HOPS] + 1 : 0;
-
-    return !(l->query.banned_states
-             && colours_has(l->query.banned_states, child->state))
-           && !(bounds->length_left
-                && bounds->length_left[child->state]
-                       > problem->max_length_m - after[FIGURE_LENGTH])
-           && !(bounds->hops_left
-                && bounds->hops_left[child->state]
-                       > (problem->max_hops - after[FIGURE_HOPS])
-                             * WEIGHT_SCALE);
+    for (unsigned i = 0; i < bounds->additive.n; i++) {
+        const struct additive_bound *bound = &bounds->additive.rows[i];
+        int64_t sum =
+            before[FIGURE_SUMS + i] + additive_on_arc(bound, child->arc);
+        if (bound->left[child->state] > bound->max - sum) {
+            return false;
+        }
+        after[FIGURE_SUMS + i] = sum;
+    }
+    return !l->query.banned_states
+           || !colours_has(l->query.banned_states, child->state);
 }
 
 /* Returns false if what is settled in its state leaves 'label' no use. */
@@ -184,13 +176,13 @@ is_new(const struct labels *l, struct shape shape, struct label *label)
                       n_words);
         return colours_any(label->row, n_words);
     }
-    l->bounds->search->work += front.n * (n_words + n_figures(shape)) / 128;
+    l->bounds->search->work += front.n * (n_words + shape.n_figures) / 128;
     return !pareto_front_dominates(&l->fronts, front, label->row, n_words,
-                            n_figures(shape));
+                                   shape.n_figures);
 }
 
-/* Returns true if a beam search has filled the state of 'label', or if the label has
- * a loop that is not wanted and that dominance would miss. */
+/* Returns true if a beam search has filled the state of 'label', or if the
+ * label has a loop that is not wanted and that dominance would miss. */
 static bool
 is_surplus(const struct labels *l, const struct label *label)
 {
@@ -219,9 +211,10 @@ settle(struct labels *l, struct shape shape, const struct label *label)
 
     if (!l->one_will_do) {
         return pareto_front_add(&l->fronts, search, front, label->row,
-                         shape.n_words + n_figures(shape));
+                                shape.n_words + shape.n_figures);
     }
-    if (!front->n && !pareto_front_move(&l->fronts, search, front, shape.n_words)) {
+    if (!front->n
+        && !pareto_front_move(&l->fronts, search, front, shape.n_words)) {
         return false;
     }
     uint64_t *settled = l->fronts.storage + front->offset;
@@ -267,9 +260,10 @@ extend(struct labels *l, struct shape shape, struct heap_item item,
 
     /* Going straight back is useless, but between stages a label that may not
      * do so would no longer stand in for those that it dominates. */
-    uint32_t came_from = parent->arc == NO_ID || (!shape.plain && bounds->stage_at)
-                             ? NO_ID
-                             : graph->tail[parent->arc];
+    uint32_t came_from =
+        parent->arc == NO_ID || (!shape.plain && bounds->stage_at)
+            ? NO_ID
+            : graph->tail[parent->arc];
 
     for (; arc < pause; arc++) {
         struct label *child = label_at(l, shape, l->n);
@@ -345,7 +339,7 @@ start(struct labels *l, struct shape shape)
     }
     struct label *label = label_at(l, shape, l->n++);
     *label = (struct label){NO_ID, NO_ID, search->problem->source, NO_ID};
-    memset(label->row + shape.n_words, 0, n_figures(shape) * sizeof(uint64_t));
+    memset(label->row + shape.n_words, 0, shape.n_figures * sizeof(uint64_t));
 
     if (bounds->mask.allowed) {
         colours_copy(label->row, bounds->mask.allowed, shape.n_words);
@@ -413,7 +407,8 @@ shape_of(const struct labels *l)
     const struct bounds *bounds = l->bounds;
     return (struct shape){
         bounds->graph->n_words,
-        !bounds->stage_at && !bounds->length_left && !bounds->hops_left && !l->query.beam
+        FIGURE_SUMS + bounds->additive.n,
+        !bounds->stage_at && !bounds->additive.n && !l->query.beam
             && !l->query.every,
     };
 }
@@ -441,13 +436,13 @@ has_vectors(void)
 static VECTOR_TARGET enum progress
 run_one_word(struct labels *l, uint64_t pause_at)
 {
-    return run(l, (struct shape){1, true}, pause_at);
+    return run(l, (struct shape){1, 1, true}, pause_at);
 }
 
 static VECTOR_TARGET enum progress
 run_two_words(struct labels *l, uint64_t pause_at)
 {
-    return run(l, (struct shape){2, true}, pause_at);
+    return run(l, (struct shape){2, 1, true}, pause_at);
 }
 
 static VECTOR_TARGET enum progress
@@ -466,13 +461,13 @@ prepare(struct labels *l, const struct query *query)
     l->count = contiguous ? 1 : query->k;
     l->run = contiguous ? query->k : 1;
     l->one_will_do = l->count == 1 && !query->requirements && !query->beam
-                     && !bounds->length_left && !bounds->hops_left;
+                     && !bounds->additive.n;
     l->lower_bound = 0;
     l->n = l->open.n = l->fronts.used = 0;
 
     if (!l->fronts.by_state) {
-        l->fronts.by_state =
-            search_alloc(bounds->search, bounds->n_states, sizeof(struct pareto_front));
+        l->fronts.by_state = search_alloc(bounds->search, bounds->n_states,
+                                          sizeof(struct pareto_front));
         l->fronts.capacity = 1024;
         l->fronts.storage =
             search_alloc(bounds->search, l->fronts.capacity, sizeof(uint64_t));

@@ -1,5 +1,12 @@
-/* The search for one path: A* over labels, each a path from the source with
- * its cost and the colours that all its arcs share.
+/* The search for one path: A* over labels.  A label is a path from the
+ * source, with its cost, its sum for each additive bound, and the colours
+ * that all its arcs share.  One that another label at its node dominates is
+ * dropped.
+ *
+ * This is the label-setting method for shortest paths with resource
+ * constraints, with the colour set as one of the resources.  If one colour
+ * will do and nothing is bounded, each colour settles each node once.
+ * Otherwise the number of labels can be exponential.
  *
  * For adjacent colours, a label holds the starts of the runs that it could
  * take, and needs just one.  "Colours" in a query then means such starts. */
@@ -19,15 +26,15 @@ struct colour_requirement {
 /* What one path must meet, beyond the problem's own limits. */
 struct query {
     unsigned k;
-    int64_t max_cost;              /* Below COST_BEYOND. */
-    const uint64_t *allowed;       /* Colours, or NULL for all. */
-    const struct colour_requirement *requirements;  /* A list. */
+    int64_t max_cost;        /* Below COST_BEYOND. */
+    const uint64_t *allowed; /* Colours, or NULL for all. */
+    const struct colour_requirement *requirements; /* A list. */
     const uint64_t *banned_arcs;   /* A map, with the mask's; or NULL. */
     const uint64_t *banned_states; /* A map, or NULL. */
 
-    /* If 'beam' is not 0 the search only guesses.  It settles at most that
-     * many labels in a state, and the more 'colour_weight' it has, the more it
-     * prefers colours to cost. */
+    /* If 'beam' is not 0 this is a beam search, which is quick and not exact:
+     * it settles at most that many labels in a state.  The greater its
+     * 'colour_weight', the more it prefers many colours to a low cost. */
     unsigned beam, colour_weight;
 
     /* Lists all loop-free paths, cheapest first: the search can be resumed
@@ -39,7 +46,7 @@ struct label {
     uint32_t parent, arc; /* NO_ID at the source. */
     uint32_t state;
     uint32_t resume; /* Once settled, the next arc to try; else NO_ID. */
-    uint64_t row[];  /* As in front.h. */
+    uint64_t row[];  /* As in pareto_front.h. */
 };
 
 enum progress {
@@ -54,9 +61,10 @@ enum progress {
 struct labels {
     struct bounds *bounds;
     int64_t lower_bound; /* No path that meets the query costs less. */
-    uint32_t goal; /* The label found. */
+    uint32_t goal;       /* The label found. */
 
-    /* Private to labels.c. */
+    /* Only labels.c uses the rest.  It is here so that a search can live on the
+     * stack. */
     struct query query;
     unsigned count, run; /* A label needs 'count' starts of such runs. */
     bool one_will_do;

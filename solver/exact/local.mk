@@ -13,9 +13,10 @@ libsolver_a_SOURCES += \
 	solver/exact/node.c \
 	solver/exact/pareto_front.h \
 	solver/exact/path_search.c solver/exact/path_search.h \
+	solver/exact/prices.h \
 	solver/exact/route_enumeration.c solver/exact/route_enumeration.h \
 	solver/exact/tree.c solver/exact/tree.h \
-	solver/exact/tuning.h
+	solver/exact/tuning.c solver/exact/tuning.h
 
 # Seeded cases and the brute force that answers them, for any test to link.
 CASES = \

@@ -118,10 +118,10 @@ node_count(const struct tree *tree, const struct node *node, bool as_routed,
                       : path->most;
         costs[i] = path->cost;
     }
-    return assign_counts(problem->colours
-                             * (problem->protect ? node->n_paths : 1),
-                         node->n_paths, least, most,
-                         tree->incumbent.prices->per_colour ? costs : NULL, counts);
+    return assign_counts(
+        problem->colours * (problem->protect ? node->n_paths : 1),
+        node->n_paths, least, most,
+        tree->incumbent.prices->per_colour ? costs : NULL, counts);
 }
 
 void
@@ -134,8 +134,8 @@ node_raise_bound(const struct tree *tree, struct node *node)
         node_count(tree, node, false, counts);
     }
     for (unsigned i = 0; i < node->n_paths; i++) {
-        bound =
-            incumbent_add_path(&tree->incumbent, bound, node->paths[i].cost, counts[i]);
+        bound = incumbent_add_path(&tree->incumbent, bound, node->paths[i].cost,
+                                   counts[i]);
     }
     node->bound = bound > node->bound ? bound : node->bound;
 }

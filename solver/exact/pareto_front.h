@@ -1,9 +1,11 @@
-/* The labels that a search has settled in each state, kept so that one pass of
- * vector instructions tells whether any of them dominates another.
+/* Pareto fronts: the labels that a search has settled in each state, kept so
+ * that one pass of vector instructions tells whether any of them dominates a
+ * new one.
  *
- * A label is a row of words: its colours, and then its figures (the cost, and
- * perhaps length and hops).  It dominates one that has no other colour and no
- * smaller figure.  A state stores its labels by column, padded with zeros. */
+ * A label is a row of words: its colours, and then its figures (the cost,
+ * and a sum for each additive bound).  It dominates one that has no other
+ * colour and no smaller figure.  A state stores its labels by column, padded
+ * with zeros. */
 #ifndef SOLVER_EXACT_PARETO_FRONT_H
 #define SOLVER_EXACT_PARETO_FRONT_H
 
@@ -32,17 +34,18 @@ struct pareto_fronts {
 static ALWAYS_INLINE size_t
 pareto_front_room(uint32_t n)
 {
-    return (size_t) 1 << (32 - __builtin_clz((n - 1) | (PARETO_SIMD_WIDTH - 1)));
+    return (size_t) 1 << (32
+                          - __builtin_clz((n - 1) | (PARETO_SIMD_WIDTH - 1)));
 }
 
 /* Points 'front' at 'n' words of zeros.  Returns false at a limit. */
 static ALWAYS_INLINE bool
-pareto_front_move(struct pareto_fronts *fronts, struct search *search, struct pareto_front *front,
-           size_t n)
+pareto_front_move(struct pareto_fronts *fronts, struct search *search,
+                  struct pareto_front *front, size_t n)
 {
     while (fronts->capacity - fronts->used < n) {
-        uint64_t *storage =
-            search_grow(search, fronts->storage, &fronts->capacity, sizeof *storage);
+        uint64_t *storage = search_grow(search, fronts->storage,
+                                        &fronts->capacity, sizeof *storage);
         if (!storage) {
             return false;
         }
@@ -55,8 +58,9 @@ pareto_front_move(struct pareto_fronts *fronts, struct search *search, struct pa
 }
 
 static ALWAYS_INLINE bool
-pareto_front_dominates(const struct pareto_fronts *fronts, struct pareto_front front,
-                const uint64_t *row, size_t n_words, size_t n_figures)
+pareto_front_dominates(const struct pareto_fronts *fronts,
+                       struct pareto_front front, const uint64_t *row,
+                       size_t n_words, size_t n_figures)
 {
     if (!front.n) {
         return false;
@@ -65,8 +69,9 @@ pareto_front_dominates(const struct pareto_fronts *fronts, struct pareto_front f
     size_t room = pareto_front_room(front.n);
 
     for (size_t i = 0; i < front.n;) {
-        size_t end =
-            i + 4 * PARETO_SIMD_WIDTH < front.n ? i + 4 * PARETO_SIMD_WIDTH : front.n;
+        size_t end = i + 4 * PARETO_SIMD_WIDTH < front.n
+                         ? i + 4 * PARETO_SIMD_WIDTH
+                         : front.n;
         pareto_vector wins = {0};
         for (; i < end; i += PARETO_SIMD_WIDTH) {
             pareto_vector lacks = {0};
@@ -89,14 +94,16 @@ pareto_front_dominates(const struct pareto_fronts *fronts, struct pareto_front f
 
 /* Adds a label of 'n_columns' words.  Returns false at a limit. */
 static ALWAYS_INLINE bool
-pareto_front_add(struct pareto_fronts *fronts, struct search *search, struct pareto_front *front,
-          const uint64_t *row, size_t n_columns)
+pareto_front_add(struct pareto_fronts *fronts, struct search *search,
+                 struct pareto_front *front, const uint64_t *row,
+                 size_t n_columns)
 {
     uint32_t n = front->n;
     size_t room = pareto_front_room(n + 1);
 
     if (!n) {
-        if (!pareto_front_move(fronts, search, front, PARETO_SIMD_WIDTH * n_columns)) {
+        if (!pareto_front_move(fronts, search, front,
+                               PARETO_SIMD_WIDTH * n_columns)) {
             return false;
         }
     } else if (n == pareto_front_room(n)) {

@@ -1,10 +1,16 @@
-/* Finds single paths, and decides when closer bounds or a beam search are worth their
- * price.  It decides by counted work, so its answers are repeatable. */
+/* Finds the cheapest route for one path, by the A* search of labels.h.
+ *
+ * A* needs a lower bound on the remaining cost.  The search starts with the
+ * cheapest of three, and spends part of its work on tighter ones the longer
+ * it runs.  It decides by counted work, never by the clock, so its answers
+ * are repeatable. */
 #ifndef SOLVER_EXACT_PATH_SEARCH_H
 #define SOLVER_EXACT_PATH_SEARCH_H
 
+#include "solver/exact/colour_bound.h"
 #include "solver/exact/labels.h"
 
+/* The arcs of a path whose colours are still to be chosen. */
 struct route {
     int64_t cost;
     const uint32_t *arcs;
@@ -15,35 +21,39 @@ struct route {
 
 struct path_search {
     struct bounds bounds;
-    struct labels exact, rough;
+    struct colour_bound colour_bound;
+    struct labels exact, beam;
 
     /* If not NULL, called as the solve drags on, at ever longer intervals, with
      * the work that it may spend.  It may call path_search_beam(). */
     void (*on_slow)(void *context, uint64_t work);
     void *context;
 
-    /* Private to path_search.c. */
+    /* Counts of work: when the search began, and when it next pauses. */
     uint64_t start, next_improvement, next_slow_call;
 };
 
 /* Returns false at a limit, or if there is plainly no path. */
-bool path_search_init(struct path_search *, struct search *, const int64_t *cost);
+bool path_search_init(struct path_search *, struct search *,
+                      const int64_t *cost);
 
 /* Returns the cheapest route that meets 'query', which with nodes to pass may
- * have a loop.  Returns NULL if there is none, or at a limit; 'exact.lower_bound' is
- * then a lower bound. */
-const struct route *path_search_find(struct path_search *, const struct query *);
+ * have a loop.  Returns NULL if there is none, or at a limit;
+ * 'exact.lower_bound' is then a lower bound. */
+const struct route *path_search_find(struct path_search *,
+                                     const struct query *);
 
 /* Returns a loop-free route that meets 'query', which has a beam, or NULL if it
  * finds none before the search's work reaches 'stop_at'. */
 const struct route *path_search_beam(struct path_search *, const struct query *,
-                                 uint64_t stop_at);
+                                     uint64_t stop_at);
 
 /* Returns the route that 'labels' has just found, or NULL at a limit. */
-const struct route *path_search_trace(struct path_search *, const struct labels *labels);
+const struct route *path_search_trace(struct path_search *,
+                                      const struct labels *labels);
 
 /* Returns the route along 'arcs', which it borrows, or NULL at a limit. */
-const struct route *path_search_route(struct path_search *, const uint32_t *arcs,
-                                 uint32_t n_arcs);
+const struct route *path_search_route(struct path_search *,
+                                      const uint32_t *arcs, uint32_t n_arcs);
 
 #endif

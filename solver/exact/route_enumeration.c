@@ -21,7 +21,8 @@ struct route_enumeration *
 route_enumeration_create(struct incumbent *incumbent)
 {
     struct search *search = incumbent->search;
-    struct route_enumeration *enumeration = search_alloc(search, 1, sizeof *enumeration);
+    struct route_enumeration *enumeration =
+        search_alloc(search, 1, sizeof *enumeration);
     uint64_t *scratch = search_alloc(search, PATHS_MAX * search->graph->n_words,
                                      sizeof *scratch);
     if (!enumeration || !scratch) {
@@ -39,14 +40,15 @@ route_enumeration_create(struct incumbent *incumbent)
 static bool
 may_go_on(struct route_enumeration *enumeration)
 {
-    return search_spend(enumeration->search, 2) && enumeration->search->work < enumeration->stop_at;
+    return search_spend(enumeration->search, 2)
+           && enumeration->search->work < enumeration->stop_at;
 }
 
 /* Returns a lower bound for 'n_paths' paths: the first 'n' picks, one that
  * costs 'last', and others that cost at least 'rest'. */
 static int64_t
-bound(const struct route_enumeration *enumeration, unsigned n_paths, unsigned n, int64_t rest,
-      int64_t last)
+bound(const struct route_enumeration *enumeration, unsigned n_paths, unsigned n,
+      int64_t rest, int64_t last)
 {
     const struct problem *problem = enumeration->search->problem;
     unsigned each = problem->protect ? problem->colours : 1;
@@ -54,12 +56,13 @@ bound(const struct route_enumeration *enumeration, unsigned n_paths, unsigned n,
 
     for (unsigned i = 0; i + 1 < n_paths; i++) {
         total = incumbent_add_path(enumeration->incumbent, total,
-                              i < n ? enumeration->picks[i]->cost : rest, each);
+                                   i < n ? enumeration->picks[i]->cost : rest,
+                                   each);
     }
     if (enumeration->incumbent->prices->per_colour && !problem->protect) {
-        total =
-            incumbent_add_path(enumeration->incumbent, total, n ? enumeration->picks[0]->cost : rest,
-                          problem->colours - n_paths);
+        total = incumbent_add_path(enumeration->incumbent, total,
+                                   n ? enumeration->picks[0]->cost : rest,
+                                   problem->colours - n_paths);
     }
     return total;
 }
@@ -67,8 +70,8 @@ bound(const struct route_enumeration *enumeration, unsigned n_paths, unsigned n,
 /* Tries each way to give 'left' colours to the picks from 'i' on, whose counts
  * are 1.  The earlier ones add up to 'cost'. */
 static void
-try_counts(struct route_enumeration *enumeration, const struct assignment *task, unsigned i,
-           unsigned left, int64_t cost)
+try_counts(struct route_enumeration *enumeration, const struct assignment *task,
+           unsigned i, unsigned left, int64_t cost)
 {
     const struct route *route = enumeration->picks[i];
     unsigned after = task->n_routes - i - 1, room_after = 0;
@@ -77,17 +80,20 @@ try_counts(struct route_enumeration *enumeration, const struct assignment *task,
     for (unsigned j = i + 1; j < task->n_routes; j++) {
         room_after += enumeration->picks[j]->width;
     }
-    if (i && route == enumeration->picks[i - 1] && most > enumeration->counts[i - 1]) {
+    if (i && route == enumeration->picks[i - 1]
+        && most > enumeration->counts[i - 1]) {
         most = enumeration->counts[i - 1];
     }
 
-    for (unsigned n = most; n && left - n <= room_after && may_go_on(enumeration);
-         n--) {
-        int64_t so_far = incumbent_add_path(enumeration->incumbent, cost, route->cost, n);
+    for (unsigned n = most;
+         n && left - n <= room_after && may_go_on(enumeration); n--) {
+        int64_t so_far =
+            incumbent_add_path(enumeration->incumbent, cost, route->cost, n);
         int64_t total = so_far;
         for (unsigned j = 1; j <= after; j++) {
-            total = incumbent_add_path(enumeration->incumbent, total, enumeration->picks[i + j]->cost,
-                                  j == 1 ? left - n - after + 1 : 1);
+            total = incumbent_add_path(enumeration->incumbent, total,
+                                       enumeration->picks[i + j]->cost,
+                                       j == 1 ? left - n - after + 1 : 1);
         }
         if (total > incumbent_to_beat(enumeration->incumbent, task->n_routes)) {
             break;
@@ -96,7 +102,8 @@ try_counts(struct route_enumeration *enumeration, const struct assignment *task,
         if (!after) {
             incumbent_offer(enumeration->incumbent, task);
         } else if (n == 1
-                   || assign_colours(enumeration->search, task, enumeration->scratch)) {
+                   || assign_colours(enumeration->search, task,
+                                     enumeration->scratch)) {
             try_counts(enumeration, task, i + 1, left - n, so_far);
         }
     }
@@ -111,18 +118,22 @@ try_picks(struct route_enumeration *enumeration, unsigned n)
     static const path_set none_apart[PATHS_MAX];
     const struct problem *problem = enumeration->search->problem;
     struct conflict conflict;
-    struct assignment task = {enumeration->picks, conflict.overlapping, n, enumeration->counts};
+    struct assignment task = {enumeration->picks, conflict.overlapping, n,
+                              enumeration->counts};
 
     for (unsigned i = 0; i < n; i++) {
         enumeration->counts[i] = problem->protect ? problem->colours : 1;
     }
-    if (!conflict_find(enumeration->incumbent->conflicts, enumeration->picks, n, none_apart, &conflict)
+    if (!conflict_find(enumeration->incumbent->conflicts, enumeration->picks, n,
+                       none_apart, &conflict)
         || conflict.found) {
         return false;
     }
-    unsigned supply = problem->protect ? problem->colours
-                                       : assign_supply(enumeration->search, &task);
-    if (supply + (problem->max_paths - n) * enumeration->widest < problem->colours
+    unsigned supply = problem->protect
+                          ? problem->colours
+                          : assign_supply(enumeration->search, &task);
+    if (supply + (problem->max_paths - n) * enumeration->widest
+            < problem->colours
         || !assign_colours(enumeration->search, &task, enumeration->scratch)) {
         return false;
     }
@@ -132,7 +143,8 @@ try_picks(struct route_enumeration *enumeration, unsigned n)
     }
     if (problem->protect) {
         incumbent_offer(enumeration->incumbent, &task);
-    } else if (problem->contiguous || enumeration->incumbent->prices->per_colour) {
+    } else if (problem->contiguous
+               || enumeration->incumbent->prices->per_colour) {
         try_counts(enumeration, &task, 0, problem->colours, 0);
     } else {
         task.counts = NULL;
@@ -154,8 +166,10 @@ pick_more(struct route_enumeration *enumeration, unsigned n, uint32_t first)
         || (!problem->protect && n_paths > problem->colours)) {
         return;
     }
-    for (uint32_t i = first; i < enumeration->n_routes && may_go_on(enumeration); i++) {
-        if (bound(enumeration, n_paths, n, enumeration->routes[i]->cost, newest->cost)
+    for (uint32_t i = first;
+         i < enumeration->n_routes && may_go_on(enumeration); i++) {
+        if (bound(enumeration, n_paths, n, enumeration->routes[i]->cost,
+                  newest->cost)
             > incumbent_to_beat(enumeration->incumbent, n_paths)) {
             break;
         }
@@ -175,25 +189,29 @@ add_route(struct route_enumeration *enumeration)
         .every = true,
     };
 
-    enum progress progress = labels_run(
-        &enumeration->labels, enumeration->labels.n ? NULL : &query, enumeration->stop_at);
+    enum progress progress =
+        labels_run(&enumeration->labels, enumeration->labels.n ? NULL : &query,
+                   enumeration->stop_at);
     if (progress != PROGRESS_FOUND) {
         return progress;
     }
     if (enumeration->n_routes == enumeration->capacity) {
-        const struct route **routes = search_grow(
-            enumeration->search, enumeration->routes, &enumeration->capacity, sizeof *routes);
+        const struct route **routes =
+            search_grow(enumeration->search, enumeration->routes,
+                        &enumeration->capacity, sizeof *routes);
         if (!routes) {
             return PROGRESS_STOPPED;
         }
         enumeration->routes = routes;
     }
-    const struct route *route = path_search_trace(enumeration->incumbent->path_search, &enumeration->labels);
+    const struct route *route = path_search_trace(
+        enumeration->incumbent->path_search, &enumeration->labels);
     if (!route) {
         return PROGRESS_STOPPED;
     }
     enumeration->routes[enumeration->n_routes++] = route;
-    enumeration->widest = route->width > enumeration->widest ? route->width : enumeration->widest;
+    enumeration->widest =
+        route->width > enumeration->widest ? route->width : enumeration->widest;
     return PROGRESS_FOUND;
 }
 
@@ -204,17 +222,19 @@ route_enumeration_run(struct route_enumeration *enumeration, uint64_t work)
 
     enumeration->stop_at = enumeration->search->work + work;
     for (;;) {
-        enum progress progress =
-            enumeration->n_tried < enumeration->n_routes ? PROGRESS_FOUND : add_route(enumeration);
+        enum progress progress = enumeration->n_tried < enumeration->n_routes
+                                     ? PROGRESS_FOUND
+                                     : add_route(enumeration);
         if (progress == PROGRESS_NONE) {
             return UNREACHED;
         }
         int64_t next = enumeration->labels.lower_bound;
-        int64_t lower_bound =
-            bound(enumeration, n_paths, 0,
-                  enumeration->n_routes ? enumeration->routes[0]->cost : next, next);
+        int64_t lower_bound = bound(
+            enumeration, n_paths, 0,
+            enumeration->n_routes ? enumeration->routes[0]->cost : next, next);
         if (progress != PROGRESS_FOUND
-            || lower_bound > incumbent_to_beat(enumeration->incumbent, n_paths)) {
+            || lower_bound
+                   > incumbent_to_beat(enumeration->incumbent, n_paths)) {
             return lower_bound;
         }
 

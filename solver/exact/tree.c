@@ -64,11 +64,13 @@ path_budget(const struct tree *tree)
     }
     for (unsigned i = 0; i < node->n_paths; i++) {
         if (i != tree->current_path) {
-            others = incumbent_add_path(&tree->incumbent, others, node->paths[i].cost,
-                                   node->paths[i].least);
+            others =
+                incumbent_add_path(&tree->incumbent, others,
+                                   node->paths[i].cost, node->paths[i].least);
         }
     }
-    int64_t budget = incumbent_to_beat(&tree->incumbent, node->n_paths) - others;
+    int64_t budget =
+        incumbent_to_beat(&tree->incumbent, node->n_paths) - others;
     if (budget < 0) {
         return -1;
     }
@@ -81,7 +83,8 @@ path_budget(const struct tree *tree)
 static void
 raise_lower_bound(struct tree *tree, int64_t lower_bound)
 {
-    tree->lower_bound = lower_bound > tree->lower_bound ? lower_bound : tree->lower_bound;
+    tree->lower_bound =
+        lower_bound > tree->lower_bound ? lower_bound : tree->lower_bound;
 }
 
 /* Gives the other means their turn. */
@@ -98,8 +101,12 @@ on_slow(void *tree_, uint64_t work)
         raise_lower_bound(tree, tree->relaxation.lower_bound);
     }
     if (max_paths > 2 && !staged && !is_settled(tree)) {
-        tree->enumeration = tree->enumeration ? tree->enumeration : route_enumeration_create(&tree->incumbent);
-        raise_lower_bound(tree, tree->enumeration ? route_enumeration_run(tree->enumeration, 4 * work) : 0);
+        tree->enumeration = tree->enumeration
+                                ? tree->enumeration
+                                : route_enumeration_create(&tree->incumbent);
+        raise_lower_bound(tree, tree->enumeration ? route_enumeration_run(
+                                    tree->enumeration, 4 * work)
+                                                  : 0);
     }
     labels_cap(&tree->path_search.exact, path_budget(tree));
 }
@@ -201,17 +208,20 @@ flow_lower_bound(struct tree *tree, unsigned n_paths)
         return UNREACHED;
     }
     for (unsigned i = 0; i < n_paths; i++) {
-        routes[i] = path_search_route(&tree->path_search, paths[i].arcs, paths[i].n_arcs);
+        routes[i] = path_search_route(&tree->path_search, paths[i].arcs,
+                                      paths[i].n_arcs);
         if (!routes[i]) {
             return UNREACHED;
         }
-        lower_bound = incumbent_add_path(&tree->incumbent, lower_bound, routes[i]->cost,
-                              problem->protect ? problem->colours : 1);
+        lower_bound =
+            incumbent_add_path(&tree->incumbent, lower_bound, routes[i]->cost,
+                               problem->protect ? problem->colours : 1);
     }
     if (tree->incumbent.prices->per_colour && !problem->protect) {
-        lower_bound = incumbent_add_path(&tree->incumbent, lower_bound,
-                              bounds_cost_left(bounds, problem->source),
-                              problem->colours - n_paths);
+        lower_bound =
+            incumbent_add_path(&tree->incumbent, lower_bound,
+                               bounds_cost_left(bounds, problem->source),
+                               problem->colours - n_paths);
     }
     incumbent_try(&tree->incumbent, routes, n_paths, NULL);
     return lower_bound;
@@ -310,8 +320,8 @@ tree_solve(struct search *search, const struct prices *prices, bool any_will_do)
 
     tree.search = search;
     tree.conflicts = (struct conflicts){.bounds = &tree.path_search.bounds};
-    tree.incumbent = (struct incumbent){search, prices, &tree.path_search, &tree.conflicts,
-                              .cost = UNREACHED};
+    tree.incumbent = (struct incumbent){search, prices, &tree.path_search,
+                                        &tree.conflicts, .cost = UNREACHED};
     tree.any_will_do = any_will_do;
     tree.open = (struct heap){0};
     tree.nodes = NULL;
@@ -325,7 +335,8 @@ tree_solve(struct search *search, const struct prices *prices, bool any_will_do)
         tree.path_search.on_slow = on_slow;
         tree.path_search.context = &tree;
         lower_bound = explore(&tree);
-        lower_bound = lower_bound > tree.lower_bound ? lower_bound : tree.lower_bound;
+        lower_bound =
+            lower_bound > tree.lower_bound ? lower_bound : tree.lower_bound;
     } else if (search->limit) {
         lower_bound = 0;
     }
@@ -333,7 +344,9 @@ tree_solve(struct search *search, const struct prices *prices, bool any_will_do)
     answer->proved = lower_bound >= tree.incumbent.cost;
     if (tree.incumbent.n_paths) {
         answer->proved &= !any_will_do;
-        answer->lower_bound = lower_bound < tree.incumbent.cost ? lower_bound : tree.incumbent.cost;
+        answer->lower_bound = lower_bound < tree.incumbent.cost
+                                  ? lower_bound
+                                  : tree.incumbent.cost;
         incumbent_report(&tree.incumbent);
     } else if (!answer->proved) {
         answer->lower_bound = lower_bound;

@@ -1,10 +1,12 @@
-/* The branch and bound that ties paths together.
+/* The best-first branch and bound that ties paths together.  It has the
+ * shape of conflict-based search in multi-agent path finding, and is
+ * exponential in the number of conflicts that it must resolve.
  *
- * A node of the tree stands for the answers that keep its rules.  Each of its
- * paths has the cheapest route for one path, found without regard to the
- * others, so their costs add up to a lower bound.  If the routes do not fit
- * together, the node splits into children that between them keep all its
- * answers, and each rule out this misfit. */
+ * A node of the tree stands for the answers that keep its rules.  It holds
+ * the cheapest route for each path, found without regard to the others, so
+ * their costs add up to a lower bound.  If the routes do not fit together,
+ * the node splits into children that between them keep all its answers, and
+ * each of which rules out this misfit. */
 #ifndef SOLVER_EXACT_TREE_H
 #define SOLVER_EXACT_TREE_H
 
@@ -19,7 +21,8 @@ struct ban {
     uint32_t first_stage, end_stage;
 };
 
-/* Nodes share what a path points to, which never changes. */
+/* The rules and the route of one path in a node.  Nodes share what it points
+ * to, which never changes. */
 struct path_state {
     const struct route *route; /* NULL if it must be found again. */
     int64_t cost;              /* Of the route, or a lower bound. */
@@ -44,7 +47,7 @@ struct tree {
     struct search *search;
     struct path_search path_search;
     struct conflicts conflicts;
-    struct incumbent best;
+    struct incumbent incumbent;
     bool any_will_do;
 
     struct heap open;
@@ -52,7 +55,7 @@ struct tree {
     uint32_t n_nodes, capacity;
 
     /* The means for a slow solve, and the lower bound that they have given. */
-    struct flow_relaxation colour paths;
+    struct flow_relaxation relaxation;
     struct route_enumeration *enumeration; /* Or NULL. */
     int64_t lower_bound;
 
@@ -65,7 +68,7 @@ struct tree {
     path_set flows_known;
 
     uint64_t *banned_arcs, *banned_states; /* Maps for the path being solved. */
-    uint64_t *beam_maps;                  /* Private to guess.c. */
+    uint64_t *beam_maps;                   /* Scratch for beam_search.c. */
     unsigned n_beam_searches;
 };
 
@@ -101,7 +104,7 @@ void node_raise_bound(const struct tree *, struct node *);
 /* Offers the routes of 'node' as an answer, or else queues its children. */
 void branch(struct tree *, struct node *node);
 
-/* guess.c */
+/* beam_search.c */
 
 /* Spends about 'work' looking for a better answer by quick and greedy means. */
 void beam_search_run(struct tree *, uint64_t work);

@@ -13,13 +13,13 @@ struct exact_tuning {
 
     /* What the bounds' share of the work must reach: for each arc, to replace
      * the table by a run of Dijkstra's algorithm; and for each colour of each
-     * arc, to build the colour_bound. */
+     * arc, to build the colour bound. */
     uint64_t dijkstra_per_arc, colour_bound_per_slot;
 
-    uint64_t colour_bound_words; /* The most that their steps may fill. */
-    uint64_t dense_degree; /* From which they are built at once. */
+    uint64_t colour_bound_words; /* The most that its steps may fill. */
+    uint64_t dense_degree;       /* From which it is built at once. */
 
-    /* Before the first guess, with one more for each arc.  It exceeds the
+    /* Before the first beam search, with one more for each arc.  It exceeds the
      * budget under which the daemon first tries a solve, so that such a try
      * never pays for one. */
     uint64_t slow_after;

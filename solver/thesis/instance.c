@@ -2,7 +2,8 @@
 
 #include <string.h>
 
-#include "solver/thesis/first_fit.h"
+#include "solver/first_fit.h"
+#include "solver/mask.h"
 
 static void
 find_end_colours(struct instance *in)
@@ -34,7 +35,7 @@ instance_init(struct instance *in, struct search *search)
         .graph = search->graph,
         .problem = problem,
         .n_words = search->graph->n_words,
-        .colours = search_colours(search),
+        .colours = mask_all_colours(search),
         .cost =
             problem->objective == OBJECTIVE_HOPS ? NULL : search->graph->weight,
         .need = shared ? 1 : problem->colours,
@@ -42,6 +43,7 @@ instance_init(struct instance *in, struct search *search)
     if (search->limit) {
         return false;
     }
+    additive_list(&in->additive, search->graph, problem);
     find_end_colours(in);
     return true;
 }

@@ -6,6 +6,7 @@
 #ifndef SOLVER_THESIS_INSTANCE_H
 #define SOLVER_THESIS_INSTANCE_H
 
+#include "solver/additive.h"
 #include "solver/compiler.h"
 #include "solver/dijkstra.h"
 
@@ -27,6 +28,7 @@ struct instance {
     const uint64_t *colours;
     const int64_t *cost; /* NULL if the objective counts hops. */
 
+    struct additive_bounds additive;
     unsigned need; /* The fewest colours that any one path carries. */
 
     /* The colours that both leave the source and enter the target. */

@@ -1,7 +1,6 @@
 libsolver_a_SOURCES += \
 	solver/thesis/bnb.c \
 	solver/thesis/dijkstra_qtx.c solver/thesis/dijkstra_qtx.h \
-	solver/thesis/first_fit.h \
 	solver/thesis/ilp/cbc.c solver/thesis/ilp/cbc.h \
 	solver/thesis/ilp/ilp.c solver/thesis/ilp/ilp.h \
 	solver/thesis/ilp/model.c solver/thesis/ilp/model.h \

@@ -5,7 +5,7 @@
  * then leaves the graph.  Nothing is ever undone. */
 #include <string.h>
 
-#include "solver/check.h"
+#include "solver/cost.h"
 #include "solver/thesis/dijkstra_qtx.h"
 #include "solver/thesis/thesis.h"
 
@@ -145,7 +145,8 @@ mmpmin_solve(struct search *search)
         if (!place_paths(&in, n, paths)) {
             continue;
         }
-        int64_t cost = check_cost(search->occupancy, problem, paths, n);
+        int64_t cost =
+            cost_of_paths(search->graph, problem->objective, paths, n);
         if (answer->outcome != OUTCOME_FOUND || cost < least) {
             least = cost;
             answer->outcome = OUTCOME_FOUND;

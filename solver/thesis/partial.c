@@ -5,8 +5,10 @@
 static struct partial *
 allocate(const struct instance *in)
 {
-    return search_alloc(
-        in->search, 1, sizeof(struct partial) + in->n_words * sizeof(uint64_t));
+    return search_alloc(in->search, 1,
+                        sizeof(struct partial)
+                            + (in->n_words + in->additive.n)
+                                  * sizeof(uint64_t));
 }
 
 const struct partial *
@@ -23,6 +25,7 @@ partial_start(const struct instance *in, const uint64_t *colours)
     } else {
         colours_fill(start->colours, in->graph->n_colours);
     }
+    memset(start->colours + in->n_words, 0, in->additive.n * sizeof(uint64_t));
     start->room = instance_room(in, start->colours, start->colours);
     return start;
 }
@@ -39,7 +42,6 @@ partial_extend(const struct instance *in, const struct partial *from,
     *to = (struct partial){
         .parent = from,
         .cost = from->cost + instance_cost(in, arc),
-        .length_m = from->length_m + in->graph->length_m[arc],
         .arc = arc,
         .node = in->graph->head[arc],
         .hops = from->hops + 1,
@@ -47,6 +49,11 @@ partial_extend(const struct instance *in, const struct partial *from,
     };
     colours_and(to->colours, from->colours, instance_colours(in, arc),
                 in->n_words);
+    for (unsigned i = 0; i < in->additive.n; i++) {
+        to->colours[in->n_words + i] =
+            from->colours[in->n_words + i]
+            + (uint64_t) additive_on_arc(&in->additive.rows[i], arc);
+    }
     return to;
 }
 

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "solver/graph_builder.h"
 #include "solver/random.h"
 
 #define MIN_REQUEST_COLOURS 2

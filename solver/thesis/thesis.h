@@ -1,6 +1,6 @@
 /* The algorithms of R. F. dos Santos, "Finding multicolour paths in graphs:
- * NP-hardness and algorithms" (University of Campinas, 2015), and the baseline
- * of other controllers.  docs/algorithms.md gives our reading of each.
+ * NP-hardness and algorithms" (University of Campinas, 2015).
+ * docs/algorithms.md gives our reading of each.
  *
  * Costs are for n nodes, m arcs, c colours and p paths. */
 #ifndef SOLVER_THESIS_THESIS_H
@@ -27,9 +27,5 @@ void mmpmin_solve(struct search *);
 /* Algorithm 10.  O(c m + m log m). */
 void intersection_solve(struct search *);
 void intersection_fast_solve(struct search *);
-
-/* First fit on the K shortest routes.  O(K n m log m). */
-#define KSP_DEFAULT_CANDIDATES 5
-void ksp_ff_solve(struct search *);
 
 #endif

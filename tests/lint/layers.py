@@ -10,10 +10,11 @@ import sys
 from pathlib import Path
 
 # A layer is a folder with its subfolders, but for those that are listed
-# themselves.  docs/architecture.md says what each is for.
+# themselves, or a single module.  docs/architecture.md says what each is for.
 LAYERS = {
-    "solver": ["solver/core", "solver/signal", "solver/exact",
-               "solver/capacity", "solver/thesis", "solver", "solver/joint"],
+    "solver": ["solver", "solver/signal", "solver/exact", "solver/capacity",
+               "solver/thesis", "solver/dispatch", "solver/ksp_ff",
+               "solver/algorithm", "solver/solver", "solver/joint"],
     "proto": ["proto/util", "proto/json", "proto/network", "proto/import",
               "proto/rpc", "proto/config"],
     "daemon": ["daemon/util", "daemon/store", "daemon/state", "daemon/compute",
@@ -40,7 +41,8 @@ def part_of(path: str) -> str:
 def rank(path: str) -> int:
     """The place of the path's layer in its list, or -1 if it is in none."""
     layers = LAYERS[part_of(path)]
-    holding = [layer for layer in layers if path.startswith(layer + "/")]
+    holding = [layer for layer in layers
+               if path.startswith((layer + "/", layer + "."))]
     return layers.index(max(holding, key=len)) if holding else -1
 
 

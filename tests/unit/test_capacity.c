@@ -11,6 +11,7 @@
 #include "solver/capacity/capacity.h"
 #include "solver/capacity/window.h"
 #include "solver/compiler.h"
+#include "solver/graph_builder.h"
 #include "solver/random.h"
 #include "tests/unit/support/brute.h"
 #include "tests/unit/support/cases.h"

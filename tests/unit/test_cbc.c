@@ -286,16 +286,15 @@ test_lp_file(void **state)
     char text[2048] = "";
     FILE *file = xcheck(fmemopen(text, sizeof text, "w"));
     FILE *full = xcheck(fopen("/dev/full", "w"));
-    const struct algorithm *ilp = algorithm_find("ilp");
 
-    assert_true(ilp_write(file, ilp, b->sketch.occupancy, &problem));
+    assert_true(ilp_write(file, false, b->sketch.occupancy, &problem));
     fclose(file);
     assert_non_null(strstr(text, "\\ ILP.2 "));
     assert_non_null(strstr(text, "+ 1.000 y1_0 + 5.000 y1_1 + 1.000 y1_2\n"));
     assert_non_null(strstr(text, ": + y1_0 + y1_1 = 1\n"));
     assert_non_null(strstr(text, ": + c1_1 + c1_2 -2 y1_0 >= 0\n"));
 
-    assert_false(ilp_write(full, ilp, b->sketch.occupancy, &problem));
+    assert_false(ilp_write(full, false, b->sketch.occupancy, &problem));
     assert_int_equal(errno, ENOSPC);
     fclose(full);
 }

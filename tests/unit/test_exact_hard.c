@@ -9,6 +9,7 @@
 #include <cmocka.h>
 
 #include "solver/compiler.h"
+#include "solver/graph_builder.h"
 #include "solver/random.h"
 #include "solver/thesis/random_graph.h"
 #include "tests/unit/support/cases.h"

@@ -116,7 +116,7 @@ solve_eagerly(struct test_case *c, struct solve_limits limits)
         .first_bounds = c->seed % 3 * 8,
         .improve_after = c->seed % 5 * 6,
         .colour_bound_words = c->seed % 7 ? saved.colour_bound_words
-                                    : graph.n_nodes * (1 + graph.n_words),
+                                          : graph.n_nodes * (1 + graph.n_words),
         .dense_degree = c->seed % 13 % 5,
         .slow_after = c->seed % 11 * 20,
         .portable = c->seed % 4 == 1,

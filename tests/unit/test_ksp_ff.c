@@ -8,6 +8,7 @@
 #include <cmocka.h>
 
 #include "solver/compiler.h"
+#include "solver/graph_builder.h"
 #include "solver/random.h"
 #include "tests/unit/support/sketch.h"
 

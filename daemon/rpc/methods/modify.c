@@ -5,8 +5,8 @@
  * lightpath stands until the new one replaces it in one record. */
 #include "daemon/rpc/methods/common.h"
 #include "proto/util/xalloc.h"
-#include "solver/check.h"
 #include "solver/reassign.h"
+#include "solver/solver.h"
 
 /* The fields that have no bearing on the paths. */
 static const char *const pathless[] = {"ttl_s", "restore", "time_limit_ms",
@@ -111,7 +111,7 @@ room_in_place(const struct ledger *ledger, const struct lightpath *lp)
 static bool
 reassign_part(const struct occupancy *o, const struct problem *whole,
               const struct path *routes, unsigned n, unsigned colours,
-              struct refit *refit)
+              struct reassignment *refit)
 {
     struct problem part = *whole;
     part.min_paths = part.max_paths = n;
@@ -126,7 +126,7 @@ static unsigned
 find_serving(const struct occupancy *o, const struct problem *problem,
              const struct lightpath_data *b, struct path *routes)
 {
-    struct refit refit;
+    struct reassignment refit;
     unsigned n = 0;
 
     for (unsigned i = 0; i < b->n_paths && n < problem->max_paths; i++) {
@@ -151,7 +151,7 @@ keep_some(struct step *step, const struct occupancy *o,
     unsigned n_more = problem->min_paths > n ? problem->min_paths - n : 1;
     unsigned most = problem->colours - n_more;
 
-    struct refit refit;
+    struct reassignment refit;
     if (n
         && reassign_part(o, problem, routes, n, held < most ? held : most,
                          &refit)) {
@@ -168,7 +168,7 @@ reuse_routes(struct step *step, const struct ledger *ledger)
     struct occupancy *o = room_in_place(ledger, step->old);
     struct path routes[PATHS_MAX];
     struct diversity whole;
-    struct refit refit;
+    struct reassignment refit;
 
     step_problem(step, o->graph, &whole);
     const struct problem *problem = &whole.problem;
@@ -179,7 +179,7 @@ reuse_routes(struct step *step, const struct ledger *ledger)
         step->answer = (struct answer){
             .outcome = OUTCOME_FOUND,
             .n_paths = n,
-            .cost = check_cost(o, problem, refit.paths, n),
+            .cost = solver_cost(o, problem, refit.paths, n),
             .lower_bound = -1,
         };
         memcpy(step->answer.paths, step->kept, sizeof step->kept);

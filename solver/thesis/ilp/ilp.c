@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "solver/thesis/first_fit.h"
+#include "solver/first_fit.h"
 #include "solver/thesis/ilp/cbc.h"
 #include "solver/thesis/ilp/model.h"
 #include "solver/thesis/thesis.h"
@@ -228,8 +228,8 @@ ilp_original_solve(struct search *search)
 }
 
 bool
-ilp_write(FILE *stream, const struct algorithm *algorithm,
-          const struct occupancy *occupancy, const struct problem *problem)
+ilp_write(FILE *stream, bool original, const struct occupancy *occupancy,
+          const struct problem *problem)
 {
     static const struct solve_limits no_limits;
     struct arena arena = {0};
@@ -242,8 +242,7 @@ ilp_write(FILE *stream, const struct algorithm *algorithm,
 
     search_start(&search, &arena, &no_limits);
     bool whole =
-        instance_init(&in, &search)
-        && ilp_model_write(stream, &in, algorithm->solve == ilp_original_solve);
+        instance_init(&in, &search) && ilp_model_write(stream, &in, original);
     arena_trim(&arena, 0);
     if (!whole) {
         errno = ENOMEM;

@@ -4,14 +4,14 @@
 
 #include <stdio.h>
 
-#include "solver/algorithm.h"
 #include "solver/compiler.h"
 #include "solver/occupancy.h"
+#include "solver/problem.h"
 
-/* Writes, in the CPLEX LP format, the model that 'algorithm' would give to cbc.
- * That is "ilp" or "ilp-original", and must not refuse 'problem'.  Returns
- * false, with errno set, if memory runs out or the stream fails. */
-bool ilp_write(FILE *, const struct algorithm *, const struct occupancy *,
+/* Writes, in the CPLEX LP format, the model that "ilp" would give to cbc, or
+ * "ilp-original" if 'original'.  That algorithm must not refuse 'problem'.
+ * Returns false, with errno set, if memory runs out or the stream fails. */
+bool ilp_write(FILE *, bool original, const struct occupancy *,
                const struct problem *) MUST_CHECK;
 
 #endif

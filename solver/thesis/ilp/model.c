@@ -283,17 +283,21 @@ write_route(struct model *m, unsigned path)
     }
 }
 
-/* Bounds the sum of 'values', by arc, or the number of arcs if it is NULL. */
 static void
-write_bound(struct model *m, const char *name, unsigned path,
-            const int64_t *values, int64_t most)
+write_bounds(struct model *m, unsigned path)
 {
-    if (most) {
-        begin_row(m, name);
+    struct additive_bounds bounds;
+
+    additive_list(&bounds, m->graph, m->problem);
+    for (unsigned i = 0; i < bounds.n; i++) {
+        const struct additive_bound *bound = &bounds.rows[i];
+        int64_t unit = bound->per_arc ? 1 : WEIGHT_SCALE;
+
+        begin_row(m, bound->field->unit);
         for (uint32_t arc = 0; arc < m->graph->n_arcs && going(m); arc++) {
-            add_arc(m, values ? values[arc] : 1, path, arc, NO_ID);
+            add_arc(m, additive_on_arc(bound, arc) / unit, path, arc, NO_ID);
         }
-        end_row(m, "<=", most);
+        end_row(m, "<=", bound->max / unit);
     }
 }
 
@@ -494,8 +498,7 @@ ilp_model_write(FILE *stream, const struct instance *in, bool original)
     write_counts(&m);
     for (unsigned path = 0; path < m.n_paths; path++) {
         write_route(&m, path);
-        write_bound(&m, "hops", path, NULL, problem->max_hops);
-        write_bound(&m, "metres", path, graph->length_m, problem->max_length_m);
+        write_bounds(&m, path);
         if (problem->contiguous) {
             write_contiguous(&m, path);
         }

@@ -1,5 +1,6 @@
 #include <math.h>
 
+#include "solver/graph_builder.h"
 #include "solver/random.h"
 #include "tests/bench/solver/bench.h"
 

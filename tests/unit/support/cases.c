@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "solver/compiler.h"
+#include "solver/graph_builder.h"
 #include "solver/random.h"
 
 #define N_SRLGS 4
@@ -303,7 +304,7 @@ case_print(const struct test_case *c)
     fprintf(stderr,
             "seed %" PRIu64 ": %u to %u, k %u, paths %u-%u, disjoint %#x, "
             "protect %d, contiguous %d, bidirectional %d, objective %d, "
-            "max_hops %u, max_length_m %" PRId64 "\n",
+            "max_hops %" PRId64 ", max_length_m %" PRId64 "\n",
             c->seed, p->source, p->target, p->colours, p->min_paths,
             p->max_paths, p->disjoint, p->protect, p->contiguous,
             p->bidirectional, p->objective, p->max_hops, p->max_length_m);

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "proto/util/xalloc.h"
+#include "solver/graph_builder.h"
 
 #define N_COLOURS 8
 

@@ -3,6 +3,7 @@
 #include <ctype.h>
 
 #include "proto/util/xalloc.h"
+#include "solver/graph_builder.h"
 
 struct sketch
 two_way_sketch(uint32_t n_nodes, const char *links, const char *srlgs)

@@ -137,8 +137,9 @@ write_model(const struct model *model, json_t *params)
         error = misuse("lp cannot honour --diverse-from; use --avoid-links");
     } else {
         print_arcs(model->network);
-        if (!ilp_write(stdout, request.algorithm, model->occupancy,
-                       &request.problem)
+        if (!ilp_write(stdout,
+                       request.algorithm == algorithm_find("ilp-original"),
+                       model->occupancy, &request.problem)
             && errno != EPIPE) {
             error = failure("cannot write the model: %s", strerror(errno));
         }

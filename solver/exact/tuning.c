@@ -1,0 +1,11 @@
+#include "solver/exact/tuning.h"
+
+struct exact_tuning exact_tuning = {
+    .first_bounds = 300,
+    .improve_after = 600,
+    .dijkstra_per_arc = 5,
+    .colour_bound_per_slot = 2,
+    .colour_bound_words = 1 << 20,
+    .dense_degree = 16,
+    .slow_after = 40000,
+};

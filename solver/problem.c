@@ -1,0 +1,22 @@
+#include "solver/problem.h"
+
+struct ids
+problem_stops(const struct problem *problem)
+{
+    struct ids stops = problem->via;
+
+    if (stops.n && stops.ids[0] == problem->source) {
+        stops = (struct ids){stops.ids + 1, stops.n - 1};
+    }
+    if (stops.n && stops.ids[stops.n - 1] == problem->target) {
+        stops.n--;
+    }
+    return stops;
+}
+
+bool
+problem_avoids(const struct problem *p)
+{
+    return p->avoid_nodes.n || p->avoid_links.n || p->avoid_srlgs.n
+           || p->avoid_arcs.n;
+}
