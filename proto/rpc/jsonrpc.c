@@ -1,7 +1,5 @@
 #include "proto/rpc/jsonrpc.h"
 
-#include <math.h>
-
 #include "proto/json/fast_parse.h"
 #include "proto/json/scanner.h"
 #include "proto/rpc/limits.h"
@@ -70,14 +68,47 @@ load(const char *text, size_t length, size_t flags, json_error_t *why)
     return json;
 }
 
-struct error *
-jsonrpc_parse(const char *text, size_t length, json_t **message)
+static struct error *
+find_id(void *context, const char *key, const struct json_span *value)
 {
-    *message = json_fast_parse(text, length, MESSAGE_MAX_DEPTH);
-    if (*message) {
-        return NULL;
+    if (!strcmp(key, "id")) {
+        *(struct json_span *) context = *value;
     }
+    return NULL;
+}
 
+/* A client must get back the very id that it sent, and a double would round a
+ * long one.  So an id that was parsed as a real is replaced by its own text,
+ * in a string whose first byte is NUL.  No string of a client's can pass for
+ * one: those that hold a NUL are no ids, and are replaced by false. */
+static void
+keep_id_exact(const char *text, size_t length, json_t *message)
+{
+    const json_t *id = json_object_get(message, "id");
+    if (json_is_string(id)
+        && strlen(json_string_value(id)) < json_string_length(id)) {
+        json_object_set_new(message, "id", json_false());
+    } else if (json_is_real(id)) {
+        struct json_span root, span = {0};
+        struct error *error = json_scan_root(text, length, "message", &root);
+        error = error ? error : json_walk(&root, find_id, &span);
+        error_destroy(error);
+
+        struct buffer digits = {0};
+        buffer_add(&digits, "\0", 1);
+        buffer_add(&digits, span.start, (size_t) (span.end - span.start));
+        json_object_set_new(message, "id",
+                            span.start
+                                ? json_stringn(digits.data, digits.length)
+                                : json_false());
+        buffer_free(&digits);
+    }
+}
+
+/* Parses whatever json_fast_parse() declines. */
+static struct error *
+parse_fully(const char *text, size_t length, json_t **message)
+{
     struct error *error = check_limits(text, length);
     if (error) {
         return error;
@@ -103,12 +134,24 @@ jsonrpc_parse(const char *text, size_t length, json_t **message)
         why.position);
 }
 
+struct error *
+jsonrpc_parse(const char *text, size_t length, json_t **message)
+{
+    /* It takes only numbers that lose no digit. */
+    *message = json_fast_parse(text, length, MESSAGE_MAX_DEPTH);
+    if (*message) {
+        return NULL;
+    }
+
+    struct error *error = parse_fully(text, length, message);
+    keep_id_exact(text, length, *message);
+    return error;
+}
+
 static bool
 is_id(const json_t *id)
 {
-    return json_is_string(id)
-               ? strlen(json_string_value(id)) == json_string_length(id)
-               : json_is_number(id) || json_is_null(id);
+    return json_is_string(id) || json_is_number(id) || json_is_null(id);
 }
 
 json_t *
@@ -116,6 +159,12 @@ jsonrpc_id(const json_t *json)
 {
     json_t *id = json_object_get(json, "id");
     return is_id(id) ? id : json_null();
+}
+
+static struct error *
+params_not_an_object(void)
+{
+    return error_field("params", "params must be an object of named fields");
 }
 
 static struct error *
@@ -137,6 +186,16 @@ check_envelope(json_t *json, const struct jsonrpc_request *request)
     }
     if (fault) {
         return error_new(REASON_INVALID_REQUEST, "%s", fault);
+    }
+
+    /* JSON-RPC allows an object or a list.  A list is a valid request with
+     * params that no method takes. */
+    const json_t *params = request->params;
+    if (params && !json_is_object(params) && !json_is_array(params)
+        && !json_is_null(params)) {
+        struct error *error = params_not_an_object();
+        error->reason = REASON_INVALID_REQUEST;
+        return error;
     }
 
     size_t expected = 2U + !!request->id + !!request->params;
@@ -169,8 +228,7 @@ jsonrpc_decode(json_t *json, struct jsonrpc_request *request)
         || (json_is_array(params) && !json_array_size(params))) {
         request->params = NULL;
     } else if (params && !json_is_object(params)) {
-        return error_field("params",
-                           "params must be an object of named fields");
+        return params_not_an_object();
     }
     return NULL;
 }
@@ -178,16 +236,17 @@ jsonrpc_decode(json_t *json, struct jsonrpc_request *request)
 void
 jsonrpc_write_reply(struct json_writer *w, const json_t *id, const char *member)
 {
-    double real = json_real_value(id);
+    const char *text = json_string_value(id);
+    size_t length = json_string_length(id);
 
     json_write_object(w, NULL);
     json_write_raw(w, "jsonrpc", "\"2.0\"", 5);
-    if (!json_is_real(id)) {
-        json_write_tree(w, "id", id);
-    } else if (fabs(real) < 9e15 && real == rint(real)) {
-        json_write_integer(w, "id", (int64_t) real);
+    if (length && !text[0]) { /* See keep_id_exact(). */
+        json_write_raw(w, "id", text + 1, length - 1);
+    } else if (json_is_real(id)) {
+        json_write_real(w, "id", json_real_value(id));
     } else {
-        json_write_real(w, "id", real);
+        json_write_tree(w, "id", id);
     }
     json_write_key(w, member);
 }

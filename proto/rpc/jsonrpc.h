@@ -17,7 +17,7 @@ size_t jsonrpc_element_end(const char *text, size_t length, size_t at);
 
 /* Borrowed from the message. */
 struct jsonrpc_request {
-    json_t *id; /* NULL for a notification. */
+    json_t *id; /* Only for jsonrpc_write_reply(); NULL for a notification. */
     const char *method;
     json_t *params; /* An object, or NULL for none. */
 };

@@ -81,6 +81,28 @@ def test_the_schemas_are_well_formed():
         jsonschema.Draft7Validator.check_schema(schema)
 
 
+def references(item, place=()):
+    """Yields each "$ref", with the keys that lead to it."""
+    if isinstance(item, dict) and "$ref" in item:
+        yield item["$ref"], place
+    elif isinstance(item, (dict, list)):
+        for key, value in (item.items() if isinstance(item, dict)
+                           else enumerate(item)):
+            yield from references(value, (*place, key))
+
+
+def test_a_schema_refers_only_to_whole_schemas():
+    """OpenRPC's own parser resolves a schema's references among the schemas
+    alone."""
+    found = list(references(contract.DOCUMENT))
+    assert found
+    for reference, place in found:
+        _, _, kind, name = reference.split("/")
+        assert name in contract.DOCUMENT["components"][kind]
+        in_schema = bool({"schema", "schemas", "x-notifications"} & {*place})
+        assert (kind == "schemas") == in_schema, place
+
+
 def test_drift_is_noticed(client):
     lightpath = client.call("lightpath.reserve", source="Lyon", target="Rome")
     contract.check(lightpath, "Lightpath")

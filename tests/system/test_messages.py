@@ -4,6 +4,7 @@ import json
 import pytest
 
 from harness import request
+from harness.web import Web
 
 ENDS = {"source": "Lyon", "target": "Paris"}
 
@@ -44,6 +45,10 @@ COMPUTE = '{"jsonrpc":"2.0","id":7,"method":"path.compute","params":{%s}}'
     ('{"jsonrpc":"2.0","id":[],"method":"x"}', -32600, None, "id"),
     ('{"jsonrpc":"2.0","id":7,"method":"x","parms":{}}', -32600, 7, "parms"),
     ('{"jsonrpc":"2.0","id":"7","method":"x"}', -32601, "7", '"x"'),
+    *(('{"jsonrpc":"2.0","id":7,"method":"link.get","params":%s}' % params,
+       -32600, 7, "params") for params in ('"bar"', "1", "true")),
+    ('{"jsonrpc":"2.0","method":"x","params":"bar"}', -32600, None, "params"),
+    (r'{"jsonrpc":"2.0","id":"\u00001,","method":"x"}', -32602, None, "u0000"),
     ('{"jsonrpc":"2.0","id":7,"method":"link.get","params":["a"]}', -32602, 7,
      "params"),
     (COMPUTE % '"colours":1,"colours":2', -32602, 7, 'key "colours"'),
@@ -163,6 +168,18 @@ def test_a_connection_takes_effect_in_order(site):
             assert made["result"] == got["result"]
             assert released["result"] == {"released": True}
             assert gone["error"]["data"]["reason"] == "not_found"
+
+
+@pytest.mark.parametrize("id", [
+    "18446744073709551617", "-9223372036854775809", "9007199254740993",
+    "1" + "0" * 40 + "1", "0.12345678901234567890123", "1e-400", "1E+2"])
+def test_an_id_comes_back_to_the_last_digit(shared_site, id):
+    plain = '{"jsonrpc":"2.0","method":"daemon.status","id":%s}' % id
+    # A number that overflows elsewhere makes jansson read all as reals.
+    overflowing = (COMPUTE % f'"colours":{2 ** 70}').replace(":7,", f":{id},")
+    with Web(shared_site) as web:
+        for line in (plain, overflowing, f"[{plain}]"):
+            assert f'"id":{id},'.encode() in web.fetch("/rpc", line).body
 
 
 @pytest.mark.parametrize("id", [0.1, 1797736509.123456, 2.0 ** 1023])
