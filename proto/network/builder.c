@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "proto/network/index.h"
 #include "proto/network/link_names.h"
 #include "proto/util/text.h"
 #include "proto/util/utf8.h"

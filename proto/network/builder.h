@@ -1,25 +1,14 @@
 /* Puts a network together, for the readers of every format.
  *
- * Names lose their outer blanks and have their accents composed.  Errors say
- * what is wrong but not where. */
+ * A reader adds nodes and links, and network_builder_finish() makes the graph
+ * and names the links that have no name.  Names lose their outer blanks and
+ * have their accents composed.  An error says what is wrong; the reader adds
+ * the file and the line. */
 #ifndef PROTO_NETWORK_BUILDER_H
 #define PROTO_NETWORK_BUILDER_H
 
 #include "proto/network/network.h"
-#include "proto/util/name_index.h"
 #include "solver/graph_builder.h"
-
-/* The part of a network that only network.c and its builder know. */
-struct network_index {
-    _Atomic size_t n_refs;
-    uint32_t n_nodes, n_links, n_srlgs;
-    struct name_index nodes, links;
-    struct name_table srlgs;
-    uint32_t *sorted_links; /* In the byte order of their names. */
-};
-
-/* Returns how many links have a name that sorts no later than 'name'. */
-size_t network_rank_link(const struct network *, const char *name);
 
 struct network_builder;
 

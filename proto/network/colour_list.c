@@ -2,6 +2,7 @@
 
 #include <ctype.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "proto/util/text.h"
@@ -58,7 +59,7 @@ add_item(const json_t *item, unsigned n_colours, uint64_t *set)
     }
 
     struct buffer text = {0};
-    buffer_json(&text, item);
+    json_add_tree(&text, item);
     const char *shown = TEXT_BRIEF(text.data);
     struct error *error;
     if (!read) {
@@ -95,22 +96,24 @@ colour_list_parse(const json_t *list, unsigned n_colours, uint64_t *set)
 }
 
 void
-colour_list_format(const uint64_t *set, size_t n_words, struct buffer *out)
+colour_list_write(struct json_writer *w, const char *key, const uint64_t *set,
+                  size_t n_words)
 {
-    buffer_puts(out, "[");
+    json_write_array(w, key);
     for (int first = colours_next(set, n_words, 0); first >= 0;) {
         size_t end = (size_t) first + 1;
         while (end < 64 * n_words && colours_has(set, end)) {
             end++;
         }
 
-        buffer_comma(out);
         if (end == (size_t) first + 1) {
-            buffer_integer(out, first + 1);
+            json_write_integer(w, NULL, first + 1);
         } else {
-            buffer_printf(out, "\"%d-%zu\"", first + 1, end);
+            char range[48];
+            (void) snprintf(range, sizeof range, "%d-%zu", first + 1, end);
+            json_write_string(w, NULL, range);
         }
         first = colours_next(set, n_words, end);
     }
-    buffer_puts(out, "]");
+    json_write_end(w);
 }

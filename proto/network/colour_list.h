@@ -2,6 +2,7 @@
 #ifndef PROTO_NETWORK_COLOUR_LIST_H
 #define PROTO_NETWORK_COLOUR_LIST_H
 
+#include "proto/json/writer.h"
 #include "proto/util/error.h"
 
 /* Reads 'list' into 'set', of colours_words(n_colours) words.  The error is
@@ -9,7 +10,8 @@
 struct error *colour_list_parse(const json_t *list, unsigned n_colours,
                                 uint64_t *set) MUST_CHECK;
 
-/* Adds 'set' as a list in which runs are ranges. */
-void colour_list_format(const uint64_t *set, size_t n_words, struct buffer *);
+/* Writes 'set' as a list in which runs are ranges. */
+void colour_list_write(struct json_writer *, const char *key,
+                       const uint64_t *set, size_t n_words);
 
 #endif

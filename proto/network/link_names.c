@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "proto/network/builder.h"
+#include "proto/network/index.h"
 #include "proto/util/xalloc.h"
 
 #define NAME_SIZE (NETWORK_MAX_LINK_NAME + 1)

@@ -2,6 +2,8 @@ libproto_a_SOURCES += \
 	proto/network/builder.c proto/network/builder.h \
 	proto/network/colour_list.c proto/network/colour_list.h \
 	proto/network/detect.c proto/network/detect.h \
+	proto/network/fields.c proto/network/fields.h \
+	proto/network/index.h \
 	proto/network/link_names.c proto/network/link_names.h \
 	proto/network/load.c \
 	proto/network/network.c proto/network/network.h \

@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-#include "proto/network/builder.h"
+#include "proto/network/index.h"
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"
 
@@ -125,14 +125,17 @@ explain_by_ends(const struct network *network, const char *name)
     }
 
     uint32_t link = link_between(network->graph, from, to);
-    link = link != NO_ID ? link : link_between(network->graph, to, from);
-    return link != NO_ID
-               ? error_new(REASON_INVALID_PARAMS,
-                           "unknown link \"%s\"; did you mean \"%s\"?",
-                           TEXT_BRIEF(name), network->links[link].name)
-               : error_new(REASON_INVALID_PARAMS,
-                           "unknown link \"%s\"; no link joins those nodes",
-                           TEXT_BRIEF(name));
+    if (link == NO_ID) {
+        link = link_between(network->graph, to, from);
+    }
+    if (link == NO_ID) {
+        return error_new(REASON_INVALID_PARAMS,
+                         "unknown link \"%s\"; no link joins those nodes",
+                         TEXT_BRIEF(name));
+    }
+    return error_new(REASON_INVALID_PARAMS,
+                     "unknown link \"%s\"; did you mean \"%s\"?",
+                     TEXT_BRIEF(name), network->links[link].name);
 }
 
 struct error *

@@ -1,4 +1,5 @@
-/* A network with its names: the graph, and all else that its file says.
+/* A network as users know it: the solver's graph, with the names, positions and
+ * frequencies that its file gives.  docs/networks.md describes the file.
  *
  * A network never changes and is shared by counted references, from any
  * thread.  Nodes and links are numbered in the order of the file. */
@@ -43,7 +44,7 @@ struct network {
     int64_t mbps_per_colour;
 
     char *warning; /* What reading the file had to assume, or NULL. */
-    struct network_index *index;
+    struct network_index *index; /* Private. */
 };
 
 /* Reads the network file at 'path'.  An error names the file and the line. */
@@ -88,5 +89,8 @@ uint32_t network_resolve_link(const struct network *, const char *name);
 /* Returns the link that follows 'after' in the byte order of names, the first
  * if 'after' is NULL, or NO_ID at the end.  'after' need not exist. */
 uint32_t network_next_link(const struct network *, const char *after);
+
+/* Returns how many links have a name that sorts no later than 'name'. */
+size_t network_rank_link(const struct network *, const char *name);
 
 #endif

@@ -1,12 +1,12 @@
 #include "proto/network/reader.h"
 
-#include <math.h>
 #include <stdlib.h>
 
 #include "proto/json/scanner.h"
 #include "proto/network/builder.h"
 #include "proto/network/colour_list.h"
 #include "proto/network/detect.h"
+#include "proto/network/fields.h"
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"
 #include "solver/graph_builder.h"
@@ -24,99 +24,21 @@ struct reader {
     size_t unweighed_line; /* Of the first link with neither km nor weight. */
 };
 
-/* Sets values[i] to the member keys[i] of 'object', or NULL if that is null. */
-static struct error *
-get_fields(json_t *object, const char *const *keys, json_t **values)
-{
-    const char *key;
-    json_t *value;
-    json_object_foreach (object, key, value) {
-        size_t i = json_key_index(keys, key);
-        if (!keys[i]) {
-            return json_key_unknown(keys, key);
-        }
-        if (values[i]) {
-            return error_field(key, "duplicate field \"%s\"", keys[i]);
-        }
-        values[i] = json_is_null(value) ? NULL : value;
-    }
-    return NULL;
-}
-
-/* Blames 'field' for 'error', which may be NULL. */
-static struct error *
-in_field(const char *field, struct error *error)
-{
-    return error ? error_with(error_wrap(error, "\"%s\"", field), "field",
-                              json_string(field))
-                 : NULL;
-}
-
-static struct error *
-wrong(const char *field, const json_t *value, const char *wanted)
-{
-    if (!value) {
-        return error_field(field, "\"%s\" is missing", field);
-    }
-
-    struct buffer text = {0};
-    buffer_json(&text, value);
-    struct error *error = error_field(field, "\"%s\" must be %s, not %s", field,
-                                      wanted, TEXT_BRIEF(text.data));
-    buffer_free(&text);
-    return error;
-}
-
-/* Sets '*result' to 'value' times 'scale', unless 'value' is NULL. */
-static struct error *
-get_number(const char *field, const json_t *value, double least, double most,
-           double scale, int64_t *result)
-{
-    double number = json_number_value(value);
-    if (!value) {
-        return NULL;
-    }
-    if (json_is_number(value) && number >= least && number <= most
-        && (scale > 1 || number == floor(number))) {
-        *result = llround(number * scale);
-        return NULL;
-    }
-
-    char *wanted = xasprintf("a %snumber from %.10g to %.10g",
-                             scale > 1 ? "" : "whole ", least, most);
-    struct error *error = wrong(field, value, wanted);
-    free(wanted);
-    return error;
-}
-
-static struct error *
-check_string(const char *field, const json_t *value)
-{
-    return json_is_string(value) ? NULL : wrong(field, value, "a string");
-}
-
-static struct error *
-check_strings(const char *field, const json_t *list)
-{
-    bool good = !list || json_is_array(list);
-    for (size_t i = 0; good && i < json_array_size(list); i++) {
-        good = json_is_string(json_array_get(list, i));
-    }
-    return good ? NULL : wrong(field, list, "a list of strings");
-}
-
 static struct error *
 read_place(struct reader *r, uint32_t node, const json_t *lat,
            const json_t *lon)
 {
+    if (!lat && !lon) {
+        return NULL;
+    }
     if (!lat || !lon) {
-        return lat || lon ? wrong(lat ? "lon" : "lat", NULL, NULL) : NULL;
+        return field_wrong(lat ? "lon" : "lat", NULL, NULL);
     }
 
     int64_t y = 0;
     int64_t x = 0;
-    struct error *error = get_number("lat", lat, -90, 90, 1e7, &y);
-    if (!error && !(error = get_number("lon", lon, -180, 180, 1e7, &x))) {
+    struct error *error = field_number("lat", lat, -90, 90, 1e7, &y);
+    if (!error && !(error = field_number("lon", lon, -180, 180, 1e7, &x))) {
         network_builder_place(r->builder, node, (double) y / 1e7,
                               (double) x / 1e7);
     }
@@ -138,19 +60,19 @@ read_node(void *context, json_t *object, const struct json_span *span)
     json_t *values[ARRAY_SIZE(keys)] = {0};
     uint32_t node = 0;
 
-    struct error *error = get_fields(object, keys, values);
+    struct error *error = fields_get(object, keys, values);
     const char *name = json_string_value(values[NAME]);
-    if (!error && !(error = check_string("name", values[NAME]))
-        && !(error = in_field(
+    if (!error && !(error = field_check_string("name", values[NAME]))
+        && !(error = field_locate(
                  "name", network_builder_add_node(r->builder, name, &node)))
         && !(error = read_place(r, node, values[LAT], values[LON]))) {
-        error = check_strings("aliases", values[ALIASES]);
+        error = field_check_strings("aliases", values[ALIASES]);
     }
     for (size_t i = 0; !error && i < json_array_size(values[ALIASES]); i++) {
         const char *alias =
             json_string_value(json_array_get(values[ALIASES], i));
-        error = in_field("aliases",
-                         network_builder_add_alias(r->builder, node, alias));
+        error = field_locate(
+            "aliases", network_builder_add_alias(r->builder, node, alias));
     }
     return json_scan_locate(
         span, name ? error_wrap(error, "node \"%s\"", TEXT_BRIEF(name))
@@ -186,16 +108,17 @@ static struct error *
 read_arc(const struct reader *r, json_t *const *values, struct arc_spec *arc,
          uint64_t *colours)
 {
-    struct error *error = get_number("km", values[KM], 0, LENGTH_MAX_M / 1e3,
-                                     1e3, &arc->length_m);
+    struct error *error = field_number("km", values[KM], 0, LENGTH_MAX_M / 1e3,
+                                       1e3, &arc->length_m);
     if (!error) {
-        error = get_number("weight", values[WEIGHT], 0,
-                           (double) WEIGHT_MAX / WEIGHT_SCALE, WEIGHT_SCALE,
-                           &arc->weight);
+        error = field_number("weight", values[WEIGHT], 0,
+                             (double) WEIGHT_MAX / WEIGHT_SCALE, WEIGHT_SCALE,
+                             &arc->weight);
     }
     if (!error && values[COLOURS]) {
         arc->colours = colours;
-        error = in_field("colours", colour_list_parse(values[COLOURS],
+        error =
+            field_locate("colours", colour_list_parse(values[COLOURS],
                                                       r->n_colours, colours));
     }
     return error;
@@ -208,20 +131,20 @@ read_reverse(const struct reader *r, struct link_fields *link)
     json_t *values[ARRAY_SIZE(keys)] = {0};
 
     if (!json_is_object(link->values[REVERSE])) {
-        return wrong("reverse", link->values[REVERSE], "an object");
+        return field_wrong("reverse", link->values[REVERSE], "an object");
     }
     if (link->spec.directed) {
         return error_field("reverse", "a directed link has no \"reverse\"");
     }
 
-    struct error *error = get_fields(link->values[REVERSE], keys, values);
+    struct error *error = fields_get(link->values[REVERSE], keys, values);
     if (!error && values[KM] && !link->values[KM]) {
         error = error_field("km", "it has \"km\", so the link needs one too");
     }
     if (!error) {
         error = read_arc(r, values, &link->spec.reverse, link->colours[1]);
     }
-    return in_field("reverse", error);
+    return field_locate("reverse", error);
 }
 
 static struct error *
@@ -230,7 +153,7 @@ read_arcs(const struct reader *r, struct link_fields *link)
     struct link_spec *spec = &link->spec;
     const json_t *directed = link->values[DIRECTED];
     if (directed && !json_is_boolean(directed)) {
-        return wrong("directed", directed, "true or false");
+        return field_wrong("directed", directed, "true or false");
     }
     spec->directed = json_is_true(directed);
 
@@ -255,7 +178,7 @@ static struct error *
 read_srlgs(struct reader *r, struct link_fields *link)
 {
     const json_t *list = link->values[SRLGS];
-    struct error *error = check_strings("srlgs", list);
+    struct error *error = field_check_strings("srlgs", list);
     if (!error && json_array_size(list) > NETWORK_MAX_LINK_SRLGS) {
         return error_field("srlgs", "more \"srlgs\" than the limit of %d",
                            NETWORK_MAX_LINK_SRLGS);
@@ -264,7 +187,7 @@ read_srlgs(struct reader *r, struct link_fields *link)
     link->spec.srlgs = link->srlgs;
     for (size_t i = 0; !error && i < json_array_size(list); i++) {
         const char *name = json_string_value(json_array_get(list, i));
-        error = in_field(
+        error = field_locate(
             "srlgs", network_builder_srlg(r->builder, name, &link->srlgs[i]));
         link->spec.n_srlgs++;
     }
@@ -275,19 +198,20 @@ static struct error *
 read_end(struct reader *r, const char *field, const json_t *value,
          uint32_t *node)
 {
-    struct error *error = check_string(field, value);
+    struct error *error = field_check_string(field, value);
     return error ? error
-                 : in_field(field, network_builder_find_node(
-                                       r->builder, json_string_value(value),
-                                       !r->nodes_listed, node));
+                 : field_locate(field, network_builder_find_node(
+                                           r->builder, json_string_value(value),
+                                           !r->nodes_listed, node));
 }
 
 static struct error *
 add_link(struct reader *r, struct link_fields *link, size_t line)
 {
     json_t *const *values = link->values;
-    struct error *error =
-        values[LINK_NAME] ? check_string("name", values[LINK_NAME]) : NULL;
+    struct error *error = values[LINK_NAME]
+                              ? field_check_string("name", values[LINK_NAME])
+                              : NULL;
     if (error || (error = read_end(r, "from", values[FROM], &link->spec.from))
         || (error = read_end(r, "to", values[TO], &link->spec.to))
         || (error = read_arcs(r, link))) {
@@ -304,8 +228,9 @@ add_link(struct reader *r, struct link_fields *link, size_t line)
         return NULL;
     }
 
-    r->n_in_km += values[KM] && !values[WEIGHT];
-    if (!values[KM] && !values[WEIGHT] && !r->n_unweighed++) {
+    if (values[KM] && !values[WEIGHT]) {
+        r->n_in_km++;
+    } else if (!values[WEIGHT] && !r->n_unweighed++) {
         r->unweighed_line = line;
     }
     error = read_srlgs(r, link);
@@ -320,7 +245,7 @@ static struct error *
 read_link(void *context, json_t *object, const struct json_span *span)
 {
     struct link_fields link = {0};
-    struct error *error = get_fields(object, link_keys, link.values);
+    struct error *error = fields_get(object, link_keys, link.values);
     if (!error && !(error = add_link(context, &link, span->line))) {
         return NULL;
     }
@@ -339,7 +264,7 @@ read_link(void *context, json_t *object, const struct json_span *span)
     return json_scan_locate(span, error);
 }
 
-/* Like get_number(), for a member that has not been parsed. */
+/* Like field_number(), for a member that has not been parsed. */
 static struct error *
 read_setting(const char *field, const struct json_span *span, double least,
              double most, double scale, int64_t *result)
@@ -348,7 +273,7 @@ read_setting(const char *field, const struct json_span *span, double least,
     struct error *error = span->start ? json_scan_parse(span, &value) : NULL;
     if (!error) {
         error = json_scan_locate(
-            span, get_number(field, value, least, most, scale, result));
+            span, field_number(field, value, least, most, scale, result));
     }
     json_decref(value);
     return error;
@@ -414,7 +339,7 @@ read_outline(const struct json_span *root, struct outline *outline)
     outline->links = values[LINKS];
     return outline->links.start
                ? NULL
-               : json_scan_locate(root, wrong("links", NULL, NULL));
+               : json_scan_locate(root, field_wrong("links", NULL, NULL));
 }
 
 static struct network *

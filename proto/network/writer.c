@@ -2,92 +2,50 @@
  * that a person who edits a link's km changes its weight too. */
 #include <math.h>
 
+#include "proto/json/writer.h"
 #include "proto/network/colour_list.h"
 #include "proto/network/network.h"
 
-struct writer {
-    const struct network *network;
-    struct buffer *out;
-    bool pretty;
-};
-
 static void
-put_comma(const struct writer *w)
+write_node(struct json_writer *w, const struct network *network, uint32_t id)
 {
-    size_t length = w->out->length;
-    buffer_comma(w->out);
-    if (w->pretty && w->out->length > length) {
-        buffer_puts(w->out, " ");
-    }
-}
+    const struct network_node *node = &network->nodes[id];
 
-static void
-put_name(const struct writer *w, const char *key)
-{
-    buffer_string(w->out, key);
-    buffer_puts(w->out, w->pretty ? ": " : ":");
-}
-
-static void
-put_key(const struct writer *w, const char *key)
-{
-    put_comma(w);
-    put_name(w, key);
-}
-
-static void
-put_string(const struct writer *w, const char *key, const char *value)
-{
-    put_key(w, key);
-    buffer_string(w->out, value);
-}
-
-static void
-put_fixed(const struct writer *w, const char *key, int64_t value,
-          unsigned decimals)
-{
-    put_key(w, key);
-    buffer_fixed(w->out, value, decimals);
-}
-
-static void
-write_node(const struct writer *w, uint32_t id)
-{
-    const struct network_node *node = &w->network->nodes[id];
-
-    put_string(w, "name", node->name);
+    json_write_string(w, "name", node->name);
     if (node->placed) {
-        put_fixed(w, "lat", llround(node->lat * 1e7), 7);
-        put_fixed(w, "lon", llround(node->lon * 1e7), 7);
+        json_write_fixed(w, "lat", llround(node->lat * 1e7), 7);
+        json_write_fixed(w, "lon", llround(node->lon * 1e7), 7);
     }
     if (node->n_aliases) {
-        put_key(w, "aliases");
-        buffer_puts(w->out, "[");
+        json_write_array(w, "aliases");
         for (size_t i = 0; i < node->n_aliases; i++) {
-            put_comma(w);
-            buffer_string(w->out, node->aliases[i]);
+            json_write_string(w, NULL, node->aliases[i]);
         }
-        buffer_puts(w->out, "]");
+        json_write_end(w);
     }
 }
 
+/* Unlike the rest of the file, a list of colours never has spaces. */
 static void
-write_colours(const struct writer *w, uint32_t arc)
+write_colours(struct json_writer *w, const struct graph *graph, uint32_t arc)
 {
-    const struct graph *graph = w->network->graph;
-    put_key(w, "colours");
-    colour_list_format(graph_usable(graph, arc), graph->n_words, w->out);
+    struct buffer list = {0};
+    colour_list_write(&(struct json_writer){.out = &list}, NULL,
+                      graph_usable(graph, arc), graph->n_words);
+    json_write_raw(w, "colours", list.data, list.length);
+    buffer_free(&list);
 }
 
 /* 'weighed' says that the link states its weight. */
 static void
-write_reverse(const struct writer *w, uint32_t link, bool weighed)
+write_reverse(struct json_writer *w, const struct network *network,
+              uint32_t link, bool weighed)
 {
-    const struct graph *graph = w->network->graph;
+    const struct graph *graph = network->graph;
     uint32_t arc = graph->forward[link];
     uint32_t back = graph->reverse[arc];
 
-    bool follows_km = !weighed && w->network->links[link].has_km;
+    bool follows_km = !weighed && network->links[link].has_km;
     bool km = graph->length_m[back] != graph->length_m[arc];
     bool weight = graph->weight[back]
                   != (follows_km ? graph->length_m[back] : graph->weight[arc]);
@@ -98,100 +56,97 @@ write_reverse(const struct writer *w, uint32_t link, bool weighed)
         return;
     }
 
-    put_key(w, "reverse");
-    buffer_puts(w->out, "{");
+    json_write_object(w, "reverse");
     if (km) {
-        put_fixed(w, "km", graph->length_m[back], 3);
+        json_write_fixed(w, "km", graph->length_m[back], 3);
     }
     if (weight) {
-        put_fixed(w, "weight", graph->weight[back], 3);
+        json_write_fixed(w, "weight", graph->weight[back], 3);
     }
     if (colours) {
-        write_colours(w, back);
+        write_colours(w, graph, back);
     }
-    buffer_puts(w->out, "}");
+    json_write_end(w);
 }
 
 static void
-write_link(const struct writer *w, uint32_t id)
+write_link(struct json_writer *w, const struct network *network, uint32_t id)
 {
-    const struct network *network = w->network;
     const struct graph *graph = network->graph;
     uint32_t arc = graph->forward[id];
     bool has_km = network->links[id].has_km;
     bool weighed =
         graph->weight[arc] != (has_km ? graph->length_m[arc] : WEIGHT_SCALE);
 
-    put_string(w, "name", network->links[id].name);
-    put_string(w, "from", network->nodes[graph->tail[arc]].name);
-    put_string(w, "to", network->nodes[graph->head[arc]].name);
+    json_write_string(w, "name", network->links[id].name);
+    json_write_string(w, "from", network->nodes[graph->tail[arc]].name);
+    json_write_string(w, "to", network->nodes[graph->head[arc]].name);
     if (has_km) {
-        put_fixed(w, "km", graph->length_m[arc], 3);
+        json_write_fixed(w, "km", graph->length_m[arc], 3);
     }
     if (weighed) {
-        put_fixed(w, "weight", graph->weight[arc], 3);
+        json_write_fixed(w, "weight", graph->weight[arc], 3);
     }
     if (colours_count(graph_usable(graph, arc), graph->n_words)
         != graph->n_colours) {
-        write_colours(w, arc);
+        write_colours(w, graph, arc);
     }
     if (graph->first_srlg[id] < graph->first_srlg[id + 1]) {
-        put_key(w, "srlgs");
-        buffer_puts(w->out, "[");
+        json_write_array(w, "srlgs");
         for (uint32_t i = graph->first_srlg[id]; i < graph->first_srlg[id + 1];
              i++) {
-            put_comma(w);
-            buffer_string(w->out, network->srlgs[graph->srlgs[i]]);
+            json_write_string(w, NULL, network->srlgs[graph->srlgs[i]]);
         }
-        buffer_puts(w->out, "]");
+        json_write_end(w);
     }
     if (graph->reverse[arc] == NO_ID) {
-        put_key(w, "directed");
-        buffer_boolean(w->out, true);
+        json_write_boolean(w, "directed", true);
     } else {
-        write_reverse(w, id, weighed);
+        write_reverse(w, network, id, weighed);
     }
 }
 
-static void
-put_section(const struct writer *w, const char *key)
-{
-    buffer_comma(w->out);
-    buffer_puts(w->out, w->pretty ? "\n  " : "");
-    put_name(w, key);
-}
+typedef void item_writer(struct json_writer *, const struct network *,
+                         uint32_t id);
 
 static void
-write_list(const struct writer *w, const char *key, uint32_t n,
-           void (*write_item)(const struct writer *, uint32_t))
+write_list(struct json_writer *w, const char *key,
+           const struct network *network, uint32_t n, item_writer *write_item)
 {
-    put_section(w, key);
-    buffer_puts(w->out, "[");
+    json_write_newline(w);
+    json_write_array(w, key);
     for (uint32_t i = 0; i < n; i++) {
-        buffer_comma(w->out);
-        buffer_puts(w->out, w->pretty ? "\n    {" : "{");
-        write_item(w, i);
-        buffer_puts(w->out, "}");
+        json_write_newline(w);
+        json_write_object(w, NULL);
+        write_item(w, network, i);
+        json_write_end(w);
     }
-    buffer_puts(w->out, w->pretty && n ? "\n  ]" : "]");
+    if (n) {
+        json_write_newline(w);
+    }
+    json_write_end(w);
 }
 
 void
 network_format(const struct network *network, bool pretty, struct buffer *out)
 {
-    const struct writer w = {network, out, pretty};
+    struct json_writer w = {.out = out, .pretty = pretty};
 
-    buffer_puts(out, "{");
-    put_section(&w, "colours");
-    buffer_integer(out, network->graph->n_colours);
-    put_section(&w, "grid");
-    buffer_puts(out, "{");
-    put_fixed(&w, "first_thz", network->first_mhz, 6);
-    put_fixed(&w, "spacing_ghz", network->spacing_mhz, 3);
-    buffer_puts(out, "}");
-    put_section(&w, "gbps_per_colour");
-    buffer_fixed(out, network->mbps_per_colour, 3);
-    write_list(&w, "nodes", network->graph->n_nodes, write_node);
-    write_list(&w, "links", network->graph->n_links, write_link);
-    buffer_puts(out, pretty ? "\n}\n" : "}");
+    json_write_object(&w, NULL);
+    json_write_newline(&w);
+    json_write_integer(&w, "colours", network->graph->n_colours);
+    json_write_newline(&w);
+    json_write_object(&w, "grid");
+    json_write_fixed(&w, "first_thz", network->first_mhz, 6);
+    json_write_fixed(&w, "spacing_ghz", network->spacing_mhz, 3);
+    json_write_end(&w);
+    json_write_newline(&w);
+    json_write_fixed(&w, "gbps_per_colour", network->mbps_per_colour, 3);
+    write_list(&w, "nodes", network, network->graph->n_nodes, write_node);
+    write_list(&w, "links", network, network->graph->n_links, write_link);
+    json_write_newline(&w);
+    json_write_end(&w);
+    if (pretty) {
+        buffer_puts(out, "\n");
+    }
 }

@@ -284,7 +284,8 @@ colour_lists_come_back_the_same(void **state UNUSED)
         }
 
         struct buffer text = {0};
-        colour_list_format(set, colours_words(n), &text);
+        colour_list_write(&(struct json_writer){.out = &text}, NULL, set,
+                          colours_words(n));
         json_t *list = json_loads(text.data, 0, NULL);
         assert_null(colour_list_parse(list, n, back));
         assert_memory_equal(set, back, sizeof set);
