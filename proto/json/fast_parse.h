@@ -3,7 +3,11 @@
  * jansson's parser takes a call and a UTF-8 check for each byte, and was the
  * largest cost of a request.  This builds the same tree several times faster,
  * from objects, arrays, literals, short numbers, and ASCII strings without
- * escapes.  It declines all else, so jansson still words every error. */
+ * escapes.  It declines all else, so jansson still words every error.
+ *
+ * It stays because it saves about 2 us of the daemon's CPU time on a request:
+ * 11% when tests/bench/load keeps 16 requests in flight on each connection.
+ * With one in flight the system calls dominate, and it is lost in the noise. */
 #ifndef PROTO_JSON_FAST_PARSE_H
 #define PROTO_JSON_FAST_PARSE_H
 
