@@ -5,6 +5,7 @@
 
 #include "daemon/serve.h"
 #include "daemon/service/backup.h"
+#include "daemon/service/lifecycle.h"
 #include "daemon/util/log.h"
 #include "proto/util/clock.h"
 #include "proto/util/file.h"

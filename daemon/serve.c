@@ -10,6 +10,7 @@
 #include "daemon/net/server.h"
 #include "daemon/rpc/session.h"
 #include "daemon/rpc/starvation_guard.h"
+#include "daemon/service/lifecycle.h"
 #include "daemon/service/reload.h"
 #include "daemon/util/log.h"
 #include "proto/util/clock.h"
@@ -132,7 +133,8 @@ on_signal(evutil_socket_t number, short what UNUSED, void *life_)
         if (life->serving && !life->stopping) {
             struct reload_options options = {.by = ""};
             struct buffer result = {0};
-            error_destroy(reload(life->service, &options, &result));
+            struct json_writer writer = {.out = &result};
+            error_destroy(reload(life->service, &options, &writer));
             buffer_free(&result);
         }
     } else if (life->stopping || !life->serving) {

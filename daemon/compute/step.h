@@ -12,10 +12,11 @@
 /* What the event loop may spend on one solve: about 200 us. */
 #define STEP_INLINE_WORK 20000
 
-/* One that the request is to be diverse from: either of these. */
+/* An entry of diverse_from: an existing lightpath, or an earlier step of the
+ * same plan.  Exactly one is not NULL. */
 struct diversity_ref {
     struct lightpath *lightpath;
-    const struct step *step; /* An earlier one of the same plan. */
+    const struct step *step;
 };
 
 struct step {
@@ -52,7 +53,8 @@ void step_keep(struct step *, const struct graph *, const struct path *paths,
 const char *step_find_diversity_refs(struct step *, const struct ledger *,
                                      size_t n_earlier);
 
-/* Sets up 'diverse' as the whole problem, with the rivals avoided. */
+/* Sets up 'diverse' as the whole problem, with the paths of diverse_from
+ * avoided. */
 void step_problem(const struct step *, const struct graph *,
                   struct diversity *);
 

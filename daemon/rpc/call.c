@@ -3,15 +3,14 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "daemon/rpc/methods/handlers.h"
-#include "daemon/rpc/starvation_guard.h"
 #include "daemon/util/log.h"
 #include "proto/rpc/answer.h"
 #include "proto/rpc/jsonrpc.h"
 #include "proto/rpc/params.h"
 #include "proto/util/xalloc.h"
 
-/* How often a call is overtaken before it holds the guard, and gives up. */
+/* How many stale answers a call gets before it holds the starvation guard, and
+ * before it gives up. */
 #define STALE_TO_HOLD 1
 #define STALE_TO_FAIL 8
 
@@ -20,7 +19,7 @@ dispatch(struct call *call)
 {
     struct service *service = call->service;
     const struct method *method = &methods[call->method];
-    const struct handler *handler = &handlers[call->method];
+    const struct handler *handler = &call->caller->handlers[call->method];
 
     call->role = config_role(service->config, call->caller->name);
     if (call->role < method->role) {
@@ -35,10 +34,13 @@ dispatch(struct call *call)
     if (!error && method->writes && !handler->anywhere) {
         error = service_prepare_change(service);
     }
-    if (error
-        || (handler->takes_colours
-            && starvation_guard_stops(call->caller->guard, call))) {
+    if (error) {
         return error;
+    }
+    if (handler->takes_colours
+        && starvation_guard_stops(call->caller->guard, &call->waiter)) {
+        call->state = CALL_WAITING;
+        return NULL;
     }
     return handler->run(call);
 }
@@ -47,7 +49,9 @@ static void
 open_reply(struct call *call, const char *member)
 {
     call->reply.length = 0;
-    jsonrpc_open_reply(&call->reply, call->id ? call->id : json_null(), member);
+    call->result = (struct json_writer){.out = &call->reply};
+    jsonrpc_write_reply(&call->result, call->id ? call->id : json_null(),
+                        member);
 }
 
 static void
@@ -57,29 +61,39 @@ conclude(struct call *call, struct error *error)
     if (error) {
         call->subscribes = false;
         open_reply(call, "error");
-        error_format(error, &call->reply);
+        jsonrpc_write_error(&call->result, error);
         error_destroy(error);
     }
-    buffer_puts(&call->reply, "}");
+    json_write_end(&call->result);
     call->revision =
         call->as_of ? call->as_of : call->service->journal.revision;
     if (call->outcome == REASON_STORAGE) {
         call->revision = 0; /* It shows no state, so it waits for none. */
     }
     call->as_of = 0;
-    call->done = true;
+    starvation_guard_leave(call->caller->guard, &call->waiter);
+    call->state = CALL_DONE;
     call->caller->n_waiting--;
-    starvation_guard_leave(call->caller->guard, call);
 }
 
 static void
 run(struct call *call)
 {
+    call->state = CALL_RUNNING;
     open_reply(call, "result");
     struct error *error = dispatch(call);
-    if (error || !(call->plan || call->at_guard)) {
+    if (error || call->state == CALL_RUNNING) {
         conclude(call, error);
     }
+}
+
+static void
+resume(void *call_)
+{
+    struct call *call = call_;
+
+    run(call);
+    call->caller->resumed(call->caller);
 }
 
 static struct call *
@@ -89,7 +103,8 @@ call_create(struct service *service, struct caller *caller, json_t *id)
     *call = (struct call){.service = service,
                           .caller = caller,
                           .method = N_METHODS,
-                          .id = json_incref(id)};
+                          .id = json_incref(id),
+                          .waiter = {.resume = resume, .aux = call}};
     caller->n_waiting++;
     return call;
 }
@@ -132,7 +147,7 @@ call_destroy(struct call *call)
     if (call->plan) {
         workers_cancel(call->service->workers, call->plan);
     }
-    starvation_guard_leave(call->caller->guard, call);
+    starvation_guard_leave(call->caller->guard, &call->waiter);
     if (call->continuation) {
         call->destroy_continuation(call->continuation);
     }
@@ -140,13 +155,6 @@ call_destroy(struct call *call)
     json_decref(call->params);
     buffer_free(&call->reply);
     free(call);
-}
-
-void
-call_resume(struct call *call)
-{
-    run(call);
-    call->caller->resumed(call->caller);
 }
 
 static struct error *
@@ -161,7 +169,7 @@ outcome_unknown(const char *why)
 void
 call_undone(struct call *call, const struct error *error)
 {
-    call->done = false;
+    call->state = CALL_RUNNING;
     call->caller->n_waiting++;
     if (methods[call->method].writes) {
         conclude(call, outcome_unknown(error->message));
@@ -180,6 +188,7 @@ plan_returned(void *call_, struct plan *plan)
         plan->epoch != service->journal.epoch
         || call->role != config_role(service->config, call->caller->name);
 
+    call->state = CALL_RUNNING;
     call->plan = NULL;
     if (call->continuation) {
         again = false;
@@ -187,8 +196,8 @@ plan_returned(void *call_, struct plan *plan)
                     ? call->finish(call, plan)
                     : outcome_unknown("a commit failed");
     } else if (!again) {
-        bool changes =
-            methods[call->method].writes && !handlers[call->method].anywhere;
+        bool changes = methods[call->method].writes
+                       && !call->caller->handlers[call->method].anywhere;
         call->stale = false;
         error = changes ? store_refusal(service->store) : NULL;
         error = error ? error : call->finish(call, plan);
@@ -199,7 +208,7 @@ plan_returned(void *call_, struct plan *plan)
     if (again) {
         error_destroy(error);
         if (call->n_stale > STALE_TO_HOLD) {
-            starvation_guard_hold(call->caller->guard, call);
+            starvation_guard_hold(call->caller->guard, &call->waiter);
         }
         run(call);
     } else {
@@ -226,6 +235,7 @@ call_solve(struct call *call, struct plan *plan, enum queue_id queue_id,
                           "the limit (solves_per_client)",
                           client, limit);
     } else {
+        call->state = CALL_SOLVING;
         call->plan = plan;
         call->finish = finish;
         workers_submit(service->workers, plan, queue_id, client, plan_returned,

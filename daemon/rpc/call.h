@@ -1,23 +1,60 @@
 /* A call: one request, from its decoding to its reply.
  *
- * A handler checks the params, then adds its result to 'reply' or returns an
- * error.  It may be run again from the top, when what it saw was undone or its
- * answer was overtaken, so it changes nothing before its last act, unless it
- * goes on by call_solve_after_change(). */
+ * The call checks the client's role and runs the method's handler, which checks
+ * the params, and then writes to 'result' or returns an error.
+ *
+ * A handler can be run again: after a failed commit rolls back state that it
+ * read, or when another request takes the colours that its worker chose.  So it
+ * must change state only as its final step, unless it goes on by
+ * call_solve_after_change().  Event-loop thread only. */
 #ifndef DAEMON_RPC_CALL_H
 #define DAEMON_RPC_CALL_H
 
+#include "daemon/rpc/starvation_guard.h"
 #include "daemon/service/service.h"
+#include "proto/json/writer.h"
 
 struct call;
+
+enum call_state {
+    /* Its handler or its completion is running.  Leads to any other state. */
+    CALL_RUNNING,
+
+    /* Another call holds the starvation guard.  The handler runs when that is
+     * released. */
+    CALL_WAITING,
+
+    /* Its plan is with the workers.  When that comes back the completion runs
+     * or, if the plan is stale, the handler runs again. */
+    CALL_SOLVING,
+
+    /* The reply is written, and the session sends it once 'revision' is
+     * durable.  If that commit fails, a read runs again and a write gets the
+     * error "storage". */
+    CALL_DONE,
+};
+
+typedef struct error *method_handler(struct call *);
 
 /* Books or reports a complete plan, which it borrows. */
 typedef struct error *call_completion(struct call *, struct plan *);
 
+/* How the daemon serves one method. */
+struct handler {
+    method_handler *run;
+
+    /* The params that it takes, up to a NULL; NULL if it checks them itself. */
+    const char *const *fields;
+
+    bool takes_colours; /* It waits at the starvation guard. */
+    bool anywhere; /* It asks the store itself, so it may run on a standby. */
+};
+
 /* What lasts from one call of a session to the next. */
 struct caller {
     char *name;
-    bool streams;
+    bool streams;                   /* Its transport can carry events. */
+    const struct handler *handlers; /* By method. */
     struct starvation_guard *guard;
     struct buffer backup, restore; /* Those under way. */
     uint64_t backup_revision;
@@ -35,11 +72,12 @@ struct call {
     json_t *id; /* NULL for a notification. */
     json_t *params;
 
-    bool done;
+    enum call_state state;
     struct buffer reply;
-    enum reason outcome; /* N_REASONS for success. */
-    uint64_t revision;   /* The reply waits until this is durable. */
-    uint64_t as_of;      /* If not 0, the result shows nothing later. */
+    struct json_writer result; /* Into 'reply', where the result is due. */
+    enum reason outcome;       /* N_REASONS for success. */
+    uint64_t revision;         /* The reply waits until this is durable. */
+    uint64_t as_of;            /* If not 0, the result shows nothing later. */
 
     /* Events after this revision follow the reply. */
     bool subscribes;
@@ -50,15 +88,12 @@ struct call {
     bool in_batch, ends_batch;
     size_t input_bytes; /* Of its request's text. */
 
-    /* The guard's. */
-    TAILQ_ENTRY(call) in_guard;
-    bool at_guard;
-
     /* What call_solve_after_change() was given, or NULL. */
     void *continuation;
     void (*destroy_continuation)(void *);
 
-    /* Private. */
+    /* Only call.c uses the rest. */
+    struct guard_waiter waiter;
     uint64_t failures; /* The journal's, when the continuation began. */
     struct plan *plan; /* With the workers. */
     call_completion *finish;
@@ -76,10 +111,7 @@ struct call *call_refuse(struct service *, struct caller *, json_t *id,
 /* Cancels what it waits for. */
 void call_destroy(struct call *);
 
-/* Runs again a call that waited at the guard. */
-void call_resume(struct call *);
-
-/* Mends a call that is done and saw changes that failed with 'error'. */
+/* Corrects a call that is done and saw changes that failed with 'error'. */
 void call_undone(struct call *, const struct error *error);
 
 /* For handlers. */

@@ -3,7 +3,7 @@
 #include <event2/event.h>
 #include <stdlib.h>
 
-#include "daemon/rpc/call.h"
+#include "daemon/rpc/methods/handlers.h"
 #include "daemon/util/log.h"
 #include "proto/rpc/jsonrpc.h"
 #include "proto/rpc/limits.h"
@@ -163,7 +163,8 @@ flush(struct session *s)
 {
     uint64_t durable = s->service->journal.durable;
 
-    for (struct call *call; (call = TAILQ_FIRST(&s->calls)) && call->done
+    for (struct call *call; (call = TAILQ_FIRST(&s->calls))
+                            && call->state == CALL_DONE
                             && call->revision <= durable;) {
         send_reply(s, call);
         remove_call(s, call);
@@ -256,6 +257,7 @@ session_create(struct service *service, const char *client,
     *s = (struct session){
         .caller = {.name = xstrdup(client),
                    .streams = transport->streams,
+                   .handlers = handlers,
                    .guard = service->sessions->guard,
                    .resumed = resumed},
         .service = service,
@@ -425,7 +427,8 @@ sessions_fail(struct sessions *sessions, const struct error *error)
 
     LIST_FOREACH (s, &sessions->waiting, in_waiting) {
         TAILQ_FOREACH (call, &s->calls, in_session) {
-            if (call->done && call->revision > s->service->journal.durable) {
+            if (call->state == CALL_DONE
+                && call->revision > s->service->journal.durable) {
                 call_undone(call, error);
             }
         }

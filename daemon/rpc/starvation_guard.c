@@ -3,13 +3,12 @@
 #include <event2/event.h>
 #include <stdlib.h>
 
-#include "daemon/rpc/call.h"
 #include "proto/util/clock.h"
 #include "proto/util/xalloc.h"
 
 struct starvation_guard {
-    const struct call *holder;
-    TAILQ_HEAD(, call) waiting;
+    const struct guard_waiter *holder;
+    TAILQ_HEAD(, guard_waiter) waiting;
     struct event *timer;
 };
 
@@ -20,10 +19,10 @@ starvation_guard_open(evutil_socket_t fd UNUSED, short what UNUSED,
     struct starvation_guard *guard = guard_;
 
     guard->holder = NULL;
-    for (struct call *call;
-         !guard->holder && (call = TAILQ_FIRST(&guard->waiting));) {
-        starvation_guard_leave(guard, call);
-        call_resume(call);
+    for (struct guard_waiter *waiter;
+         !guard->holder && (waiter = TAILQ_FIRST(&guard->waiting));) {
+        starvation_guard_leave(guard, waiter);
+        waiter->resume(waiter->aux);
     }
 }
 
@@ -53,31 +52,34 @@ open_after(struct starvation_guard *guard, int64_t ms)
 }
 
 void
-starvation_guard_hold(struct starvation_guard *guard, const struct call *call)
+starvation_guard_hold(struct starvation_guard *guard,
+                      const struct guard_waiter *waiter)
 {
     if (!guard->holder && TAILQ_EMPTY(&guard->waiting)) {
-        guard->holder = call;
+        guard->holder = waiter;
         open_after(guard, STARVATION_GUARD_MS);
     }
 }
 
 bool
-starvation_guard_stops(struct starvation_guard *guard, struct call *call)
+starvation_guard_stops(struct starvation_guard *guard,
+                       struct guard_waiter *waiter)
 {
-    call->at_guard = guard->holder && guard->holder != call;
-    if (call->at_guard) {
-        TAILQ_INSERT_TAIL(&guard->waiting, call, in_guard);
+    waiter->waiting = guard->holder && guard->holder != waiter;
+    if (waiter->waiting) {
+        TAILQ_INSERT_TAIL(&guard->waiting, waiter, in_queue);
     }
-    return call->at_guard;
+    return waiter->waiting;
 }
 
 void
-starvation_guard_leave(struct starvation_guard *guard, struct call *call)
+starvation_guard_leave(struct starvation_guard *guard,
+                       struct guard_waiter *waiter)
 {
-    if (call->at_guard) {
-        TAILQ_REMOVE(&guard->waiting, call, in_guard);
-        call->at_guard = false;
-    } else if (guard->holder == call) {
+    if (waiter->waiting) {
+        TAILQ_REMOVE(&guard->waiting, waiter, in_queue);
+        waiter->waiting = false;
+    } else if (guard->holder == waiter) {
         guard->holder = NULL;
         open_after(guard, 0);
     }

@@ -1,29 +1,40 @@
-/* The guard, which keeps a slow solve from starving.
+/* The starvation guard, which lets a slow search finish among quick ones.
  *
- * A call whose answers keep being overtaken by quicker ones holds the guard
- * while it solves again.  Other calls that take colours wait meanwhile, but
- * never for more than STARVATION_GUARD_MS. */
+ * A worker solves on a snapshot, so quicker calls can take the colours that it
+ * chose, again and again.  A call that this keeps happening to holds the guard
+ * while it solves once more.  Other calls that take colours wait meanwhile, but
+ * never for more than STARVATION_GUARD_MS.  Event-loop thread only. */
 #ifndef DAEMON_RPC_STARVATION_GUARD_H
 #define DAEMON_RPC_STARVATION_GUARD_H
 
 #include <stdbool.h>
+#include <sys/queue.h>
 
 #define STARVATION_GUARD_MS 250
 
-struct call;
 struct event_base;
 struct starvation_guard;
+
+/* One that may hold the guard or wait at it.  Its owner sets the first two
+ * members, and zeroes the rest. */
+struct guard_waiter {
+    void (*resume)(void *aux); /* Called when its wait is over. */
+    void *aux;
+    bool waiting;
+    TAILQ_ENTRY(guard_waiter) in_queue;
+};
 
 struct starvation_guard *starvation_guard_create(struct event_base *);
 void starvation_guard_destroy(struct starvation_guard *);
 
-/* Closes the guard for 'call', unless it is closed or calls still wait. */
-void starvation_guard_hold(struct starvation_guard *, const struct call *);
+/* Makes the waiter the holder, unless there is one or others still wait. */
+void starvation_guard_hold(struct starvation_guard *,
+                           const struct guard_waiter *);
 
-/* Returns true if 'call' must wait; it is then run again later. */
-bool starvation_guard_stops(struct starvation_guard *, struct call *);
+/* Returns true if another holds the guard.  The waiter is then queued. */
+bool starvation_guard_stops(struct starvation_guard *, struct guard_waiter *);
 
-/* Ends whatever 'call' does at the guard, holding or waiting. */
-void starvation_guard_leave(struct starvation_guard *, struct call *);
+/* Ends whatever the waiter does at the guard, holding or waiting. */
+void starvation_guard_leave(struct starvation_guard *, struct guard_waiter *);
 
 #endif

@@ -5,7 +5,10 @@
 #include <stdlib.h>
 
 #include "daemon/state/replay.h"
+#include "proto/json/scanner.h"
+#include "proto/json/writer.h"
 #include "proto/util/clock.h"
+#include "proto/util/text.h"
 #include "proto/util/xalloc.h"
 
 #define FORMAT_NAME "lightpathd-backup"
@@ -17,13 +20,17 @@
 static const char *const table_names[] = {"network", "link", "lightpath"};
 
 static void
-open_row(enum record_table table, const char *key, struct buffer *out)
+add_row(enum record_table table, const char *key, const char *value,
+        struct buffer *out)
 {
-    buffer_puts(out, "{\"table\":");
-    buffer_string(out, table_names[table]);
-    buffer_key(out, "key");
-    buffer_string(out, key);
-    buffer_key(out, "value");
+    struct json_writer w = {.out = out};
+
+    json_write_object(&w, NULL);
+    json_write_string(&w, "table", table_names[table]);
+    json_write_string(&w, "key", key);
+    json_write_raw(&w, "value", value, strlen(value));
+    json_write_end(&w);
+    buffer_puts(out, "\n");
 }
 
 static void
@@ -70,22 +77,20 @@ backup_format(const struct journal *journal, struct buffer *out)
                   needed_format(ledger), journal->revision,
                   ledger->n_lightpaths);
 
-    open_row(TABLE_NETWORK, "", out);
-    network_format(network, false, out);
-    buffer_puts(out, "}\n");
+    struct buffer text = {0};
+    network_format(network, false, &text);
+    add_row(TABLE_NETWORK, "", text.data, out);
+    buffer_free(&text);
 
     for (uint32_t i = 0; i < network->graph->n_links; i++) {
         const char *value = link_state_value(ledger->topology.link_states[i]);
         if (value) {
-            open_row(TABLE_LINK, network->links[i].name, out);
-            buffer_printf(out, "%s}\n", value);
+            add_row(TABLE_LINK, network->links[i].name, value, out);
         }
     }
     for (const struct lightpath *lp = ledger_first(ledger, NULL); lp;
          lp = ledger_next(lp)) {
-        open_row(TABLE_LIGHTPATH, lp->record->key, out);
-        buffer_add(out, lp->record->value, lp->record->value_length);
-        buffer_puts(out, "}\n");
+        add_row(TABLE_LIGHTPATH, lp->record->key, lp->record->value, out);
     }
     format_checksum(out->data, out->length, out);
 }
@@ -137,27 +142,42 @@ check_sum(const struct buffer *text, const char **end)
 static struct error *
 read_row(const char *line, size_t length, struct records *rows)
 {
-    static const char marker[] = ",\"value\":";
-    const char *value = memmem(line, length, marker, strlen(marker));
-    char *head = xasprintf("%.*s}", value ? (int) (value - line) : 0, line);
-    json_t *json = json_loads(head, 0, NULL);
-    const char *table = "";
-    struct record row = {.type = "", .by = "", .key = ""};
+    enum {
+        TABLE,
+        KEY,
+        VALUE,
+        N_MEMBERS
+    };
+    static const char *const members[] = {"table", "key", "value", NULL};
+    struct json_span whole, spans[N_MEMBERS] = {{0}};
+    json_t *table = NULL, *key = NULL;
 
-    bool good = !json_unpack(json, "{ss ss}", "table", &table, "key", &row.key)
-                && value && line[length - 1] == '}';
-    while (row.table < TABLE_LIGHTPATH
-           && strcmp(table, table_names[row.table]) != 0) {
-        row.table++;
+    struct error *error = json_scan_root(line, length, "", &whole);
+    error = error ? error : json_scan_members(&whole, members, false, spans);
+    if (!error && spans[TABLE].start && spans[KEY].start) {
+        error = json_scan_parse(&spans[TABLE], &table);
+        error = error ? error : json_scan_parse(&spans[KEY], &key);
     }
-    good = good && !strcmp(table, table_names[row.table]);
-    if (good) {
-        row.value = value + strlen(marker);
-        row.value_length = (size_t) (line + length - 1 - row.value);
-        records_add(rows, record_create(&row));
+    error_destroy(error);
+
+    struct record row = {
+        .type = "",
+        .by = "",
+        .key = json_string_value(key),
+        .value = spans[VALUE].start,
+    };
+    bool good = false;
+    for (size_t i = 0; i < ARRAY_SIZE(table_names); i++) {
+        if (row.key && row.value
+            && text_equal(json_string_value(table), table_names[i])) {
+            row.table = (enum record_table) i;
+            row.value_length = (size_t) (spans[VALUE].end - row.value);
+            records_add(rows, record_create(&row));
+            good = true;
+        }
     }
-    json_decref(json);
-    free(head);
+    json_decref(table);
+    json_decref(key);
     return good ? NULL : error_new(REASON_INVALID_PARAMS, "it is not a row");
 }
 

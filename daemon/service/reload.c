@@ -9,7 +9,7 @@
 /* Puts 'network' in force, if it is not NULL and this is no dry run. */
 static struct error *
 reload_network(struct service *service, const struct reload_options *options,
-               struct network *network, struct buffer *result)
+               struct network *network, struct json_writer *result)
 {
     struct restoration restoration = {.service = service, .by = options->by};
     struct error *error = NULL;
@@ -38,7 +38,7 @@ audit(const struct reload_options *options, const struct error *error)
     struct buffer by = {0};
 
     if (options->by[0]) {
-        buffer_string(&by, options->by);
+        json_add_string(&by, options->by);
     } else {
         buffer_puts(&by, "daemon");
     }
@@ -53,7 +53,7 @@ audit(const struct reload_options *options, const struct error *error)
 
 struct error *
 reload(struct service *service, const struct reload_options *options,
-       struct buffer *result)
+       struct json_writer *result)
 {
     const struct service_hooks *hooks = &service->hooks;
     struct config *config = NULL;
@@ -65,8 +65,8 @@ reload(struct service *service, const struct reload_options *options,
 
     bool applies = !network || options->dry_run || store_leads(service->store);
     if (!error) {
-        buffer_puts(result, "{\"dry_run\":");
-        buffer_boolean(result, options->dry_run);
+        json_write_object(result, NULL);
+        json_write_boolean(result, "dry_run", options->dry_run);
         reload_diff_format_clients(service->config, config, result);
         reload_diff_hold_back(service->config, config, result);
         error = hooks->prepare_ports(hooks->aux, config, &setup);
@@ -74,9 +74,9 @@ reload(struct service *service, const struct reload_options *options,
     if (!error) {
         error =
             reload_network(service, options, applies ? network : NULL, result);
-        buffer_key(result, "revision");
-        buffer_integer(result, (int64_t) service->journal.revision);
-        buffer_puts(result, "}");
+        json_write_integer(result, "revision",
+                           (int64_t) service->journal.revision);
+        json_write_end(result);
     }
 
     if (!error && !options->dry_run) {

@@ -4,6 +4,7 @@
 #define DAEMON_SERVICE_RELOAD_H
 
 #include "daemon/service/service.h"
+#include "proto/json/writer.h"
 
 struct reload_options {
     const char *by; /* The client, or "". */
@@ -13,6 +14,6 @@ struct reload_options {
 /* Adds an object that says what changed to 'result'.  A standby takes its
  * network from the leader, and only checks its own file. */
 struct error *reload(struct service *, const struct reload_options *,
-                     struct buffer *result) MUST_CHECK;
+                     struct json_writer *result) MUST_CHECK;
 
 #endif

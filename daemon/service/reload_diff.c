@@ -6,18 +6,10 @@
 #include "proto/util/xalloc.h"
 
 static void
-open_list(struct buffer *out, const char *key)
-{
-    buffer_key(out, key);
-    buffer_puts(out, "[");
-}
-
-static void
-list_if(struct buffer *out, bool condition, const char *name)
+list_if(struct json_writer *w, bool condition, const char *name)
 {
     if (condition) {
-        buffer_comma(out);
-        buffer_string(out, name);
+        json_write_string(w, NULL, name);
     }
 }
 
@@ -59,85 +51,86 @@ same_link(const struct network *a, uint32_t x, const struct network *b,
 /* Lists the nodes and the links of 'a' that 'b' lacks. */
 static void
 format_missing(const struct network *a, const struct network *b,
-               const char *nodes_key, const char *links_key, struct buffer *out)
+               const char *nodes_key, const char *links_key,
+               struct json_writer *w)
 {
-    open_list(out, nodes_key);
+    json_write_array(w, nodes_key);
     for (uint32_t i = 0; a != b && i < a->graph->n_nodes; i++) {
         const char *name = a->nodes[i].name;
-        list_if(out, network_find_node(b, name) == NO_ID, name);
+        list_if(w, network_find_node(b, name) == NO_ID, name);
     }
-    buffer_puts(out, "]");
+    json_write_end(w);
 
-    open_list(out, links_key);
+    json_write_array(w, links_key);
     for (uint32_t i = 0; a != b && i < a->graph->n_links; i++) {
         const char *name = a->links[i].name;
-        list_if(out, network_find_link(b, name) == NO_ID, name);
+        list_if(w, network_find_link(b, name) == NO_ID, name);
     }
-    buffer_puts(out, "]");
+    json_write_end(w);
 }
 
 void
 reload_diff_format_network(const struct network *before,
-                           const struct network *after, struct buffer *out)
+                           const struct network *after, struct json_writer *w)
 {
-    buffer_key(out, "network_changed");
-    buffer_boolean(out, after);
+    json_write_boolean(w, "network_changed", after != NULL);
 
     after = after ? after : before;
-    format_missing(after, before, "nodes_added", "links_added", out);
-    format_missing(before, after, "nodes_removed", "links_removed", out);
+    format_missing(after, before, "nodes_added", "links_added", w);
+    format_missing(before, after, "nodes_removed", "links_removed", w);
 
-    open_list(out, "links_changed");
+    json_write_array(w, "links_changed");
     for (uint32_t i = 0; after != before && i < after->graph->n_links; i++) {
         const char *name = after->links[i].name;
         uint32_t was = network_find_link(before, name);
-        list_if(out, was != NO_ID && !same_link(before, was, after, i), name);
+        list_if(w, was != NO_ID && !same_link(before, was, after, i), name);
     }
-    buffer_puts(out, "]");
+    json_write_end(w);
 }
 
 /* Lists the clients of 'a' that 'b' lacks, or else those whose role differs. */
 static void
 format_clients(const struct config *a, const struct config *b, bool missing,
-               const char *key, struct buffer *out)
+               const char *key, struct json_writer *w)
 {
-    open_list(out, key);
+    json_write_array(w, key);
     for (size_t i = 0; i < a->n_clients; i++) {
         enum role role = config_role(b, a->clients[i].name);
-        list_if(out,
-                role != a->clients[i].role && missing == (role == ROLE_NONE),
+        list_if(w, role != a->clients[i].role && missing == (role == ROLE_NONE),
                 a->clients[i].name);
     }
-    buffer_puts(out, "]");
+    json_write_end(w);
 }
 
 void
 reload_diff_format_clients(const struct config *before,
-                           const struct config *after, struct buffer *out)
+                           const struct config *after, struct json_writer *w)
 {
-    format_clients(after, before, true, "clients_added", out);
-    format_clients(before, after, true, "clients_removed", out);
-    format_clients(after, before, false, "clients_changed", out);
+    format_clients(after, before, true, "clients_added", w);
+    format_clients(before, after, true, "clients_removed", w);
+    format_clients(after, before, false, "clients_changed", w);
 }
 
 static void
-hold_text(const char *before, char **after, const char *key, struct buffer *out)
+hold_text(const char *before, char **after, const char *key,
+          struct json_writer *w)
 {
-    list_if(out, !text_equal(before, *after), key);
+    list_if(w, !text_equal(before, *after), key);
     free(*after);
     *after = before ? xstrdup(before) : NULL;
 }
 
 static void
-hold_number(int64_t before, int64_t *after, const char *key, struct buffer *out)
+hold_number(int64_t before, int64_t *after, const char *key,
+            struct json_writer *w)
 {
-    list_if(out, before != *after, key);
+    list_if(w, before != *after, key);
     *after = before;
 }
 
 static void
 hold_endpoints(const struct config *before, struct config *after,
-               struct buffer *out)
+               struct json_writer *w)
 {
     size_t n = before->n_etcd_endpoints;
     bool same = n == after->n_etcd_endpoints;
@@ -148,7 +141,7 @@ hold_endpoints(const struct config *before, struct config *after,
             && text_equal(before->etcd_endpoints[i], after->etcd_endpoints[i]);
         free(after->etcd_endpoints[i]);
     }
-    list_if(out, !same, "etcd.endpoints");
+    list_if(w, !same, "etcd.endpoints");
 
     after->n_etcd_endpoints = n;
     after->etcd_endpoints =
@@ -160,25 +153,24 @@ hold_endpoints(const struct config *before, struct config *after,
 
 void
 reload_diff_hold_back(const struct config *before, struct config *after,
-                      struct buffer *out)
+                      struct json_writer *w)
 {
-    open_list(out, "needs_restart");
-    hold_text(before->state, &after->state, "daemon.state", out);
-    hold_text(before->advertise, &after->advertise, "daemon.advertise", out);
+    json_write_array(w, "needs_restart");
+    hold_text(before->state, &after->state, "daemon.state", w);
+    hold_text(before->advertise, &after->advertise, "daemon.advertise", w);
     if (before->n_etcd_endpoints && !before->advertise) {
         /* It is the address that the other daemons give clients. */
-        hold_text(before->listen, &after->listen, "daemon.listen", out);
+        hold_text(before->listen, &after->listen, "daemon.listen", w);
     }
-    hold_number(before->workers, &after->workers, "solver.workers", out);
+    hold_number(before->workers, &after->workers, "solver.workers", w);
     hold_number(before->limits.history, &after->limits.history,
-                "limits.history", out);
-    hold_endpoints(before, after, out);
-    hold_text(before->etcd_prefix, &after->etcd_prefix, "etcd.prefix", out);
-    hold_text(before->etcd_ca, &after->etcd_ca, "etcd.ca", out);
+                "limits.history", w);
+    hold_endpoints(before, after, w);
+    hold_text(before->etcd_prefix, &after->etcd_prefix, "etcd.prefix", w);
+    hold_text(before->etcd_ca, &after->etcd_ca, "etcd.ca", w);
     hold_text(before->etcd_certificate, &after->etcd_certificate,
-              "etcd.certificate", out);
-    hold_text(before->etcd_key, &after->etcd_key, "etcd.key", out);
-    hold_number(before->etcd_lease_s, &after->etcd_lease_s, "etcd.lease_s",
-                out);
-    buffer_puts(out, "]");
+              "etcd.certificate", w);
+    hold_text(before->etcd_key, &after->etcd_key, "etcd.key", w);
+    hold_number(before->etcd_lease_s, &after->etcd_lease_s, "etcd.lease_s", w);
+    json_write_end(w);
 }

@@ -20,14 +20,7 @@ decode_request(const struct service *service, const struct lightpath *lp,
                struct request *request)
 {
     json_t *params = stored_request_parse(&lp->data);
-
-    /* The algorithm is no constraint, and this is no time for a slow one. */
-    static const char *const dropped[] = {"algorithm", "seed", "ksp_k",
-                                          "ksp_order", "explain"};
-    for (size_t i = 0; i < ARRAY_SIZE(dropped); i++) {
-        json_object_del(params, dropped[i]);
-    }
-
+    request_drop_fields(params, FIELD_DROPPED_IN_RESTORATION);
     struct error *error = stored_request_decode(
         params, &lp->data, service->journal.ledger->topology.network,
         service_rules(service, true), request);
@@ -307,26 +300,27 @@ restoration_tally(struct restoration *r, uint32_t link)
     struct selection now = select_again(r, &r->concerned);
 
     for (size_t i = 0; i < now.n; i++) {
-        const struct lightpath *lp = now.items[i];
+        struct lightpath *lp = now.items[i];
         if (!lp->broken || link == NO_ID
             || crosses(lp, ledger->topology.network->graph, link)) {
-            buffer_comma(&r->names[lp->state]);
-            buffer_string(&r->names[lp->state], lp->data.name);
+            selection_add(&r->in_state[lp->state], lp);
         }
     }
     selection_clear(&now);
 }
 
 void
-restoration_report(const struct restoration *r, struct buffer *out)
+restoration_report(const struct restoration *r, struct json_writer *w)
 {
     static const char *const keys[] = {"restored", "degraded", "failed"};
 
     for (int state = 0; state < N_LIGHTPATH_STATES; state++) {
-        buffer_key(out, keys[state]);
-        buffer_puts(out, "[");
-        buffer_add(out, r->names[state].data, r->names[state].length);
-        buffer_puts(out, "]");
+        const struct selection *listed = &r->in_state[state];
+        json_write_array(w, keys[state]);
+        for (size_t i = 0; i < listed->n; i++) {
+            json_write_string(w, NULL, listed->items[i]->data.name);
+        }
+        json_write_end(w);
     }
 }
 
@@ -336,6 +330,6 @@ restoration_clear(struct restoration *r)
     selection_clear(&r->unfinished);
     selection_clear(&r->concerned);
     for (int state = 0; state < N_LIGHTPATH_STATES; state++) {
-        buffer_free(&r->names[state]);
+        selection_clear(&r->in_state[state]);
     }
 }

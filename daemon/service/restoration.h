@@ -4,6 +4,7 @@
 #define DAEMON_SERVICE_RESTORATION_H
 
 #include "daemon/service/service.h"
+#include "proto/json/writer.h"
 
 /* The most that one search, and all those of one plan, may take. */
 #define RESTORATION_STEP_MS 1000
@@ -41,7 +42,7 @@ struct restoration {
 
     /* Private. */
     struct selection concerned; /* Broken before or after; for their names. */
-    struct buffer names[N_LIGHTPATH_STATES];
+    struct selection in_state[N_LIGHTPATH_STATES];
     size_t next_step;
     unsigned spent; /* In units of STEP_INLINE_WORK. */
     int64_t spent_ns;
@@ -64,7 +65,7 @@ void restoration_apply_rest(struct restoration *, struct plan *plan);
 void restoration_tally(struct restoration *, uint32_t link);
 
 /* Adds the members "restored", "degraded" and "failed". */
-void restoration_report(const struct restoration *, struct buffer *);
+void restoration_report(const struct restoration *, struct json_writer *);
 void restoration_clear(struct restoration *);
 
 #endif

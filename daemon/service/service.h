@@ -1,4 +1,4 @@
-/* The service: the daemon's state, and what keeps it in step with the store.
+/* The service: the daemon's state, and the way to change it.
  *
  * It owns the store, the journal with its ledger, the event history and the
  * worker threads.  The sessions and the ports lie above it, so it reaches them
@@ -59,21 +59,13 @@ struct service {
     /* The owner sets this for the layers above; the service never uses it. */
     struct sessions *sessions;
 
-    /* Private. */
+    /* Only daemon/service/ uses the rest. */
+    void (*changed)(struct maintenance *); /* Called after each change. */
     struct service_hooks hooks;
     size_t max_history;
     bool ready, leads, file_considered;
     char *fault;
 };
-
-/* Opens the store.  Takes 'config', on failure too; 'network' is borrowed.
- * 'address' is where clients reach this daemon, unless 'config' advertises
- * another. */
-struct error *service_create(struct event_base *, const struct config_source *,
-                             struct config *config, struct network *network,
-                             const char *address, const struct service_hooks *,
-                             struct service **) MUST_CHECK;
-void service_destroy(struct service *);
 
 /* Returns NULL if a change may be made now, else the error for the client. */
 struct error *service_prepare_change(struct service *) MUST_CHECK;

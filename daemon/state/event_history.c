@@ -1,6 +1,7 @@
 #include "daemon/state/event_history.h"
 
 #include "daemon/state/replay.h"
+#include "proto/json/writer.h"
 
 void
 event_history_reset(struct event_history *h, uint64_t revision)
@@ -45,13 +46,22 @@ event_history_trim(struct event_history *h, size_t max_records)
 }
 
 static void
-open_event(uint64_t revision, const char *type, struct buffer *out)
+open_event(struct json_writer *w, uint64_t revision, const char *type)
 {
-    buffer_puts(out, "{\"jsonrpc\":\"2.0\",\"method\":\"event\","
-                     "\"params\":{\"revision\":");
-    buffer_integer(out, (int64_t) revision);
-    buffer_key(out, "type");
-    buffer_string(out, type);
+    json_write_object(w, NULL);
+    json_write_string(w, "jsonrpc", "2.0");
+    json_write_string(w, "method", "event");
+    json_write_object(w, "params");
+    json_write_integer(w, "revision", (int64_t) revision);
+    json_write_string(w, "type", type);
+}
+
+static void
+close_event(struct json_writer *w)
+{
+    json_write_end(w);
+    json_write_end(w);
+    buffer_puts(w->out, "\n");
 }
 
 void
@@ -60,35 +70,35 @@ event_history_format(const struct event_history *h, uint64_t after,
 {
     const struct record *record =
         h->records.items[h->n_dropped + (after - h->oldest)];
+    struct json_writer w = {.out = out};
 
-    open_event(record->revision, record->type, out);
+    open_event(&w, record->revision, record->type);
     if (record->by[0]) {
-        buffer_key(out, "by");
-        buffer_string(out, record->by);
+        json_write_string(&w, "by", record->by);
     }
 
     if (record->table == TABLE_LINK) {
-        buffer_key(out, "link");
-        buffer_string(out, record->key);
-        buffer_key(out, "state");
-        buffer_string(out, link_state_names[link_state_of(record->value)]);
+        json_write_string(&w, "link", record->key);
+        json_write_string(&w, "state",
+                          link_state_names[link_state_of(record->value)]);
     } else if (record->table == TABLE_LIGHTPATH) {
-        buffer_key(out, "name");
-        buffer_string(out, record->key);
+        json_write_string(&w, "name", record->key);
         if (record->value) {
-            buffer_key(out, "lightpath");
-            buffer_add(out, record->value, record->value_length);
+            json_write_raw(&w, "lightpath", record->value,
+                           record->value_length);
         }
     }
-    buffer_puts(out, "}}\n");
+    close_event(&w);
 }
 
 void
 event_history_format_dropped(uint64_t revision, struct buffer *out)
 {
-    open_event(revision, "dropped", out);
-    buffer_key(out, "message");
-    buffer_string(out, "the events after this revision are no longer kept: "
-                       "subscribe afresh and read the state again");
-    buffer_puts(out, "}}\n");
+    struct json_writer w = {.out = out};
+
+    open_event(&w, revision, "dropped");
+    json_write_string(&w, "message",
+                      "the events after this revision are no longer kept: "
+                      "subscribe afresh and read the state again");
+    close_event(&w);
 }

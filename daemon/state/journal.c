@@ -5,6 +5,7 @@
 
 #include "daemon/state/replay.h"
 #include "daemon/util/log.h"
+#include "proto/json/writer.h"
 #include "proto/util/xalloc.h"
 
 /* A record that is in effect and not durable, and how to undo it. */
@@ -18,10 +19,18 @@ struct journal_entry {
     struct ledger *ledger_before;
 };
 
+struct journal_log {
+    struct journal_entry *entries; /* Oldest first. */
+    size_t n, allocated;
+    size_t n_submitted; /* The rest are the open change. */
+    uint64_t floor;     /* The next revision is above this. */
+};
+
 void
 journal_init(struct journal *j, struct network *network)
 {
-    *j = (struct journal){.ledger = ledger_create(network, NULL)};
+    *j = (struct journal){.ledger = ledger_create(network, NULL),
+                          .log = xcalloc(1, sizeof(struct journal_log))};
 }
 
 static void
@@ -38,19 +47,20 @@ journal_clear(struct journal *j)
 {
     journal_failed(j);
     ledger_destroy(j->ledger);
-    free(j->entries);
+    free(j->log->entries);
+    free(j->log);
 }
 
 size_t
 journal_backlog(const struct journal *j)
 {
-    return j->n;
+    return j->log->n;
 }
 
 static struct record
 next_stamp(const struct journal *j, const char *type, const char *by)
 {
-    uint64_t last = j->revision > j->floor ? j->revision : j->floor;
+    uint64_t last = j->revision > j->log->floor ? j->revision : j->log->floor;
     return (struct record){.revision = last + 1, .type = type, .by = by};
 }
 
@@ -72,8 +82,9 @@ append(struct journal *j, struct journal_entry entry)
 {
     entry.revision_before = j->revision;
     j->revision = entry.record->revision;
-    j->entries = xgrow(j->entries, j->n, &j->allocated, sizeof entry);
-    j->entries[j->n++] = entry;
+    j->log->entries =
+        xgrow(j->log->entries, j->log->n, &j->log->allocated, sizeof entry);
+    j->log->entries[j->log->n++] = entry;
 }
 
 static void
@@ -166,7 +177,7 @@ journal_set_network(struct journal *j, struct network *network, const char *by)
 void
 journal_skip_to(struct journal *j, uint64_t revision)
 {
-    j->floor = revision;
+    j->log->floor = revision;
 }
 
 /* Notes what others must know of a change that will not be abandoned. */
@@ -176,8 +187,12 @@ take_note(struct journal *j, const struct journal_entry *entry)
     const struct lightpath *lp = entry->after;
     enum record_table table = entry->record->table;
 
-    j->epoch += table == TABLE_NETWORK;
-    j->link_changes += table == TABLE_LINK;
+    if (table == TABLE_NETWORK) {
+        j->epoch++;
+    }
+    if (table == TABLE_LINK) {
+        j->link_changes++;
+    }
     j->capacity_returned |= !lp || entry->before;
     if (lp && !entry->before) {
         ledger_admitted(j->ledger, lp);
@@ -187,22 +202,24 @@ take_note(struct journal *j, const struct journal_entry *entry)
 struct error *
 journal_submit(struct journal *j, struct store *store)
 {
-    struct error *error = j->n > j->n_submitted ? store_refusal(store) : NULL;
-    if (error || j->n == j->n_submitted) {
+    struct error *error =
+        j->log->n > j->log->n_submitted ? store_refusal(store) : NULL;
+    if (error || j->log->n == j->log->n_submitted) {
         journal_abandon(j);
         return error;
     }
 
     struct records change = {0};
-    for (; j->n_submitted < j->n; j->n_submitted++) {
-        const struct journal_entry *entry = &j->entries[j->n_submitted];
+    for (; j->log->n_submitted < j->log->n; j->log->n_submitted++) {
+        const struct journal_entry *entry =
+            &j->log->entries[j->log->n_submitted];
         take_note(j, entry);
         records_add(&change, record_ref(entry->record));
     }
     store_submit(store, &change);
     records_clear(&change);
-    j->skipped_to = j->floor ? j->floor : j->skipped_to;
-    j->floor = 0;
+    j->skipped_to = j->log->floor ? j->log->floor : j->skipped_to;
+    j->log->floor = 0;
     return NULL;
 }
 
@@ -229,16 +246,16 @@ undo(struct journal *j, struct journal_entry *entry)
 void
 journal_abandon(struct journal *j)
 {
-    while (j->n > j->n_submitted) {
-        undo(j, &j->entries[--j->n]);
+    while (j->log->n > j->log->n_submitted) {
+        undo(j, &j->log->entries[--j->log->n]);
     }
-    j->floor = 0;
+    j->log->floor = 0;
 }
 
 void
 journal_failed(struct journal *j)
 {
-    j->n_submitted = 0;
+    j->log->n_submitted = 0;
     j->skipped_to = 0;
     j->failures++;
     j->epoch++;
@@ -250,7 +267,7 @@ static void
 add_field(struct buffer *line, const char *key, const char *value)
 {
     buffer_puts(line, key);
-    buffer_string(line, value);
+    json_add_string(line, value);
 }
 
 /* Logs who did what.  Names are quoted, so none can pass for another field. */
@@ -294,17 +311,19 @@ journal_committed(struct journal *j, uint64_t revision, struct records *durable)
     struct buffer line = {0};
     size_t n = 0;
 
-    for (; n < j->n && j->entries[n].record->revision <= revision; n++) {
-        audit(&j->entries[n], &line);
-        records_add(durable, record_ref(j->entries[n].record));
-        entry_clear(&j->entries[n]);
+    for (; n < j->log->n && j->log->entries[n].record->revision <= revision;
+         n++) {
+        audit(&j->log->entries[n], &line);
+        records_add(durable, record_ref(j->log->entries[n].record));
+        entry_clear(&j->log->entries[n]);
     }
     buffer_free(&line);
 
     if (n) {
-        j->n -= n;
-        j->n_submitted -= n;
-        memmove(j->entries, j->entries + n, j->n * sizeof *j->entries);
+        j->log->n -= n;
+        j->log->n_submitted -= n;
+        memmove(j->log->entries, j->log->entries + n,
+                j->log->n * sizeof *j->log->entries);
     }
     j->durable = revision;
 }
@@ -312,7 +331,7 @@ journal_committed(struct journal *j, uint64_t revision, struct records *durable)
 struct error *
 journal_load(struct journal *j, const struct store_image *image)
 {
-    assert(!j->n);
+    assert(!j->log->n);
 
     struct ledger *ledger = NULL;
     if (image->revision) {
@@ -335,7 +354,7 @@ journal_load(struct journal *j, const struct store_image *image)
 struct error *
 journal_follow(struct journal *j, const struct records *records, bool own)
 {
-    assert(!j->n);
+    assert(!j->log->n);
 
     j->capacity_returned = true;
     for (size_t i = 0; i < records->n; i++) {
@@ -344,8 +363,12 @@ journal_follow(struct journal *j, const struct records *records, bool own)
         if (error) {
             return error;
         }
-        j->epoch += record->table == TABLE_NETWORK;
-        j->link_changes += record->table == TABLE_LINK;
+        if (record->table == TABLE_NETWORK) {
+            j->epoch++;
+        }
+        if (record->table == TABLE_LINK) {
+            j->link_changes++;
+        }
         j->revision = j->durable = record->revision;
         if (own) {
             struct buffer line = {0};

@@ -1,16 +1,25 @@
 /* The journal: the one place where the ledger changes.
  *
- * A change is a run of records.  Each takes effect in memory at once, with a
- * note of how to undo it, and the run is then submitted to the store or undone,
- * all in one turn of the loop.  The notes are kept until the store has
- * committed, so that a failure returns memory to the durable state. */
+ * A change is a run of records, and goes through these states:
+ *
+ *   open       Each record takes effect in memory at once, with a note of how
+ *              to undo it.  There is one open change at most, and it ends in
+ *              the turn of the event loop in which it began.
+ *   submitted  The store has it, after journal_submit().  Later changes build
+ *              on it, but no client is shown it.
+ *   durable    The store has committed it, and journal_committed() has dropped
+ *              the notes.
+ *   undone     Memory is as before it: after journal_abandon() for an open
+ *              change, or journal_failed() for all that were submitted.
+ *
+ * Event-loop thread only. */
 #ifndef DAEMON_STATE_JOURNAL_H
 #define DAEMON_STATE_JOURNAL_H
 
 #include "daemon/state/ledger.h"
 #include "daemon/store/store.h"
 
-struct journal_entry;
+struct journal_log;
 
 struct journal {
     struct ledger *ledger; /* Replaced when the network is. */
@@ -26,10 +35,7 @@ struct journal {
     uint64_t link_changes;  /* Rises when a link's state changes. */
     bool capacity_returned; /* Set here, and cleared by whoever acts on it. */
 
-    /* Private. */
-    struct journal_entry *entries; /* Those not durable, oldest first. */
-    size_t n, allocated, n_submitted;
-    uint64_t floor; /* The next revision is above this. */
+    struct journal_log *log; /* The records that are not yet durable. */
 };
 
 /* Starts empty on 'network', which is not yet recorded. */
@@ -41,9 +47,9 @@ size_t journal_backlog(const struct journal *);
 
 /* These add a record to the open change.  'by' is the client, or "". */
 
-/* Enters 'data' in place of any namesake, and returns its lightpath; or
+/* Enters a lightpath in place of any namesake, and returns it; or
  * NULL, changing nothing, if one of its colours is held by another.  A revision
- * of 0 in 'data' stands for that of the record. */
+ * of 0 in the data stands for that of the record. */
 struct lightpath *journal_put(struct journal *, const struct lightpath_data *,
                               const char *type, const char *by);
 void journal_delete(struct journal *, struct lightpath *, const char *type,

@@ -11,6 +11,13 @@ struct owner {
     size_t n_lightpaths;
 };
 
+struct ledger_index {
+    RB_HEAD(name_tree, lightpath) by_name;
+    RB_HEAD(expiry_tree, lightpath) by_expiry; /* Those that have a lease. */
+    RB_HEAD(owner_tree, owner) owners;
+    LIST_HEAD(, lightpath) waiting; /* To be restored. */
+};
+
 static int
 compare_names(const struct lightpath *a, const struct lightpath *b)
 {
@@ -50,6 +57,7 @@ ledger_create(struct network *network, struct record *record)
         .network_record = record ? record_ref(record) : NULL,
         .occupancy = xcheck(occupancy_create(graph)),
         .claims = xcalloc(graph->n_arcs, sizeof(struct claims)),
+        .index = xcalloc(1, sizeof(struct ledger_index)),
     };
     return ledger;
 }
@@ -60,10 +68,11 @@ ledger_destroy(struct ledger *ledger)
     if (!ledger) {
         return;
     }
-    for (struct lightpath *lp; (lp = RB_ROOT(&ledger->by_name));) {
+    for (struct lightpath *lp; (lp = RB_ROOT(&ledger->index->by_name));) {
         ledger_remove(ledger, lp);
         lightpath_unref(lp);
     }
+    free(ledger->index);
     free(ledger->claims);
     occupancy_destroy(ledger->occupancy);
     record_unref(ledger->network_record);
@@ -76,7 +85,7 @@ static struct owner *
 find_owner(const struct ledger *ledger, const char *name)
 {
     struct owner key = {.name = (char *) name};
-    return RB_FIND(owner_tree, (struct owner_tree *) &ledger->owners, &key);
+    return RB_FIND(owner_tree, &ledger->index->owners, &key);
 }
 
 static void
@@ -86,12 +95,12 @@ count_owned(struct ledger *ledger, const char *name, bool more)
     if (!owner) {
         owner = xcalloc(1, sizeof *owner);
         owner->name = xstrdup(name);
-        RB_INSERT(owner_tree, &ledger->owners, owner);
+        RB_INSERT(owner_tree, &ledger->index->owners, owner);
     }
     if (more) {
         owner->n_lightpaths++;
     } else if (!--owner->n_lightpaths) {
-        RB_REMOVE(owner_tree, &ledger->owners, owner);
+        RB_REMOVE(owner_tree, &ledger->index->owners, owner);
         free(owner->name);
         free(owner);
     }
@@ -137,13 +146,13 @@ ledger_add(struct ledger *ledger, struct lightpath *lp)
     }
 
     UNUSED const struct lightpath *namesake =
-        RB_INSERT(name_tree, &ledger->by_name, lightpath_ref(lp));
+        RB_INSERT(name_tree, &ledger->index->by_name, lightpath_ref(lp));
     assert(!namesake);
     if (lp->data.expires_ms) {
-        RB_INSERT(expiry_tree, &ledger->by_expiry, lp);
+        RB_INSERT(expiry_tree, &ledger->index->by_expiry, lp);
     }
     if (is_waiting(lp)) {
-        LIST_INSERT_HEAD(&ledger->waiting, lp, waiting);
+        LIST_INSERT_HEAD(&ledger->index->waiting, lp, waiting);
     }
     count_owned(ledger, lp->data.owner, true);
     ledger->n_lightpaths++;
@@ -164,9 +173,9 @@ void
 ledger_remove(struct ledger *ledger, struct lightpath *lp)
 {
     drop_claims(ledger, lp, lp->n_claims);
-    RB_REMOVE(name_tree, &ledger->by_name, lp);
+    RB_REMOVE(name_tree, &ledger->index->by_name, lp);
     if (lp->data.expires_ms) {
-        RB_REMOVE(expiry_tree, &ledger->by_expiry, lp);
+        RB_REMOVE(expiry_tree, &ledger->index->by_expiry, lp);
     }
     if (is_waiting(lp)) {
         LIST_REMOVE(lp, waiting);
@@ -188,7 +197,7 @@ ledger_find(const struct ledger *ledger, const char *name)
 {
     struct lightpath key;
     key.data.name = name;
-    return RB_FIND(name_tree, (struct name_tree *) &ledger->by_name, &key);
+    return RB_FIND(name_tree, &ledger->index->by_name, &key);
 }
 
 struct lightpath *
@@ -196,8 +205,7 @@ ledger_first(const struct ledger *ledger, const char *after)
 {
     struct lightpath key;
     key.data.name = after ? after : "";
-    struct lightpath *lp =
-        RB_NFIND(name_tree, (struct name_tree *) &ledger->by_name, &key);
+    struct lightpath *lp = RB_NFIND(name_tree, &ledger->index->by_name, &key);
     return lp && after && !compare_names(lp, &key) ? ledger_next(lp) : lp;
 }
 
@@ -210,13 +218,13 @@ ledger_next(const struct lightpath *lp)
 struct lightpath *
 ledger_first_lease(const struct ledger *ledger)
 {
-    return RB_MIN(expiry_tree, (struct expiry_tree *) &ledger->by_expiry);
+    return RB_MIN(expiry_tree, &ledger->index->by_expiry);
 }
 
 bool
 ledger_has_waiting(const struct ledger *ledger)
 {
-    return !LIST_EMPTY(&ledger->waiting);
+    return !LIST_EMPTY(&ledger->index->waiting);
 }
 
 void
@@ -267,7 +275,7 @@ ledger_select(const struct ledger *ledger, uint32_t link, bool waiting)
         select_on_arc(ledger, graph->reverse[graph->forward[link]], &all);
     }
     if (waiting) {
-        LIST_FOREACH (lp, &ledger->waiting, waiting) {
+        LIST_FOREACH (lp, &ledger->index->waiting, waiting) {
             selection_add(&all, lp);
         }
     }

@@ -1,14 +1,14 @@
 /* The ledger: which lightpath holds which colour on which arc of one network.
  *
- * A claim covers all of a lightpath's paths or none.  Another network means
- * another ledger, built from the same records.  Only the journal changes a
- * ledger.  Event-loop thread only. */
+ * It holds all of a lightpath's paths or none.  Another network means another
+ * ledger, built from the same records.  Anybody may read the members below, but
+ * only the journal changes a ledger.  Event-loop thread only. */
 #ifndef DAEMON_STATE_LEDGER_H
 #define DAEMON_STATE_LEDGER_H
 
 #include "daemon/state/lightpath.h"
 
-struct owner;
+struct ledger_index;
 
 LIST_HEAD(claims, claim);
 
@@ -23,11 +23,7 @@ struct ledger {
     size_t n_lightpaths;
     size_t n_in_state[N_LIGHTPATH_STATES];
 
-    /* Private. */
-    RB_HEAD(name_tree, lightpath) by_name;
-    RB_HEAD(expiry_tree, lightpath) by_expiry;
-    RB_HEAD(owner_tree, owner) owners;
-    LIST_HEAD(, lightpath) waiting;
+    struct ledger_index *index; /* Finds lightpaths by name, lease and so on. */
 };
 
 /* Takes new references to both; 'record' may be NULL. */

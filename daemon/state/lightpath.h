@@ -1,9 +1,9 @@
-/* A lightpath: a data, bound to the arcs of one network.
+/* A lightpath: a reservation, bound to the arcs of one network.
  *
  * Its record holds it as the JSON that replies, events and the store all use,
- * so it is written once.  A lightpath never changes: a change makes a new one.
- * References are counted on the event loop only; a worker may read one that its
- * plan holds. */
+ * so that is written once.  A lightpath never changes: a change makes a new
+ * one.  References are counted on the event loop only; a worker may read a
+ * lightpath that its plan holds. */
 #ifndef DAEMON_STATE_LIGHTPATH_H
 #define DAEMON_STATE_LIGHTPATH_H
 
@@ -16,12 +16,11 @@
 #include "solver/occupancy.h"
 #include "solver/problem.h"
 
-/* All that a lightpath says of itself. */
+/* What a lightpath's record says, in the ids of one network. */
 struct lightpath_data {
     const char *name, *owner, *source, *target;
-    const char *request; /* JSON, as the client sent it. */
-    const char
-        *resolved; /* JSON, or NULL; see daemon/state/stored_request.h. */
+    const char *request;  /* JSON, as the client sent it. */
+    const char *resolved; /* JSON, or NULL; see stored_request.h. */
     const char *algorithm;
     uint64_t revision;
     int64_t cost, lower_bound; /* As of the solve that placed it. */
@@ -49,14 +48,15 @@ struct lightpath {
     struct record *record;
     unsigned refs;
 
-    /* As the record says, which lags the topology only within a change. */
+    /* The state in the stored record.  It can disagree with the live link
+     * states only while a journal change is open. */
     enum lightpath_state state;
     unsigned broken; /* A bit for each path. */
 
     struct claim *claims;
     size_t n_claims;
 
-    /* The ledger's. */
+    /* Its places in the ledger's index. */
     RB_ENTRY(lightpath) by_name, by_expiry;
     LIST_ENTRY(lightpath) waiting;
 };
@@ -67,7 +67,7 @@ struct topology_state {
     uint8_t *link_states; /* enum link_state, by link. */
 };
 
-/* Returns a lightpath with a copy of 'data', and a record with the revision,
+/* Returns a lightpath with a copy of the data, and a record with the revision,
  * type and author of 'stamp'. */
 struct lightpath *lightpath_create(const struct lightpath_data *,
                                    const struct topology_state *,

@@ -15,8 +15,14 @@ lightpath_data_state(const struct lightpath_data *b, unsigned broken)
     if (!broken) {
         return LIGHTPATH_UP;
     }
-    return broken + 1 == 1U << b->n_paths ? LIGHTPATH_FAILED
-                                          : LIGHTPATH_DEGRADED;
+    unsigned all = (1U << b->n_paths) - 1;
+    return broken == all ? LIGHTPATH_FAILED : LIGHTPATH_DEGRADED;
+}
+
+static void
+write_text(struct json_writer *w, const char *key, const char *text)
+{
+    json_write_raw(w, key, text, strlen(text));
 }
 
 void
@@ -24,42 +30,41 @@ lightpath_json_format(const struct lightpath_data *b,
                       const struct network *network, unsigned broken,
                       struct buffer *out)
 {
-    buffer_puts(out, "{\"name\":");
-    buffer_string(out, b->name);
-    buffer_puts(out, ",\"owner\":");
-    buffer_string(out, b->owner);
-    buffer_puts(out, ",\"state\":");
-    buffer_string(out, lightpath_state_names[lightpath_data_state(b, broken)]);
-    buffer_puts(out, ",\"source\":");
-    buffer_string(out, b->source);
-    buffer_puts(out, ",\"target\":");
-    buffer_string(out, b->target);
-    answer_format_cost(b->cost, b->optimal, b->lower_bound, b->algorithm, out);
-    buffer_puts(out, ",\"revision\":");
-    buffer_integer(out, (int64_t) b->revision);
+    struct json_writer w = {.out = out};
+
+    json_write_object(&w, NULL);
+    json_write_string(&w, "name", b->name);
+    json_write_string(&w, "owner", b->owner);
+    json_write_string(&w, "state",
+                      lightpath_state_names[lightpath_data_state(b, broken)]);
+    json_write_string(&w, "source", b->source);
+    json_write_string(&w, "target", b->target);
+    answer_write_cost(&w, b->cost, b->optimal, b->lower_bound, b->algorithm);
+    json_write_integer(&w, "revision", (int64_t) b->revision);
     if (b->expires_ms) {
-        buffer_puts(out, ",\"expires_ms\":");
-        buffer_integer(out, b->expires_ms);
+        json_write_integer(&w, "expires_ms", b->expires_ms);
     }
 
-    buffer_puts(out, ",\"paths\":[");
+    json_write_array(&w, "paths");
     for (unsigned i = 0; i < b->n_paths; i++) {
-        buffer_comma(out);
         if (b->orphaned_paths[i]) {
-            buffer_puts(out, b->orphaned_paths[i]);
+            write_text(&w, NULL, b->orphaned_paths[i]);
             continue;
         }
-        buffer_puts(out, "{");
-        answer_format_path(network, &b->paths[i], out);
-        buffer_puts(out, broken >> i & 1 ? ",\"broken\":true}" : "}");
+        json_write_object(&w, NULL);
+        answer_write_path(&w, network, &b->paths[i]);
+        if (broken & (1U << i)) {
+            json_write_boolean(&w, "broken", true);
+        }
+        json_write_end(&w);
     }
-    buffer_puts(out, "],\"request\":");
-    buffer_puts(out, b->request);
+    json_write_end(&w);
+
+    write_text(&w, "request", b->request);
     if (b->resolved) {
-        buffer_puts(out, ",\"resolved\":");
-        buffer_puts(out, b->resolved);
+        write_text(&w, "resolved", b->resolved);
     }
-    buffer_puts(out, "}");
+    json_write_end(&w);
 }
 
 uint32_t
@@ -144,7 +149,7 @@ parse_path(json_t *json, const struct network *network, unsigned which,
 
     if (parsed->n_missing > missing_before) {
         json_object_set_new(json, "broken", json_true());
-        buffer_json(&parsed->orphaned_paths[which], json);
+        json_add_tree(&parsed->orphaned_paths[which], json);
         b->orphaned_paths[which] = parsed->orphaned_paths[which].data;
     }
     return true;
@@ -176,13 +181,13 @@ lightpath_json_parse(const char *text, size_t length,
         return error_new(REASON_INVALID_PARAMS, "%s", why.text);
     }
 
-    buffer_json(&parsed->request, request);
+    json_add_tree(&parsed->request, request);
     b->request = parsed->request.data;
 
     /* A row may lack this.  It then gets it from the network stored with it. */
     const json_t *resolved = json_object_get(parsed->json, "resolved");
     if (json_is_object(resolved)) {
-        buffer_json(&parsed->resolved, resolved);
+        json_add_tree(&parsed->resolved, resolved);
     } else {
         stored_request_resolve(request, network, &parsed->resolved);
     }
@@ -195,6 +200,7 @@ lightpath_json_parse(const char *text, size_t length,
     b->optimal = optimal;
     b->restore = json_is_true(json_object_get(request, "restore"));
     b->bidirectional = json_is_true(json_object_get(request, "bidirectional"));
+
     b->contiguous = json_is_true(json_object_get(request, "contiguous"));
 
     size_t n = json_array_size(paths);

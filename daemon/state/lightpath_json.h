@@ -1,11 +1,11 @@
-/* A data as JSON: what clients see and what is stored.  It names its links
+/* A lightpath as JSON: what clients see and what is stored.  It names its links
  * and nodes, so it outlives any one network. */
 #ifndef DAEMON_STATE_LIGHTPATH_JSON_H
 #define DAEMON_STATE_LIGHTPATH_JSON_H
 
 #include "daemon/state/lightpath.h"
 
-/* Returns the state of a data with these 'broken' paths. */
+/* Returns the state of a lightpath with these 'broken' paths. */
 enum lightpath_state lightpath_data_state(const struct lightpath_data *,
                                           unsigned broken);
 
@@ -18,7 +18,7 @@ void lightpath_json_format(const struct lightpath_data *,
 uint32_t lightpath_json_find_arc(const struct network *, uint32_t link,
                                  const char *from, const char *to);
 
-/* A data, and what it points into. */
+/* A lightpath's data, and what it points into. */
 struct parsed_lightpath {
     struct lightpath_data data;
     unsigned broken;

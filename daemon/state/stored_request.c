@@ -2,10 +2,11 @@
 
 #include <stdio.h>
 
+#include "proto/json/writer.h"
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"
 
-typedef uint32_t resolver(const struct network *, const char *);
+#define FIELD_NAMES (FIELD_NAMES_NODES | FIELD_NAMES_LINKS)
 
 static json_t *
 load(const char *text)
@@ -28,7 +29,8 @@ stored_request_equal(const struct lightpath_data *a,
            && text_equal(a->resolved, b->resolved);
 }
 
-/* JSON has one kind of number, and buffer_json() keeps 15 digits of a real. */
+/* JSON has one kind of number, and json_add_tree() keeps 15 digits of a real.
+ */
 static bool
 same_number(const json_t *a, const json_t *b)
 {
@@ -70,15 +72,13 @@ same_value(json_t *a, json_t *b)
 
 bool
 stored_request_match(const struct lightpath_data *b, json_t *params,
-                     const char *const *ignored)
+                     unsigned ignored_flags)
 {
     json_t *stored = stored_request_parse(b);
     json_t *sent = xcheck(json_copy(params));
 
-    for (; *ignored; ignored++) {
-        json_object_del(stored, *ignored);
-        json_object_del(sent, *ignored);
-    }
+    request_drop_fields(stored, ignored_flags);
+    request_drop_fields(sent, ignored_flags);
     bool same = same_value(stored, sent);
     json_decref(sent);
     json_decref(stored);
@@ -125,79 +125,81 @@ stored_request_decode(json_t *params, const struct lightpath_data *old,
     return error;
 }
 
-/* Adds the list 'key' of 'object', if it has one, to the object in 'out'.  A
- * name stays as it is if 'resolve' is NULL or does not know it. */
+/* Writes 'list', unless it is NULL, under 'key'.  'kind' is FIELD_NAMES_NODES
+ * or FIELD_NAMES_LINKS to write the network's own name for each item that it
+ * knows, or 0 to copy the items. */
 static void
-add_list(const json_t *object, const char *key, resolver *resolve,
-         const struct network *network, struct buffer *out)
+write_names(struct json_writer *w, const char *key, const json_t *list,
+            unsigned kind, const struct network *network)
 {
-    const json_t *list = json_object_get(object, key);
     if (!list) {
         return;
     }
 
-    buffer_key(out, key);
-    buffer_puts(out, "[");
+    json_write_array(w, key);
     for (size_t i = 0; i < json_array_size(list); i++) {
         const char *name = json_string_value(json_array_get(list, i));
-        uint32_t id = name && resolve ? resolve(network, name) : NO_ID;
-        if (id != NO_ID) {
-            name = resolve == network_resolve_node ? network->nodes[id].name
-                                                   : network->links[id].name;
+        if (name && kind == FIELD_NAMES_NODES) {
+            uint32_t node = network_resolve_node(network, name);
+            name = node == NO_ID ? name : network->nodes[node].name;
+        } else if (name && kind == FIELD_NAMES_LINKS) {
+            uint32_t link = network_resolve_link(network, name);
+            name = link == NO_ID ? name : network->links[link].name;
         }
-        buffer_comma(out);
-        buffer_string(out, name);
+        json_write_string(w, NULL, name);
     }
-    buffer_puts(out, "]");
+    json_write_end(w);
 }
 
 static void
-add_field(const char *key, const json_t *params, const struct network *network,
-          struct buffer *out)
+write_field(struct json_writer *w, const struct request_field *field,
+            const json_t *value, const struct network *network)
 {
-    if (strcmp(key, "avoid") != 0) {
-        add_list(params, key,
-                 strcmp(key, "via") ? network_resolve_link
-                                    : network_resolve_node,
-                 network, out);
+    if (field->type != FIELD_AVOID) {
+        write_names(w, field->name, value, field->flags & FIELD_NAMES, network);
         return;
     }
 
-    const json_t *avoid = json_object_get(params, key);
-    buffer_key(out, key);
-    buffer_puts(out, "{");
-    add_list(avoid, "nodes", network_resolve_node, network, out);
-    add_list(avoid, "links", network_resolve_link, network, out);
-    add_list(avoid, "srlgs", NULL, network, out);
-    buffer_puts(out, "}");
+    json_write_object(w, field->name);
+    write_names(w, "nodes", json_object_get(value, "nodes"), FIELD_NAMES_NODES,
+                network);
+    write_names(w, "links", json_object_get(value, "links"), FIELD_NAMES_LINKS,
+                network);
+    write_names(w, "srlgs", json_object_get(value, "srlgs"), 0, network);
+    json_write_end(w);
 }
 
-/* As stored_request_resolve(), but fields in 'inherited', or NULL, come from
- * there. */
+/* As stored_request_resolve(), but fields in 'inherited', which may be NULL,
+ * are copied from there. */
 static void
 resolve_fields(json_t *params, const json_t *inherited,
                const struct network *network, struct buffer *out)
 {
-    static const char *const keys[] = {"avoid", "via", "route"};
-    bool any = false;
+    struct json_writer w = {.out = out};
+    bool opened = false;
 
-    for (size_t i = 0; i < ARRAY_SIZE(keys); i++) {
-        if (!json_object_get(params, keys[i])) {
+    for (size_t i = 0; i < n_request_fields; i++) {
+        const struct request_field *field = &request_fields[i];
+        const json_t *value = field->flags & FIELD_NAMES
+                                  ? json_object_get(params, field->name)
+                                  : NULL;
+        if (!value) {
             continue;
         }
-        buffer_puts(out, any ? "" : "{");
-        any = true;
+        if (!opened) {
+            json_write_object(&w, NULL);
+            opened = true;
+        }
 
-        const json_t *meant = json_object_get(inherited, keys[i]);
+        const json_t *meant = json_object_get(inherited, field->name);
         if (meant) {
-            buffer_key(out, keys[i]);
-            buffer_json(out, meant);
+            json_write_tree(&w, field->name, meant);
         } else {
-            add_field(keys[i], params, network, out);
+            write_field(&w, field, value, network);
         }
     }
-    if (any) {
-        buffer_puts(out, "}");
+    if (opened) {
+        json_write_end(&w);
     }
 }
 
@@ -224,7 +226,7 @@ stored_request_make(struct stored_request *stored, json_t *params,
 {
     json_t *inherited = old ? inherit(params, old) : NULL;
 
-    buffer_json(&stored->request, params);
+    json_add_tree(&stored->request, params);
     resolve_fields(params, inherited, network, &stored->resolved);
     json_decref(inherited);
 

@@ -1,10 +1,10 @@
-/* A lightpath's terms: its request, and what the names in that meant.
+/* The request that a lightpath stores, and what the names in it meant.
  *
- * The request is kept as the client sent it, so that a retry is known whatever
- * has become of the network.  But its names may be aliases or loose spellings,
- * which a reload can give to something else.  So a data also keeps the
- * network's own names for the ends and the lists, and whoever solves the
- * request again goes by those.  A field keeps its meaning until it is given
+ * The request is kept as the client sent it, so that a retry is recognised
+ * whatever has become of the network.  But its names may be aliases or loose
+ * spellings, which a reload can give to something else.  So a lightpath also
+ * keeps the network's own names for its ends and its lists, and whoever solves
+ * the request again goes by those.  A field keeps its meaning until it is given
  * another value. */
 #ifndef DAEMON_STATE_STORED_REQUEST_H
 #define DAEMON_STATE_STORED_REQUEST_H
@@ -21,15 +21,15 @@ struct stored_request {
     struct buffer resolved; /* Empty if the request lists no node or link. */
 };
 
-/* Sets the terms of 'params', a request that has been decoded.  'old', which
- * may be NULL, is the data that it changes.  The error is too_large.  The
- * caller clears 'terms', on failure too. */
+/* Fills in the texts for 'params', a request that has been decoded.  'old',
+ * which may be NULL, is the lightpath that it changes.  The error is too_large.
+ * The caller clears the texts, on failure too. */
 struct error *stored_request_make(struct stored_request *, json_t *params,
                                   const struct lightpath_data *old,
                                   const struct network *) MUST_CHECK;
 void stored_request_clear(struct stored_request *);
 
-/* Sets the terms in 'data', which borrows them. */
+/* Points a lightpath's data at the texts, which it borrows. */
 void stored_request_attach(const struct stored_request *,
                            struct lightpath_data *);
 
@@ -46,16 +46,16 @@ struct error *stored_request_decode(json_t *params,
                                     struct request_rules, struct request *)
     MUST_CHECK;
 
-/* Returns the request of 'data', for the caller to change and release. */
+/* Returns the lightpath's request, for the caller to change and release. */
 json_t *stored_request_parse(const struct lightpath_data *);
 
-/* Whether two bookings have the same request, with the same meaning. */
+/* Whether two lightpaths have the same request, with the same meaning. */
 bool stored_request_equal(const struct lightpath_data *,
                           const struct lightpath_data *);
 
-/* Whether the request of 'data' equals 'params' but for the fields in
- * 'ignored', which a NULL ends. */
+/* Whether the lightpath's request equals 'params', leaving out the fields that
+ * have any of 'ignored_flags' (enum field_flag). */
 bool stored_request_match(const struct lightpath_data *, json_t *params,
-                          const char *const *ignored);
+                          unsigned ignored_flags);
 
 #endif

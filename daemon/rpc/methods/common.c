@@ -50,14 +50,15 @@ find_link(const struct call *call, uint32_t *link)
 void
 reply_lightpath(struct call *call, const struct lightpath *lp)
 {
-    buffer_add(&call->reply, lp->record->value, lp->record->value_length);
+    json_write_raw(&call->result, NULL, lp->record->value,
+                   lp->record->value_length);
 }
 
 void
 reply_revision(struct call *call)
 {
-    buffer_key(&call->reply, "revision");
-    buffer_integer(&call->reply, (int64_t) call->service->journal.revision);
+    json_write_integer(&call->result, "revision",
+                       (int64_t) call->service->journal.revision);
 }
 
 struct error *
@@ -113,9 +114,8 @@ page_open(struct call *call, const char *member, struct page *page)
     const json_t *after = call_param(call, "after");
 
     *page = (struct page){.room = PAGE_DEFAULT_ITEMS};
-    buffer_puts(&call->reply, "{");
-    buffer_key(&call->reply, member);
-    buffer_puts(&call->reply, "[");
+    json_write_object(&call->result, NULL);
+    json_write_array(&call->result, member);
 
     struct error *error =
         json_is_null(after) ? NULL : param_string("after", after, &page->after);
@@ -132,7 +132,6 @@ page_admit(struct call *call, struct page *page, const char *name)
     if (!page->full) {
         page->room--;
         page->last = name;
-        buffer_comma(&call->reply);
     }
     return !page->full;
 }
@@ -140,8 +139,8 @@ page_admit(struct call *call, struct page *page, const char *name)
 void
 page_close(struct call *call, const struct page *page)
 {
-    buffer_puts(&call->reply, "],\"next\":");
-    buffer_string(&call->reply, page->full ? page->last : NULL);
+    json_write_end(&call->result);
+    json_write_string(&call->result, "next", page->full ? page->last : NULL);
     reply_revision(call);
-    buffer_puts(&call->reply, "}");
+    json_write_end(&call->result);
 }

@@ -19,7 +19,7 @@ void reply_lightpath(struct call *, const struct lightpath *);
 /* Adds the member "revision" to the reply. */
 void reply_revision(struct call *);
 
-/* Replaces a lightpath by 'data' and replies with it. */
+/* Replaces a lightpath by one with 'data', and replies with it. */
 struct error *replace_lightpath(struct call *,
                                 const struct lightpath_data *data,
                                 const char *type) MUST_CHECK;
@@ -27,7 +27,8 @@ struct error *replace_lightpath(struct call *,
 /* Returns when a lease that starts now ends; 0 if 'ttl_ms' is. */
 int64_t lease_end(int64_t ttl_ms);
 
-/* Finds the rivals of a plan's last step; one that is missing is an error. */
+/* Looks up the diverse_from of a plan's last step; one that is missing is an
+ * error. */
 struct error *require_diversity_refs(const struct call *, struct plan *)
     MUST_CHECK;
 

@@ -8,28 +8,29 @@ finish_compute(struct call *call, struct plan *plan)
     const struct network *network = plan->network;
     const struct request *request = &plan->steps[0].request;
     const struct answer *answer = &plan->steps[0].answer;
-    struct buffer *out = &call->reply;
+    struct json_writer *w = &call->result;
 
     struct error *error = call_verdict(call, plan, &plan->steps[0]);
     if (error) {
         return error;
     }
 
-    buffer_puts(out, "{\"source\":");
-    buffer_string(out, network->nodes[request->problem.source].name);
-    buffer_key(out, "target");
-    buffer_string(out, network->nodes[request->problem.target].name);
-    answer_format_cost(answer->cost, answer->proved, answer->lower_bound,
-                       request->algorithm->name, out);
-    buffer_key(out, "revision");
-    buffer_integer(out, (int64_t) plan->revision);
-    buffer_puts(out, ",\"paths\":[");
+    json_write_object(w, NULL);
+    json_write_string(w, "source",
+                      network->nodes[request->problem.source].name);
+    json_write_string(w, "target",
+                      network->nodes[request->problem.target].name);
+    answer_write_cost(w, answer->cost, answer->proved, answer->lower_bound,
+                      request->algorithm->name);
+    json_write_integer(w, "revision", (int64_t) plan->revision);
+    json_write_array(w, "paths");
     for (unsigned i = 0; i < answer->n_paths; i++) {
-        buffer_puts(out, i ? ",{" : "{");
-        answer_format_path(network, &answer->paths[i], out);
-        buffer_puts(out, "}");
+        json_write_object(w, NULL);
+        answer_write_path(w, network, &answer->paths[i]);
+        json_write_end(w);
     }
-    buffer_puts(out, "]}");
+    json_write_end(w);
+    json_write_end(w);
     return NULL;
 }
 

@@ -16,9 +16,13 @@ handle_network_get(struct call *call)
     const struct record *record = ledger->network_record;
 
     if (record) {
-        buffer_add(&call->reply, record->value, record->value_length);
+        json_write_raw(&call->result, NULL, record->value,
+                       record->value_length);
     } else {
-        network_format(ledger->topology.network, false, &call->reply);
+        struct buffer text = {0};
+        network_format(ledger->topology.network, false, &text);
+        json_write_raw(&call->result, NULL, text.data, text.length);
+        buffer_free(&text);
     }
     return NULL;
 }
@@ -57,9 +61,9 @@ handle_subscribe(struct call *call)
 
     call->subscribes = true;
     call->subscribe_after = (uint64_t) after;
-    buffer_puts(&call->reply, "{");
+    json_write_object(&call->result, NULL);
     reply_revision(call);
-    buffer_puts(&call->reply, "}");
+    json_write_end(&call->result);
     return NULL;
 }
 
@@ -78,51 +82,49 @@ utilisation(const struct occupancy *o)
 }
 
 static void
-add_count(struct buffer *out, const char *key, size_t n)
+add_count(struct json_writer *w, const char *key, size_t n)
 {
-    buffer_key(out, key);
-    buffer_integer(out, (int64_t) n);
+    json_write_integer(w, key, (int64_t) n);
 }
 
 struct error *
 handle_status(struct call *call)
 {
     const struct service *service = call->service;
-    struct buffer *out = &call->reply;
+    struct json_writer *w = &call->result;
     struct overview view;
 
     service_overview(service, &view);
-    buffer_puts(out, "{\"version\":\"" PACKAGE_VERSION "\",\"role\":");
-    buffer_string(out, view.leads ? "leader" : "standby");
+    json_write_object(w, NULL);
+    json_write_string(w, "version", PACKAGE_VERSION);
+    json_write_string(w, "role", view.leads ? "leader" : "standby");
     reply_revision(call);
-    add_count(out, "nodes", view.network->graph->n_nodes);
-    add_count(out, "links", view.network->graph->n_links);
-    add_count(out, "colours", view.network->graph->n_colours);
-    add_count(out, "lightpaths", call_ledger(call)->n_lightpaths);
-    buffer_key(out, "utilisation");
-    buffer_fixed(out, utilisation(view.occupancy), 6);
+    add_count(w, "nodes", view.network->graph->n_nodes);
+    add_count(w, "links", view.network->graph->n_links);
+    add_count(w, "colours", view.network->graph->n_colours);
+    add_count(w, "lightpaths", call_ledger(call)->n_lightpaths);
+    json_write_fixed(w, "utilisation", utilisation(view.occupancy), 6);
 
-    buffer_puts(out, ",\"states\":{");
+    json_write_object(w, "states");
     for (int state = 0; state < N_LIGHTPATH_STATES; state++) {
-        add_count(out, lightpath_state_names[state], view.lightpaths[state]);
+        add_count(w, lightpath_state_names[state], view.lightpaths[state]);
     }
-    buffer_puts(out, "},\"store\":");
-    buffer_string(out, view.store);
-    buffer_key(out, "leader");
-    buffer_string(out, view.leader);
-    buffer_key(out, "uptime_s");
-    buffer_integer(out, (clock_monotonic_ms() - service->started_ms) / 1000);
+    json_write_end(w);
+    json_write_string(w, "store", view.store);
+    json_write_string(w, "leader", view.leader);
+    json_write_integer(w, "uptime_s",
+                       (clock_monotonic_ms() - service->started_ms) / 1000);
 
     const char *warnings[] = {view.fault, service->network_warning,
                               view.network->warning};
-    buffer_puts(out, ",\"warnings\":[");
+    json_write_array(w, "warnings");
     for (size_t i = 0; i < ARRAY_SIZE(warnings); i++) {
         if (warnings[i]) {
-            buffer_comma(out);
-            buffer_string(out, warnings[i]);
+            json_write_string(w, NULL, warnings[i]);
         }
     }
-    buffer_puts(out, "]}");
+    json_write_end(w);
+    json_write_end(w);
     return NULL;
 }
 
@@ -135,7 +137,7 @@ handle_reload(struct call *call)
     error = error ? error
                   : param_boolean("force", call_param(call, "force"),
                                   &options.force);
-    return error ? error : reload(call->service, &options, &call->reply);
+    return error ? error : reload(call->service, &options, &call->result);
 }
 
 struct error *
@@ -164,19 +166,19 @@ handle_backup(struct call *call)
     }
     char next = text->data[end];
     text->data[end] = '\0';
-    buffer_puts(&call->reply, "{\"data\":");
-    buffer_string(&call->reply, text->data + offset);
+    json_write_object(&call->result, NULL);
+    json_write_string(&call->result, "data", text->data + offset);
     text->data[end] = next;
 
     if (next) {
-        add_count(&call->reply, "next", end);
+        add_count(&call->result, "next", end);
     } else {
-        buffer_puts(&call->reply, ",\"next\":null");
+        json_write_null(&call->result, "next");
         buffer_free(text);
     }
     call->as_of = caller->backup_revision;
-    add_count(&call->reply, "revision", caller->backup_revision);
-    buffer_puts(&call->reply, "}");
+    add_count(&call->result, "revision", caller->backup_revision);
+    json_write_end(&call->result);
     return NULL;
 }
 
@@ -211,14 +213,14 @@ handle_restore(struct call *call)
 
     text->length = (size_t) offset;
     buffer_puts(text, data);
-    buffer_puts(&call->reply, "{");
-    add_count(&call->reply, "received", text->length);
+    json_write_object(&call->result, NULL);
+    add_count(&call->result, "received", text->length);
     if (last) {
         error = backup_restore(call->service, text, call->caller->name);
         buffer_free(text);
-        add_count(&call->reply, "lightpaths", call_ledger(call)->n_lightpaths);
+        add_count(&call->result, "lightpaths", call_ledger(call)->n_lightpaths);
         reply_revision(call);
     }
-    buffer_puts(&call->reply, "}");
+    json_write_end(&call->result);
     return error;
 }

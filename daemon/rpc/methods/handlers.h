@@ -4,18 +4,6 @@
 
 #include "daemon/rpc/call.h"
 
-typedef struct error *method_handler(struct call *);
-
-struct handler {
-    method_handler *run;
-
-    /* The params that it takes, up to a NULL; NULL if it checks them itself. */
-    const char *const *fields;
-
-    bool takes_colours; /* It waits at the guard. */
-    bool anywhere; /* It asks the store itself, so it may run on a standby. */
-};
-
 extern const struct handler handlers[N_METHODS];
 
 method_handler handle_compute, handle_reserve, handle_reserve_all;

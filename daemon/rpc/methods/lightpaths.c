@@ -15,9 +15,9 @@ handle_release(struct call *call)
         journal_delete(&call->service->journal, lp, "lightpath.released",
                        call->caller->name);
     }
-    buffer_puts(&call->reply, "{\"released\":");
-    buffer_boolean(&call->reply, lp);
-    buffer_puts(&call->reply, "}");
+    json_write_object(&call->result, NULL);
+    json_write_boolean(&call->result, "released", lp != NULL);
+    json_write_end(&call->result);
     return service_end_change(call->service, NULL);
 }
 

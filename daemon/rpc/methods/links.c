@@ -13,32 +13,29 @@
 #include "proto/util/xalloc.h"
 
 static void
-format_ends(const struct network *network, uint32_t arc, struct buffer *out)
+format_ends(const struct network *network, uint32_t arc, struct json_writer *w)
 {
-    buffer_key(out, "from");
-    buffer_string(out, network->nodes[network->graph->tail[arc]].name);
-    buffer_key(out, "to");
-    buffer_string(out, network->nodes[network->graph->head[arc]].name);
+    json_write_string(w, "from",
+                      network->nodes[network->graph->tail[arc]].name);
+    json_write_string(w, "to", network->nodes[network->graph->head[arc]].name);
 }
 
 static void
-format_arc(const struct ledger *ledger, uint32_t arc, struct buffer *out)
+format_arc(const struct ledger *ledger, uint32_t arc, struct json_writer *w)
 {
     const struct graph *graph = ledger->topology.network->graph;
     const uint64_t *held = occupancy_held(ledger->occupancy, arc);
     const char *holders[COLOURS_MAX];
     const struct claim *claim;
 
-    buffer_comma(out);
-    buffer_puts(out, "{");
-    format_ends(ledger->topology.network, arc, out);
+    json_write_object(w, NULL);
+    format_ends(ledger->topology.network, arc, w);
 
     /* Whatever the link's state: that is shown beside them. */
-    buffer_puts(out, ",\"free\":[");
+    json_write_array(w, "free");
     COLOURS_FOR_EACH (colour, graph_usable(graph, arc), graph->n_words) {
         if (!colours_has(held, (size_t) colour)) {
-            buffer_comma(out);
-            buffer_integer(out, colour + 1);
+            json_write_integer(w, NULL, colour + 1);
         }
     }
 
@@ -50,54 +47,53 @@ format_arc(const struct ledger *ledger, uint32_t arc, struct buffer *out)
             holders[colour] = b->name;
         }
     }
-    buffer_puts(out, "],\"used\":[");
+    json_write_end(w);
+    json_write_array(w, "used");
     COLOURS_FOR_EACH (colour, held, graph->n_words) {
-        buffer_comma(out);
-        buffer_puts(out, "{\"colour\":");
-        buffer_integer(out, colour + 1);
-        buffer_key(out, "lightpath");
-        buffer_string(out, holders[colour]);
-        buffer_puts(out, "}");
+        json_write_object(w, NULL);
+        json_write_integer(w, "colour", colour + 1);
+        json_write_string(w, "lightpath", holders[colour]);
+        json_write_end(w);
     }
-    buffer_puts(out, "]}");
+    json_write_end(w);
+    json_write_end(w);
 }
 
 static void
-format_link(const struct ledger *ledger, uint32_t link, struct buffer *out)
+format_link(const struct ledger *ledger, uint32_t link, struct json_writer *w)
 {
     const struct network *network = ledger->topology.network;
     const struct graph *graph = network->graph;
     uint32_t arc = graph->forward[link];
 
-    buffer_puts(out, "{\"name\":");
-    buffer_string(out, network->links[link].name);
-    format_ends(network, arc, out);
-    buffer_key(out, "km");
-    if (network->links[link].has_km) {
-        buffer_fixed(out, graph->length_m[arc], 3);
-    } else {
-        buffer_puts(out, "null");
-    }
-    buffer_key(out, "weight");
-    buffer_fixed(out, graph->weight[arc], 3);
-    buffer_key(out, "directed");
-    buffer_boolean(out, graph->reverse[arc] == NO_ID);
+    json_write_object(w, NULL);
+    json_write_string(w, "name", network->links[link].name);
+    format_ends(network, arc, w);
 
-    buffer_puts(out, ",\"srlgs\":[");
+    if (network->links[link].has_km) {
+        json_write_fixed(w, "km", graph->length_m[arc], 3);
+    } else {
+        json_write_null(w, "km");
+    }
+    json_write_fixed(w, "weight", graph->weight[arc], 3);
+    json_write_boolean(w, "directed", graph->reverse[arc] == NO_ID);
+
+    json_write_array(w, "srlgs");
     for (uint32_t i = graph->first_srlg[link]; i < graph->first_srlg[link + 1];
          i++) {
-        buffer_comma(out);
-        buffer_string(out, network->srlgs[graph->srlgs[i]]);
+        json_write_string(w, NULL, network->srlgs[graph->srlgs[i]]);
     }
-    buffer_puts(out, "],\"state\":");
-    buffer_string(out, link_state_names[ledger->topology.link_states[link]]);
+    json_write_end(w);
+    json_write_string(w, "state",
+                      link_state_names[ledger->topology.link_states[link]]);
 
-    buffer_puts(out, ",\"arcs\":[");
-    format_arc(ledger, arc, out);
+    json_write_array(w, "arcs");
+    format_arc(ledger, arc, w);
     if (graph->reverse[arc] != NO_ID) {
-        format_arc(ledger, graph->reverse[arc], out);
+        format_arc(ledger, graph->reverse[arc], w);
     }
-    buffer_puts(out, "]}");
+    json_write_end(w);
+    json_write_end(w);
 }
 
 struct error *
@@ -106,7 +102,7 @@ handle_link_get(struct call *call)
     uint32_t link = NO_ID;
     struct error *error = find_link(call, &link);
     if (!error) {
-        format_link(call_ledger(call), link, &call->reply);
+        format_link(call_ledger(call), link, &call->result);
     }
     return error;
 }
@@ -140,7 +136,7 @@ handle_link_list(struct call *call)
         uint32_t arc = graph->forward[link];
         if ((!name || graph->tail[arc] == node || graph->head[arc] == node)
             && page_admit(call, &page, network->links[link].name)) {
-            format_link(call_ledger(call), link, &call->reply);
+            format_link(call_ledger(call), link, &call->result);
         }
     }
     page_close(call, &page);
@@ -198,10 +194,10 @@ apply_change(struct restoration *r, const struct link_change *change)
 static void
 reply_outcome(struct call *call, const struct restoration *r)
 {
-    buffer_puts(&call->reply, "{");
-    restoration_report(r, &call->reply);
+    json_write_object(&call->result, NULL);
+    restoration_report(r, &call->result);
     reply_revision(call);
-    buffer_puts(&call->reply, "}");
+    json_write_end(&call->result);
 }
 
 static struct error *

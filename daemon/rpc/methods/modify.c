@@ -8,29 +8,20 @@
 #include "solver/reassign.h"
 #include "solver/solver.h"
 
-/* The fields that have no bearing on the paths. */
-static const char *const pathless[] = {"ttl_s", "restore", "time_limit_ms",
-                                       "explain", NULL};
-
 /* Returns the lightpath's request with the call's changes. */
 static json_t *
 merge_request(const struct call *call, const struct lightpath *lp)
 {
-    static const char *const either[][2] = {{"colours", "gbps"},
-                                            {"paths", "max_paths"}};
     json_t *merged = stored_request_parse(&lp->data);
-
-    for (size_t i = 0; i < ARRAY_SIZE(either); i++) {
-        for (int side = 0; side < 2; side++) {
-            const json_t *value = call_param(call, either[i][side]);
-            if (value && !json_is_null(value)) {
-                json_object_del(merged, either[i][!side]);
-            }
-        }
-    }
-
     const char *key;
     json_t *value;
+
+    json_object_foreach (call->params, key, value) {
+        const struct request_field *field = request_field_find(key);
+        if (field && field->replaces && !json_is_null(value)) {
+            json_object_del(merged, field->replaces);
+        }
+    }
     json_object_foreach (call->params, key, value) {
         if (!strcmp(key, "name") || !strcmp(key, "reroute")) {
             continue;
@@ -107,7 +98,8 @@ room_in_place(const struct ledger *ledger, const struct lightpath *lp)
     return o;
 }
 
-/* Refits 'n' routes as a part of 'whole' that has 'colours' in all. */
+/* Gives new colours to 'n' routes, as a part of 'whole' that has 'colours' in
+ * all. */
 static bool
 reassign_part(const struct occupancy *o, const struct problem *whole,
               const struct path *routes, unsigned n, unsigned colours,
@@ -131,8 +123,10 @@ find_serving(const struct occupancy *o, const struct problem *problem,
 
     for (unsigned i = 0; i < b->n_paths && n < problem->max_paths; i++) {
         routes[n] = b->paths[i];
-        n += !b->orphaned_paths[i]
-             && reassign_part(o, problem, routes, n + 1, n + 1, &refit);
+        if (!b->orphaned_paths[i]
+            && reassign_part(o, problem, routes, n + 1, n + 1, &refit)) {
+            n++;
+        }
     }
     return n;
 }
@@ -142,7 +136,9 @@ static void
 keep_some(struct step *step, const struct occupancy *o,
           const struct problem *problem, const struct path *routes, unsigned n)
 {
-    n -= n == problem->max_paths;
+    if (n == problem->max_paths) {
+        n--;
+    }
 
     unsigned held = 0;
     for (unsigned i = 0; i < n; i++) {
@@ -200,10 +196,16 @@ decode_pathless(const struct call *call, json_t *merged,
 {
     json_t *part = xcheck(json_object());
 
-    for (const char *const *key = pathless; *key; key++) {
-        json_t *value = json_object_get(merged, *key);
-        if (value && (call_param(call, *key) || !strcmp(*key, "restore"))) {
-            json_object_set(part, *key, value);
+    for (size_t i = 0; i < n_request_fields; i++) {
+        const struct request_field *field = &request_fields[i];
+        json_t *value = json_object_get(merged, field->name);
+
+        /* What says how to search is checked only if this call gives it: the
+         * configured limits may have changed since it was stored. */
+        bool wanted =
+            call_param(call, field->name) || field->flags & FIELD_RESERVE_ONLY;
+        if (value && wanted && field->flags & FIELD_PATHLESS) {
+            json_object_set(part, field->name, value);
         }
     }
     struct error *error = request_decode_part(
@@ -249,7 +251,6 @@ plan_modify(const struct call *call, struct lightpath *lp, json_t *merged,
 struct error *
 handle_modify(struct call *call)
 {
-    static const char *const nothing[] = {NULL};
     struct service *service = call->service;
     struct lightpath *lp = NULL;
     bool reroute = false;
@@ -264,9 +265,9 @@ handle_modify(struct call *call)
     json_t *merged = merge_request(call, lp);
     struct plan *plan = plan_create(&service->journal, service->config, 1);
     bool in_place =
-        !reroute && stored_request_match(&lp->data, merged, pathless);
+        !reroute && stored_request_match(&lp->data, merged, FIELD_PATHLESS);
     bool idle = in_place && !call_param(call, "ttl_s")
-                && stored_request_match(&lp->data, merged, nothing);
+                && stored_request_match(&lp->data, merged, 0);
     error = idle ? NULL : plan_modify(call, lp, merged, in_place, plan);
     json_decref(merged);
 

@@ -53,7 +53,6 @@ locate(const struct call *call, size_t index, struct error *error)
 static struct error *
 find_retried(const struct call *call, size_t index, struct lightpath **lp)
 {
-    static const char *const ignored[] = {"time_limit_ms", "explain", NULL};
     const char *name = get_name(call, index);
 
     *lp = name ? ledger_find(call_ledger(call), name) : NULL;
@@ -64,7 +63,8 @@ find_retried(const struct call *call, size_t index, struct lightpath **lp)
         return error_new(REASON_NAME_IN_USE, "lightpath %s belongs to %s", name,
                          (*lp)->data.owner);
     }
-    return stored_request_match(&(*lp)->data, get_request(call, index), ignored)
+    return stored_request_match(&(*lp)->data, get_request(call, index),
+                                FIELD_IGNORED_IN_RETRY)
                ? NULL
                : error_new(REASON_NAME_IN_USE,
                            "lightpath %s stands with another request", name);
@@ -148,7 +148,10 @@ finish_reserve(struct call *call, struct plan *plan)
     struct error *error = check_quota(call, plan->n_steps);
     size_t next = 0;
 
-    buffer_puts(&call->reply, is_list(call) ? "{\"lightpaths\":[" : "");
+    if (is_list(call)) {
+        json_write_object(&call->result, NULL);
+        json_write_array(&call->result, "lightpaths");
+    }
     for (size_t i = 0; !error && i < count_requests(call); i++) {
         bool planned = next < plan->n_steps && plan->steps[next].index == i;
         struct lightpath *lp = NULL;
@@ -162,11 +165,13 @@ finish_reserve(struct call *call, struct plan *plan)
 
         error = locate(call, i, error);
         if (!error) {
-            buffer_puts(&call->reply, i ? "," : "");
             reply_lightpath(call, lp);
         }
     }
-    buffer_puts(&call->reply, is_list(call) ? "]}" : "");
+    if (is_list(call)) {
+        json_write_end(&call->result);
+        json_write_end(&call->result);
+    }
     return service_end_change(call->service, error);
 }
 
