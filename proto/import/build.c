@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "proto/import/grid.h"
 #include "proto/import/rules.h"
 #include "proto/network/builder.h"
 #include "proto/util/text.h"
@@ -132,7 +133,8 @@ read_srlgs(char *list, struct network_builder *builder, uint32_t *srlgs,
 }
 
 static struct error *
-add_link(const struct draft *draft, struct draft_link *link, const char *name,
+add_link(const struct draft *draft, const struct grid *grid,
+         struct draft_link *link, const char *name,
          struct network_builder *builder)
 {
     uint32_t srlgs[NETWORK_MAX_LINK_SRLGS];
@@ -141,6 +143,16 @@ add_link(const struct draft *draft, struct draft_link *link, const char *name,
         .to = link->to,
         .directed = link->directed == CHOICE_YES,
     };
+
+    uint64_t colours[2][COLOURS_MAX / 64];
+    if (link->forward.slots) {
+        grid_convert(draft, grid, link->forward.slots, colours[0]);
+        spec.forward.colours = colours[0];
+    }
+    if (link->reverse.slots) {
+        grid_convert(draft, grid, link->reverse.slots, colours[1]);
+        spec.reverse.colours = colours[1];
+    }
 
     struct error *error = make_arc(&link->forward, &spec.forward);
     if (!error && !(error = make_arc(&link->reverse, &spec.reverse))
@@ -156,7 +168,8 @@ add_link(const struct draft *draft, struct draft_link *link, const char *name,
 }
 
 static struct error *
-add_links(struct draft *draft, struct network_builder *builder)
+add_links(struct draft *draft, const struct grid *grid,
+          struct network_builder *builder)
 {
     struct name_table names = {0};
     struct error *error = NULL;
@@ -172,7 +185,8 @@ add_links(struct draft *draft, struct network_builder *builder)
             bool shared =
                 link->name && name_table_find(&names, link->name) != i;
             n_shared += shared;
-            error = add_link(draft, link, shared ? NULL : link->name, builder);
+            error = add_link(draft, grid, link, shared ? NULL : link->name,
+                             builder);
         }
     }
     if (n_shared) {
@@ -188,19 +202,15 @@ add_links(struct draft *draft, struct network_builder *builder)
 struct error *
 rules_build(struct draft *draft, struct network **network)
 {
-    uint32_t n_colours = draft->options->n_colours;
-    if (!n_colours) {
-        n_colours = draft->options->default_colours;
-        draft_note(draft, "%u colours are assumed (--colours overrides)",
-                   n_colours);
-    }
-    struct network_builder *builder = network_builder_create(n_colours);
+    const struct grid grid = grid_choose(draft);
+    struct network_builder *builder = network_builder_create(grid.n_colours);
 
     struct error *error = add_nodes(draft, builder);
-    if (error || (error = add_links(draft, builder))) {
+    if (error || (error = add_links(draft, &grid, builder))) {
         network_builder_destroy(builder);
         return error;
     }
     *network = network_builder_finish(builder, NULL);
+    grid_apply(draft, &grid, *network);
     return NULL;
 }

@@ -41,6 +41,11 @@ draft_destroy(struct draft *draft)
         free(draft->links[i].name);
         free(draft->links[i].srlgs);
     }
+    for (size_t i = 0; i < draft->n_slot_sets; i++) {
+        free(draft->slot_sets[i]);
+    }
+    free(draft->slot_sets);
+    error_destroy(draft->weight_unit_error);
     draft_entry_destroy(draft->entry);
     name_index_free(&draft->ids);
     name_table_free(&draft->labels);
@@ -164,4 +169,14 @@ draft_find_or_add(struct draft *draft, const char *id, size_t line,
                                               .line = line};
     name_index_add(&draft->ids, draft->nodes[*node].id, *node);
     return NULL;
+}
+
+uint64_t *
+draft_new_slots(struct draft *draft)
+{
+    uint64_t *set = xcalloc(colours_words(draft->grid.n_colours), sizeof *set);
+    draft->slot_sets = xgrow(draft->slot_sets, draft->n_slot_sets,
+                             &draft->slot_sets_allocated, sizeof set);
+    draft->slot_sets[draft->n_slot_sets++] = set;
+    return set;
 }

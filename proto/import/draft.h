@@ -37,6 +37,11 @@ struct draft_node {
 /* One direction of a link. */
 struct draft_arc {
     double km, weight;
+    double weight_km; /* The weight as a length, if a unit stands beside it. */
+
+    /* The slots of the draft's grid that it can carry, or NULL for all.  From
+     * draft_new_slots(). */
+    const uint64_t *slots;
 };
 
 struct draft_link {
@@ -45,6 +50,7 @@ struct draft_link {
     char *name;  /* Or NULL. */
     char *srlgs; /* Names between any of ";,|", or NULL. */
     size_t line;
+    size_t opposite; /* 1 + the index of the arc that the file pairs it with. */
     enum choice directed; /* CHOICE_OPEN: like the file's other links. */
     bool dropped; /* A self-loop, or an arc that became another's reverse. */
 };
@@ -55,6 +61,13 @@ enum positions {
     POSITIONS_PIXELS,
     POSITIONS_UNSTATED,
     POSITIONS_DEGREES
+};
+
+/* Slots of equal width, side by side.  Zero stands for what is not known. */
+struct grid {
+    uint32_t n_colours;
+    int64_t first_mhz; /* The centre of the first. */
+    int64_t spacing_mhz;
 };
 
 struct draft {
@@ -73,6 +86,7 @@ struct draft {
     bool hand_typed;   /* Names may hold "&uuml;" and doubled spaces. */
     bool by_label;     /* Links may use the labels of the nodes that follow. */
     char decimal;      /* The decimal mark: '.' or ','. */
+    struct grid grid;  /* The file's own.  Flags override it; see grid.h. */
 
     /* Where lengths and weights came from, for the notes and the rules. */
     char *length_field, *weight_field; /* NULL if no link had one. */
@@ -80,8 +94,11 @@ struct draft {
     bool unit_stated;     /* By the file or a flag; else km was assumed. */
     bool unit_overridden; /* --length-unit contradicts the field's name. */
     bool weight_is_cost;  /* So it cannot stand in for a length. */
+    struct error *weight_unit_error; /* In case the weights are lengths. */
 
     /* For draft.c and entry.c. */
+    uint64_t **slot_sets;
+    size_t n_slot_sets, slot_sets_allocated;
     size_t nodes_allocated, links_allocated;
     struct name_index ids;
     struct name_table labels;
@@ -123,6 +140,10 @@ struct error *draft_end(struct draft *) MUST_CHECK;
 /* Returns the index of the node that has this id, or NO_ID. */
 uint32_t draft_find(const struct draft *, const char *id);
 void draft_add_alias(struct draft *, uint32_t node, const char *alias);
+
+/* Returns an empty set of the slots of the draft's grid, which the draft owns.
+ * Any number of arcs may share it. */
+uint64_t *draft_new_slots(struct draft *);
 
 /* A note says what was assumed, and a warning what may well be wrong. */
 void draft_note(struct draft *, const char *format, ...) PRINTF_FORMAT(2, 3);

@@ -335,16 +335,29 @@ read_length(struct draft *draft, double *km)
 }
 
 static struct error *
-read_weight(struct draft *draft, double *weight)
+read_weight(struct draft *draft, struct draft_arc *arc)
 {
     enum column_kind kind =
         get_text(draft, COLUMN_WEIGHT) ? COLUMN_WEIGHT : COLUMN_COST;
-    struct error *error = get_number(draft, kind, weight, NULL);
-    if (!error && !isnan(*weight) && !draft->weight_field) {
+    arc->weight_km = NAN;
+    struct error *error = get_number(draft, kind, &arc->weight, NULL);
+    if (error || isnan(arc->weight)) {
+        return error;
+    }
+    if (!draft->weight_field) {
         draft->weight_field = xstrdup(draft->entry->values[kind].field.data);
         draft->weight_is_cost = kind == COLUMN_COST;
     }
-    return error;
+
+    /* Only the whole file tells whether its weights are its lengths. */
+    double unit = 0;
+    if (!draft->weight_unit_error && !draft->length_field) {
+        draft->weight_unit_error = choose_unit(draft, &unit);
+    }
+    if (unit > 0) {
+        arc->weight_km = arc->weight * unit;
+    }
+    return NULL;
 }
 
 static struct error *
@@ -373,7 +386,7 @@ end_link(struct draft *draft)
     struct error *error = read_end(draft, COLUMN_FROM, &link.from);
     if (error || (error = read_end(draft, COLUMN_TO, &link.to))
         || (error = read_length(draft, &link.forward.km))
-        || (error = read_weight(draft, &link.forward.weight))
+        || (error = read_weight(draft, &link.forward))
         || (error = read_direction(draft, &link.directed))) {
         return error;
     }

@@ -1,6 +1,7 @@
 #include "proto/import/field_names.h"
 
 #include <ctype.h>
+#include <math.h>
 
 #include "proto/util/utf8.h"
 
@@ -176,7 +177,7 @@ const char *
 field_names_unit_name(double km)
 {
     for (size_t i = 0; i < ARRAY_SIZE(units); i++) {
-        if (units[i].km == km) {
+        if (fabs(km / units[i].km - 1) < 1e-9) {
             return units[i].name;
         }
     }
@@ -229,8 +230,8 @@ read_words(const char *words, const struct term *terms, bool weak,
 struct field_meaning
 field_names_link(const char *name)
 {
-    static const char fillers[] =
-        NODE_WORDS " " LINK_WORDS " " SMALL_WORDS " id total route physical";
+    static const char fillers[] = NODE_WORDS " " LINK_WORDS " " SMALL_WORDS
+                                             " id code total route physical";
     struct buffer words = {0};
     struct field_meaning meaning;
 

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "proto/import/formats/readers.h"
+#include "proto/import/grid.h"
 #include "proto/import/number.h"
 #include "proto/import/rules.h"
 #include "proto/import/summary.h"
@@ -176,7 +177,8 @@ read_foreign(struct draft *draft, enum format format, struct buffer *text,
     drop_loops(draft);
     rules_pair_arcs(draft);
     error = rules_check_positions(draft);
-    if (error || (error = rules_fill_lengths(draft))) {
+    if (error || (error = rules_fill_lengths(draft))
+        || (error = rules_scale_weights(draft))) {
         return error;
     }
     return rules_build(draft, network);
@@ -201,6 +203,11 @@ read_native(struct draft *draft, const struct buffer *text,
     if (!error && (*network)->warning) {
         draft_warn(draft, "%s", (*network)->warning);
     }
+    if (!error) {
+        const struct grid flagged = {.first_mhz = options->first_mhz,
+                                     .spacing_mhz = options->spacing_mhz};
+        grid_apply(draft, &flagged, *network);
+    }
     if (options->directed || options->degrees || options->length_field
         || options->km_per_unit > 0) {
         draft_warn(draft, "this file leaves nothing open, so the flags for "
@@ -220,6 +227,9 @@ import(struct draft *draft, struct buffer *text, struct buffer *report,
     }
 
     enum format format = format_detect(text->data, text->length);
+    if (!format_is_network(format)) {
+        return format_refusal(format, draft->path);
+    }
     if (format != FORMAT_TABLE
         && (options->node_table || options->from_column || options->to_column
             || options->header)) {

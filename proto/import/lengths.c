@@ -20,11 +20,6 @@
 #define METRES_RATIO_MIN 500
 #define METRES_RATIO_MAX 5000
 
-#define FOR_EACH_LINK(link, draft)                                             \
-    for (struct draft_link * (link) = (draft)->links;                          \
-         (link) < (draft)->links + (draft)->n_links; (link)++)                 \
-        if (!(link)->dropped)
-
 /* NaN unless both ends are placed. */
 static double
 great_circle_km(const struct draft *draft, const struct draft_link *link)
@@ -82,30 +77,57 @@ copy_if_missing(double *a, double *b)
     *b = isnan(*b) ? *a : *b;
 }
 
-/* In a file without lengths, "weight" is the length, unless it is always 1. */
 static void
+adopt_weight(struct draft *draft, struct draft_arc *arc)
+{
+    bool has_unit = !isnan(arc->weight_km);
+    if (arc->weight > 0) {
+        double unit = has_unit ? arc->weight_km / arc->weight : 1;
+        if (draft->km_per_unit < 0) {
+            draft->km_per_unit = unit;
+        } else if (fabs(unit / draft->km_per_unit - 1) > 1e-9) {
+            draft->km_per_unit = 0;
+        }
+    }
+    draft->unit_stated |= has_unit;
+    arc->km = has_unit ? arc->weight_km : arc->weight;
+    arc->weight = NAN;
+}
+
+static bool
+is_hop_count(const struct draft_arc *arc)
+{
+    return isnan(arc->weight) || arc->weight == 1;
+}
+
+/* In a file without lengths, "weight" is the length, unless it is always 1. */
+static struct error *
 adopt_weights(struct draft *draft)
 {
     bool all_one = true;
     FOR_EACH_LINK (link, draft) {
-        all_one &= isnan(link->forward.weight)
-                   || (link->forward.weight == 1 && link->reverse.weight == 1);
-    }
-
-    double unit = draft->options->km_per_unit;
-    draft->unit_stated = unit > 0;
-    draft->km_per_unit = unit;
-    unit = all_one ? NAN : unit > 0 ? unit : 1;
-    FOR_EACH_LINK (link, draft) {
-        link->forward = (struct draft_arc){link->forward.weight * unit, NAN};
-        link->reverse = (struct draft_arc){link->reverse.weight * unit, NAN};
+        all_one &= is_hop_count(&link->forward) && is_hop_count(&link->reverse);
     }
     if (all_one) {
+        FOR_EACH_LINK (link, draft) {
+            link->forward.weight = link->reverse.weight = NAN;
+        }
         free(draft->weight_field);
-    } else {
-        draft->length_field = draft->weight_field;
+        draft->weight_field = NULL;
+        return NULL;
     }
+    if (draft->weight_unit_error) {
+        return error_clone(draft->weight_unit_error);
+    }
+
+    draft->km_per_unit = -1; /* None seen yet. */
+    FOR_EACH_LINK (link, draft) {
+        adopt_weight(draft, &link->forward);
+        adopt_weight(draft, &link->reverse);
+    }
+    draft->length_field = draft->weight_field;
     draft->weight_field = NULL;
+    return NULL;
 }
 
 static void
@@ -239,6 +261,39 @@ weigh_zero_lengths(struct draft *draft)
     }
 }
 
+/* True if most lengths are under 1 km and have fractions of a metre.  Such
+ * numbers are rather in degrees, or costs. */
+static bool
+rounding_distorts(const struct draft *draft)
+{
+    size_t n = 0;
+    size_t n_distorted = 0;
+    FOR_EACH_LINK (link, draft) {
+        double metres = link->forward.km * 1000;
+        n++;
+        if (metres < 1000 && fabs(metres - round(metres)) > 1e-9 * metres) {
+            n_distorted++;
+        }
+    }
+    return 2 * n_distorted > n;
+}
+
+static void
+weigh_by_exact_length(struct draft *draft)
+{
+    double least = INFINITY;
+    FOR_EACH_LINK (link, draft) {
+        least = link->forward.km > 0 ? fmin(least, link->forward.km) : least;
+    }
+    FOR_EACH_LINK (link, draft) {
+        link->forward.weight = link->forward.km > 0 ? link->forward.km : least;
+        link->reverse.weight = link->reverse.km > 0 ? link->reverse.km : least;
+    }
+    draft_warn(draft, "most lengths are under 1 km, and are rounded to the "
+                      "metre; the weights keep their precision (is "
+                      "--length-unit needed?)");
+}
+
 static void
 fill_weights(struct draft *draft)
 {
@@ -264,11 +319,17 @@ rules_fill_lengths(struct draft *draft)
 
     FOR_EACH_LINK (link, draft) {
         copy_if_missing(&link->forward.km, &link->reverse.km);
-        copy_if_missing(&link->forward.weight, &link->reverse.weight);
+        if (isnan(link->forward.weight) || isnan(link->reverse.weight)) {
+            copy_if_missing(&link->forward.weight, &link->reverse.weight);
+            copy_if_missing(&link->forward.weight_km, &link->reverse.weight_km);
+        }
     }
     if (!chosen && !draft->length_field && draft->weight_field
         && !draft->weight_is_cost) {
-        adopt_weights(draft);
+        struct error *error = adopt_weights(draft);
+        if (error) {
+            return error;
+        }
     }
     if (draft->length_field) {
         check_length_unit(draft);
@@ -286,6 +347,8 @@ rules_fill_lengths(struct draft *draft)
     }
     if (draft->weight_field) {
         fill_weights(draft);
+    } else if (draft->length_field && rounding_distorts(draft)) {
+        weigh_by_exact_length(draft);
     } else {
         weigh_zero_lengths(draft);
     }

@@ -13,6 +13,7 @@ libimport_a_SOURCES += \
 	proto/import/formats/sndlib.c \
 	proto/import/formats/sndlib_xml.c \
 	proto/import/formats/xml.c proto/import/formats/xml.h \
+	proto/import/grid.c proto/import/grid.h \
 	proto/import/import.c proto/import/import.h \
 	proto/import/lengths.c \
 	proto/import/number.c proto/import/number.h \
@@ -22,11 +23,14 @@ libimport_a_SOURCES += \
 	proto/import/rules.h \
 	proto/import/summary.c proto/import/summary.h \
 	proto/import/table/columns.c proto/import/table/columns.h \
+	proto/import/table/evidence.c proto/import/table/evidence.h \
 	proto/import/table/find_columns.c proto/import/table/find_columns.h \
+	proto/import/table/guess.c proto/import/table/guess.h \
 	proto/import/table/header.c proto/import/table/header.h \
 	proto/import/table/reader.c \
 	proto/import/table/table.c proto/import/table/table.h \
-	proto/import/table/tokenizer.c proto/import/table/tokenizer.h
+	proto/import/table/tokenizer.c proto/import/table/tokenizer.h \
+	proto/import/weights.c
 
 EXTRA_PROGRAMS += \
 	tests/fuzz/fuzz_gml \

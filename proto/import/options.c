@@ -1,5 +1,6 @@
 #include "proto/import/options.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <strings.h>
 
@@ -9,6 +10,8 @@
 
 enum flag {
     COLOURS,
+    SPACING,
+    FIRST_CENTRE,
     DIRECTED,
     UNDIRECTED,
     LENGTH_FIELD,
@@ -25,6 +28,8 @@ enum flag {
 
 const struct import_flag import_flags[] = {
     [COLOURS] = {"colours", "N", "the number of colours on each fibre"},
+    [SPACING] = {"spacing-ghz", "X", "the width of a colour (50)"},
+    [FIRST_CENTRE] = {"first-thz", "X", "the centre of colour 1 (191.35)"},
     [DIRECTED] = {"directed", NULL,
                   "each edge is one arc; opposite arcs pair up"},
     [UNDIRECTED] = {"undirected", NULL,
@@ -89,6 +94,21 @@ set_colours(struct import_options *options, const char *value)
 }
 
 static struct error *
+set_frequency(int64_t *mhz, const char *value, double least, double most,
+              double mhz_per_unit)
+{
+    char *end;
+    double number = strtod(value, &end);
+    if (*end || !(number >= least && number <= most)) {
+        return error_new(REASON_INVALID_PARAMS,
+                         "expected a number from %g to %g, not \"%s\"", least,
+                         most, TEXT_BRIEF(value));
+    }
+    *mhz = llround(number * mhz_per_unit);
+    return NULL;
+}
+
+static struct error *
 set_directed(struct import_options *options, enum choice choice)
 {
     if (options->directed && options->directed != choice) {
@@ -139,6 +159,10 @@ set_flag(struct import_options *options, size_t flag, const char *value)
     switch (flag) {
     case COLOURS:
         return set_colours(options, value);
+    case SPACING:
+        return set_frequency(&options->spacing_mhz, value, 0.001, 10000, 1e3);
+    case FIRST_CENTRE:
+        return set_frequency(&options->first_mhz, value, 1, 1000, 1e6);
     case DIRECTED:
         return set_directed(options, CHOICE_YES);
     case UNDIRECTED:

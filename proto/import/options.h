@@ -14,6 +14,7 @@ enum choice {
 
 struct import_options {
     uint32_t n_colours, default_colours;
+    int64_t first_mhz, spacing_mhz;
     enum choice directed, degrees, header, decimal_comma;
     double km_per_unit;
     char *encoding, *length_field, *from_column, *to_column, *node_table;

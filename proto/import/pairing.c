@@ -1,6 +1,7 @@
 /* Joins the opposite arcs of a directed file into links.
  *
- * Sorting brings together the arcs between two nodes, each direction by length.
+ * Arcs that the file itself calls opposites are joined first.  For the others,
+ * sorting brings together the arcs between two nodes, each direction by length.
  * Arcs of equal length pair first, and the rest with the nearest in length. */
 #include <math.h>
 #include <stdlib.h>
@@ -132,6 +133,33 @@ join_nearest(const struct side *few, const struct side *many)
     }
 }
 
+/* Joins the arcs that the file itself calls opposites, and takes them out of
+ * 'all'. */
+static void
+join_stated(struct draft *draft, struct side *all)
+{
+    for (size_t i = 0; i < all->n; i++) {
+        struct draft_link *link = all->arcs[i].link;
+        if (!link->opposite || link->dropped || link->directed != CHOICE_YES) {
+            continue;
+        }
+        struct draft_link *other = &draft->links[link->opposite - 1];
+        if (!other->dropped && other->directed == CHOICE_YES
+            && other->from == link->to && other->to == link->from) {
+            join(&all->arcs[i], &(struct arc){.link = other});
+        }
+    }
+
+    size_t n = 0;
+    for (size_t i = 0; i < all->n; i++) {
+        const struct draft_link *link = all->arcs[i].link;
+        if (!link->dropped && link->directed == CHOICE_YES) {
+            all->arcs[n++] = all->arcs[i];
+        }
+    }
+    all->n = n;
+}
+
 static bool
 guess_directed(struct draft *draft, struct side all)
 {
@@ -204,6 +232,8 @@ rules_pair_arcs(struct draft *draft)
         all.n = n;
     }
 
+    size_t n_arcs = all.n;
+    join_stated(draft, &all);
     for (struct side rest = all; rest.n;) {
         struct side sides[2];
         next_sides(&rest, sides);
@@ -214,6 +244,6 @@ rules_pair_arcs(struct draft *draft)
             join_nearest(&sides[1], &sides[0]);
         }
     }
-    report(draft, all.n);
+    report(draft, n_arcs);
     free(all.arcs);
 }

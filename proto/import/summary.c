@@ -5,6 +5,10 @@
 #include "proto/util/utf8.h"
 #include "proto/util/xalloc.h"
 
+/* With room for the extended bands that some line systems have. */
+#define L_BAND_LOW_THZ 184.0
+#define C_BAND_HIGH_THZ 198.0
+
 /* Union-find with path halving. */
 static uint32_t
 find_root(uint32_t *parents, uint32_t node)
@@ -54,6 +58,29 @@ warn_if_disconnected(struct draft *draft, const struct network *network)
     free(parents);
 }
 
+/* The frequency at which the first 'n' colours end. */
+static double
+edge_thz(const struct network *network, uint32_t n)
+{
+    return ((double) network->first_mhz
+            + (n - 0.5) * (double) network->spacing_mhz)
+           / 1e6;
+}
+
+static void
+warn_of_odd_band(struct draft *draft, const struct network *network)
+{
+    double low = edge_thz(network, 0);
+    double high = edge_thz(network, network->graph->n_colours);
+    if (low < L_BAND_LOW_THZ || high > C_BAND_HIGH_THZ) {
+        draft_warn(draft,
+                   "the band from %.9g to %.9g THz is beyond the C and L bands "
+                   "that amplified fibre carries, %g to %g; for flex-grid "
+                   "slots give --spacing-ghz 12.5, or see --first-thz",
+                   low, high, L_BAND_LOW_THZ, C_BAND_HIGH_THZ);
+    }
+}
+
 static void
 add_counts(const char *path, enum format format, const struct network *network,
            struct buffer *report)
@@ -72,8 +99,10 @@ add_counts(const char *path, enum format format, const struct network *network,
         buffer_fixed(report, length_m, 3);
         buffer_puts(report, " km, ");
     }
-    buffer_printf(report, "%u colour%s\n", graph->n_colours,
-                  plural(graph->n_colours));
+    buffer_printf(report, "%u colour%s of %.9g GHz, from %.9g to %.9g THz\n",
+                  graph->n_colours, plural(graph->n_colours),
+                  (double) network->spacing_mhz / 1e3, edge_thz(network, 0),
+                  edge_thz(network, graph->n_colours));
 }
 
 void
@@ -81,6 +110,7 @@ summary_write(struct draft *draft, enum format format,
               const struct network *network, struct buffer *report)
 {
     warn_if_disconnected(draft, network);
+    warn_of_odd_band(draft, network);
     add_counts(draft->path, format, network, report);
     buffer_add(report, draft->notes.data, draft->notes.length);
 }

@@ -3,66 +3,225 @@
 #include <ctype.h>
 #include <strings.h>
 
-#include "proto/json/scanner.h"
-
 #define BLANKS " \t\n"
+
+#define GNPY_API "gnpy-api:api"
+
+static const struct {
+    const char *title;
+    const char *advice; /* NULL for a network. */
+} formats[N_FORMATS] = {
+    [FORMAT_NATIVE] = {"a lightpathd network file"},
+    [FORMAT_GNPY] = {"a GNPy network"},
+    [FORMAT_NODE_LINK] = {"NetworkX node-link JSON"},
+    [FORMAT_GML] = {"a GML file"},
+    [FORMAT_GRAPHML] = {"a GraphML file"},
+    [FORMAT_SNDLIB_XML] = {"an SNDlib XML file"},
+    [FORMAT_SNDLIB] = {"an SNDlib native file"},
+    [FORMAT_TABLE] = {"a table or an edge list"},
+    [FORMAT_EQUIPMENT] = {"an equipment library",
+                          "give it to --equipment, along with a network"},
+    [FORMAT_BIT_RATES] = {"a flex-net-sim bit-rate file",
+                          "give it to --equipment, along with a network"},
+    [FORMAT_GNPY_SERVICES] = {"a GNPy service file",
+                              "give it to lightpathctl plan"},
+    [FORMAT_REQUESTS] = {"a list of requests",
+                         "give it to lightpathctl plan or reserve-all"},
+    [FORMAT_RESULTS] = {"GNPy's answer to a service file",
+                        "give the network file that it was computed on"},
+    [FORMAT_ROUTES] = {"a flex-net-sim route file",
+                       "give the network file that goes with it"},
+    [FORMAT_UNKNOWN_JSON] =
+        {"JSON of an unknown format",
+         "a network file is an object with \"links\", each with \"from\" and "
+         "\"to\"; formats.md lists the other formats that can be read"},
+};
+
+/* Members of the outermost object that tell its format.  The first one wins. */
+static const struct {
+    const char *key;
+    enum format format;
+    bool wrapper; /* Its value is what a file without YANG would be. */
+} markers[] = {
+    {"elements", FORMAT_GNPY, false},
+    {"gnpy-network-topology:topology", FORMAT_GNPY, true},
+    {"gnpy-api:topology", FORMAT_GNPY, true},
+    {"edges", FORMAT_NODE_LINK, false},
+    {"multigraph", FORMAT_NODE_LINK, false},
+    {"links", FORMAT_NATIVE, false},
+    {"path-request", FORMAT_GNPY_SERVICES, false},
+    {"gnpy-path-computation:services", FORMAT_GNPY_SERVICES, true},
+    {"gnpy-api:service", FORMAT_GNPY_SERVICES, true},
+    {"Edfa", FORMAT_EQUIPMENT, false},
+    {"Transceiver", FORMAT_EQUIPMENT, false},
+    {"gnpy-eqpt-config:equipment", FORMAT_EQUIPMENT, true},
+    {"gnpy-api:equipment", FORMAT_EQUIPMENT, true},
+    {"modes", FORMAT_EQUIPMENT, false},
+    {"optics", FORMAT_EQUIPMENT, false},
+    {"requests", FORMAT_REQUESTS, false},
+    {"response", FORMAT_RESULTS, false},
+    {"gnpy-path-computation:responses", FORMAT_RESULTS, true},
+    {"routes", FORMAT_ROUTES, false},
+};
 
 const char *
 format_title(enum format format)
 {
-    static const char *const titles[N_FORMATS] = {
-        [FORMAT_NATIVE] = "a lightpathd network file",
-        [FORMAT_GNPY] = "a GNPy network",
-        [FORMAT_NODE_LINK] = "NetworkX node-link JSON",
-        [FORMAT_GML] = "a GML file",
-        [FORMAT_GRAPHML] = "a GraphML file",
-        [FORMAT_SNDLIB_XML] = "an SNDlib XML file",
-        [FORMAT_SNDLIB] = "an SNDlib native file",
-        [FORMAT_TABLE] = "a table or an edge list",
-    };
-    return titles[format];
+    return formats[format].title;
 }
 
-/* True if the first item of 'list' has a "source" and no "from". */
-static bool
-has_source(const struct json_span *list)
+bool
+format_is_network(enum format format)
 {
-    static const char *const keys[] = {"from", "source", NULL};
-    struct json_span values[2];
-    struct json_span first = *list;
+    return !formats[format].advice;
+}
 
-    if (!first.start || *first.start != '[') {
+struct error *
+format_refusal(enum format format, const char *path)
+{
+    return error_new(REASON_INVALID_PARAMS,
+                     "%s:1: this is not a network but %s; %s", path,
+                     formats[format].title, formats[format].advice);
+}
+
+/* Returns the member 'key' of 'object'.  Its start is NULL if there is none. */
+static struct json_span
+member(const struct json_span *object, const char *key)
+{
+    struct json_span value = {0};
+    if (object->start) {
+        error_destroy(json_scan_members(object, (const char *[]){key, NULL},
+                                        false, &value));
+    }
+    return value;
+}
+
+static struct json_span
+unwrap_api(const struct json_span *root)
+{
+    struct json_span api = member(root, GNPY_API);
+    return api.start ? api : *root;
+}
+
+struct json_span
+format_unwrap_gnpy(const struct json_span *root, enum format format)
+{
+    struct json_span outer = unwrap_api(root);
+    for (size_t i = 0; i < ARRAY_SIZE(markers); i++) {
+        if (markers[i].wrapper && markers[i].format == format) {
+            struct json_span inner = member(&outer, markers[i].key);
+            if (inner.start) {
+                return inner;
+            }
+        }
+    }
+    return outer;
+}
+
+/* True if 'list' begins with an object that has the member 'key'. */
+static bool
+first_item_has(const struct json_span *list, const char *key)
+{
+    struct json_span first = *list;
+    if (*first.start != '[') {
         return false;
     }
     first.start += 1 + strspn(first.start + 1, BLANKS);
-    error_destroy(json_scan_members(&first, keys, false, values));
-    return !values[0].start && values[1].start;
+    return member(&first, key).start;
+}
+
+static enum format
+detect_by_links(const struct json_span *links)
+{
+    if (first_item_has(links, "from")) {
+        return FORMAT_NATIVE;
+    }
+    if (first_item_has(links, "source")) {
+        return FORMAT_NODE_LINK;
+    }
+
+    /* A faulty network file is still one, for the sake of the error. */
+    const char *first = links->start + strspn(links->start, "[" BLANKS);
+    bool faulty = *links->start != '[' || *first != '{'
+                  || first[1 + strspn(first + 1, BLANKS)] == '}'
+                  || first_item_has(links, "to") || first_item_has(links, "km")
+                  || first_item_has(links, "name")
+                  || first_item_has(links, "comment");
+    return faulty ? FORMAT_NATIVE : FORMAT_UNKNOWN_JSON;
+}
+
+/* What the members of the outermost object show. */
+struct survey {
+    size_t marker; /* The first that is there, or the number of markers. */
+    struct json_span value; /* Its value. */
+    struct json_span api;
+    size_t n_members, n_native, n_numeric;
+    bool misspelt_links;
+};
+
+static struct error *
+survey_member(void *context, const char *key, const struct json_span *value)
+{
+    static const char *const native_keys[] = {
+        "nodes",   "colours", "grid", "gbps_per_colour",
+        "version", "comment", NULL};
+    struct survey *survey = context;
+
+    for (size_t i = 0; i < survey->marker && *value->start != 'n'; i++) {
+        if (!json_key_index((const char *[]){markers[i].key, NULL}, key)) {
+            survey->marker = i;
+            survey->value = *value;
+        }
+    }
+    if (!strcasecmp(key, GNPY_API) && *value->start == '{') {
+        survey->api = *value;
+    }
+    survey->n_members++;
+    if (native_keys[json_key_index(native_keys, key)]) {
+        survey->n_native++;
+    } else if (*key && !key[strspn(key, "0123456789.")]) {
+        survey->n_numeric++;
+    } else if (first_item_has(value, "from")) {
+        survey->misspelt_links = true;
+    }
+    return NULL;
 }
 
 static enum format
 detect_json(const struct json_span *root)
 {
-    enum {
-        ELEMENTS,
-        WRAPPER,
-        LINKS,
-        EDGES,
-        MULTIGRAPH,
-        N_KEYS
-    };
-    static const char *const keys[] = {"elements", FORMAT_GNPY_WRAPPER, "links",
-                                       "edges",    "multigraph",        NULL};
-    struct json_span values[N_KEYS];
+    struct survey survey = {.marker = ARRAY_SIZE(markers)};
+    struct error *error = json_walk(root, survey_member, &survey);
+    if (survey.api.start) {
+        struct json_span api = survey.api;
+        error_destroy(json_walk(&api, survey_member, &survey));
+    }
+    bool broken = error;
+    error_destroy(error);
 
-    error_destroy(json_scan_members(root, keys, false, values));
-    if (values[ELEMENTS].start || values[WRAPPER].start) {
-        return FORMAT_GNPY;
+    enum format format = FORMAT_UNKNOWN_JSON;
+    if (survey.marker < ARRAY_SIZE(markers)) {
+        format = markers[survey.marker].format;
+    } else if (survey.n_native == survey.n_members) {
+        return FORMAT_NATIVE;
+    } else if (survey.n_numeric == survey.n_members) {
+        format = FORMAT_BIT_RATES;
     }
-    if (values[EDGES].start || values[MULTIGRAPH].start
-        || has_source(&values[LINKS])) {
-        return FORMAT_NODE_LINK;
+
+    if (format == FORMAT_NATIVE) {
+        format = detect_by_links(&survey.value);
     }
-    return FORMAT_NATIVE;
+    if (!format_is_network(format) && (broken || survey.misspelt_links)) {
+        return FORMAT_NATIVE;
+    }
+    return format;
+}
+
+static enum format
+detect_list(const struct json_span *list)
+{
+    return first_item_has(list, "source") ? FORMAT_REQUESTS
+                                          : FORMAT_UNKNOWN_JSON;
 }
 
 /* True if 'p' is at 'word', and then at 'bracket' after any white space. */
@@ -104,12 +263,14 @@ format_detect(const char *text, size_t length)
         p += strspn(p, BLANKS);
     }
 
+    const struct json_span json = {"", p, text + length, 1};
     if (*p == '{') {
-        return detect_json(&(struct json_span){"", p, text + length, 1});
+        return detect_json(&json);
     }
-    if (!strncmp(p, "/*", 2)
-        || (*p == '['
-            && strchr("[]{\"-0123456789", p[1 + strspn(p + 1, BLANKS)]))) {
+    if (*p == '[' && strchr("[]{\"-0123456789", p[1 + strspn(p + 1, BLANKS)])) {
+        return detect_list(&json);
+    }
+    if (!strncmp(p, "/*", 2)) {
         return FORMAT_NATIVE;
     }
     if (*p == '<') {

@@ -5,7 +5,7 @@
 #ifndef PROTO_NETWORK_DETECT_H
 #define PROTO_NETWORK_DETECT_H
 
-#include <stddef.h>
+#include "proto/json/scanner.h"
 
 enum format {
     FORMAT_NATIVE,
@@ -16,15 +16,33 @@ enum format {
     FORMAT_SNDLIB_XML,
     FORMAT_SNDLIB,
     FORMAT_TABLE, /* Edge lists too, and whatever is none of the above. */
+
+    /* JSON that is not a network. */
+    FORMAT_EQUIPMENT,
+    FORMAT_BIT_RATES,
+    FORMAT_GNPY_SERVICES,
+    FORMAT_REQUESTS,
+    FORMAT_RESULTS,
+    FORMAT_ROUTES,
+    FORMAT_UNKNOWN_JSON,
     N_FORMATS
 };
-
-#define FORMAT_GNPY_WRAPPER "gnpy-network-topology:topology"
 
 /* 'text' ends in a NUL.  Broken JSON counts as native. */
 enum format format_detect(const char *text, size_t length);
 
 /* Such as "a GML file". */
 const char *format_title(enum format);
+
+bool format_is_network(enum format);
+
+/* Returns the error for a file that should be a network and is in this format,
+ * which is not one.  It says what the file is, and what to do with it. */
+struct error *format_refusal(enum format, const char *path) MUST_CHECK;
+
+/* GNPy's YANG forms wrap its network, equipment and services each in a member,
+ * and may wrap those in "gnpy-api:api".  Returns the object within 'root' that
+ * is in 'format', or 'root' if it is not wrapped. */
+struct json_span format_unwrap_gnpy(const struct json_span *root, enum format);
 
 #endif

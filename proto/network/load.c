@@ -28,6 +28,9 @@ explain(const char *path, const struct buffer *text, struct error *error)
         return error;
     }
     error_destroy(error);
+    if (!format_is_network(format)) {
+        return format_refusal(format, path);
+    }
     return error_new(REASON_INVALID_PARAMS,
                      "%s:1: this is not a lightpathd network file but %s%s; "
                      "convert it with: lightpathctl convert %s > NEW.json",

@@ -177,9 +177,78 @@ def test_the_report_cannot_steer_a_terminal(convert):
 @pytest.mark.parametrize("flags", [
     ["--colours", "0"], ["--length-unit", "rods"], ["--header", "maybe"],
     ["--encoding", "none-such"], ["--length-field", "none-such"],
+    ["--spacing-ghz", "nan"], ["--first-thz", "191350"],
     ["--directed", "--undirected"]])
 def test_bad_flags(tmp_path, flags):
     (tmp_path / "links").write_text("a b 1\n")
     done = run("lightpathctl", "convert", tmp_path / "links", *flags,
                status=None)
     assert done.returncode and not done.stdout and flags[-1] in done.stderr
+
+
+def weights(convert, column, *values):
+    rows = [f"n{i},n{i + 1},{value}" for i, value in enumerate(values)]
+    network = convert("\n".join([f"source,target,{column}", *rows]))
+    return [link["weight"] for link in network["links"]]
+
+
+@pytest.mark.parametrize("column", ["cost", "weight", "length"])
+def test_small_weights_are_scaled(convert, column):
+    assert weights(convert, column, 0.0004, 0.0006) == [0.004, 0.006]
+    assert "multiplied by 10," in convert.report
+
+
+def test_weights_lose_no_precision_in_silence(convert):
+    assert weights(convert, "cost", 1.0001, 1.0004) == [10.001, 10.004]
+    assert weights(convert, "cost", 0.001, 2.5) == [0.001, 2.5]
+    assert "0.001" not in convert.report
+    assert weights(convert, "cost", 1 / 3, 0) == [333.333, 0]
+    assert "rounded" in convert.report
+    convert.refuses("from,to,cost\na,b,1e8\nb,c,1e-8\n", 3, "1e-08", "scale")
+
+
+@pytest.mark.parametrize("content", [
+    "a b 1\n", {"links": [{"from": "a", "to": "b"}], "gbps_per_colour": 7}])
+def test_the_grid(convert, content):
+    convert(content, "--colours", 320)
+    assert "from 191.325 to 207.325 THz" in convert.report
+    assert "warning: the band" in convert.report
+    assert "--spacing-ghz" in convert.report
+
+    network = convert(content, "--colours", 320, "--spacing-ghz", 12.5,
+                      "--first-thz", 191.30625)
+    assert network["grid"] == {"first_thz": 191.30625, "spacing_ghz": 12.5}
+    assert network["gbps_per_colour"] == 25
+    assert "from 191.3 to 195.3 THz" in convert.report
+    assert "gbps_per_colour is 25" in convert.report
+    assert "warning" not in convert.report
+
+
+@pytest.mark.parametrize("content, words", [
+    ({"Edfa": [], "SI": []}, ["equipment library", "--equipment"]),
+    ({"gnpy-api:api": {"gnpy-eqpt-config:equipment": {}}}, ["--equipment"]),
+    ({"100": [{"QPSK": {"slots": 4}}]}, ["bit-rate", "--equipment"]),
+    ({"path-request": []}, ["service file", "plan"]),
+    ('[{"source": "a", "target": "b"}]', ["requests", "plan"]),
+    ({"type": "FeatureCollection", "features": []}, ["unknown format"]),
+    ({"nodes": [], "links": [{"a": 1, "z": 2}]}, ["unknown format"]),
+])
+def test_json_that_is_not_a_network(convert, content, words):
+    convert.refuses(content, 1, "not a network", *words)
+
+
+def test_a_misspelt_network_file_is_still_one(convert):
+    convert.refuses({"lnks": [{"from": "a", "to": "b"}]}, 2,
+                    'unknown field "lnks"')
+
+
+def test_gnpy_api_wrapper(convert):
+    topology = {
+        "elements": [{"uid": "a", "type": "Roadm"},
+                     {"uid": "b", "type": "Roadm"},
+                     {"uid": "f", "type": "Fiber", "params": {"length": 80}}],
+        "connections": [{"from_node": "a", "to_node": "f"},
+                        {"from_node": "f", "to_node": "b"}]}
+    assert convert.links({"gnpy-api:api": {
+        "gnpy-path-computation:services": {},
+        "gnpy-network-topology:topology": topology}}) == [("a", "b", 80)]

@@ -181,3 +181,50 @@ def test_a_comment_that_may_be_a_row_is_reported(convert):
     assert ":4 is read as a comment" in convert.report
     assert convert.links(text % '"#1"')[1] == ("#1", "b", 3)
     assert "as a comment" not in convert.report
+
+
+CHAIN = [("north", "south", 46), ("south", "east", 90)]
+
+
+@pytest.mark.parametrize("header, row", [
+    ("No,Link Code,Node Code (A),Node Code (B),Kind,Distance [km]",
+     "{i},L{i},{a},{b},core,{km}"),
+    ("No,Tunnus,Mistä,Mihin,Laji,Distance [km]", "{i},L{i},{a},{b},core,{km}"),
+    ("Laji,Tunnus,Mistä,Mihin,Pituus", "core,L{i},{a},{b},{km}"),
+    ("Mistä,Portti,Mihin,Portti,km", "{a},eth0,{b},eth0,{km}"),
+    ("Source,Carrier,Peer,km", "{a},acme,{b},{km}"),
+    ("Tunnus,Mistä,Mihin,Pituus", "70{i},{a},{b},{km}"),
+    ("", "L{i},core,{a},{b},{km}"),
+])
+def test_the_ends_are_the_columns_that_connect(convert, header, row):
+    rows = [row.format(i=i + 1, a=a, b=b, km=km)
+            for i, (a, b, km) in enumerate(CHAIN)]
+    assert convert.links("\n".join([header, *rows])) == CHAIN
+
+
+def test_numbered_ends_among_other_numbers(convert):
+    text = "p,q,r,km\n501,1,2,46\n502,2,3,90\n503,3,1,7\n"
+    assert convert.links(text) == [("1", "2", 46), ("2", "3", 90),
+                                   ("3", "1", 7)]
+
+
+@pytest.mark.parametrize("text", [
+    "p,q,r,km\nL1,hub,a,5\nL2,hub,b,6\n",
+    "p,q,r,w,km\na,eth0,b,eth1,5\nb,eth1,c,eth2,6\n",
+    "p,q,r,w,km\nL1,core,1,2,5\nL2,core,2,3,6\n"])
+def test_ends_in_doubt_are_refused(convert, text):
+    convert.refuses(text, 1, "--from-column")
+
+
+@pytest.mark.parametrize("text", [
+    "from,to,weight,unit\na,b,500,m\nb,c,2,km\n",
+    "from,to,weight\n,,m\na,b,500\nb,c,2000\n",
+    {"edges": [{"source": "a", "target": "b", "weight": 500, "unit": "m"},
+               {"source": "b", "target": "c", "weight": 2000, "unit": "m"}]}])
+def test_a_weight_that_is_the_length_heeds_its_unit(convert, text):
+    assert convert.links(text) == [("a", "b", 0.5), ("b", "c", 2)]
+    assert "taken as km" not in convert.report
+
+
+def test_a_weight_in_an_unknown_unit(convert):
+    convert.refuses("from,to,weight,unit\na,b,5,rods\n", 2, '"rods"')

@@ -315,18 +315,13 @@ read_topology(struct reader *r, const struct json_span *root)
 {
     enum {
         ELEMENTS,
-        CONNECTIONS,
-        WRAPPER
+        CONNECTIONS
     };
-    static const char *const keys[] = {"elements", "connections",
-                                       FORMAT_GNPY_WRAPPER, NULL};
+    static const char *const keys[] = {"elements", "connections", NULL};
     struct json_span values[ARRAY_SIZE(keys)];
+    struct json_span topology = format_unwrap_gnpy(root, FORMAT_GNPY);
 
-    struct error *error = json_scan_members(root, keys, false, values);
-    if (!error && values[WRAPPER].start) {
-        struct json_span wrapped = values[WRAPPER];
-        error = json_scan_members(&wrapped, keys, false, values);
-    }
+    struct error *error = json_scan_members(&topology, keys, false, values);
     for (size_t i = ELEMENTS; !error && i <= CONNECTIONS; i++) {
         error = values[i].start
                     ? json_scan_objects(

@@ -3,6 +3,7 @@
 #include <ctype.h>
 
 #include "proto/import/number.h"
+#include "proto/import/table/guess.h"
 
 /* The commonest number of cells, above 1; the larger one in a tie. */
 static size_t
@@ -17,18 +18,6 @@ usual_width(const struct table *table)
         width = counts[n] && counts[n] >= counts[width] ? n : width;
     }
     return width;
-}
-
-static bool
-counts_up(const struct table *table, size_t first_row)
-{
-    long first = number_whole(table_cell(table, first_row, 0));
-    bool rising = (first == 0 || first == 1) && table->n_rows - first_row > 1;
-    for (size_t i = first_row; rising && i < table->n_rows; i++) {
-        rising = number_whole(table_cell(table, i, 0))
-                 == first + (long) (i - first_row);
-    }
-    return rising;
 }
 
 /* In a list of bare pairs, the first is "nodes links" only if it all fits. */
@@ -146,36 +135,6 @@ find_data(struct draft *draft, const struct table *table, const bool *numeric,
     columns->first_row = row;
 }
 
-/* Takes the columns that nothing else claims as from, to and length.  Names
- * tell the ends; among numbers alone they come first, but for a row number. */
-static void
-assign_by_place(const struct draft *draft, const struct table *table,
-                const bool *numeric, struct columns *columns)
-{
-    size_t n_names = 0;
-    for (size_t i = 0; i < columns->width; i++) {
-        n_names += !numeric[i] && !columns_kind_at(columns, i);
-    }
-    bool by_name = n_names == 2 && !columns->attributes;
-    size_t first = columns->width > 3 && counts_up(table, columns->first_row);
-
-    for (size_t i = first; i < columns->width; i++) {
-        if (columns_kind_at(columns, i)) {
-            continue;
-        }
-        if (!(by_name && numeric[i]) && !columns_have(columns, COLUMN_FROM)) {
-            columns_assign(columns, table, i, COLUMN_FROM);
-        } else if (!(by_name && numeric[i])
-                   && !columns_have(columns, COLUMN_TO)) {
-            columns_assign(columns, table, i, COLUMN_TO);
-        } else if (numeric[i] && !columns_have(columns, COLUMN_LENGTH)
-                   && !columns_have(columns, COLUMN_WEIGHT)
-                   && !draft->options->length_field) {
-            columns_assign(columns, table, i, COLUMN_LENGTH);
-        }
-    }
-}
-
 /* Refuses what would split into links without being any. */
 static struct error *
 check_is_list(const struct draft *draft, const struct table *table,
@@ -261,14 +220,7 @@ infer_links(struct draft *draft, const struct table *table,
     if (!told && (error = check_is_list(draft, table, columns))) {
         return error;
     }
-    assign_by_place(draft, table, numeric, columns);
-
-    bool plain = columns->width == 2 || columns->attributes
-                 || columns_have(columns, COLUMN_LENGTH)
-                 || columns_have(columns, COLUMN_WEIGHT)
-                 || draft->options->length_field;
-    if (!columns_have(columns, COLUMN_FROM) || !columns_have(columns, COLUMN_TO)
-        || !(told || plain)) {
+    if (!guess_columns(draft, table, numeric, columns)) {
         return columns_no_ends_error(draft, table, 0);
     }
     if (!told) {

@@ -109,6 +109,13 @@ static void
 read_units(const struct table *table, struct columns *columns)
 {
     size_t row = columns->first_row;
+    if (!columns_have(columns, COLUMN_LENGTH)
+        && field_names_unit(columns_cell(columns, table, row, COLUMN_WEIGHT))
+               > 0) {
+        columns_assign(columns, table, columns->of[COLUMN_WEIGHT].index,
+                       COLUMN_LENGTH);
+    }
+
     double unit =
         field_names_unit(columns_cell(columns, table, row, COLUMN_LENGTH));
     if (unit > 0) {

@@ -1,0 +1,23 @@
+/* Chooses the grid of an imported network: how many colours it has, and their
+ * frequencies.  Each of these comes from a flag, else from the file, else from
+ * the network file's defaults. */
+#ifndef PROTO_IMPORT_GRID_H
+#define PROTO_IMPORT_GRID_H
+
+#include "proto/import/draft.h"
+
+/* Returns the grid for the draft.  Its frequencies are 0 where the defaults
+ * hold.  If a flag changes the spacing of a file that has a band, the colours
+ * are as many as fill that band. */
+struct grid grid_choose(struct draft *);
+
+/* Sets 'colours', on the 'chosen' grid, to those that lie wholly within
+ * 'slots', which are on the draft's own grid. */
+void grid_convert(const struct draft *, const struct grid *chosen,
+                  const uint64_t *slots, uint64_t *colours);
+
+/* Gives a network that was just built the frequencies of 'chosen' that are not
+ * 0.  The rate of a colour follows its width. */
+void grid_apply(struct draft *, const struct grid *chosen, struct network *);
+
+#endif
