@@ -18,6 +18,7 @@ PKG_CHECK_MODULES([SYSTEMD], [libsystemd])
 PKG_CHECK_MODULES([INIH], [inih])
 PKG_CHECK_MODULES([EXPAT], [expat >= 2.4])
 PKG_CHECK_MODULES([UTF8PROC], [libutf8proc])
+PKG_CHECK_MODULES([CRYPT], [libxcrypt >= 4.4])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [],
     [AC_MSG_WARN([cmocka is missing: 'make check' needs libcmocka-dev])])
 AC_CHECK_LIB([csv], [csv_init], [AC_SUBST([CSV_LIBS], [-lcsv])],

@@ -26,6 +26,8 @@
 #define NUMBER(member, min_, max_)                                             \
     CONFIG_INTEGER, AT(member), .min = (min_), .max = (max_)
 #define LIST(member) AT(member), .n_offset = offsetof(struct config, n_##member)
+#define TAPI_LIST(member)                                                      \
+    AT(tapi.member), .n_offset = offsetof(struct config, tapi.n_##member)
 
 const struct config_key config_keys[] = {
     {"daemon", "listen", "127.0.0.1:7437", CONFIG_ADDRESS, AT(listen)},
@@ -69,6 +71,12 @@ const struct config_key config_keys[] = {
     {"etcd", "lease_s", "3", NUMBER(etcd_lease_s, 1, 3600)},
 
     {"ctl", "daemons", NULL, CONFIG_ADDRESSES, LIST(daemons)},
+
+    {"tapi", "listen", "127.0.0.1:7439", CONFIG_ADDRESS, AT(tapi.listen)},
+    {"tapi", "ports_per_node", "4", NUMBER(tapi.ports_per_node, 1, 1000)},
+    {"tapi", "max_regenerators", "4", NUMBER(tapi.max_regenerators, 0, 16)},
+    {"tapi", "onos", NULL, CONFIG_NAMES, TAPI_LIST(onos)},
+    {"tapi", "teraflowsdn", NULL, CONFIG_NAMES, TAPI_LIST(teraflowsdn)},
 };
 const size_t n_config_keys = ARRAY_SIZE(config_keys);
 
@@ -112,9 +120,10 @@ check_heading(const char *line)
     bool known = strcasecmp(section, "clients") == 0 || find_key(section, NULL);
     free(section);
     return known ? NULL
-                 : refuse("unknown section %s; there are [daemon], [tls], "
-                          "[clients], [solver], [limits], [etcd] and [ctl]",
-                          line);
+                 : refuse(
+                     "unknown section %s; there are [daemon], [tls], "
+                     "[clients], [solver], [limits], [etcd], [ctl] and [tapi]",
+                     line);
 }
 
 /* Returns the length of the space, tab or no-break space at 's', or 0. */

@@ -29,6 +29,17 @@ struct config_limits {
     int64_t history;                /* 10000 events to resume from. */
 };
 
+/* For lightpath-tapi. */
+struct config_tapi {
+    char *listen;             /* HOST:PORT */
+    int64_t ports_per_node;   /* 4 */
+    int64_t max_regenerators; /* 4 */
+
+    /* The clients that are these controllers. */
+    char **onos, **teraflowsdn;
+    size_t n_onos, n_teraflowsdn;
+};
+
 /* Relative paths are resolved against the file's directory. */
 struct config {
     char *path;
@@ -66,6 +77,9 @@ struct config {
     /* [ctl]: where lightpathctl looks for the leader; if nowhere, 'listen'. */
     char **daemons;
     size_t n_daemons;
+
+    /* [tapi] */
+    struct config_tapi tapi;
 };
 
 enum config_type {
@@ -74,6 +88,7 @@ enum config_type {
     CONFIG_ADDRESSES,
     CONFIG_BYTES,
     CONFIG_INTEGER,
+    CONFIG_NAMES,
     CONFIG_OBJECTIVE,
     CONFIG_PATH,
     CONFIG_TEXT,

@@ -88,6 +88,9 @@ set_list(const struct config_key *key, const char *text, char ***items,
         (*items)[(*n)++] = item;
         text += length;
 
+        if (key->type == CONFIG_NAMES) {
+            continue;
+        }
         struct error *error = is_url ? check_url(item) : check_address(item);
         if (error) {
             return error;
@@ -121,6 +124,7 @@ config_value_set(struct config *config, const struct config_key *key,
         *string = xstrdup(text);
         return check_address(text);
     case CONFIG_ADDRESSES:
+    case CONFIG_NAMES:
     case CONFIG_URLS:
         return set_list(key, text, value, member(config, key->n_offset));
     case CONFIG_BYTES:
@@ -148,6 +152,7 @@ config_value_free(struct config *config, const struct config_key *key)
 
     switch (key->type) {
     case CONFIG_ADDRESSES:
+    case CONFIG_NAMES:
     case CONFIG_URLS: {
         char **items = *(char ***) value;
         const size_t *n = member(config, key->n_offset);

@@ -187,6 +187,11 @@ check_document(const char *name, const char *heading, const char *mark,
     struct buffer text = {0};
     assert_null(text_load(path, NULL, CONFIG_MAX_BYTES, &text));
 
+    /* A heading that is commented out counts too. */
+    for (char *s = text.data; (s = strstr(s, "\n#["));) {
+        *++s = '\n';
+    }
+
     for (size_t i = 0; i < n_config_keys; i++) {
         char *title = xasprintf("%s%s]\n", heading, config_keys[i].section);
         assert_holds(text.data, title);

@@ -51,59 +51,6 @@ struct call {
     bool again;       /* Nothing forbids another attempt. */
 };
 
-static void
-add_address(struct client *client, struct address *address)
-{
-    if (address_is_wildcard(address)) {
-        snprintf(address->host, sizeof address->host, "%s",
-                 strchr(address->host, ':') ? "::1" : "127.0.0.1");
-    }
-    char *text = address_format(address);
-    json_array_append_new(client->addresses, json_string(text));
-    free(text);
-}
-
-static struct error *
-add_addresses(struct client *client, const char *list)
-{
-    struct error *error = NULL;
-    for (bool more = true; more && !error;) {
-        list += strspn(list, " ");
-        size_t length = strcspn(list, ",");
-        char *text = xstrndup(list, length);
-        more = list[length] == ',';
-        list += more ? length + 1 : length;
-
-        struct address address;
-        error = address_parse(text, &address);
-        if (!error) {
-            add_address(client, &address);
-        }
-        free(text);
-    }
-    return error;
-}
-
-static struct error *
-choose_addresses(struct client *client, const struct options *options)
-{
-    struct error *error = NULL;
-    for (size_t i = 0; i < options->n_given && !error; i++) {
-        if (strcmp(options->given[i].name, "server") == 0) {
-            error = add_addresses(client, options->given[i].value);
-        }
-    }
-    if (error || json_array_size(client->addresses)) {
-        return error_wrap(error, "--server");
-    }
-
-    const struct config *config = client->site.config;
-    for (size_t i = 0; i < config->n_daemons && !error; i++) {
-        error = add_addresses(client, config->daemons[i]);
-    }
-    return config->n_daemons ? error : add_addresses(client, config->listen);
-}
-
 static struct error *
 choose_identity(struct client *client, const struct options *options)
 {
@@ -143,7 +90,8 @@ client_create(const struct options *options, struct client **out)
                                     : START_WAIT_MS;
     }
     error = error ? error : site_open(options, &client->site);
-    error = error ? error : choose_addresses(client, options);
+    error =
+        error ? error : site_daemons(&client->site, options, client->addresses);
     error = error ? error : choose_identity(client, options);
     if (error) {
         client_destroy(client);
@@ -214,8 +162,8 @@ client_pin(struct client *client, const char *address)
     json_t *old = client->addresses; /* Which may own 'address'. */
     client->addresses = xcheck(json_array());
     client->pinned = true;
-    error_destroy(
-        add_addresses(client, address ? address : client->site.config->listen));
+    error_destroy(site_add_addresses(
+        client->addresses, address ? address : client->site.config->listen));
     json_decref(old);
 }
 

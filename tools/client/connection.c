@@ -14,9 +14,6 @@
 #include "proto/util/xalloc.h"
 #include "tools/common/tls_error.h"
 
-/* The longest reply is the largest network file. */
-#define MAX_LINE_BYTES ((size_t) 1 << 30)
-
 struct connection {
     int fd;
     SSL *ssl;
@@ -242,7 +239,7 @@ read_more(struct connection *connection, int64_t deadline_ms)
         connection->start = 0;
     }
     connection->scanned = input->length;
-    if (input->length > MAX_LINE_BYTES) {
+    if (input->length > CONNECTION_MAX_LINE_BYTES) {
         return error_new(CONNECTION_CLOSED, "its reply is over 1 GiB");
     }
 

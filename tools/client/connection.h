@@ -7,6 +7,9 @@
 
 #include "proto/util/error.h"
 
+/* The longest reply is the largest network file. */
+#define CONNECTION_MAX_LINE_BYTES ((size_t) 1 << 30)
+
 struct connection;
 
 /* How a connection failed.  The error's reason is one of these. */

@@ -1,11 +1,13 @@
 #include "tools/client/site.h"
 
+#include <ctype.h>
 #include <dirent.h>
 #include <errno.h>
 #include <libgen.h>
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "proto/util/address.h"
 #include "proto/util/xalloc.h"
 #include "tools/common/errors.h"
 
@@ -111,4 +113,70 @@ site_best_identity(const struct site *site, char **best)
                           dir);
     free(dir);
     return error;
+}
+
+static void
+add_address(json_t *addresses, struct address *address)
+{
+    if (address_is_wildcard(address)) {
+        snprintf(address->host, sizeof address->host, "%s",
+                 strchr(address->host, ':') ? "::1" : "127.0.0.1");
+    }
+    char *text = address_format(address);
+    json_array_append_new(addresses, json_string(text));
+    free(text);
+}
+
+struct error *
+site_add_addresses(json_t *addresses, const char *list)
+{
+    struct error *error = NULL;
+    for (bool more = true; more && !error;) {
+        list += strspn(list, " ");
+        size_t length = strcspn(list, ",");
+        char *text = xstrndup(list, length);
+        more = list[length] == ',';
+        list += more ? length + 1 : length;
+
+        struct address address;
+        error = address_parse(text, &address);
+        if (!error) {
+            add_address(addresses, &address);
+        }
+        free(text);
+    }
+    return error;
+}
+
+struct error *
+site_daemons(const struct site *site, const struct options *options,
+             json_t *addresses)
+{
+    struct error *error = NULL;
+    for (size_t i = 0; i < options->n_given && !error; i++) {
+        if (strcmp(options->given[i].name, "server") == 0) {
+            error = site_add_addresses(addresses, options->given[i].value);
+        }
+    }
+    if (error || json_array_size(addresses)) {
+        return error_wrap(error, "--server");
+    }
+
+    const struct config *config = site->config;
+    for (size_t i = 0; i < config->n_daemons && !error; i++) {
+        error = site_add_addresses(addresses, config->daemons[i]);
+    }
+    return config->n_daemons ? error
+                             : site_add_addresses(addresses, config->listen);
+}
+
+bool
+site_is_key_name(const char *name)
+{
+    size_t length = 0;
+    while (isalnum((unsigned char) name[length])
+           || (length && name[length] && strchr("._-@", name[length]))) {
+        length++;
+    }
+    return length && !name[length] && length <= CONFIG_MAX_NAME_BYTES;
 }

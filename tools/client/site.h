@@ -26,4 +26,16 @@ void site_close(struct site *);
  * can read.  The caller frees it. */
 struct error *site_best_identity(const struct site *, char **name) MUST_CHECK;
 
+/* Adds to the array 'addresses' the HOST:PORT of each daemon to try: those of
+ * --server, else those under [ctl], else the one that the site listens on. */
+struct error *site_daemons(const struct site *, const struct options *,
+                           json_t *addresses) MUST_CHECK;
+
+/* Adds those of a list with commas.  A wildcard becomes loopback. */
+struct error *site_add_addresses(json_t *addresses, const char *list)
+    MUST_CHECK;
+
+/* True if 'name' is fit for a file in pki/ and a key of the configuration. */
+bool site_is_key_name(const char *name);
+
 #endif

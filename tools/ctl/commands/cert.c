@@ -1,5 +1,4 @@
 /* lightpathctl cert: issues and renews certificates with the site's CA. */
-#include <ctype.h>
 #include <grp.h>
 #include <stdlib.h>
 #include <strings.h>
@@ -23,16 +22,10 @@ struct job {
     struct credential *authority;
 };
 
-/* The name is also a file's, and a key of the configuration. */
 static struct error *
 check_name(const char *name)
 {
-    size_t length = 0;
-    while (isalnum((unsigned char) name[length])
-           || (length && name[length] && strchr("._-@", name[length]))) {
-        length++;
-    }
-    if (!length || name[length] || length > CONFIG_MAX_NAME_BYTES) {
+    if (!site_is_key_name(name)) {
         return misuse("\"%s\" cannot name a certificate: use up to %d letters, "
                       "digits and . _ - @, a letter or digit first",
                       name, CONFIG_MAX_NAME_BYTES);
