@@ -5,6 +5,7 @@
 #include <openssl/err.h>
 #include <openssl/pem.h>
 #include <openssl/x509v3.h>
+#include <sys/param.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -24,12 +25,66 @@ unix_time(const ASN1_TIME *when)
     return ASN1_TIME_to_tm(when, &tm) ? timegm(&tm) : 0;
 }
 
+static int64_t
+end_of(const X509 *certificate)
+{
+    return unix_time(X509_get0_notAfter(certificate));
+}
+
+/* Returns the certificate of 'chain', which is not empty, that ends first. */
+static X509 *
+first_to_end(STACK_OF(X509) * chain)
+{
+    X509 *first = sk_X509_value(chain, 0);
+    for (int i = 1; i < sk_X509_num(chain); i++) {
+        if (end_of(sk_X509_value(chain, i)) < end_of(first)) {
+            first = sk_X509_value(chain, i);
+        }
+    }
+    return first;
+}
+
+/* True if 'issuer' is the next step up from 'subject'.  A root has none, though
+ * an older issue of itself would pass for one. */
+static bool
+has_issued(X509 *issuer, X509 *subject)
+{
+    return X509_check_issued(subject, subject) != X509_V_OK
+           && X509_check_issued(issuer, subject) == X509_V_OK;
+}
+
+/* Follows the chain from 'certificate' up through 'authorities', and returns
+ * the link that ends first.  Of several issues of one CA, the latest counts. */
+static X509 *
+first_to_end_above(X509 *certificate, STACK_OF(X509) * authorities)
+{
+    X509 *first = certificate;
+
+    /* The count bounds the walk, should CAs have signed each other. */
+    for (int steps = 0; steps < sk_X509_num(authorities); steps++) {
+        X509 *issuer = NULL;
+        for (int i = 0; i < sk_X509_num(authorities); i++) {
+            X509 *ca = sk_X509_value(authorities, i);
+            if (has_issued(ca, certificate)
+                && (!issuer || end_of(ca) > end_of(issuer))) {
+                issuer = ca;
+            }
+        }
+        if (!issuer) {
+            break;
+        }
+        first = end_of(issuer) < end_of(first) ? issuer : first;
+        certificate = issuer;
+    }
+    return first;
+}
+
 static struct error *
 check_dates(const X509 *certificate)
 {
     time_t now = time(NULL);
     time_t from = unix_time(X509_get0_notBefore(certificate));
-    time_t to = unix_time(X509_get0_notAfter(certificate));
+    time_t to = end_of(certificate);
     if (now >= from && now <= to) {
         return NULL;
     }
@@ -41,6 +96,15 @@ check_dates(const X509 *certificate)
     }
     return error_new(REASON_INVALID_PARAMS, "the certificate %s %s",
                      now < from ? "is not valid before" : "expired on", date);
+}
+
+/* The same for a CA, which the message names. */
+static struct error *
+check_ca_dates(const X509 *ca)
+{
+    char name[256];
+    X509_NAME_oneline(X509_get_subject_name(ca), name, sizeof name);
+    return error_wrap(check_dates(ca), "the CA %s", name);
 }
 
 /* An error that ends with OpenSSL's own first complaint. */
@@ -103,12 +167,41 @@ read_certificates(BIO *file, STACK_OF(X509) * list)
     return NULL;
 }
 
-static struct error *
-trust(struct tls *tls, STACK_OF(X509) * list)
+static bool
+has_issued_any(X509 *ca, STACK_OF(X509) * list)
 {
-    const X509 *latest = NULL;
     for (int i = 0; i < sk_X509_num(list); i++) {
-        X509 *ca = sk_X509_value(list, i);
+        if (has_issued(ca, sk_X509_value(list, i))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The CA file may hold several chains, as while a CA is replaced.  A chain ends
+ * with its first certificate to end, and the file with its last chain.  Returns
+ * the certificate that so decides. */
+static X509 *
+deciding_authority(STACK_OF(X509) * authorities)
+{
+    X509 *latest = NULL;
+    for (int i = 0; i < sk_X509_num(authorities); i++) {
+        X509 *ca = sk_X509_value(authorities, i);
+        if (!has_issued_any(ca, authorities)) {
+            X509 *first = first_to_end_above(ca, authorities);
+            if (!latest || end_of(first) > end_of(latest)) {
+                latest = first;
+            }
+        }
+    }
+    return latest ? latest : first_to_end(authorities);
+}
+
+static struct error *
+use_authorities(struct tls *tls, STACK_OF(X509) * authorities)
+{
+    for (int i = 0; i < sk_X509_num(authorities); i++) {
+        X509 *ca = sk_X509_value(authorities, i);
         if (!X509_check_ca(ca)) {
             return error_new(REASON_INVALID_PARAMS,
                              "certificate %d is not that of a CA", i + 1);
@@ -117,47 +210,71 @@ trust(struct tls *tls, STACK_OF(X509) * list)
             || !SSL_CTX_add_client_CA(tls->context, ca)) {
             return openssl_error("a certificate cannot be used");
         }
-
-        int64_t expires_s = unix_time(X509_get0_notAfter(ca));
-        if (!latest || expires_s > tls->ca_expires_s) {
-            latest = ca;
-            tls->ca_expires_s = expires_s;
-        }
     }
-    return check_dates(latest);
+
+    const X509 *deciding = deciding_authority(authorities);
+    tls->ca_expires_s = end_of(deciding);
+    return check_ca_dates(deciding);
 }
 
+/* 'chain' is the server's certificate, and then those that it sends along. */
 static struct error *
-present(struct tls *tls, STACK_OF(X509) * list)
+use_server_chain(struct tls *tls, STACK_OF(X509) * chain,
+                 STACK_OF(X509) * authorities)
 {
-    X509 *own = sk_X509_value(list, 0);
+    X509 *own = sk_X509_value(chain, 0);
     if (!(X509_get_extended_key_usage(own) & XKU_SSL_SERVER)) {
         return error_new(REASON_INVALID_PARAMS,
                          "the certificate is not for a TLS server");
     }
 
+    int n = sk_X509_num(chain);
     bool usable = SSL_CTX_use_certificate(tls->context, own);
-    for (int i = 1; usable && i < sk_X509_num(list); i++) {
-        usable = SSL_CTX_add1_chain_cert(tls->context, sk_X509_value(list, i));
+    for (int i = 1; usable && i < n; i++) {
+        usable = SSL_CTX_add1_chain_cert(tls->context, sk_X509_value(chain, i));
     }
     if (!usable) {
         return openssl_error("the certificate cannot be used");
     }
-    tls->server_expires_s = unix_time(X509_get0_notAfter(own));
-    return check_dates(own);
+
+    struct error *error = check_dates(own);
+    for (int i = 1; !error && i < n; i++) {
+        error = check_ca_dates(sk_X509_value(chain, i));
+    }
+
+    /* The rest of the chain is known only if the CA file has it. */
+    const X509 *above =
+        first_to_end_above(sk_X509_value(chain, n - 1), authorities);
+    tls->server_expires_s = MIN(end_of(first_to_end(chain)), end_of(above));
+    return error ? error : check_ca_dates(above);
 }
 
 static struct error *
-load_certificates(struct tls *tls, const char *path,
-                  struct error *(*use)(struct tls *, STACK_OF(X509) *) )
+read_certificate_file(const char *path, STACK_OF(X509) * list)
 {
     BIO *file = NULL;
-    STACK_OF(X509) *list = xcheck(sk_X509_new_null());
     struct error *error = open_file(path, &file);
     error = error ? error : read_certificates(file, list);
-    error = error ? error : use(tls, list);
-    sk_X509_pop_free(list, X509_free);
     BIO_free(file);
+    return error;
+}
+
+static struct error *
+load_certificates(struct tls *tls, const struct config *config)
+{
+    STACK_OF(X509) *authorities = xcheck(sk_X509_new_null());
+    STACK_OF(X509) *chain = xcheck(sk_X509_new_null());
+
+    struct error *error = read_certificate_file(config->ca, authorities);
+    error = error ? error : use_authorities(tls, authorities);
+    error = error_wrap(error, "[tls] ca: %s", config->ca);
+    if (!error) {
+        error = read_certificate_file(config->certificate, chain);
+        error = error ? error : use_server_chain(tls, chain, authorities);
+        error = error_wrap(error, "[tls] certificate: %s", config->certificate);
+    }
+    sk_X509_pop_free(chain, X509_free);
+    sk_X509_pop_free(authorities, X509_free);
     return error;
 }
 
@@ -228,6 +345,66 @@ set_policy(SSL_CTX *context)
                                                 "TLS_CHACHA20_POLY1305_SHA256");
 }
 
+/* What a session ticket remembers, as OpenSSL verifies no chain when it resumes
+ * a session.  Tickets are encrypted, and good for one context only. */
+struct ticket_data {
+    int64_t client_expires_s;
+};
+
+/* Returns when the peer's chain ends, on a resumed session too, or 0. */
+static int64_t
+peer_chain_end(const SSL *ssl)
+{
+    STACK_OF(X509) *chain = SSL_get0_verified_chain(ssl);
+    if (!SSL_session_reused(ssl)) {
+        return sk_X509_num(chain) > 0 ? end_of(first_to_end(chain)) : 0;
+    }
+
+    struct ticket_data data = {0};
+    void *bytes;
+    size_t length;
+    if (SSL_SESSION_get0_ticket_appdata(SSL_get_session(ssl), &bytes, &length)
+        && length == sizeof data) {
+        memcpy(&data, bytes, sizeof data);
+    }
+    return data.client_expires_s;
+}
+
+static int
+fill_ticket(SSL *ssl, void *aux UNUSED)
+{
+    struct ticket_data data = {.client_expires_s = peer_chain_end(ssl)};
+    return SSL_SESSION_set1_ticket_appdata(SSL_get_session(ssl), &data,
+                                           sizeof data);
+}
+
+/* Once the server's own chain has ended, a client must be shown it. */
+static SSL_TICKET_RETURN
+judge_ticket(SSL *ssl UNUSED, SSL_SESSION *session UNUSED,
+             const unsigned char *key_name UNUSED, size_t length UNUSED,
+             SSL_TICKET_STATUS status, void *server_expires_s)
+{
+    if (time(NULL) <= (intptr_t) server_expires_s) {
+        if (status == SSL_TICKET_SUCCESS) {
+            return SSL_TICKET_RETURN_USE;
+        }
+        if (status == SSL_TICKET_SUCCESS_RENEW) {
+            return SSL_TICKET_RETURN_USE_RENEW;
+        }
+    }
+    return SSL_TICKET_RETURN_IGNORE_RENEW;
+}
+
+/* The context can outlive 'tls', so the time goes to the callback by value. */
+static void
+use_tickets(const struct tls *tls)
+{
+    intptr_t expires_s = (intptr_t) MIN(tls->server_expires_s, INTPTR_MAX);
+    SSL_CTX_set_session_ticket_cb(
+        tls->context, fill_ticket, judge_ticket,
+        (void *) expires_s); // NOLINT(performance-no-int-to-ptr)
+}
+
 struct error *
 tls_load(const struct config *config, struct tls *tls)
 {
@@ -239,12 +416,10 @@ tls_load(const struct config *config, struct tls *tls)
         error = openssl_error("TLS cannot be set up");
     }
     if (!error) {
-        error = error_wrap(load_certificates(tls, config->ca, trust),
-                           "[tls] ca: %s", config->ca);
+        error = load_certificates(tls, config);
     }
     if (!error) {
-        error = error_wrap(load_certificates(tls, config->certificate, present),
-                           "[tls] certificate: %s", config->certificate);
+        use_tickets(tls);
     }
     if (!error) {
         error = error_wrap(load_key(tls, config), "[tls] key: %s", config->key);
@@ -303,7 +478,12 @@ tls_identify(const SSL *ssl, char **name, int64_t *expires_s)
         return error;
     }
 
-    *expires_s = unix_time(X509_get0_notAfter(certificate));
+    *expires_s = peer_chain_end(ssl);
+    if (time(NULL) > *expires_s) {
+        return error_new(REASON_FORBIDDEN,
+                         "a CA in the certificate's chain has expired");
+    }
+
     *name = common_name(certificate);
     return *name ? NULL
                  : error_new(REASON_FORBIDDEN, "the certificate must have "

@@ -9,7 +9,8 @@
 struct tls {
     SSL_CTX *context; /* Demands a client certificate from the CA. */
 
-    /* Unix times.  For the CA file, that of its last certificate to expire. */
+    /* Unix times.  A chain expires with the first of its certificates to do
+     * so, and the CA file with the last of its chains. */
     int64_t server_expires_s, ca_expires_s;
 };
 
@@ -19,7 +20,7 @@ struct error *tls_load(const struct config *, struct tls *) MUST_CHECK;
 void tls_free(struct tls *);
 
 /* After a handshake, resumed or not: gives the common name of the peer's
- * certificate, which the caller frees, and when the certificate expires. */
+ * certificate, which the caller frees, and when its chain expires. */
 struct error *tls_identify(const SSL *, char **name, int64_t *expires_s)
     MUST_CHECK;
 
