@@ -8,7 +8,8 @@ import time
 
 import pytest
 
-from harness import BUILD, TIMEOUT, free_port, hard, program, run, scaled
+from harness import (BUILD, TIMEOUT, free_port, hard, pki, program, run,
+                     scaled)
 
 UNITS = ["lightpathd.service", "lightpathd.socket", "lightpathd-https.socket"]
 
@@ -98,6 +99,46 @@ def test_watchdog_is_fed_during_the_longest_solve(make_site, notify):
     client.socket.setblocking(False)
     with pytest.raises(ssl.SSLWantReadError):
         client.socket.recv(1)
+
+
+def reload_by_unit(site, status=0):
+    unit = (BUILD / "systemd" / UNITS[0]).read_text()
+    command = re.search(r"(?m)^ExecReload=\+\S*/(.*)", unit)[1]
+    command = command.replace("$MAINPID", str(site.daemon.pid))
+    return run(*re.sub(r"-d \S+", f"-d {site.dir}", command).split(),
+               status=status)
+
+
+def test_reload_reaches_a_daemon_whose_old_settings_keep_it_out(make_site):
+    site = make_site("example")
+    site.configure("clients", admin=None, other="admin")
+    good = {path: path.read_bytes() for path in site.pki.glob("server.*")}
+    end = pki.issue(site, "server", "server", usages=[pki.SERVER],
+                    valid=(-60, 2))
+    site.start()
+
+    time.sleep(max(0, end + 1.1 - time.time()))
+    site.configure("clients", admin="admin")
+    for path, data in good.items():
+        path.write_bytes(data)
+    site.ctl("reload", "--timeout", 1, status=4)
+    reload_by_unit(site)
+
+    site.port = free_port()
+    site.configure("daemon", listen=f"127.0.0.1:{site.port}")
+    reload_by_unit(site)
+
+    site.configure("clients", admin=None)
+    site.client().call("daemon.reload")
+    site.configure("clients", admin="admin")
+    reload_by_unit(site)
+    assert site.client().call("daemon.status")
+
+    # A daemon that can be asked gets no signal, and its refusal is reported.
+    site.network_file.write_text("{")
+    assert "network.json" in reload_by_unit(site, status=2).stderr
+    site.stop()
+    assert site.daemon.log.count("reload refused") == 1
 
 
 def allowed_system_calls(unit):

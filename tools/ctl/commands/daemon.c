@@ -1,10 +1,18 @@
 /* The commands about the daemon itself: status, reload and call. */
 #include "proto/rpc/limits.h"
+#include <errno.h>
+#include <poll.h>
+#include <signal.h>
+
+#include "proto/util/clock.h"
 #include "proto/util/xalloc.h"
 #include "tools/client/rpc.h"
 #include "tools/common/terminal.h"
 #include "tools/ctl/files.h"
 #include "tools/ctl/run_method.h"
+
+#define SIGNAL_WAIT_MS 5000
+#define SIGNAL_POLL_MS 100
 
 static void
 print_daemons(struct client *client)
@@ -56,11 +64,79 @@ const struct command status_command = {
     .run = run_status,
 };
 
+/* Returns why the daemon at the configuration's address cannot be asked. */
+static struct error *
+probe_daemon(const struct invocation *invocation)
+{
+    struct client *client;
+    json_t *status = NULL;
+    struct error *error = client_create(&invocation->options, &client);
+
+    if (!error) {
+        client_pin(client, NULL);
+        client_try_once(client);
+        client_skip_start_wait(client);
+        error = client_call(client, methods[METHOD_DAEMON_STATUS].name, NULL,
+                            &status);
+    }
+    json_decref(status);
+    client_destroy(client);
+    return error;
+}
+
+static bool
+is_shut_out(const struct error *error)
+{
+    return error
+           && (error->reason == CLIENT_UNREACHABLE
+               || error->reason == REASON_FORBIDDEN);
+}
+
+/* The edit that is to be reloaded may be the very thing that keeps us from the
+ * daemon: a new address, CA or client, or a successor to an expired
+ * certificate.  In that case sends SIGHUP, and waits until it has helped. */
+static struct error *
+signal_if_shut_out(const struct invocation *invocation)
+{
+    int64_t pid = 0;
+    struct error *error =
+        options_integer(&invocation->options, "pid", 2, INT32_MAX, &pid);
+    if (error) {
+        return error;
+    }
+    if (invocation_has(invocation, "dry-run")
+        || invocation_has(invocation, "server")) {
+        return misuse("--pid goes with neither --dry-run nor --server");
+    }
+
+    error = probe_daemon(invocation);
+    if (!is_shut_out(error)) {
+        return error;
+    }
+    if (kill((pid_t) pid, SIGHUP)) {
+        return error_wrap(error, "cannot signal process %jd (%s)",
+                          (intmax_t) pid, strerror(errno));
+    }
+
+    int64_t deadline_ms = clock_monotonic_ms() + SIGNAL_WAIT_MS;
+    while (is_shut_out(error) && clock_monotonic_ms() < deadline_ms) {
+        error_destroy(error);
+        poll(NULL, 0, SIGNAL_POLL_MS);
+        error = probe_daemon(invocation);
+    }
+    return error_wrap(
+        error,
+        "sent SIGHUP, and only the daemon's log can say whether it reloaded");
+}
+
 static struct error *
 run_reload(const struct invocation *invocation)
 {
     struct client *client;
-    struct error *error = client_create(&invocation->options, &client);
+    struct error *error = invocation_has(invocation, "pid")
+                              ? signal_if_shut_out(invocation)
+                              : NULL;
+    error = error ? error : client_create(&invocation->options, &client);
     if (error) {
         return error;
     }
@@ -88,6 +164,8 @@ const struct command reload_command = {
         (const struct flag[]){
             {"dry-run", NULL, "only say what would change", 'n'},
             {"force", NULL, "cut the lightpaths that use what is removed", 0},
+            {"pid", "PID", "send SIGHUP there if the daemon cannot be asked",
+             0},
             {0},
         },
     .groups = FLAGS_CALL,
