@@ -26,7 +26,13 @@ struct store_class {
 
 extern const struct store_class sqlite_store_class, etcd_store_class;
 
+/* True after store_close(), store_resign() and store_begin_recovery(). */
 bool store_stopping(struct store *);
+bool store_is_resigning(struct store *);
+bool store_is_recovering(struct store *);
+
+/* Sets what store_lost_revision() returns. */
+void store_set_lost_revision(struct store *, uint64_t revision);
 
 /* Moves every change that is waiting to 'batch', which is empty.  If there is
  * none, returns false, and the next one will wake the thread. */

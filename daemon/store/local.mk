@@ -3,11 +3,14 @@ libdaemon_a_SOURCES += \
 	daemon/store/codec.c daemon/store/codec.h \
 	daemon/store/etcd/chunk.c daemon/store/etcd/chunk.h \
 	daemon/store/etcd/client.c daemon/store/etcd/client.h \
+	daemon/store/etcd/cluster.c daemon/store/etcd/cluster.h \
 	daemon/store/etcd/endpoint.c daemon/store/etcd/endpoint.h \
 	daemon/store/etcd/etcd.c \
 	daemon/store/etcd/keys.c daemon/store/etcd/keys.h \
+	daemon/store/etcd/log_reader.c daemon/store/etcd/log_reader.h \
 	daemon/store/etcd/mirror.c daemon/store/etcd/mirror.h \
 	daemon/store/etcd/replica.c daemon/store/etcd/replica.h \
+	daemon/store/etcd/resolver.c daemon/store/etcd/resolver.h \
 	daemon/store/etcd/txn.c daemon/store/etcd/txn.h \
 	daemon/store/etcd/writer.c daemon/store/etcd/writer.h \
 	daemon/store/record.c daemon/store/record.h \

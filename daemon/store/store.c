@@ -24,6 +24,11 @@
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"
 
+/* A commit that takes this long is a fault. */
+#define STALL_MS 3000
+
+#define STARTING "the store is starting"
+
 struct store {
     const struct store_class *class;
     void *backend;
@@ -37,16 +42,23 @@ struct store {
     bool has_thread;
     struct event *flush;
     uint64_t outstanding; /* The last revision submitted; 0 once committed. */
+    int64_t commit_began_ms; /* While something is outstanding. */
+    struct event *stall_timer;
+    bool stalled;
     bool announced, broken, leads;
     char *leader;
     struct error *refusal;
     struct log_limit warnings;
 
+    /* Either thread's. */
+    _Atomic int64_t lease_until_ms;
+    _Atomic uint64_t lost_revision;
+    atomic_bool stopping, resigning, recovering;
+
     pthread_mutex_t mutex; /* Guards the rest. */
     struct records queue;
     unsigned unhandled_reports; /* Reports of state or role on the way. */
-    int64_t lease_until_ms;
-    bool idle, stopping;
+    bool idle;
 };
 
 struct report {
@@ -151,10 +163,25 @@ store_report_role(struct store *store, bool leads, const char *leader,
 bool
 store_stopping(struct store *store)
 {
-    pthread_mutex_lock(&store->mutex);
-    bool stopping = store->stopping;
-    pthread_mutex_unlock(&store->mutex);
-    return stopping;
+    return store->stopping;
+}
+
+bool
+store_is_resigning(struct store *store)
+{
+    return store->resigning;
+}
+
+bool
+store_is_recovering(struct store *store)
+{
+    return store->recovering;
+}
+
+void
+store_set_lost_revision(struct store *store, uint64_t revision)
+{
+    store->lost_revision = revision;
 }
 
 bool
@@ -200,18 +227,15 @@ store_wake_fd(const struct store *store)
 static bool
 lease_has_lapsed(const struct store *store)
 {
-    return store->lease_until_ms
-           && clock_monotonic_ms() >= store->lease_until_ms;
+    int64_t until_ms = store->lease_until_ms;
+    return until_ms && clock_monotonic_ms() >= until_ms;
 }
 
 bool
 store_extend_lease(struct store *store, int64_t until_ms)
 {
-    pthread_mutex_lock(&store->mutex);
-    bool unbroken = !lease_has_lapsed(store);
-    store->lease_until_ms = until_ms;
-    pthread_mutex_unlock(&store->mutex);
-    return unbroken;
+    int64_t before_ms = atomic_exchange(&store->lease_until_ms, until_ms);
+    return !before_ms || clock_monotonic_ms() < before_ms;
 }
 
 static void *
@@ -248,9 +272,47 @@ change_role(struct store *store, const struct report *report)
 
     if (store->refusal && store->outstanding) {
         store->outstanding = 0;
+        store->stalled = false;
         store->callbacks.failed(store->aux, store->refusal);
     }
     store->callbacks.role_changed(store->aux);
+}
+
+/* The timer is not moved for each commit, so it usually fires early. */
+static void
+check_for_stall(evutil_socket_t fd UNUSED, short what UNUSED, void *store_)
+{
+    struct store *store = store_;
+    if (!store->outstanding || store->broken) {
+        return;
+    }
+
+    int64_t left_ms = STALL_MS - store_commit_age_ms(store);
+    if (left_ms <= 0 && !store->stalled) {
+        store->stalled = true;
+        log_limited(&store->warnings, LEVEL_ERROR, "%s", store_fault(store));
+        store->callbacks.role_changed(store->aux);
+    }
+
+    struct timeval delay = clock_delay(left_ms > 0 ? left_ms : STALL_MS);
+    evtimer_add(store->stall_timer, &delay);
+}
+
+static void
+finish_commit(struct store *store, uint64_t revision, int64_t elapsed_ns)
+{
+    bool was_stalled = store->stalled;
+
+    store->stalled = false;
+    if (store->outstanding == revision) {
+        store->outstanding = 0;
+    } else {
+        store->commit_began_ms = clock_monotonic_ms();
+    }
+    store->callbacks.committed(store->aux, revision, elapsed_ns);
+    if (was_stalled) {
+        store->callbacks.role_changed(store->aux);
+    }
 }
 
 /* Returns an error if the store cannot go on. */
@@ -266,15 +328,16 @@ deliver(struct store *store, const struct report *report)
         change_role(store, report);
         break;
     case COMMITTED:
-        if (store->outstanding == report->image.revision) {
-            store->outstanding = 0;
-        }
-        store->callbacks.committed(store->aux, report->image.revision,
-                                   report->elapsed_ns);
+        finish_commit(store, report->image.revision, report->elapsed_ns);
         break;
     case WARNING:
         log_limited(&store->warnings, LEVEL_WARNING, "%s",
                     report->error->message);
+        if (!store->announced) {
+            error_destroy(store->refusal);
+            store->refusal = error_new(REASON_STORAGE, STARTING ": %s",
+                                       report->error->message);
+        }
         break;
     case BROKEN:
         return error_clone(report->error);
@@ -324,6 +387,13 @@ store_submit(struct store *store, const struct records *change)
     if (!change->n) {
         return;
     }
+    if (!store->outstanding) {
+        store->commit_began_ms = clock_monotonic_ms();
+        if (!evtimer_pending(store->stall_timer, NULL)) {
+            struct timeval delay = clock_delay(STALL_MS);
+            evtimer_add(store->stall_timer, &delay);
+        }
+    }
     store->outstanding = change->items[change->n - 1]->revision;
 
     pthread_mutex_lock(&store->mutex);
@@ -341,12 +411,57 @@ store_refusal(struct store *store)
         return error_clone(store->refusal);
     }
 
-    pthread_mutex_lock(&store->mutex);
-    bool lapsed = lease_has_lapsed(store);
-    pthread_mutex_unlock(&store->mutex);
-    return lapsed ? error_new(REASON_NOT_LEADER,
-                              "this daemon's lease as the leader has run out")
-                  : NULL;
+    if (lease_has_lapsed(store)) {
+        return error_new(REASON_NOT_LEADER,
+                         "this daemon's lease as the leader has run out");
+    }
+    return NULL;
+}
+
+const char *
+store_fault(const struct store *store)
+{
+    if (store->refusal && store->refusal->reason == REASON_STORAGE) {
+        return store->refusal->message;
+    }
+    if (store->stalled) {
+        return "the store is stalled: a commit has been outstanding for over 3 "
+               "s, and every change waits for it";
+    }
+    return NULL;
+}
+
+bool
+store_is_stalled(const struct store *store)
+{
+    return store->stalled;
+}
+
+int64_t
+store_commit_age_ms(const struct store *store)
+{
+    return store->outstanding ? clock_monotonic_ms() - store->commit_began_ms
+                              : 0;
+}
+
+uint64_t
+store_lost_revision(struct store *store)
+{
+    return store->lost_revision;
+}
+
+void
+store_begin_recovery(struct store *store)
+{
+    store->recovering = true;
+    eventfd_write(store->wake_fd, 1);
+}
+
+void
+store_resign(struct store *store)
+{
+    store->resigning = true;
+    eventfd_write(store->wake_fd, 1);
 }
 
 const char *
@@ -358,7 +473,7 @@ store_kind(const struct store *store)
 bool
 store_leads(const struct store *store)
 {
-    return store->leads;
+    return store->leads && !lease_has_lapsed(store);
 }
 
 const char *
@@ -407,8 +522,9 @@ store_open(const struct config *config, const char *address,
     store->wake_fd = -1;
     store->callbacks = *callbacks;
     store->aux = aux;
+    store->stall_timer = xcheck(evtimer_new(base, check_for_stall, store));
     store->flush = xcheck(evtimer_new(base, on_flush, store));
-    store->refusal = error_new(REASON_STORAGE, "the store is starting");
+    store->refusal = error_new(REASON_STORAGE, STARTING);
     pthread_mutex_init(&store->mutex, NULL);
 
     struct error *error =
@@ -434,9 +550,7 @@ store_close(struct store *store)
         return;
     }
     if (store->has_thread) {
-        pthread_mutex_lock(&store->mutex);
         store->stopping = true;
-        pthread_mutex_unlock(&store->mutex);
         eventfd_write(store->wake_fd, 1);
         pthread_join(store->thread, NULL);
     }
@@ -448,6 +562,7 @@ store_close(struct store *store)
         close(store->wake_fd);
     }
     event_free(store->flush);
+    event_free(store->stall_timer);
     records_clear(&store->queue);
     pthread_mutex_destroy(&store->mutex);
     error_destroy(store->refusal);

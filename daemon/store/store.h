@@ -51,8 +51,8 @@ struct store_callbacks {
      * must undo it.  Its revisions will be used again. */
     void (*failed)(void *aux, const struct error *);
 
-    /* store_leads() or store_refusal() has a new answer.  Also called once
-     * after the first 'loaded', as soon as the role is known. */
+    /* store_leads(), store_refusal() or store_fault() has a new answer.  Also
+     * called once after the first 'loaded', as soon as the role is known. */
     void (*role_changed)(void *aux);
 
     /* The store cannot go on, and the daemon must exit. */
@@ -64,7 +64,8 @@ struct error *store_check(const struct config *) MUST_CHECK;
 
 /* Opens the store that 'config', only borrowed, names.  'address' is what other
  * daemons tell clients while this one leads.  Refuses, touching nothing, a
- * local store that is in use, damaged or of a newer format. */
+ * local store that is damaged or of a newer format, or one that is in use,
+ * which alone has REASON_BUSY. */
 struct error *store_open(const struct config *config, const char *address,
                          struct event_base *, const struct store_callbacks *,
                          void *aux, struct store **) MUST_CHECK;
@@ -76,6 +77,7 @@ void store_close(struct store *);
 /* "sqlite" or "etcd". */
 const char *store_kind(const struct store *);
 
+/* False once the lease has run out, even if no callback has said so yet. */
 bool store_leads(const struct store *);
 
 /* Returns the address of the daemon that leads, or NULL if it is not known. */
@@ -84,6 +86,29 @@ const char *store_leader(const struct store *);
 /* Returns NULL if store_submit() may be called, else the not_leader or storage
  * error to give the client. */
 struct error *store_refusal(struct store *) MUST_CHECK;
+
+/* Returns why the store is starting or failing, or NULL.  A commit that has
+ * been outstanding for seconds is a fault too, though changes still queue
+ * behind it.  Valid until the loop next turns. */
+const char *store_fault(const struct store *);
+
+/* True while that is the fault. */
+bool store_is_stalled(const struct store *);
+
+/* How long the commit under way has taken so far, or 0 if there is none. */
+int64_t store_commit_age_ms(const struct store *);
+
+/* If the store has lost changes that were durable, as etcd can, returns the
+ * highest revision that some daemon held.  Otherwise returns 0. */
+uint64_t store_lost_revision(struct store *);
+
+/* Lets this process lead although the store has lost changes.  The first change
+ * in which the revision jumps then opens the store to the other daemons. */
+void store_begin_recovery(struct store *);
+
+/* Hands the leadership to a standby as soon as nothing is outstanding, and
+ * never takes it again.  A store that is not shared goes on as before. */
+void store_resign(struct store *);
 
 /* Queues one change of any size, which lands whole or not at all, and after
  * those before it.  Takes its own references.  Revisions rise, by one except

@@ -57,12 +57,19 @@ def test_clean_stop_gives_up_the_lease(open_store, etcd, settings):
         settings["prefix"] + "/control/format": b"1"}
 
 
-def test_deposed_leader_cannot_commit(open_store, etcd, settings):
-    """Its own clock says that the lease lasts: only the fence stops it."""
-    leader, standby = pair(open_store, settings, lease_s=600)
+def test_deposed_leader_cannot_commit(open_store, etcd, settings, proxy):
+    """Its own clock says that the lease lasts, and it has not heard from its
+    watch: only the fence stops it."""
+    leader, standby = pair(open_store, settings, lease_s=600,
+                           endpoints=proxy.url)
+    proxy.cut()
     etcd.expire(settings["prefix"])
     standby.until_writable().commit((LIGHTPATH, "x", "new"))
+    wait_until(proxy.held.is_set)
+    proxy.held.clear()
     leader.submit([[2, LIGHTPATH, "x", "stale"]])
+    wait_until(proxy.held.is_set)
+    proxy.heal()
     assert leader.expect("failed", "committed")["event"] == "failed"
     assert leader.until_standby().model == standby.model
     assert leader.role["leader"] == "two:2"

@@ -62,6 +62,25 @@ def test_format_rises_with_the_first_record_that_needs_it(start, state, disk):
     assert format_after(again) == 2  # The history still has it.
 
 
+def test_database_behind_a_symbolic_link(start, state, tmp_path):
+    start().until_writable().close()
+    target = tmp_path / "elsewhere.db"
+    (state / "lightpathd.db").rename(target)
+    (state / "lightpathd.db").symlink_to(target)
+
+    store = fill(start())
+    store.kill()
+    assert (tmp_path / "elsewhere.db-wal").exists()
+    again = start().until_writable()
+    assert again.model == store.model
+    again.close()
+
+    # As when the disk that holds it is not mounted: this is no new site.
+    target.unlink()
+    assert "a file that is missing" in start().broken()
+    assert (state / "lightpathd.db").is_symlink()
+
+
 def refusal(start, state):
     before = contents(state)
     message = start().broken()

@@ -45,6 +45,12 @@ checksum_of(const char *chunk, size_t length)
     return (int64_t) codec_checksum(chunk + PREVIOUS_AT, length - PREVIOUS_AT);
 }
 
+bool
+chain_equal(const struct chain *a, const struct chain *b)
+{
+    return a->chunks == b->chunks && a->checksum == b->checksum;
+}
+
 static void
 extend(struct chain *chain, const char *chunk, size_t length)
 {

@@ -16,6 +16,8 @@ struct chain {
     int64_t bytes;    /* Roughly what they have taken in etcd. */
 };
 
+bool chain_equal(const struct chain *, const struct chain *);
+
 /* Cuts one list of records into chunks.  Start from {0}, and fill 'records'. */
 struct chunk_writer {
     struct records records;

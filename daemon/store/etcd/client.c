@@ -3,17 +3,21 @@
 #include <event2/buffer.h>
 #include <event2/event.h>
 #include <event2/http.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/param.h>
 
 #include "daemon/store/backend.h"
 #include "daemon/store/etcd/endpoint.h"
+#include "proto/json/writer.h"
 #include "proto/util/clock.h"
 #include "proto/util/xalloc.h"
 
 enum {
     MIN_TIMEOUT_MS = 1000,
-    MAX_TIMEOUT_MS = 20000
+    MAX_TIMEOUT_MS = 20000,
+    REWATCH_MS = 500,
+    RESOLVE_POLL_MS = 5,
 };
 
 struct channel {
@@ -25,6 +29,8 @@ struct etcd_client {
     struct store *store;
     struct endpoints *endpoints;
     int64_t timeout_ms, deadline_ms;
+    uint64_t cluster_id; /* Or 0. */
+    bool met_other_cluster;
 
     struct event_base *base;
     struct event *timer, *wake;
@@ -37,6 +43,7 @@ struct etcd_client {
 
     struct channel watch;
     bool watch_fired;
+    int64_t rewatch_ms; /* The earliest time to replace a watch that ended. */
 };
 
 static void
@@ -126,7 +133,7 @@ on_answer(struct evhttp_request *request, void *c_)
 }
 
 static struct error *
-parse_answer(const struct etcd_client *c, json_t **reply)
+parse_answer(struct etcd_client *c, json_t **reply)
 {
     size_t length = evbuffer_get_length(c->answer);
     const char *text = length ? (char *) evbuffer_pullup(c->answer, -1) : "";
@@ -140,7 +147,12 @@ parse_answer(const struct etcd_client *c, json_t **reply)
     struct error *error = NULL;
 
     result = result ? result : json;
-    if (c->status == HTTP_OK && json_object_get(result, "header")) {
+    bool valid = c->status == HTTP_OK && json_object_get(result, "header");
+    if (valid && c->cluster_id
+        && etcd_client_cluster_of(result) != c->cluster_id) {
+        c->met_other_cluster = true;
+        error = error_new(REASON_STORAGE, ETCD_OTHER_CLUSTER);
+    } else if (valid) {
         *reply = json_incref(result);
     } else if (message) {
         error = error_new(REASON_STORAGE, "%.200s%s", message,
@@ -158,12 +170,29 @@ parse_answer(const struct etcd_client *c, json_t **reply)
     return error;
 }
 
+/* Gives the first look-up of a name the time of one request.  A leader, which
+ * has a deadline, does better to move on to a member that it knows. */
+static void
+await_address(struct etcd_client *c)
+{
+    int64_t end_ms = clock_monotonic_ms() + c->timeout_ms;
+    bool never = false;
+
+    while (!c->deadline_ms && endpoints_is_resolving(c->endpoints)
+           && clock_monotonic_ms() < end_ms && !store_stopping(c->store)) {
+        turn_until(c, &never, RESOLVE_POLL_MS, false);
+    }
+}
+
 static struct error *
 exchange(struct etcd_client *c, const char *path, const struct buffer *body,
          json_t **reply)
 {
-    struct error *error =
-        channel_is_open(&c->calls) ? NULL : channel_open(c, &c->calls);
+    struct error *error = NULL;
+    if (!channel_is_open(&c->calls)) {
+        await_address(c);
+        error = channel_open(c, &c->calls);
+    }
     if (error) {
         return error;
     }
@@ -198,11 +227,12 @@ etcd_client_call(struct etcd_client *c, const char *path,
     evbuffer_drain(c->answer, evbuffer_get_length(c->answer));
     if (error) {
         error->reason = REASON_STORAGE;
-        error = error_wrap(error, "etcd at %s", endpoints_url(c->endpoints));
+        error = error_wrap(error, "etcd at %s",
+                           etcd_client_url(c, endpoints_current(c->endpoints)));
         channel_close(&c->calls);
-        channel_close(&c->watch);
+        etcd_client_unwatch(c);
         if (!store_stopping(c->store) || c->expired || c->answered) {
-            endpoints_advance(c->endpoints);
+            endpoints_note_failure(c->endpoints);
         }
     }
     return error;
@@ -213,9 +243,13 @@ etcd_client_call_with(struct etcd_client *c, const char *path,
                       const char *member, int64_t value, json_t **replyp)
 {
     struct buffer body = {0};
+    struct json_writer w = {.out = &body};
     json_t *reply;
 
-    buffer_printf(&body, "{\"%s\":\"%lld\"}", member, (long long) value);
+    json_write_object(&w, NULL);
+    etcd_client_write_integer(&w, member, value);
+    json_write_end(&w);
+
     struct error *error = etcd_client_call(c, path, &body, &reply);
     buffer_free(&body);
     if (replyp) {
@@ -244,14 +278,19 @@ on_watch_end(struct evhttp_request *request UNUSED, void *c_)
 {
     struct etcd_client *c = c_;
     c->watch.closed = true;
+    c->watch_fired = true;
+}
+
+bool
+etcd_client_needs_watch(const struct etcd_client *c)
+{
+    return !channel_is_open(&c->watch) && clock_monotonic_ms() >= c->rewatch_ms;
 }
 
 void
 etcd_client_watch(struct etcd_client *c, const struct buffer *body)
 {
-    if (channel_is_open(&c->watch)) {
-        return;
-    }
+    c->rewatch_ms = clock_monotonic_ms() + REWATCH_MS;
 
     struct error *error = channel_open(c, &c->watch);
     if (!error) {
@@ -273,6 +312,7 @@ etcd_client_unwatch(struct etcd_client *c)
 {
     channel_close(&c->watch);
     c->watch_fired = false;
+    c->rewatch_ms = 0;
 }
 
 bool
@@ -291,6 +331,65 @@ size_t
 etcd_client_members(const struct etcd_client *c)
 {
     return endpoints_count(c->endpoints);
+}
+
+const char *
+etcd_client_url(const struct etcd_client *c, size_t member)
+{
+    return endpoints_url(c->endpoints, member);
+}
+
+void
+etcd_client_use_member(struct etcd_client *c, size_t member)
+{
+    if (member != endpoints_current(c->endpoints)) {
+        channel_close(&c->calls);
+        etcd_client_unwatch(c);
+        endpoints_use(c->endpoints, member);
+    }
+}
+
+void
+etcd_client_next_member(struct etcd_client *c)
+{
+    etcd_client_use_member(c, (endpoints_current(c->endpoints) + 1)
+                                  % etcd_client_members(c));
+}
+
+void
+etcd_client_pin(struct etcd_client *c, uint64_t cluster_id)
+{
+    c->cluster_id = cluster_id;
+    c->met_other_cluster = false;
+}
+
+uint64_t
+etcd_client_pinned(const struct etcd_client *c)
+{
+    return c->cluster_id;
+}
+
+bool
+etcd_client_met_other_cluster(const struct etcd_client *c)
+{
+    return c->met_other_cluster;
+}
+
+uint64_t
+etcd_client_cluster_of(const json_t *reply)
+{
+    const json_t *header = json_object_get(reply, "header");
+    const char *text = json_string_value(json_object_get(header, "cluster_id"));
+    return text ? strtoull(text, NULL, 10) : 0;
+}
+
+void
+etcd_client_write_integer(struct json_writer *w, const char *member,
+                          int64_t value)
+{
+    char text[24];
+    snprintf(text, sizeof text, "%lld", (long long) value);
+    json_write_string(w, member, text);
 }
 
 int64_t
@@ -314,6 +413,7 @@ etcd_client_create(struct store *store, const struct config *config,
     int64_t ms = config->etcd_lease_s * 1000 * 2 / 3;
     c->store = store;
     c->endpoints = endpoints;
+    endpoints_resolve(endpoints);
     c->timeout_ms = MIN(MAX(ms, MIN_TIMEOUT_MS), MAX_TIMEOUT_MS);
     c->base = xcheck(event_base_new());
     c->timer = xcheck(evtimer_new(c->base, on_timer, c));

@@ -4,12 +4,12 @@
 #include <event2/buffer.h>
 #include <event2/bufferevent_ssl.h>
 #include <event2/http.h>
-#include <netdb.h>
 #include <netinet/tcp.h>
 #include <openssl/err.h>
 #include <openssl/ssl.h>
 #include <stdlib.h>
 
+#include "daemon/store/etcd/resolver.h"
 #include "proto/util/xalloc.h"
 
 enum {
@@ -24,19 +24,21 @@ struct endpoint {
     char *host;      /* Without brackets. */
     int port;
     bool tls;
+    struct resolver *resolver;
+    size_t failures; /* Picks one of the addresses of 'host'. */
 };
 
 struct endpoints {
     struct endpoint *items;
     size_t n;
-    size_t turn; /* Picks the member, and each round another address of it. */
+    size_t current;
     char *ca, *certificate, *key;
 };
 
 static const struct endpoint *
 current(const struct endpoints *endpoints)
 {
-    return &endpoints->items[endpoints->turn % endpoints->n];
+    return &endpoints->items[endpoints->current];
 }
 
 static struct error *
@@ -162,6 +164,7 @@ endpoints_destroy(struct endpoints *endpoints)
             free(endpoints->items[i].url);
             free(endpoints->items[i].authority);
             free(endpoints->items[i].host);
+            resolver_destroy(endpoints->items[i].resolver);
         }
         free(endpoints->items);
         free(endpoints->ca);
@@ -178,38 +181,43 @@ endpoints_count(const struct endpoints *endpoints)
 }
 
 const char *
-endpoints_url(const struct endpoints *endpoints)
+endpoints_url(const struct endpoints *endpoints, size_t index)
 {
-    return current(endpoints)->url;
+    return endpoints->items[index].url;
 }
 
 void
-endpoints_advance(struct endpoints *endpoints)
+endpoints_resolve(struct endpoints *endpoints)
 {
-    endpoints->turn++;
+    for (size_t i = 0; i < endpoints->n; i++) {
+        endpoints->items[i].resolver =
+            resolver_create(endpoints->items[i].host);
+    }
 }
 
-/* libevent would only ever try the first address of a name. */
-static struct error *
-resolve(const struct endpoints *endpoints, char address[NI_MAXHOST])
+size_t
+endpoints_current(const struct endpoints *endpoints)
 {
-    struct addrinfo hints = {.ai_socktype = SOCK_STREAM}, *list;
-    int code = getaddrinfo(current(endpoints)->host, NULL, &hints, &list);
+    return endpoints->current;
+}
 
-    if (!code) {
-        size_t n = 1;
-        for (const struct addrinfo *a = list; a->ai_next; a = a->ai_next) {
-            n++;
-        }
-        const struct addrinfo *chosen = list;
-        for (size_t i = endpoints->turn / endpoints->n % n; i; i--) {
-            chosen = chosen->ai_next;
-        }
-        code = getnameinfo(chosen->ai_addr, chosen->ai_addrlen, address,
-                           NI_MAXHOST, NULL, 0, NI_NUMERICHOST);
-        freeaddrinfo(list);
-    }
-    return code ? error_new(REASON_STORAGE, "%s", gai_strerror(code)) : NULL;
+void
+endpoints_use(struct endpoints *endpoints, size_t index)
+{
+    endpoints->current = index % endpoints->n;
+}
+
+void
+endpoints_note_failure(struct endpoints *endpoints)
+{
+    endpoints->items[endpoints->current].failures++;
+    endpoints_use(endpoints, endpoints->current + 1);
+}
+
+bool
+endpoints_is_resolving(const struct endpoints *endpoints)
+{
+    return resolver_is_waiting(current(endpoints)->resolver);
 }
 
 static struct error *
@@ -243,7 +251,8 @@ endpoints_connect(struct endpoints *endpoints, struct event_base *base,
 {
     char address[NI_MAXHOST];
     struct bufferevent *stream = NULL;
-    struct error *error = resolve(endpoints, address);
+    struct error *error = resolver_get(current(endpoints)->resolver,
+                                       current(endpoints)->failures, address);
     if (!error && current(endpoints)->tls) {
         error = make_tls_stream(endpoints, base, &stream);
     }

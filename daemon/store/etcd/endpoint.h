@@ -17,12 +17,24 @@ void endpoints_destroy(struct endpoints *);
 
 size_t endpoints_count(const struct endpoints *);
 
+const char *endpoints_url(const struct endpoints *, size_t index);
+
+/* Starts to look up every member's name.  Call it before connecting. */
+void endpoints_resolve(struct endpoints *);
+
 /* One member is in use at a time. */
-const char *endpoints_url(const struct endpoints *);
-void endpoints_advance(struct endpoints *);
+size_t endpoints_current(const struct endpoints *);
+void endpoints_use(struct endpoints *, size_t index);
+
+/* Moves to the next member.  The one that failed will be tried next at another
+ * of its addresses, if its name has several. */
+void endpoints_note_failure(struct endpoints *);
+
+/* True while the first look-up of the member in use is under way. */
+bool endpoints_is_resolving(const struct endpoints *);
 
 /* Makes a connection to the member in use, which is of no use once it has
- * closed.  Blocks to look up the name. */
+ * closed.  Never blocks. */
 struct error *endpoints_connect(struct endpoints *, struct event_base *,
                                 struct evhttp_connection **) MUST_CHECK;
 

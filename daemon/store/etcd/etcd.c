@@ -7,13 +7,22 @@
  *
  * Any failure ends the term.  The daemon goes back to following, and claims
  * again if it can.  That settles a write of unknown outcome: either it landed
- * before the new claim and has been read back, or it is fenced off for good. */
+ * before the new claim and has been read back, or it is fenced off for good.
+ *
+ * Nobody claims while etcd is known to have lost changes.  A daemon that holds
+ * them writes KEY_LOST, so that daemons which start later, and cannot see the
+ * loss, do not give lit colours away.  Only an operator's restore or accepted
+ * rollback deletes the key. */
+#include <inttypes.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "daemon/store/backend.h"
+#include "daemon/store/etcd/cluster.h"
 #include "daemon/store/etcd/endpoint.h"
 #include "daemon/store/etcd/writer.h"
 #include "proto/util/clock.h"
+#include "proto/util/text.h"
 #include "proto/util/xalloc.h"
 
 enum {
@@ -31,6 +40,9 @@ struct etcd_store {
     struct writer *writer; /* During a term. */
     bool leads;            /* As told to the daemon; may outlast a term. */
     size_t failures;       /* In a row. */
+    bool has_cluster;      /* cluster_choose() has succeeded. */
+    bool verify_due;       /* A leader should check its term when next idle. */
+    char *logged_problem;  /* What report_problem() last logged, or NULL. */
 
     int64_t lease_s;
     int64_t lease; /* Or 0. */
@@ -70,6 +82,7 @@ refresh_lease(struct etcd_store *e)
     e->lease = ttl_ms ? etcd_client_integer(reply, "ID") : 0;
     e->renew_ms = sent_ms + ttl_ms / RENEWALS_PER_LEASE;
     e->expiry_ms = sent_ms + ttl_ms;
+    e->verify_due = true;
     json_decref(reply);
 
     bool unbroken = store_extend_lease(e->replica.store, e->expiry_ms);
@@ -92,6 +105,34 @@ keep_lease(struct etcd_store *e)
     return e->lease && now_ms >= e->renew_ms ? refresh_lease(e) : NULL;
 }
 
+/* Revoking the lease deletes the leader key, which standbys see at once. */
+static void
+revoke_lease(struct etcd_store *e)
+{
+    struct etcd_client *client = e->replica.client;
+
+    etcd_client_set_deadline(client, clock_monotonic_ms() + RESIGN_MS);
+    for (size_t i = 0; e->lease && i < etcd_client_members(client); i++) {
+        struct error *error = etcd_client_call_with(client, "/v3/lease/revoke",
+                                                    "ID", e->lease, NULL);
+        if (!error) {
+            e->lease = 0;
+        }
+        error_destroy(error);
+    }
+    e->lease = 0;
+    set_leads(e, false);
+}
+
+/* A leader watches the two keys by which others end its term: KEY_LEADER and
+ * KEY_LOST, which sort last among the control keys. */
+static void
+watch_term(const struct etcd_store *e)
+{
+    txn_watch(e->replica.client, e->replica.prefix, KEY_LEADER,
+              KEY_CONTROL_END);
+}
+
 static struct error *
 claim(struct etcd_store *e)
 {
@@ -101,11 +142,13 @@ claim(struct etcd_store *e)
         return error;
     }
 
-    struct txn txn = {.prefix = r->prefix};
+    struct txn txn;
+    txn_init(&txn, r->prefix);
     txn_require(&txn, KEY_FORMAT, r->control.format_written);
     txn_require(&txn, KEY_LEADER, r->control.leader_written);
     txn_require(&txn, KEY_HEAD, r->control.head_written);
     txn_require(&txn, KEY_BASE, r->control.base_written);
+    txn_require(&txn, KEY_LOST, r->control.lost_written);
     txn_put(&txn, KEY_LEADER, e->address, strlen(e->address), e->lease);
     if (!r->control.format_written) {
         keys_put_format(&txn, FORMAT_FIRST);
@@ -113,14 +156,22 @@ claim(struct etcd_store *e)
 
     json_t *reply;
     error = txn_run(&txn, r->client, &reply);
-    if (reply) {
-        e->writer = writer_create(r, txn_revision(reply));
+    if (!reply) {
+        return error;
+    }
+    e->writer = writer_create(r, txn_revision(reply));
+    json_decref(reply);
+    set_leads(e, true);
+
+    /* The check covers the moment before the watch began. */
+    etcd_client_unwatch(r->client);
+    watch_term(e);
+    etcd_client_sleep(r->client, POLL_MS);
+    e->verify_due = false;
+    error = writer_verify(e->writer);
+    if (!error) {
         e->failures = 0;
-        chunk_reader_clear(&r->reader);
-        etcd_client_unwatch(r->client);
-        set_leads(e, true);
         store_report_role(r->store, true, e->address, NULL);
-        json_decref(reply);
     }
     return error;
 }
@@ -168,6 +219,113 @@ await_change(struct etcd_store *e)
     e->watch_was_silent = !etcd_client_sleep(r->client, POLL_MS);
 }
 
+/* Writes KEY_LOST, unless it names a daemon that holds as much as this one. */
+static struct error *
+record_loss(struct etcd_store *e)
+{
+    struct replica *r = &e->replica;
+    uint64_t revision = replica_revision(r);
+    if (r->control.lost_revision >= revision) {
+        return NULL;
+    }
+
+    struct txn txn;
+    txn_init(&txn, r->prefix);
+    txn_require(&txn, KEY_FORMAT, r->control.format_written);
+    txn_require(&txn, KEY_HEAD, r->control.head_written);
+    txn_require(&txn, KEY_LOST, r->control.lost_written);
+    keys_put_lost(&txn, revision, e->address);
+
+    json_t *reply;
+    struct error *error = txn_run(&txn, r->client, &reply);
+    json_decref(reply);
+    return error;
+}
+
+/* The highest revision that a daemon is known to hold and etcd does not, and
+ * that daemon's address.  Returns 0 if etcd has lost nothing. */
+static uint64_t
+lost_revision(const struct etcd_store *e, const char **holder)
+{
+    const struct replica *r = &e->replica;
+
+    if (r->problem && replica_revision(r) > r->control.lost_revision) {
+        *holder = e->address;
+        return replica_revision(r);
+    }
+    *holder = r->control.lost_holder;
+    return r->control.lost_written ? MAX(r->control.lost_revision, 1) : 0;
+}
+
+/* Says what is wrong with etcd, and what the operator should do. */
+static struct error *
+describe_problem(const struct replica *r, uint64_t revision, const char *holder)
+{
+    struct buffer text = {0};
+
+    if (r->problem) {
+        buffer_puts(&text, r->problem->message);
+    } else {
+        buffer_printf(&text, "%s in etcd: the store has lost changes",
+                      r->prefix);
+    }
+    buffer_printf(&text,
+                  ", so changes are refused.  The daemon at %s had revision "
+                  "%" PRIu64 ": do not restart it, but take a backup from it, ",
+                  holder, revision);
+    if (r->state == REPLICA_DAMAGED) {
+        buffer_puts(&text, "delete the site's keys, ");
+    }
+    buffer_puts(&text, "and load that with lightpathd --restore");
+    if (r->state != REPLICA_DAMAGED && r->state != REPLICA_VANISHED) {
+        buffer_puts(&text, ".  To give the changes up instead, run lightpathd "
+                           "--accept-rollback");
+    }
+
+    struct error *error = error_new(REASON_STORAGE, "%s", text.data);
+    buffer_free(&text);
+    return error;
+}
+
+/* Refuses changes, and leaves the leadership free for the operator's repair. */
+static struct error *
+report_problem(struct etcd_store *e, uint64_t revision, const char *holder)
+{
+    struct replica *r = &e->replica;
+    struct error *refusal = describe_problem(r, revision, holder);
+
+    if (!text_equal(refusal->message, e->logged_problem)) {
+        free(e->logged_problem);
+        e->logged_problem = xstrdup(refusal->message);
+        store_report_warning(r->store, error_clone(refusal));
+    }
+    store_report_role(r->store, false, NULL, refusal);
+
+    struct error *error =
+        r->state == REPLICA_ROLLED_BACK ? record_loss(e) : NULL;
+    if (error) {
+        return error;
+    }
+    revoke_lease(e);
+    e->failures = 0;
+    if (r->problem) {
+        /* The trouble may be this member's alone. */
+        etcd_client_next_member(r->client);
+        store_sleep(r->store, RETRY_MS);
+    } else if (r->state == REPLICA_CURRENT) {
+        await_change(e);
+    }
+    return NULL;
+}
+
+static void
+report_resigned(struct etcd_store *e)
+{
+    store_report_role(e->replica.store, false, NULL,
+                      error_new(REASON_NOT_LEADER, "this daemon is stopping"));
+    revoke_lease(e);
+}
+
 static struct error *
 follow(struct etcd_store *e)
 {
@@ -177,23 +335,45 @@ follow(struct etcd_store *e)
         return NULL;
     }
 
-    bool current;
-    struct error *error = replica_step(r, &current);
-    if (error || r->phase != FOLLOW_LOG) {
+    struct error *error = replica_step(r);
+    if (error || r->state == REPLICA_LOADING || r->state == REPLICA_REFUSED) {
         return error;
     }
 
+    const char *holder;
+    uint64_t lost = lost_revision(e, &holder);
+    store_set_lost_revision(r->store, lost);
+    if (r->problem || (lost && !store_is_recovering(r->store))) {
+        return report_problem(e, lost, holder);
+    }
+    free(e->logged_problem);
+    e->logged_problem = NULL;
+
+    bool current = r->state == REPLICA_CURRENT;
     if (r->control.leader
         && (!e->lease || r->control.leader_lease != e->lease)) {
         e->lease = 0; /* It holds nothing, and will expire. */
         e->failures = 0;
         report_standby(e);
-        if (current) {
-            await_change(e);
-        }
-        return NULL;
+    } else if (store_is_resigning(r->store)) {
+        report_resigned(e);
+    } else {
+        return current && !store_is_behind(r->store) ? claim(e) : NULL;
     }
-    return current && !store_is_behind(r->store) ? claim(e) : NULL;
+    if (current) {
+        await_change(e);
+    }
+    return NULL;
+}
+
+static void
+end_term(struct etcd_store *e)
+{
+    if (e->writer) {
+        writer_destroy(e->writer);
+        e->writer = NULL;
+        etcd_client_unwatch(e->replica.client);
+    }
 }
 
 static struct error *
@@ -201,10 +381,41 @@ lead(struct etcd_store *e)
 {
     bool idle;
     struct error *error = writer_step(e->writer, &idle);
+    if (error || !idle) {
+        return error;
+    }
 
-    if (!error && idle) {
-        etcd_client_sleep(e->replica.client,
-                          e->renew_ms - clock_monotonic_ms());
+    if (store_is_resigning(e->replica.store)) {
+        end_term(e);
+        report_resigned(e);
+    } else if (e->verify_due) {
+        e->verify_due = false;
+        error = writer_verify(e->writer);
+    } else {
+        watch_term(e);
+        int64_t ms = MIN(e->renew_ms - clock_monotonic_ms(), POLL_MS);
+        e->verify_due = etcd_client_sleep(e->replica.client, ms);
+    }
+    return error;
+}
+
+/* Chooses the cluster at the start, and again once every member has failed and
+ * some belong to another: etcd may have been rebuilt or restored as a whole. */
+static struct error *
+choose_cluster(struct etcd_store *e)
+{
+    struct replica *r = &e->replica;
+    uint64_t before = etcd_client_pinned(r->client);
+    struct error *error = cluster_choose(r->store, r->client, r->prefix);
+
+    if (!error) {
+        e->has_cluster = true;
+        if (before && before != etcd_client_pinned(r->client)) {
+            store_report_warning(
+                r->store, error_new(REASON_STORAGE,
+                                    "the endpoints now belong to another "
+                                    "etcd cluster, which is used from now on"));
+        }
     }
     return error;
 }
@@ -212,68 +423,66 @@ lead(struct etcd_store *e)
 /* Takes 'error'.  A leader refuses changes at once; a standby speaks up when
  * every member has failed it. */
 static void
-recover(struct etcd_store *e, struct error *error)
+handle_failure(struct etcd_store *e, struct error *error)
 {
-    struct store *store = e->replica.store;
-    size_t members = etcd_client_members(e->replica.client);
+    struct replica *r = &e->replica;
+    size_t members = e->has_cluster ? etcd_client_members(r->client) : 1;
     bool steps_down = e->leads && clock_monotonic_ms() >= e->expiry_ms;
+    bool all_failed = ++e->failures % members == 0;
 
-    e->failures++;
     if (steps_down) {
         set_leads(e, false);
     }
-    if (e->replica.was_loaded
-        && (e->writer || steps_down || e->failures % members == 0)) {
-        store_report_role(store, e->leads, e->leads ? e->address : NULL,
+    if (r->copy && (e->writer || steps_down || all_failed)) {
+        store_report_role(r->store, e->leads, e->leads ? e->address : NULL,
                           error_clone(error));
     }
-    writer_destroy(e->writer);
-    e->writer = NULL;
+    end_term(e);
 
     if ((e->failures - 1) / members % WARN_EVERY == 0) {
-        store_report_warning(store, error);
+        store_report_warning(r->store, error);
     } else {
         error_destroy(error);
     }
-    if (e->failures % members == 0) {
-        etcd_client_sleep(e->replica.client, RETRY_MS);
+    if (all_failed) {
+        etcd_client_sleep(r->client, RETRY_MS);
+        if (etcd_client_met_other_cluster(r->client)) {
+            error_destroy(choose_cluster(e));
+        }
     }
 }
 
-/* Revoking the lease deletes the leader key, which standbys see at once. */
-static void
-resign(struct etcd_store *e)
+static struct error *
+take_step(struct etcd_store *e)
 {
-    struct etcd_client *client = e->replica.client;
-
-    store_sleep(e->replica.store, 0); /* Or the order to stop would cut in. */
-    etcd_client_set_deadline(client, clock_monotonic_ms() + RESIGN_MS);
-    for (size_t i = 0; e->lease && i < etcd_client_members(client); i++) {
-        struct error *error = etcd_client_call_with(client, "/v3/lease/revoke",
-                                                    "ID", e->lease, NULL);
-        e->lease = error ? e->lease : 0;
-        error_destroy(error);
+    if (!e->has_cluster) {
+        return choose_cluster(e);
     }
+
+    struct error *error = keep_lease(e);
+    if (error) {
+        return error;
+    }
+    return e->writer ? lead(e) : follow(e);
 }
 
 static void
 etcd_run(void *e_)
 {
     struct etcd_store *e = e_;
-    struct store *store = e->replica.store;
+    struct replica *r = &e->replica;
 
-    while (!e->replica.fatal && !store_stopping(store)) {
-        struct error *error = keep_lease(e);
-        if (!error) {
-            error = e->writer ? lead(e) : follow(e);
-        }
-        if (e->replica.fatal) {
-            store_report_broken(store, error);
-        } else if (error) {
-            recover(e, error);
+    while (r->state != REPLICA_REFUSED && !store_stopping(r->store)) {
+        struct error *error = take_step(e);
+        if (error) {
+            handle_failure(e, error);
         }
     }
-    resign(e);
+    if (r->state == REPLICA_REFUSED) {
+        store_report_broken(r->store, error_clone(r->problem));
+    }
+    store_sleep(r->store, 0); /* Or the order to stop would cut in. */
+    revoke_lease(e);
 }
 
 static struct error *
@@ -310,11 +519,11 @@ etcd_close(void *e_)
     struct etcd_store *e = e_;
 
     writer_destroy(e->writer);
-    replica_reset(&e->replica);
-    keys_clear_control(&e->replica.control);
+    replica_clear(&e->replica);
     etcd_client_destroy(e->replica.client);
     free(e->replica.prefix);
     free(e->address);
+    free(e->logged_problem);
     free(e);
 }
 

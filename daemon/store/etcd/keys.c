@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "daemon/store/codec.h"
+#include "proto/util/xalloc.h"
 
 struct key
 keys_log_chunk(int64_t chunk)
@@ -69,6 +70,14 @@ keys_put_format(struct txn *txn, int format)
     char text[16];
     snprintf(text, sizeof text, "%d", format);
     txn_put(txn, KEY_FORMAT, text, strlen(text), 0);
+}
+
+void
+keys_put_lost(struct txn *txn, uint64_t revision, const char *holder)
+{
+    char *text = xasprintf("%" PRIu64 " %s", revision, holder);
+    txn_put(txn, KEY_LOST, text, strlen(text), 0);
+    free(text);
 }
 
 void
@@ -146,6 +155,14 @@ keys_read_control(const json_t *pairs, const char *prefix, struct control *c)
     c->leader =
         find(pairs, prefix, KEY_LEADER, &c->leader_written, &c->leader_lease);
 
+    char *lost = find(pairs, prefix, KEY_LOST, &c->lost_written, NULL);
+    if (lost) {
+        char *holder;
+        c->lost_revision = strtoull(lost, &holder, 10);
+        c->lost_holder = xstrdup(holder + strspn(holder, " "));
+        free(lost);
+    }
+
     char *format = find(pairs, prefix, KEY_FORMAT, &c->format_written, NULL);
     char *head = find(pairs, prefix, KEY_HEAD, &c->head_written, NULL);
     char *base = find(pairs, prefix, KEY_BASE, &c->base_written, NULL);
@@ -172,5 +189,6 @@ void
 keys_clear_control(struct control *control)
 {
     free(control->leader);
+    free(control->lost_holder);
     *control = (struct control){0};
 }

@@ -11,6 +11,8 @@
 #define KEY_CONTROL_END "control0"
 #define KEY_FORMAT "control/format"
 #define KEY_LEADER "control/leader"
+#define KEY_LOST "control/lost"
+#define KEY_LOST_END "control/lost0"
 #define KEY_HEAD "control/head"
 #define KEY_BASE "control/base"
 #define KEY_LOG "log/"
@@ -37,11 +39,18 @@ struct base {
  * key's last write, or 0 if it is absent. */
 struct control {
     int64_t format_written, leader_written, head_written, base_written;
-    int format; /* FORMAT_FIRST for a new store too. */
+    int64_t lost_written;
+    int format; /* FORMAT_FIRST for a new store; above FORMAT_NEWEST if unknown.
+                 */
     char *leader;
     int64_t leader_lease;
     struct chain head;
     struct base base;
+
+    /* From KEY_LOST, which a daemon writes when it finds that etcd has lost
+     * changes: the highest revision that a daemon holds, and its address. */
+    uint64_t lost_revision;
+    char *lost_holder;
 };
 
 /* Replaces 'control' by what 'pairs' say.  Fails if they are damaged or of
@@ -51,6 +60,7 @@ struct error *keys_read_control(const json_t *pairs, const char *prefix,
 void keys_clear_control(struct control *);
 
 void keys_put_format(struct txn *, int format);
+void keys_put_lost(struct txn *, uint64_t revision, const char *holder);
 void keys_put_head(struct txn *, const struct chain *);
 void keys_put_base(struct txn *, const struct base *);
 

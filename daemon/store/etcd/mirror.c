@@ -4,11 +4,16 @@
 #include <stdlib.h>
 
 #include "daemon/store/codec.h"
+#include "proto/util/text.h"
 #include "proto/util/xalloc.h"
+
+/* Only a restore takes the revision this far at once. */
+#define CERTAIN_JUMP (UINT64_C(1) << 32)
 
 struct mirror {
     uint64_t revision;
-    void *rows; /* A tsearch() tree of records. */
+    uint64_t jumped_to; /* The last revision seen that followed a gap, or 0. */
+    void *rows;         /* A tsearch() tree of records. */
     struct records history;
     size_t max_history;
 };
@@ -67,6 +72,9 @@ void
 mirror_apply(struct mirror *mirror, const struct records *records)
 {
     for (size_t i = 0; i < records->n; i++) {
+        if (records->items[i]->revision != mirror->revision + 1) {
+            mirror->jumped_to = records->items[i]->revision;
+        }
         set_row(mirror, records->items[i]);
         records_add(&mirror->history, record_for_history(records->items[i]));
         mirror->revision = records->items[i]->revision;
@@ -91,4 +99,68 @@ mirror_copy(struct mirror *mirror, struct store_image *image)
     twalk_r(mirror->rows, copy_row, &image->rows);
     records_keep_last(&mirror->history, mirror->max_history);
     records_extend(&image->history, &mirror->history);
+}
+
+uint64_t
+mirror_revision(const struct mirror *mirror)
+{
+    return mirror->revision;
+}
+
+static bool
+same_record(const struct record *a, const struct record *b)
+{
+    return a->revision == b->revision && !record_compare_rows(a, b)
+           && text_equal(a->value, b->value);
+}
+
+/* True if every revision that both histories have is the same change. */
+static bool
+histories_agree(const struct records *a, const struct records *b)
+{
+    size_t j = 0;
+    for (size_t i = 0; i < a->n; i++) {
+        const struct record *record = a->items[i];
+        while (j < b->n && b->items[j]->revision < record->revision) {
+            j++;
+        }
+        if (j < b->n && b->items[j]->revision == record->revision
+            && !same_record(record, b->items[j])) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* True if 'old' has every row of 'new' that was last written in its time. */
+static bool
+rows_agree(const struct mirror *new, const struct mirror *old)
+{
+    struct records rows = {0};
+    bool agree = true;
+
+    twalk_r(new->rows, copy_row, &rows);
+    for (size_t i = 0; agree && i < rows.n; i++) {
+        const struct record *row = rows.items[i];
+        if (row->revision <= old->revision) {
+            struct record *const *slot = tfind(row, &old->rows, compare);
+            agree = slot && same_record(row, *slot);
+        }
+    }
+    records_clear(&rows);
+    return agree;
+}
+
+bool
+mirror_continues(const struct mirror *new, const struct mirror *old)
+{
+    if (new->revision < old->revision) {
+        return false;
+    }
+    if (new->jumped_to > old->revision
+        || new->revision - old->revision >= CERTAIN_JUMP) {
+        return true;
+    }
+    return histories_agree(&new->history, &old->history)
+           && rows_agree(new, old);
 }

@@ -1,198 +1,160 @@
 #include "daemon/store/etcd/replica.h"
 
-#include <stdlib.h>
-
 #include "daemon/store/backend.h"
+#include "proto/util/clock.h"
 
-/* A page grows while its chunks are small, and shrinks when they are not. */
-enum {
-    MIN_PAGE = 2,
-    MAX_PAGE = 32,
-    PAGE_BYTES = 1 << 20
-};
+/* How often a damaged site is loaded again, to see if it has been repaired. */
+#define RECHECK_DAMAGE_MS 10000
 
 void
-replica_reset(struct replica *r)
+replica_clear(struct replica *r)
 {
-    mirror_destroy(r->mirror);
-    chunk_reader_clear(&r->reader);
-    r->mirror = NULL;
-    r->log = r->snapshot = (struct chain){0};
-    r->phase = READ_CONTROL;
+    log_reader_destroy(r->copy);
+    log_reader_destroy(r->load);
+    keys_clear_control(&r->control);
+    error_destroy(r->problem);
 }
 
-static bool
-same_chain(const struct chain *a, const struct chain *b)
+uint64_t
+replica_revision(const struct replica *r)
 {
-    return a->chunks == b->chunks && a->checksum == b->checksum;
+    return r->copy ? mirror_revision(log_reader_mirror(r->copy)) : 0;
 }
 
-static struct key
-next_key(const struct replica *r)
-{
-    return r->phase == READ_SNAPSHOT ? keys_snapshot_chunk(
-               r->loading.log.chunks, r->snapshot.chunks + 1)
-                                     : keys_log_chunk(r->log.chunks + 1);
-}
-
-static struct error *
-fetch(struct replica *r, json_t **reply)
-{
-    struct txn txn = {.prefix = r->prefix};
-
-    r->page = r->page < MIN_PAGE ? MIN_PAGE : r->page;
-    txn_get(&txn, KEY_CONTROL, KEY_CONTROL_END, 0);
-    if (r->phase == READ_SNAPSHOT) {
-        txn_get(&txn, next_key(r).text,
-                keys_snapshot_chunk(r->loading.log.chunks + 1, 0).text,
-                r->page);
-    } else if (r->phase != READ_CONTROL) {
-        txn_get(&txn, next_key(r).text, KEY_LOG_END, r->page);
-    }
-
-    struct error *error = txn_run(&txn, r->client, reply);
-    if (error) {
-        r->page = MIN_PAGE;
-    }
-    return error;
-}
-
-/* Adds 'pairs' to 'chain', on its way to 'end', and whole lists to 'whole'. */
-static struct error *
-read_page(struct replica *r, const json_t *pairs, struct chain *chain,
-          const struct chain *end, struct records *whole)
-{
-    size_t n = json_array_size(pairs), bytes = 0;
-    struct error *error = NULL;
-
-    for (size_t i = 0; !error && i < n; i++) {
-        const json_t *pair = json_array_get(pairs, i);
-        size_t length;
-        char *chunk = txn_pair_value(pair, &length);
-        error = txn_pair_has_key(pair, r->prefix, next_key(r).text)
-                    ? chunk_reader_add(&r->reader, chain, chunk, length, whole)
-                    : error_new(REASON_STORAGE, "it is missing");
-        bytes += length;
-        free(chunk);
-    }
-    if (!error && chain->chunks < end->chunks && !n) {
-        error = error_new(REASON_STORAGE, "it is missing");
-    }
-    if (error) {
-        return error_wrap(error, "%s", next_key(r).text);
-    }
-    if (chain->chunks >= end->chunks && !same_chain(chain, end)) {
-        return error_new(REASON_STORAGE, "its chunks end in the wrong place");
-    }
-
-    if (bytes > PAGE_BYTES) {
-        r->page /= 2;
-    } else if (n == r->page && bytes < PAGE_BYTES / 2 && r->page < MAX_PAGE) {
-        r->page *= 2;
-    }
-    return NULL;
-}
-
-/* Starts the mirror from the records of the snapshot. */
+/* Ends any fresh load.  Takes 'problem', which may be NULL. */
 static void
-finish_snapshot(struct replica *r, const struct records *records)
+set_state(struct replica *r, enum replica_state state, struct error *problem)
 {
-    struct store_image image = {.revision = r->loading.revision};
-
-    for (size_t i = 0; i < records->n; i++) {
-        records_add((int64_t) i < r->loading.rows ? &image.rows
-                                                  : &image.history,
-                    record_ref(records->items[i]));
-    }
-    r->mirror = mirror_create(&image, r->history);
-    r->log = r->loading.log;
-    r->phase = READ_LOG;
-    store_image_clear(&image);
+    log_reader_destroy(r->load);
+    r->load = NULL;
+    error_destroy(r->problem);
+    r->problem = error_wrap(problem, "%s in etcd", r->prefix);
+    r->state = state;
+    r->recheck_ms = 0;
 }
 
-static struct error *
-read_snapshot(struct replica *r, const json_t *pairs)
+static void
+start_load(struct replica *r)
 {
-    struct records records = {0};
-    struct error *error =
-        read_page(r, pairs, &r->snapshot, &r->loading.snapshot, &records);
-
-    if (!error && same_chain(&r->snapshot, &r->loading.snapshot)) {
-        finish_snapshot(r, &records);
-    }
-    records_clear(&records);
-    return error;
+    set_state(r, REPLICA_LOADING, NULL);
+    r->load = log_reader_create(r->prefix, r->history);
 }
 
-static struct error *
-read_log(struct replica *r, const json_t *pairs, bool *current)
+static void
+set_damaged(struct replica *r, struct error *problem)
 {
-    struct records records = {0};
+    set_state(r, replica_revision(r) ? REPLICA_DAMAGED : REPLICA_REFUSED,
+              problem);
+}
+
+/* Keeps the present state while etcd's head stays where it is. */
+static void
+recheck_at(struct replica *r, int64_t when_ms)
+{
+    r->checked_head = r->control.head;
+    r->recheck_ms = when_ms;
+}
+
+static void
+finish_load(struct replica *r)
+{
+    struct mirror *loaded = log_reader_mirror(r->load);
+
+    if (r->copy && !mirror_continues(loaded, log_reader_mirror(r->copy))) {
+        set_state(r, REPLICA_ROLLED_BACK,
+                  error_new(REASON_STORAGE, "the store has lost changes"));
+        recheck_at(r, INT64_MAX);
+        return;
+    }
+
+    struct store_image image = {0};
+    mirror_copy(loaded, &image);
+    store_report_loaded(r->store, &image);
+    log_reader_destroy(r->copy);
+    r->copy = r->load;
+    r->load = NULL;
+    set_state(r, REPLICA_CURRENT, NULL);
+}
+
+static void
+continue_load(struct replica *r, const json_t *pairs)
+{
+    struct records commits = {0};
     struct error *error =
-        read_page(r, pairs, &r->log, &r->control.head, &records);
+        log_reader_read(r->load, &r->control, pairs, &commits);
+    records_clear(&commits);
 
     if (!error) {
-        mirror_apply(r->mirror, &records);
-        *current = same_chain(&r->log, &r->control.head);
-        if (r->phase == FOLLOW_LOG && records.n) {
-            store_report_followed(r->store, &records);
-        } else if (r->phase == READ_LOG && *current) {
-            struct store_image image = {0};
-            mirror_copy(r->mirror, &image);
-            store_report_loaded(r->store, &image);
-            r->phase = FOLLOW_LOG;
-            r->was_loaded = true;
+        if (log_reader_is_current(r->load, &r->control)) {
+            finish_load(r);
         }
+    } else if (log_reader_is_outdated(r->load, &r->control)) {
+        /* Only an unbroken load of the snapshot in force proves damage. */
+        error_destroy(error);
+        start_load(r);
+    } else {
+        set_damaged(r, error_wrap(error, "the store is damaged"));
+        recheck_at(r, clock_monotonic_ms() + RECHECK_DAMAGE_MS);
     }
-    records_clear(&records);
-    return error;
 }
 
-static struct error *
-read_chunks(struct replica *r, const json_t *pairs, bool *current)
+static void
+continue_copy(struct replica *r, const json_t *pairs)
 {
-    if (r->phase == READ_CONTROL) {
-        r->loading = r->control.base;
-        r->phase = READ_SNAPSHOT;
-        return r->loading.snapshot.chunks ? NULL : read_snapshot(r, NULL);
+    struct records commits = {0};
+    struct error *error =
+        log_reader_read(r->copy, &r->control, pairs, &commits);
+    if (commits.n) {
+        store_report_followed(r->store, &commits);
     }
 
-    struct error *error = r->phase == READ_SNAPSHOT
-                              ? read_snapshot(r, pairs)
-                              : read_log(r, pairs, current);
-    if (error
-        && (r->phase == FOLLOW_LOG
-            || !same_chain(&r->loading.log, &r->control.base.log))) {
-        /* Only a fresh load from the snapshot in force proves damage. */
+    if (!error) {
+        bool current = log_reader_is_current(r->copy, &r->control);
+        set_state(r, current ? REPLICA_CURRENT : REPLICA_BEHIND, NULL);
+    } else if (clock_monotonic_ms() < r->recheck_ms
+               && chain_equal(&r->control.head, &r->checked_head)) {
+        error_destroy(error);
+    } else {
         store_report_warning(
             r->store, error_wrap(error, "lost track of the log in etcd, and "
                                         "loading the state again"));
-        replica_reset(r);
-        return NULL;
+        start_load(r);
     }
-    return error_wrap(error, "the store is damaged");
 }
 
 struct error *
-replica_step(struct replica *r, bool *current)
+replica_step(struct replica *r)
 {
-    json_t *reply;
-    struct error *error = fetch(r, &reply);
+    if (!r->copy && !r->load) {
+        start_load(r);
+    }
 
-    *current = false;
+    struct log_reader *reader = r->load ? r->load : r->copy;
+    struct txn txn;
+    txn_init(&txn, r->prefix);
+    txn_get(&txn, KEY_CONTROL, KEY_CONTROL_END, 0);
+    log_reader_request(reader, &txn);
+
+    json_t *reply;
+    struct error *error = txn_run(&txn, r->client, &reply);
     if (error) {
+        log_reader_note_failure(reader);
         return error;
     }
 
     error = keys_read_control(txn_pairs(reply, 0), r->prefix, &r->control);
-    if (!error && !r->control.format_written && r->phase == FOLLOW_LOG
-        && r->log.chunks) {
-        /* The copy may be the last there is: keep it, for a backup. */
-        error = error_new(REASON_STORAGE, "the store has vanished");
+    if (r->control.format > FORMAT_NEWEST) {
+        set_state(r, REPLICA_REFUSED, error);
+    } else if (error) {
+        set_damaged(r, error);
+    } else if (!r->control.format_written && replica_revision(r)) {
+        set_state(r, REPLICA_VANISHED,
+                  error_new(REASON_STORAGE, "the store has vanished"));
+    } else if (r->load) {
+        continue_load(r, txn_pairs(reply, 1));
     } else {
-        error = error ? error : read_chunks(r, txn_pairs(reply, 1), current);
-        r->fatal = error != NULL;
+        continue_copy(r, txn_pairs(reply, 1));
     }
     json_decref(reply);
-    return error_wrap(error, "%s in etcd", r->prefix);
+    return NULL;
 }

@@ -22,79 +22,98 @@ encode_key(const char *prefix, const char *key)
     return text;
 }
 
-/* Takes 'text', which needs no escapes. */
 static void
-add_member(struct buffer *body, const char *member, char *text)
+write_key(struct json_writer *w, const char *member, const char *prefix,
+          const char *key)
 {
-    buffer_key(body, member);
-    buffer_puts(body, "\"");
-    buffer_puts(body, text);
-    buffer_puts(body, "\"");
+    char *text = encode_key(prefix, key);
+    json_write_string(w, member, text);
     free(text);
 }
 
 static void
-add_range(struct buffer *body, const char *prefix, const char *from,
-          const char *to)
+write_range(struct json_writer *w, const char *prefix, const char *from,
+            const char *to)
 {
-    add_member(body, "key", encode_key(prefix, from));
-    add_member(body, "range_end", encode_key(prefix, to));
+    write_key(w, "key", prefix, from);
+    write_key(w, "range_end", prefix, to);
+}
+
+void
+txn_init(struct txn *txn, const char *prefix)
+{
+    *txn = (struct txn){.prefix = prefix, .json.out = &txn->body};
+    json_write_object(&txn->json, NULL);
+    json_write_array(&txn->json, "compare");
 }
 
 void
 txn_require(struct txn *txn, const char *key, int64_t revision)
 {
-    buffer_puts(&txn->body, txn->body.length ? ",{" : "{\"compare\":[{");
-    add_member(&txn->body, "key", encode_key(txn->prefix, key));
-    buffer_printf(&txn->body, ",\"target\":\"MOD\",\"mod_revision\":\"%lld\"}",
-                  (long long) revision);
+    json_write_object(&txn->json, NULL);
+    write_key(&txn->json, "key", txn->prefix, key);
+    json_write_string(&txn->json, "target", "MOD");
+    etcd_client_write_integer(&txn->json, "mod_revision", revision);
+    json_write_end(&txn->json);
 }
 
 static void
 begin_operation(struct txn *txn, const char *kind)
 {
     if (!txn->has_operations) {
-        buffer_puts(&txn->body, txn->body.length ? "]," : "{");
-        buffer_puts(&txn->body, "\"success\":[");
+        json_write_end(&txn->json);
+        json_write_array(&txn->json, "success");
         txn->has_operations = true;
     }
-    buffer_comma(&txn->body);
-    buffer_printf(&txn->body, "{\"%s\":{", kind);
+    json_write_object(&txn->json, NULL);
+    json_write_object(&txn->json, kind);
+}
+
+/* Closes an operation, or a whole request. */
+static void
+end_two_levels(struct json_writer *w)
+{
+    json_write_end(w);
+    json_write_end(w);
 }
 
 void
 txn_put(struct txn *txn, const char *key, const void *value, size_t length,
         int64_t lease)
 {
+    char *text = base64(value, length);
+
     begin_operation(txn, "request_put");
-    add_member(&txn->body, "key", encode_key(txn->prefix, key));
-    add_member(&txn->body, "value", base64(value, length));
+    write_key(&txn->json, "key", txn->prefix, key);
+    json_write_string(&txn->json, "value", text);
     if (lease) {
-        buffer_printf(&txn->body, ",\"lease\":\"%lld\"", (long long) lease);
+        etcd_client_write_integer(&txn->json, "lease", lease);
     }
-    buffer_puts(&txn->body, "}}");
+    end_two_levels(&txn->json);
+    free(text);
 }
 
 void
 txn_get(struct txn *txn, const char *from, const char *to, size_t limit)
 {
     begin_operation(txn, "request_range");
-    add_range(&txn->body, txn->prefix, from, to);
-    buffer_printf(&txn->body, ",\"limit\":\"%zu\"}}", limit);
+    write_range(&txn->json, txn->prefix, from, to);
+    etcd_client_write_integer(&txn->json, "limit", (int64_t) limit);
+    end_two_levels(&txn->json);
 }
 
 void
 txn_delete(struct txn *txn, const char *from, const char *to)
 {
     begin_operation(txn, "request_delete_range");
-    add_range(&txn->body, txn->prefix, from, to);
-    buffer_puts(&txn->body, "}}");
+    write_range(&txn->json, txn->prefix, from, to);
+    end_two_levels(&txn->json);
 }
 
 struct error *
 txn_run(struct txn *txn, struct etcd_client *client, json_t **reply)
 {
-    buffer_puts(&txn->body, "]}");
+    end_two_levels(&txn->json);
 
     struct error *error =
         etcd_client_call(client, "/v3/kv/txn", &txn->body, reply);
@@ -110,11 +129,16 @@ void
 txn_watch(struct etcd_client *client, const char *prefix, const char *from,
           const char *to)
 {
-    struct buffer body = {0};
+    if (!etcd_client_needs_watch(client)) {
+        return;
+    }
 
-    buffer_puts(&body, "{\"create_request\":{");
-    add_range(&body, prefix, from, to);
-    buffer_puts(&body, "}}");
+    struct buffer body = {0};
+    struct json_writer w = {.out = &body};
+    json_write_object(&w, NULL);
+    json_write_object(&w, "create_request");
+    write_range(&w, prefix, from, to);
+    end_two_levels(&w);
     etcd_client_watch(client, &body);
     buffer_free(&body);
 }

@@ -7,13 +7,18 @@
 #define DAEMON_STORE_ETCD_TXN_H
 
 #include "daemon/store/etcd/client.h"
+#include "proto/json/writer.h"
 
-/* Start from {.prefix = ...}, and add conditions before operations. */
+/* Conditions must be added before operations. */
 struct txn {
     const char *prefix;
     struct buffer body;
+    struct json_writer json; /* Into 'body', so a txn must not be copied. */
     bool has_operations;
 };
+
+/* Borrows 'prefix'.  txn_run() must follow. */
+void txn_init(struct txn *, const char *prefix);
 
 /* Requires that 'key' was last written at 'revision', or with 0 is absent. */
 void txn_require(struct txn *, const char *key, int64_t revision);

@@ -27,8 +27,9 @@ struct writer {
 
     bool in_snapshot;
     struct chunk_writer snapshot;
-    struct base base;     /* Of 'snapshot'. */
-    int64_t delete_at_ms; /* When to call delete_obsolete(), or 0. */
+    struct base base;         /* Of 'snapshot'. */
+    int64_t snapshot_written; /* etcd's revision for its latest chunk. */
+    int64_t delete_at_ms;     /* When to call delete_obsolete(), or 0. */
 };
 
 struct writer *
@@ -38,7 +39,7 @@ writer_create(struct replica *replica, int64_t term)
 
     w->replica = replica;
     w->term = term;
-    w->log = replica->log;
+    w->log = *log_reader_position(replica->copy);
     if (replica->control.base_written) {
         w->delete_at_ms = clock_monotonic_ms() + DELETE_DELAY_MS;
     }
@@ -55,12 +56,18 @@ writer_destroy(struct writer *w)
     }
 }
 
-static struct txn
-begin(const struct writer *w)
+static void
+begin(const struct writer *w, struct txn *txn)
 {
-    struct txn txn = {.prefix = w->replica->prefix};
-    txn_require(&txn, KEY_LEADER, w->term);
-    return txn;
+    const struct replica *r = w->replica;
+
+    txn_init(txn, r->prefix);
+    txn_require(txn, KEY_LEADER, w->term);
+    txn_require(txn, KEY_HEAD, r->control.head_written);
+    txn_require(txn, KEY_BASE, r->control.base_written);
+    if (!store_is_recovering(r->store)) {
+        txn_require(txn, KEY_LOST, 0);
+    }
 }
 
 /* Gives etcd's revision after the transaction, unless 'revision' is NULL. */
@@ -71,14 +78,29 @@ run(const struct writer *w, struct txn *txn, int64_t *revision)
     struct error *error = txn_run(txn, w->replica->client, &reply);
 
     if (!error && !reply) {
-        error = error_new(REASON_STORAGE,
-                          "this daemon has lost the leadership in etcd");
+        error = error_new(REASON_STORAGE, "this daemon has lost the leadership "
+                                          "in etcd, or etcd has lost changes");
     }
     if (revision) {
         *revision = txn_revision(reply);
     }
     json_decref(reply);
     return error;
+}
+
+struct error *
+writer_verify(struct writer *w)
+{
+    struct txn txn;
+    begin(w, &txn);
+    return run(w, &txn, NULL);
+}
+
+/* True if the revision jumps in 'batch', as only an operator makes it. */
+static bool
+has_jump(const struct records *batch, uint64_t revision_before)
+{
+    return batch->items[batch->n - 1]->revision != revision_before + batch->n;
 }
 
 static struct error *
@@ -88,25 +110,28 @@ write_log_chunk(struct writer *w)
     struct buffer chunk = {0};
     bool last = chunk_writer_next(&w->batch, &w->log, &chunk);
 
-    struct txn txn = begin(w);
+    struct txn txn;
+    begin(w, &txn);
     txn_put(&txn, keys_log_chunk(w->log.chunks).text, chunk.data, chunk.length,
             0);
     keys_put_head(&txn, &w->log);
     if (last && w->batch_format > r->control.format) {
         keys_put_format(&txn, w->batch_format);
     }
+    if (last && has_jump(&w->batch.records, replica_revision(r))) {
+        txn_delete(&txn, KEY_LOST, KEY_LOST_END);
+    }
     buffer_free(&chunk);
 
     /* The replica moves only by whole batches: if this one fails, it reads back
      * whatever has landed. */
-    struct error *error = run(w, &txn, NULL);
+    struct error *error = run(w, &txn, &r->control.head_written);
     if (!error && last) {
         const struct records *records = &w->batch.records;
         store_report_committed(r->store,
                                records->items[records->n - 1]->revision,
                                clock_monotonic_ns() - w->batch_start_ns);
-        mirror_apply(r->mirror, records);
-        r->log = w->log;
+        log_reader_add_own(r->copy, records, &w->log);
         r->control.format = w->batch_format;
         chunk_writer_clear(&w->batch);
     }
@@ -118,9 +143,10 @@ static struct error *
 delete_obsolete(struct writer *w)
 {
     int64_t covered = w->replica->control.base.log.chunks;
-    struct txn txn = begin(w);
+    struct txn txn;
     int64_t revision;
 
+    begin(w, &txn);
     txn_delete(&txn, KEY_LOG, keys_log_chunk(covered + 1).text);
     txn_delete(&txn, KEY_SNAPSHOTS, keys_snapshot_chunk(covered, 0).text);
     txn_delete(&txn, keys_snapshot_chunk(covered + 1, 0).text,
@@ -147,7 +173,7 @@ static bool
 snapshot_is_due(const struct writer *w)
 {
     const struct base *base = &w->replica->control.base;
-    return w->replica->log.bytes - base->log.bytes
+    return log_reader_position(w->replica->copy)->bytes - base->log.bytes
            >= base->snapshot.bytes + SLACK_BYTES;
 }
 
@@ -156,8 +182,8 @@ start_snapshot(struct writer *w)
 {
     struct store_image image = {0};
 
-    mirror_copy(w->replica->mirror, &image);
-    w->base = (struct base){.log = w->replica->log,
+    mirror_copy(log_reader_mirror(w->replica->copy), &image);
+    w->base = (struct base){.log = *log_reader_position(w->replica->copy),
                             .rows = (int64_t) image.rows.n,
                             .revision = (int64_t) image.revision};
     records_extend(&w->snapshot.records, &image.rows);
@@ -175,16 +201,23 @@ write_snapshot_chunk(struct writer *w)
     struct key key =
         keys_snapshot_chunk(base->log.chunks, base->snapshot.chunks);
 
-    struct txn txn = begin(w);
+    struct txn txn;
+    begin(w, &txn);
+    if (base->snapshot.chunks > 1) {
+        struct key previous =
+            keys_snapshot_chunk(base->log.chunks, base->snapshot.chunks - 1);
+        txn_require(&txn, previous.text, w->snapshot_written);
+    }
     txn_put(&txn, key.text, chunk.data, chunk.length, 0);
     if (last) {
         keys_put_base(&txn, base);
     }
     buffer_free(&chunk);
 
-    struct error *error = run(w, &txn, NULL);
+    struct error *error = run(w, &txn, &w->snapshot_written);
     if (!error && last) {
         w->replica->control.base = *base;
+        w->replica->control.base_written = w->snapshot_written;
         w->in_snapshot = false;
         w->delete_at_ms = clock_monotonic_ms() + DELETE_DELAY_MS;
         chunk_writer_clear(&w->snapshot);

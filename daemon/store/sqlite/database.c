@@ -84,10 +84,13 @@ create_file(const struct database *db, const char *path)
 static struct error *
 prepare_files(const struct database *db, const char *path, bool *has_wal)
 {
-    char *wal = xasprintf("%s-wal", path);
+    /* SQLite follows symbolic links, and keeps its log beside their target. */
+    char *target = realpath(path, NULL);
+    char *wal = xasprintf("%s-wal", target ? target : path);
     struct error *error = NULL;
     struct stat status;
 
+    free(target);
     *has_wal = !stat(wal, &status);
     if (!stat(path, &status)) {
         error = files_check_database(path);
@@ -96,6 +99,10 @@ prepare_files(const struct database *db, const char *path, bool *has_wal)
         }
     } else if (errno != ENOENT) {
         error = error_new(REASON_STORAGE, "%s: %s", path, strerror(errno));
+    } else if (!lstat(path, &status)) {
+        error =
+            error_new(REASON_STORAGE,
+                      "%s is a symbolic link to a file that is missing", path);
     } else if (*has_wal) {
         error = error_new(REASON_STORAGE,
                           "%s: the store is damaged: only its write-ahead log "

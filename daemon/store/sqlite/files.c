@@ -61,7 +61,7 @@ files_lock_directory(const char *directory, int *fdp)
         close(fd);
     }
     if (code == EWOULDBLOCK) {
-        return error_new(REASON_STORAGE,
+        return error_new(REASON_BUSY,
                          "the state directory %s is in use by another "
                          "lightpathd",
                          directory);
