@@ -11,6 +11,7 @@ lightpathctl_SOURCES = \
 	tools/ctl/commands/link.c \
 	tools/ctl/commands/lp.c \
 	tools/ctl/commands/map.c \
+	tools/ctl/commands/password.c \
 	tools/ctl/commands/restore.c \
 	tools/ctl/commands/watch.c \
 	tools/ctl/complete.c tools/ctl/complete.h \
@@ -29,7 +30,7 @@ lightpathctl_SOURCES = \
 	tools/ctl/print/text.c \
 	tools/ctl/run_method.c tools/ctl/run_method.h
 nodist_lightpathctl_SOURCES = tools/ctl/embedded.c
-lightpathctl_LDADD = libtools.a $(IMPORT_LINK) $(TLS_LINK)
+lightpathctl_LDADD = libtools.a $(IMPORT_LINK) $(TLS_LINK) $(CRYPT_LIBS)
 
 ctl_assets = \
 	etc/lightpathd.conf \
