@@ -1,5 +1,7 @@
 #include "daemon/net/line_framer.h"
 
+#include "proto/json/writer.h"
+#include "proto/rpc/jsonrpc.h"
 #include "proto/rpc/limits.h"
 
 /* An idle connection holds on to no more than this. */
@@ -89,7 +91,9 @@ frame_check(const struct frame *frame)
 void
 frame_refusal(const struct error *error, struct buffer *out)
 {
-    buffer_puts(out, "{\"jsonrpc\":\"2.0\",\"id\":null,\"error\":");
-    error_format(error, out);
-    buffer_puts(out, "}\n");
+    struct json_writer w = {.out = out};
+    jsonrpc_write_reply(&w, json_null(), "error");
+    jsonrpc_write_error(&w, error);
+    json_write_end(&w);
+    buffer_puts(out, "\n");
 }

@@ -12,6 +12,7 @@
 #include "daemon/net/line_framer.h"
 #include "daemon/net/socket.h"
 #include "daemon/net/tls_stream.h"
+#include "proto/json/writer.h"
 #include "proto/network/network.h"
 #include "proto/util/clock.h"
 #include "proto/util/xalloc.h"
@@ -54,7 +55,7 @@ struct flight {
 struct client {
     struct load *load;
     long number;
-    struct stream stream;
+    struct tls_stream stream;
     struct line_framer framer;
     long reserved, released;
     struct flight flights[MAX_DEPTH];
@@ -99,19 +100,18 @@ make_params(struct load *load, bool reserve)
 {
     struct buffer *params = &load->params;
     params->length = 0;
-    buffer_puts(params, "{\"name\":");
-    buffer_string(params, load->name.data);
+    struct json_writer w = {.out = params};
+    json_write_object(&w, NULL);
+    json_write_string(&w, "name", load->name.data);
     if (reserve) {
         uint32_t source = draw(load, load->network->graph->n_nodes);
         uint32_t target = draw_target(load, source);
-        buffer_key(params, "source");
-        buffer_string(params, load->network->nodes[source].name);
-        buffer_key(params, "target");
-        buffer_string(params, load->network->nodes[target].name);
-        buffer_key(params, "colours");
-        buffer_integer(params, 1 + draw(load, (uint32_t) load->colours));
+        json_write_string(&w, "source", load->network->nodes[source].name);
+        json_write_string(&w, "target", load->network->nodes[target].name);
+        json_write_integer(&w, "colours",
+                           1 + draw(load, (uint32_t) load->colours));
     }
-    buffer_puts(params, "}");
+    json_write_end(&w);
 }
 
 static void
@@ -147,7 +147,7 @@ add_request(struct client *c, bool reserve, long serial)
         buffer_integer(out, c->sent);
         buffer_puts(out, reserve ? ",\"method\":\"lightpath.reserve\""
                                  : ",\"method\":\"lightpath.release\"");
-        buffer_key(out, "params");
+        buffer_puts(out, ",\"params\":");
         buffer_add(out, load->params.data, load->params.length);
         buffer_puts(out, "}\n");
     }
@@ -207,15 +207,15 @@ static void
 client_ready(evutil_socket_t fd UNUSED, short what, void *aux)
 {
     struct client *c = aux;
-    stream_notice(&c->stream, what);
+    tls_stream_notice(&c->stream, what);
     while (c->stream.readable) {
         char data[16384];
         size_t n;
-        enum stream_result result =
-            stream_read(&c->stream, data, sizeof data, &n);
-        if (result == STREAM_DONE) {
+        enum tls_stream_result result =
+            tls_stream_read(&c->stream, data, sizeof data, &n);
+        if (result == TLS_STREAM_DONE) {
             line_framer_add(&c->framer, data, n);
-        } else if (result != STREAM_WAIT) {
+        } else if (result != TLS_STREAM_WAIT) {
             fail("the server hung up");
         }
     }
@@ -227,12 +227,12 @@ client_ready(evutil_socket_t fd UNUSED, short what, void *aux)
     }
     while (c->sent - c->answered < c->load->depth && send_next(c, now_ns)) {
     }
-    if (stream_flush(&c->stream) == STREAM_FAILED) {
+    if (tls_stream_flush(&c->stream) == TLS_STREAM_FAILED) {
         fail("cannot write to the server");
     }
 
     bool waiting = c->sent > c->answered;
-    stream_watch(&c->stream, waiting);
+    tls_stream_watch(&c->stream, waiting);
     c->load->running -= !waiting;
 }
 
@@ -274,10 +274,10 @@ client_connect(struct client *c, SSL_CTX *context)
     socket_tune(fd);
     setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
 
-    stream_open(&c->stream, c->load->base, fd, xcheck(SSL_new(context)),
-                client_ready, c);
+    tls_stream_open(&c->stream, c->load->base, fd, xcheck(SSL_new(context)),
+                    client_ready, c);
     SSL_set_connect_state(c->stream.ssl);
-    if (stream_handshake(&c->stream) != STREAM_DONE) {
+    if (tls_stream_handshake(&c->stream) != TLS_STREAM_DONE) {
         fail("the handshake failed");
     }
     evutil_make_socket_nonblocking(fd);
@@ -333,8 +333,8 @@ run(struct load *load)
     load->server_cpu_ns = server_cpu_ns(load) - cpu_before_ns;
 
     for (long i = 0; i < load->connections; i++) {
-        stream_shut_down(&clients[i].stream);
-        stream_close(&clients[i].stream);
+        tls_stream_shut_down(&clients[i].stream);
+        tls_stream_close(&clients[i].stream);
         line_framer_free(&clients[i].framer);
     }
     free(clients);

@@ -2,6 +2,7 @@
  * which must take whatever the decoder lets through. */
 #include <stdlib.h>
 
+#include "proto/json/writer.h"
 #include "proto/rpc/answer.h"
 #include "proto/rpc/jsonrpc.h"
 #include "solver/solver.h"
@@ -92,9 +93,10 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     /* Whatever came in, the refusal is one line of JSON. */
     if (error) {
         struct buffer reply = {0};
-        jsonrpc_open_reply(&reply, jsonrpc_id(message), "error");
-        error_format(error, &reply);
-        buffer_puts(&reply, "}");
+        struct json_writer w = {.out = &reply};
+        jsonrpc_write_reply(&w, jsonrpc_id(message), "error");
+        jsonrpc_write_error(&w, error);
+        json_write_end(&w);
         json_t *parsed = json_loads(reply.data, 0, NULL);
         if (!parsed || strchr(reply.data, '\n')) {
             abort();

@@ -12,6 +12,7 @@
 #include <unistd.h>
 
 #include "daemon/store/store.h"
+#include "proto/json/writer.h"
 #include "proto/util/xalloc.h"
 
 struct driver {
@@ -25,7 +26,7 @@ static void
 report(json_t *message)
 {
     struct buffer line = {0};
-    buffer_json(&line, message);
+    json_add_tree(&line, message);
     puts(line.data);
     fflush(stdout);
     buffer_free(&line);

@@ -187,7 +187,7 @@ parallel_after(const struct network *previous, const char *fields)
     buffer_puts(&text, "{'links':[");
     for (int n; *fields; fields += n + (fields[n] == ';')) {
         n = (int) strcspn(fields, ";");
-        buffer_comma(&text);
+        buffer_puts(&text, text.data[text.length - 1] == '}' ? "," : "");
         buffer_printf(&text, "{'from':'a','to':'b',%.*s}", n, fields);
     }
     buffer_puts(&text, "]}");

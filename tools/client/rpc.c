@@ -1,18 +1,21 @@
 #include "tools/client/rpc.h"
 
+#include "proto/json/writer.h"
 #include "proto/rpc/method.h"
 
 struct error *
 rpc_format(const char *method, const json_t *params, struct buffer *line)
 {
-    /* One request is out at a time, so one id serves. */
-    buffer_puts(line, "{\"jsonrpc\":\"2.0\",\"id\":1,\"method\":");
-    buffer_string(line, method);
+    struct json_writer w = {.out = line};
+    json_write_object(&w, NULL);
+    json_write_string(&w, "jsonrpc", "2.0");
+    json_write_integer(&w, "id", 1); /* One request is out at a time. */
+    json_write_string(&w, "method", method);
     if (params) {
-        buffer_key(line, "params");
-        buffer_json(line, params);
+        json_write_tree(&w, "params", params);
     }
-    buffer_puts(line, "}\n");
+    json_write_end(&w);
+    buffer_puts(line, "\n");
     if (line->length > MESSAGE_MAX_BYTES) {
         return error_new(REASON_TOO_LARGE,
                          "the request has %zu bytes, and the limit is %d",

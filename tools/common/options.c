@@ -4,6 +4,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "proto/json/writer.h"
 #include "proto/util/xalloc.h"
 #include "tools/common/terminal.h"
 
@@ -221,7 +222,7 @@ options_hint(const struct options *options, const struct error *error)
         if (flag && request_flag_split_a_name(flag, given->value, error)) {
             struct buffer list = {0};
             buffer_puts(&list, "[");
-            buffer_string(&list, given->value);
+            json_add_string(&list, given->value);
             buffer_puts(&list, "]");
             char *word = terminal_quote(list.data);
             terminal_warn(

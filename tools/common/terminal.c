@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
+#include "proto/json/writer.h"
 #include "proto/util/utf8.h"
 #include "proto/util/xalloc.h"
 
@@ -75,7 +76,7 @@ void
 terminal_json(const json_t *json)
 {
     struct buffer text = {0};
-    buffer_json(&text, json);
+    json_add_tree(&text, json);
     terminal_json_text(text.data);
     buffer_free(&text);
 }

@@ -1,5 +1,6 @@
 #include "tools/ctl/run_method.h"
 
+#include "proto/json/writer.h"
 #include "proto/util/xalloc.h"
 #include "solver/colours.h"
 #include "tools/client/rpc.h"
@@ -57,7 +58,7 @@ struct collector {
     const struct listing *listing;
     unsigned n_colours;
     struct text_table *table; /* Or NULL, for 'json'. */
-    struct buffer json;
+    struct json_writer json;
     int64_t revision;
 };
 
@@ -72,8 +73,7 @@ collect_page(json_t *page, void *collector_)
             collector->listing->add(collector->table, item,
                                     collector->n_colours);
         } else {
-            buffer_comma(&collector->json);
-            buffer_json(&collector->json, item);
+            json_write_tree(&collector->json, NULL, item);
         }
     }
     collector->revision = json_integer_value(json_object_get(page, "revision"));
@@ -112,18 +112,22 @@ static struct error *
 list_as_json(struct client *client, enum method_id method, json_t *params,
              struct collector *all)
 {
-    buffer_printf(&all->json, "{\"%s\":[", all->listing->key);
+    struct buffer text = {0};
+    all->json = (struct json_writer){.out = &text};
+    json_write_object(&all->json, NULL);
+    json_write_array(&all->json, all->listing->key);
     struct error *error =
         client_list(client, method, json_incref(params), collect_page, all);
     if (error) {
         run_method_print_refusal(client);
     } else {
-        buffer_puts(&all->json, "],\"next\":null,\"revision\":");
-        buffer_integer(&all->json, all->revision);
-        buffer_puts(&all->json, "}");
-        terminal_json_text(all->json.data);
+        json_write_end(&all->json);
+        json_write_null(&all->json, "next");
+        json_write_integer(&all->json, "revision", all->revision);
+        json_write_end(&all->json);
+        terminal_json_text(text.data);
     }
-    buffer_free(&all->json);
+    buffer_free(&text);
     return error;
 }
 

@@ -5,6 +5,7 @@
 #include "daemon/net/http/connection.h"
 #include "daemon/net/http/metrics.h"
 #include "daemon/service/stats.h"
+#include "proto/json/writer.h"
 #include "proto/rpc/limits.h"
 #include "proto/util/xalloc.h"
 
@@ -82,19 +83,16 @@ serve_health(struct http_connection *c, struct evhttp_request *request)
     service_overview(http_connection_admission(c)->service, &overview);
 
     struct buffer body = {0};
-    buffer_puts(&body, "{\"status\":");
-    buffer_string(&body, overview.fault ? "failing" : "ok");
-    buffer_key(&body, "role");
-    buffer_string(&body, overview.leads ? "leader" : "standby");
-    buffer_key(&body, "leader");
-    buffer_string(&body, overview.leader);
-    buffer_key(&body, "store");
-    buffer_string(&body, overview.store);
-    buffer_key(&body, "fault");
-    buffer_string(&body, overview.fault);
-    buffer_key(&body, "revision");
-    buffer_integer(&body, (int64_t) overview.revision);
-    buffer_puts(&body, "}\n");
+    struct json_writer w = {.out = &body};
+    json_write_object(&w, NULL);
+    json_write_string(&w, "status", overview.fault ? "failing" : "ok");
+    json_write_string(&w, "role", overview.leads ? "leader" : "standby");
+    json_write_string(&w, "leader", overview.leader);
+    json_write_string(&w, "store", overview.store);
+    json_write_string(&w, "fault", overview.fault);
+    json_write_integer(&w, "revision", (int64_t) overview.revision);
+    json_write_end(&w);
+    buffer_puts(&body, "\n");
 
     bool fit = !overview.fault && (overview.leads || !must_lead);
     http_connection_reply(c, request, fit ? HTTP_OK : HTTP_SERVUNAVAIL,

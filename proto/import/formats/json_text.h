@@ -4,6 +4,7 @@
 #define PROTO_IMPORT_FORMATS_JSON_TEXT_H
 
 #include "proto/json/scanner.h"
+#include "proto/json/writer.h"
 
 /* Returns 'value' as text, "" if it is null or NULL.  The text lasts as long as
  * 'value', and until 'scratch' is used again. */
@@ -17,7 +18,7 @@ json_text(const json_t *value, struct buffer *scratch)
     if (json_is_real(value)) {
         buffer_printf(scratch, "%.15g", json_real_value(value));
     } else {
-        buffer_json(scratch, value);
+        json_add_tree(scratch, value);
     }
     return scratch->data;
 }

@@ -2,6 +2,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
+#include "proto/json/writer.h"
 #include "proto/util/xalloc.h"
 #include "solver/thesis/ilp/ilp.h"
 #include "tools/client/client.h"
@@ -72,7 +73,7 @@ load_live(struct client *client, struct model *model)
         return error;
     }
     struct buffer text = {0};
-    buffer_json(&text, file);
+    json_add_tree(&text, file);
     json_decref(file);
     error = network_parse(text.data, text.length, "the daemon's network",
                           &model->network);

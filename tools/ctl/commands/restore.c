@@ -12,6 +12,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "proto/json/writer.h"
 #include "proto/rpc/limits.h"
 #include "proto/util/xalloc.h"
 #include "tools/client/rpc.h"
@@ -50,7 +51,7 @@ read_head(struct restore *restore)
         json_loads(strchrnul(text, '\n'), JSON_DISABLE_EOF_CHECK, NULL);
     const json_t *value = json_object_get(record, "value");
     struct buffer compact = {0};
-    buffer_json(&compact, value ? value : json_null());
+    json_add_tree(&compact, value ? value : json_null());
     json_decref(record);
 
     struct network *network;

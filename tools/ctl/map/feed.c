@@ -2,6 +2,8 @@
 
 #include <poll.h>
 
+#include "proto/json/writer.h"
+#include "proto/rpc/jsonrpc.h"
 #include "proto/util/xalloc.h"
 #include "tools/client/rpc.h"
 #include "tools/common/terminal.h"
@@ -97,7 +99,7 @@ static json_t *
 error_object(struct error *error)
 {
     struct buffer text = {0};
-    error_format(error, &text);
+    jsonrpc_write_error(&(struct json_writer){.out = &text}, error);
     json_t *object = xcheck(json_loads(text.data, 0, NULL));
     buffer_free(&text);
     error_destroy(error);

@@ -1,4 +1,5 @@
 /* A lightpath in full, and as a row of a table. */
+#include "proto/json/writer.h"
 #include "proto/util/clock.h"
 #include "tools/client/rpc.h"
 #include "tools/common/terminal.h"
@@ -67,7 +68,7 @@ add_request(struct buffer *out, json_t *request)
             buffer_printf(out, " %s", json_string_value(value));
         } else if (!json_is_true(value)) {
             buffer_puts(out, " ");
-            buffer_json(out, value);
+            json_add_tree(out, value);
         }
     }
 }

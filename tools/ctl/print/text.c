@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <time.h>
 
+#include "proto/json/writer.h"
 #include "proto/util/xalloc.h"
 #include "tools/common/terminal.h"
 #include "tools/ctl/print/print.h"
@@ -36,7 +37,7 @@ print_add_joined(struct buffer *out, const json_t *array, const char *separator)
         if (json_is_string(item)) {
             buffer_puts(out, json_string_value(item));
         } else {
-            buffer_json(out, item);
+            json_add_tree(out, item);
         }
     }
 }
