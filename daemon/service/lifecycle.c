@@ -24,6 +24,11 @@ set_fault(struct service *s, const char *fault)
 static void
 publish(struct service *s, const struct records *durable)
 {
+    if (network_file_follow(s->network_file, s->config, &s->journal)
+        && s->file_considered) {
+        network_update_check_file(s, false);
+    }
+
     /* A subscriber that keeps up is served before the history is trimmed, so
      * even a change that is larger than the history reaches it. */
     event_history_add(&s->history, durable);
@@ -101,7 +106,7 @@ consider_file(struct service *s)
 
     if (!s->file_considered && (shared || !refusal)) {
         s->file_considered = true;
-        network_update_at_start(s, !shared);
+        network_update_check_file(s, !shared);
     }
     error_destroy(refusal);
 }
@@ -170,6 +175,7 @@ service_create(struct event_base *base, const struct config_source *options,
         .hooks = *hooks,
         .max_history = (size_t) config->limits.history,
     };
+    s->network_file = network_file_create();
     journal_init(&s->journal, network);
     s->maintenance = maintenance_create(s);
     s->changed = maintenance_poke;
@@ -202,6 +208,7 @@ service_destroy(struct service *s)
     event_history_reset(&s->history, 0);
     journal_clear(&s->journal);
     config_destroy(s->config);
+    network_file_destroy(s->network_file);
     free(s->network_warning);
     free(s->fault);
     free(s);

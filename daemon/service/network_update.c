@@ -9,40 +9,6 @@
 /* How many lightpaths a conflict's message names; its data names all. */
 #define NAMES_IN_MESSAGE 5
 
-static bool
-is_in_force(const struct ledger *ledger, const struct network *network)
-{
-    struct buffer ours = {0}, theirs = {0};
-
-    network_format(ledger->topology.network, false, &ours);
-    network_format(network, false, &theirs);
-    bool same = !strcmp(ours.data, theirs.data);
-    buffer_free(&ours);
-    buffer_free(&theirs);
-    return same;
-}
-
-struct error *
-network_update_read(struct service *service, const struct config *config,
-                    struct network **network)
-{
-    const struct ledger *ledger = service->journal.ledger;
-    struct error *error =
-        network_reload(config->network, ledger->topology.network, network);
-    if (error) {
-        return error;
-    }
-
-    if ((*network)->warning) {
-        log_line(LEVEL_WARNING, "%s", (*network)->warning);
-    }
-    if (is_in_force(ledger, *network)) {
-        network_unref(*network);
-        *network = NULL;
-    }
-    return NULL;
-}
-
 /* Returns, for each arc in use, the same arc of 'next' or NO_ID. */
 static uint32_t *
 match_arcs(const struct ledger *ledger, const struct network *next)
@@ -166,29 +132,51 @@ network_update_apply(struct restoration *r, struct network *network, bool force)
 }
 
 void
-network_update_at_start(struct service *service, bool adopt)
+network_update_warn(struct service *service, const char *why)
 {
-    struct restoration restoration = {.service = service, .by = ""};
-    struct network *network = NULL;
-    struct error *error =
-        network_update_read(service, service->config, &network);
-
-    if (!error && network && adopt) {
-        error = service_end_change(
-            service, network_update_apply(&restoration, network, false));
-    } else if (!error && network) {
-        error = error_new(REASON_CONFLICT,
-                          "the network file differs from it; "
-                          "a reload of the leader puts that one's in force");
-    }
-
-    if (error) {
+    free(service->network_warning);
+    service->network_warning = NULL;
+    if (why) {
         service->network_warning =
             xasprintf("serving the stored network, not %s: %s",
-                      service->config->network, error->message);
+                      service->config->network, why);
         log_line(LEVEL_WARNING, "%s", service->network_warning);
     }
+}
+
+void
+network_update_check_file(struct service *service, bool adopt)
+{
+    struct restoration restoration = {.service = service, .by = ""};
+    enum network_file_state state;
+    struct network *network;
+    const char *why = NULL;
+
+    struct error *error =
+        network_file_read(service->network_file, service->config,
+                          service->journal.ledger, &state, &network);
+    if (!error && state == NETWORK_FILE_STALE) {
+        why = NETWORK_STALE_REASON;
+    } else if (network && adopt) {
+        error = service_end_change(
+            service, network_update_apply(&restoration, network, false));
+    } else if (network) {
+        why = "the network file differs from it; a reload of the leader puts "
+              "that one's in force";
+    }
+
+    network_update_warn(service, error ? error->message : why);
     error_destroy(error);
     restoration_clear(&restoration);
     network_unref(network);
+}
+
+const char *
+network_update_warning(struct service *service)
+{
+    if (service->network_warning
+        && network_file_is_newer(service->network_file, service->config)) {
+        network_update_check_file(service, false);
+    }
+    return service->network_warning;
 }

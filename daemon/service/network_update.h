@@ -2,12 +2,12 @@
 #ifndef DAEMON_SERVICE_NETWORK_UPDATE_H
 #define DAEMON_SERVICE_NETWORK_UPDATE_H
 
+#include "daemon/service/network_file.h"
 #include "daemon/service/restoration.h"
 
-/* Reads the network file of 'config'.  Sets '*network' to NULL if the file
- * describes the network in force. */
-struct error *network_update_read(struct service *, const struct config *,
-                                  struct network **network) MUST_CHECK;
+#define NETWORK_STALE_REASON                                                   \
+    "that file is stale, as the network was changed without it; no reload "    \
+    "applies it until it is edited, so bring it up to date from network.get"
 
 /* Adds to the journal's open change the move to 'network', and what that does
  * to the lightpaths.  Without 'force', it is a conflict if the network lacks a
@@ -17,8 +17,16 @@ struct error *network_update_apply(struct restoration *,
                                    struct network *network, bool force)
     MUST_CHECK;
 
-/* Compares the file with the stored network and, if 'adopt' and that harms no
- * lightpath, puts it in force.  Otherwise warns. */
-void network_update_at_start(struct service *, bool adopt);
+/* Compares the file with the stored network.  If 'adopt', puts an edited file
+ * in force, unless that harms a lightpath.  Warns of any other difference. */
+void network_update_check_file(struct service *, bool adopt);
+
+/* Returns why the file is not in force, or NULL.  A file that was written to
+ * since it drew the warning is first compared again. */
+const char *network_update_warning(struct service *);
+
+/* Says in the log and the status 'why' the file is not in force; NULL ends the
+ * warning. */
+void network_update_warn(struct service *, const char *why);
 
 #endif

@@ -1,7 +1,5 @@
 #include "daemon/service/reload.h"
 
-#include <stdlib.h>
-
 #include "daemon/service/network_update.h"
 #include "daemon/service/reload_diff.h"
 #include "daemon/util/log.h"
@@ -31,6 +29,19 @@ reload_network(struct service *service, const struct reload_options *options,
     return error;
 }
 
+/* Writes the member "warnings", if there are any. */
+static void
+write_warnings(struct json_writer *result, enum network_file_state file_state)
+{
+    if (file_state == NETWORK_FILE_STALE) {
+        json_write_array(result, "warnings");
+        json_write_string(
+            result, NULL,
+            "the network file was not applied: " NETWORK_STALE_REASON);
+        json_write_end(result);
+    }
+}
+
 static void
 audit(const struct reload_options *options, const struct error *error)
 {
@@ -58,10 +69,14 @@ reload(struct service *service, const struct reload_options *options,
     const struct service_hooks *hooks = &service->hooks;
     struct config *config = NULL;
     struct network *network = NULL;
+    enum network_file_state file_state = NETWORK_FILE_IN_FORCE;
     struct server_setup *setup = NULL;
 
     struct error *error = config_source_load(service->options, &config);
-    error = error ? error : network_update_read(service, config, &network);
+    error = error ? error
+                  : network_file_read(service->network_file, config,
+                                      service->journal.ledger, &file_state,
+                                      &network);
 
     bool applies = !network || options->dry_run || store_leads(service->store);
     if (!error) {
@@ -74,6 +89,7 @@ reload(struct service *service, const struct reload_options *options,
     if (!error) {
         error =
             reload_network(service, options, applies ? network : NULL, result);
+        write_warnings(result, file_state);
         json_write_integer(result, "revision",
                            (int64_t) service->journal.revision);
         json_write_end(result);
@@ -86,8 +102,9 @@ reload(struct service *service, const struct reload_options *options,
         config = old;
         setup = NULL;
         if (applies) {
-            free(service->network_warning);
-            service->network_warning = NULL;
+            network_update_warn(service, file_state == NETWORK_FILE_STALE
+                                             ? NETWORK_STALE_REASON
+                                             : NULL);
         }
     }
     if (!options->dry_run) {

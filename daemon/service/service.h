@@ -53,6 +53,8 @@ struct service {
     struct stats stats;
     int64_t started_ms;
 
+    struct network_file *network_file;
+
     /* Why the network in force is not that of the file, or NULL. */
     char *network_warning;
 

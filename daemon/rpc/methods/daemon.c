@@ -3,6 +3,7 @@
 
 #include "daemon/rpc/methods/common.h"
 #include "daemon/service/backup.h"
+#include "daemon/service/network_update.h"
 #include "daemon/service/reload.h"
 #include "proto/rpc/limits.h"
 #include "proto/util/clock.h"
@@ -115,7 +116,7 @@ handle_status(struct call *call)
     json_write_integer(w, "uptime_s",
                        (clock_monotonic_ms() - service->started_ms) / 1000);
 
-    const char *warnings[] = {view.fault, service->network_warning,
+    const char *warnings[] = {view.fault, network_update_warning(call->service),
                               view.network->warning};
     json_write_array(w, "warnings");
     for (size_t i = 0; i < ARRAY_SIZE(warnings); i++) {

@@ -69,6 +69,12 @@ print_reload(const json_t *params, const json_t *result)
                      : "is the same");
     print_lists(result, changes);
     print_lists(result, outcomes);
+
+    const json_t *warnings = json_object_get(result, "warnings");
+    for (size_t i = 0; i < json_array_size(warnings); i++) {
+        terminal_say("  warning: %s",
+                     json_string_value(json_array_get(warnings, i)));
+    }
 }
 
 static void
