@@ -6,7 +6,6 @@ sbin_PROGRAMS += lightpathd
 lightpathd_SOURCES = daemon/main.c
 lightpathd_LDADD = $(DAEMON_LINK)
 
-include daemon/util/local.mk
 include daemon/store/local.mk
 include daemon/state/local.mk
 include daemon/compute/local.mk

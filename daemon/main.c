@@ -10,7 +10,7 @@
 #include "daemon/net/server.h"
 #include "daemon/serve.h"
 #include "daemon/store/store.h"
-#include "daemon/util/log.h"
+#include "proto/server/log.h"
 #include "proto/util/address.h"
 #include "proto/util/xalloc.h"
 

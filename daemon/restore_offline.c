@@ -6,7 +6,7 @@
 #include "daemon/serve.h"
 #include "daemon/service/backup.h"
 #include "daemon/service/lifecycle.h"
-#include "daemon/util/log.h"
+#include "proto/server/log.h"
 #include "proto/util/clock.h"
 #include "proto/util/file.h"
 #include "proto/util/xalloc.h"

@@ -12,7 +12,7 @@
 #include "daemon/rpc/starvation_guard.h"
 #include "daemon/service/lifecycle.h"
 #include "daemon/service/reload.h"
-#include "daemon/util/log.h"
+#include "proto/server/log.h"
 #include "proto/util/clock.h"
 #include "proto/util/xalloc.h"
 

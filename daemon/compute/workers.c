@@ -6,8 +6,8 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include "daemon/util/mailbox.h"
-#include "daemon/util/thread.h"
+#include "proto/server/mailbox.h"
+#include "proto/server/thread.h"
 #include "proto/util/clock.h"
 #include "proto/util/xalloc.h"
 

@@ -4,7 +4,7 @@
 #include <sys/param.h>
 #include <sys/resource.h>
 
-#include "daemon/util/log.h"
+#include "proto/server/log.h"
 #include "proto/util/clock.h"
 #include "proto/util/xalloc.h"
 

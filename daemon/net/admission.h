@@ -22,8 +22,8 @@
 #include <event2/event.h>
 #include <sys/queue.h>
 
-#include "daemon/net/socket.h"
-#include "daemon/net/tls.h"
+#include "proto/server/socket.h"
+#include "proto/server/tls.h"
 
 enum port {
     PORT_RPC,

@@ -5,10 +5,7 @@ libdaemon_a_SOURCES += \
 	daemon/net/http/routes.c daemon/net/http/routes.h \
 	daemon/net/line_connection.c daemon/net/line_connection.h \
 	daemon/net/line_framer.c daemon/net/line_framer.h \
-	daemon/net/listener.c daemon/net/listener.h \
 	daemon/net/server.c daemon/net/server.h \
-	daemon/net/socket.c daemon/net/socket.h \
-	daemon/net/tls.c daemon/net/tls.h \
 	daemon/net/tls_stream.c daemon/net/tls_stream.h
 
 check_PROGRAMS += tests/unit/test_framer

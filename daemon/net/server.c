@@ -6,10 +6,11 @@
 #include <event2/http.h>
 #include <stdlib.h>
 
+#include "daemon/net/admission.h"
 #include "daemon/net/http/routes.h"
 #include "daemon/net/line_connection.h"
-#include "daemon/net/listener.h"
-#include "daemon/util/log.h"
+#include "proto/server/listener.h"
+#include "proto/server/log.h"
 #include "proto/util/clock.h"
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"
@@ -171,7 +172,8 @@ server_create(const struct config *config, struct event_base *base,
     admission_init(&server->admission, base);
     server->http = routes_create_server(&server->admission);
 
-    struct error *error = listener_inherit(base, server->listeners);
+    struct error *error =
+        listener_inherit(base, port_names, N_PORTS, server->listeners);
     for (enum port p = 0; p < N_PORTS; p++) {
         server->inherited[p] = server->listeners[p];
     }

@@ -3,10 +3,10 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "daemon/util/log.h"
 #include "proto/rpc/answer.h"
 #include "proto/rpc/jsonrpc.h"
 #include "proto/rpc/params.h"
+#include "proto/server/log.h"
 #include "proto/util/xalloc.h"
 
 /* How many stale answers a call gets before it holds the starvation guard, and

@@ -4,9 +4,9 @@
 #include <stdlib.h>
 
 #include "daemon/rpc/methods/handlers.h"
-#include "daemon/util/log.h"
 #include "proto/rpc/jsonrpc.h"
 #include "proto/rpc/limits.h"
+#include "proto/server/log.h"
 #include "proto/util/clock.h"
 #include "proto/util/xalloc.h"
 

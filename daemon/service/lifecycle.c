@@ -6,7 +6,7 @@
 
 #include "daemon/service/maintenance.h"
 #include "daemon/service/network_update.h"
-#include "daemon/util/log.h"
+#include "proto/server/log.h"
 #include "proto/util/clock.h"
 #include "proto/util/xalloc.h"
 

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
-#include "daemon/util/log.h"
+#include "proto/server/log.h"
 #include "proto/util/file.h"
 #include "proto/util/xalloc.h"
 

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "daemon/state/lightpath_json.h"
-#include "daemon/util/log.h"
+#include "proto/server/log.h"
 #include "proto/util/xalloc.h"
 
 /* How many lightpaths a conflict's message names; its data names all. */

@@ -2,7 +2,7 @@
 
 #include "daemon/service/network_update.h"
 #include "daemon/service/reload_diff.h"
-#include "daemon/util/log.h"
+#include "proto/server/log.h"
 
 /* Puts 'network' in force, if it is not NULL and this is no dry run. */
 static struct error *

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "daemon/util/log.h"
+#include "proto/server/log.h"
 #include "proto/util/xalloc.h"
 
 /* What one change may spend on the event loop, in units of STEP_INLINE_WORK. */

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 
 #include "daemon/state/replay.h"
-#include "daemon/util/log.h"
 #include "proto/json/writer.h"
+#include "proto/server/log.h"
 #include "proto/util/xalloc.h"
 
 /* A record that is in effect and not durable, and how to undo it. */

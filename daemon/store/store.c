@@ -17,9 +17,9 @@
 
 #include "daemon/store/backend.h"
 #include "daemon/store/codec.h"
-#include "daemon/util/log.h"
-#include "daemon/util/mailbox.h"
-#include "daemon/util/thread.h"
+#include "proto/server/log.h"
+#include "proto/server/mailbox.h"
+#include "proto/server/thread.h"
 #include "proto/util/clock.h"
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"

@@ -10,10 +10,10 @@
 #include <stdlib.h>
 
 #include "daemon/net/line_framer.h"
-#include "daemon/net/socket.h"
 #include "daemon/net/tls_stream.h"
 #include "proto/json/writer.h"
 #include "proto/network/network.h"
+#include "proto/server/socket.h"
 #include "proto/util/clock.h"
 #include "proto/util/xalloc.h"
 

@@ -5,8 +5,8 @@
 #include <openssl/err.h>
 #include <stdlib.h>
 
-#include "daemon/net/listener.h"
 #include "daemon/rpc/session.h"
+#include "proto/server/https.h"
 #include "proto/util/clock.h"
 #include "proto/util/xalloc.h"
 
@@ -407,40 +407,22 @@ http_connection_open(struct admission *admission,
     peer_register(&c->peer, &class, admission, bufferevent_getfd(c->bev));
 }
 
-/* libevent 2.1 announces a connection only with its first request, too late for
- * a handshake deadline or a count.  But by now the connection is the argument
- * of the bufferevent's callbacks, unless evhttp has given up and freed it.  The
- * socket has not been polled yet. */
 static void
-adopt(evutil_socket_t fd UNUSED, short what UNUSED, void *bev)
+accepted(void *aux, struct evhttp_connection *connection)
 {
-    SSL *ssl = bufferevent_openssl_get_ssl(bev);
-    struct admission *admission = SSL_get_app_data(ssl);
-    void *connection = NULL;
-    bufferevent_getcb(bev, NULL, NULL, NULL, &connection);
-    SSL_set_app_data(ssl, NULL);
-    if (connection && admission->emptied) {
+    struct admission *admission = aux;
+    if (admission->emptied) {
         evhttp_connection_free(connection);
-    } else if (connection) {
+    } else {
         http_connection_open(admission, connection);
     }
-    bufferevent_decref(bev);
 }
 
 struct bufferevent *
 http_connection_accept(struct event_base *base, void *aux)
 {
     struct admission *admission = aux;
-    SSL *ssl = xcheck(SSL_new(admission->tls.context));
-    struct bufferevent *bev = xcheck(bufferevent_openssl_socket_new(
-        base, -1, ssl, BUFFEREVENT_SSL_ACCEPTING, BEV_OPT_CLOSE_ON_FREE));
-    SSL_set_app_data(ssl, admission);
-    bufferevent_incref(bev);
-    if (event_base_once(base, -1, EV_TIMEOUT, adopt, bev, NULL)) {
-        xcheck(NULL);
-    }
-    listeners_pace();
-    return bev;
+    return https_accept(base, admission->tls.context, accepted, admission);
 }
 
 struct http_connection *

@@ -7,8 +7,8 @@
 
 #include "daemon/net/admission.h"
 #include "daemon/service/stats.h"
-#include "daemon/util/log.h"
 #include "proto/rpc/request.h"
+#include "proto/server/log.h"
 
 #define MAX_LINKS 2000
 

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "daemon/util/thread.h"
+#include "proto/server/thread.h"
 #include "proto/util/clock.h"
 #include "proto/util/xalloc.h"
 

@@ -1,4 +1,4 @@
-#include "daemon/net/tls.h"
+#include "proto/server/tls.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -2,7 +2,7 @@
  * a terminal or a file, and only the first two can be written without blocking.
  * It writes the first line after a silence at once, and then gathers for a
  * moment, so a busy daemon pays one system call for hundreds of lines. */
-#include "daemon/util/log.h"
+#include "proto/server/log.h"
 
 #include <errno.h>
 #include <event2/event.h>
@@ -14,7 +14,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "daemon/util/thread.h"
+#include "proto/server/thread.h"
 #include "proto/util/clock.h"
 #include "proto/util/utf8.h"
 
@@ -64,7 +64,7 @@ add_line(enum log_level level, const char *text)
     if (stderr_is_journal()) {
         buffer_add(out, (char[]){'<', (char) ('0' + level), '>'}, 3);
     } else if (logger.mode == DIRECT) {
-        buffer_puts(out, "lightpathd: ");
+        buffer_printf(out, "%s: ", program_invocation_short_name);
     } else {
         time_t now = time(NULL);
         struct tm tm;

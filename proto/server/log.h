@@ -1,8 +1,8 @@
 /* The log: a line for each message on stderr, with the journal's priority
  * prefixes when stderr is the journal.  Users' text is escaped.  Any thread
  * may log, but a log_limit belongs to one. */
-#ifndef DAEMON_UTIL_LOG_H
-#define DAEMON_UTIL_LOG_H
+#ifndef PROTO_SERVER_LOG_H
+#define PROTO_SERVER_LOG_H
 
 #include <stdint.h>
 

@@ -1,6 +1,6 @@
 /* Threads beside the event loop's. */
-#ifndef DAEMON_UTIL_THREAD_H
-#define DAEMON_UTIL_THREAD_H
+#ifndef PROTO_SERVER_THREAD_H
+#define PROTO_SERVER_THREAD_H
 
 #include <pthread.h>
 

@@ -1,4 +1,4 @@
-#include "daemon/util/mailbox.h"
+#include "proto/server/mailbox.h"
 
 #include <errno.h>
 #include <event2/event.h>

@@ -1,6 +1,6 @@
-/* The daemon's certificates, and what a handshake proves about a peer. */
-#ifndef DAEMON_NET_TLS_H
-#define DAEMON_NET_TLS_H
+/* A server's certificates, and what a handshake proves about a peer. */
+#ifndef PROTO_SERVER_TLS_H
+#define PROTO_SERVER_TLS_H
 
 #include <openssl/ssl.h>
 

@@ -1,13 +1,15 @@
-#include "daemon/net/listener.h"
+#include "proto/server/listener.h"
 
 #include <errno.h>
 #include <event2/http.h>
 #include <netdb.h>
 #include <stdlib.h>
+#include <sys/queue.h>
 #include <systemd/sd-daemon.h>
 #include <unistd.h>
 
-#include "daemon/util/log.h"
+#include "proto/server/log.h"
+#include "proto/server/socket.h"
 #include "proto/util/address.h"
 #include "proto/util/clock.h"
 #include "proto/util/xalloc.h"
@@ -161,19 +163,42 @@ listener_bind(const char *text, struct event_base *base,
     return NULL;
 }
 
-static enum port
-port_named(const char *name)
+/* The ports that inherited sockets are shared among. */
+struct ports {
+    const char *const *names;
+    size_t n;
+    struct listener **listeners;
+};
+
+/* Returns 'ports->n' if none has that name. */
+static size_t
+port_named(const struct ports *ports, const char *name)
 {
-    enum port port = 0;
-    while (port < N_PORTS && strcmp(name, port_names[port]) != 0) {
+    size_t port = 0;
+    while (port < ports->n && strcmp(name, ports->names[port]) != 0) {
         port++;
     }
     return port;
 }
 
 static struct error *
+no_port_left(const struct ports *ports, const char *name)
+{
+    struct error *error =
+        error_new(REASON_INVALID_PARAMS,
+                  "no port is left for the socket \"%s\": set "
+                  "FileDescriptorName= to ",
+                  name);
+    for (size_t port = 0; port < ports->n; port++) {
+        error_append(error, port ? " or " : "");
+        error_append(error, ports->names[port]);
+    }
+    return error;
+}
+
+static struct error *
 inherit_socket(int fd, const char *name, struct event_base *base,
-               struct listener *listeners[N_PORTS])
+               const struct ports *ports)
 {
     if (sd_is_socket_inet(fd, AF_UNSPEC, SOCK_STREAM, true, 0) <= 0) {
         return error_new(REASON_INVALID_PARAMS,
@@ -181,23 +206,25 @@ inherit_socket(int fd, const char *name, struct event_base *base,
                          name);
     }
 
-    enum port port = port_named(name);
-    if (port == N_PORTS) {
-        port = listeners[PORT_RPC] ? PORT_HTTPS : PORT_RPC;
-        if (listeners[port]) {
-            return error_new(REASON_INVALID_PARAMS,
-                             "no port is left for the socket \"%s\": set "
-                             "FileDescriptorName= to rpc or https",
-                             name);
+    size_t port = port_named(ports, name);
+    for (size_t i = 0; i < ports->n && port == ports->n; i++) {
+        if (!ports->listeners[i]) {
+            port = i;
         }
     }
-    append(&listeners[port], base, fd);
+    if (port == ports->n) {
+        return no_port_left(ports, name);
+    }
+    append(&ports->listeners[port], base, fd);
     return NULL;
 }
 
 struct error *
-listener_inherit(struct event_base *base, struct listener *listeners[N_PORTS])
+listener_inherit(struct event_base *base, const char *const *port_names,
+                 size_t n_ports, struct listener **listeners)
 {
+    const struct ports ports = {port_names, n_ports, listeners};
+
     /* Threads may be running, so the environment is left alone.  LISTEN_PID
      * keeps children from heeding it. */
     char **names = NULL;
@@ -207,9 +234,9 @@ listener_inherit(struct event_base *base, struct listener *listeners[N_PORTS])
 
     for (int named = 1; named >= 0; named--) {
         for (int i = 0; i < n && !error; i++) {
-            if ((port_named(names[i]) != N_PORTS) == named) {
+            if ((port_named(&ports, names[i]) != n_ports) == named) {
                 error = inherit_socket(SD_LISTEN_FDS_START + i, names[i], base,
-                                       listeners);
+                                       &ports);
             }
         }
     }

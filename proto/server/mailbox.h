@@ -1,7 +1,7 @@
 /* A mailbox: the one way for another thread to reach the event loop, which
  * therefore needs no locks of its own. */
-#ifndef DAEMON_UTIL_MAILBOX_H
-#define DAEMON_UTIL_MAILBOX_H
+#ifndef PROTO_SERVER_MAILBOX_H
+#define PROTO_SERVER_MAILBOX_H
 
 #include "proto/util/error.h"
 

@@ -1,10 +1,10 @@
 /* The listening sockets of one port, bound here or passed in by systemd. */
-#ifndef DAEMON_NET_LISTENER_H
-#define DAEMON_NET_LISTENER_H
+#ifndef PROTO_SERVER_LISTENER_H
+#define PROTO_SERVER_LISTENER_H
 
 #include <event2/listener.h>
 
-#include "daemon/net/admission.h"
+#include "proto/util/error.h"
 
 struct evhttp;
 struct listener;
@@ -13,10 +13,12 @@ struct listener;
 struct error *listener_bind(const char *address, struct event_base *,
                             struct listener **) MUST_CHECK;
 
-/* Takes the sockets named "rpc" and "https" from systemd.  Those with any other
- * name fill, in order, the ports that have none.  Ports left over get NULL. */
-struct error *listener_inherit(struct event_base *,
-                               struct listener *listeners[N_PORTS]) MUST_CHECK;
+/* Takes the sockets that systemd passed in, for 'n' ports with these 'names'.
+ * Sockets with any other name fill, in order, the ports that have none.  Ports
+ * left over keep their NULL. */
+struct error *listener_inherit(struct event_base *, const char *const *names,
+                               size_t n, struct listener **listeners)
+    MUST_CHECK;
 
 void listener_destroy(struct listener *);
 

@@ -1,6 +1,6 @@
-/* What both ports ask of a TCP socket. */
-#ifndef DAEMON_NET_SOCKET_H
-#define DAEMON_NET_SOCKET_H
+/* What a server asks of a TCP socket. */
+#ifndef PROTO_SERVER_SOCKET_H
+#define PROTO_SERVER_SOCKET_H
 
 #include <stdbool.h>
 

@@ -1,4 +1,4 @@
-#include "daemon/net/socket.h"
+#include "proto/server/socket.h"
 
 #include <linux/sockios.h>
 #include <netdb.h>

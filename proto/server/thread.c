@@ -1,4 +1,4 @@
-#include "daemon/util/thread.h"
+#include "proto/server/thread.h"
 
 #include <signal.h>
 
