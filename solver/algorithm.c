@@ -19,12 +19,16 @@ enum feature {
     CANDIDATES = 1 << 5,
     CONTIGUOUS = 1 << 6,
     BIDIRECTIONAL = 1 << 7,
-    MASK = 1 << 8,     /* Whatever mask.h rules out. */
+    MASK = 1 << 8,     /* Arcs that mask.h rules out. */
     ADDITIVE = 1 << 9, /* Every row of additive_fields[]. */
     HOPS_OR_SPECTRUM = 1 << 10,
+    ALLOWED_COLOURS = 1 << 11,
+    MODES = 1 << 12,
+    REGENERATORS = 1 << 13,
 
     ANY_PATHS = DISJOINT_PATHS | SHARING_PATHS | OPPOSING_PATHS,
-    BASIC = CONTIGUOUS | BIDIRECTIONAL | MASK | ADDITIVE | HOPS_OR_SPECTRUM,
+    BASIC = CONTIGUOUS | BIDIRECTIONAL | MASK | ALLOWED_COLOURS | ADDITIVE
+            | HOPS_OR_SPECTRUM,
 };
 
 const struct algorithm algorithms[] = {
@@ -124,9 +128,9 @@ paths_field(const struct problem *problem)
     return problem->protect ? "protect" : "paths";
 }
 
-const char *
-algorithm_refuses(const struct algorithm *algorithm,
-                  const struct problem *problem)
+/* Returns the name of a field that needs a feature not in 'honours'. */
+static const char *
+field_beyond(unsigned honours, const struct problem *problem)
 {
     bool several = problem->max_paths > 1;
     const struct {
@@ -143,26 +147,43 @@ algorithm_refuses(const struct algorithm *algorithm,
         {problem->objective == OBJECTIVE_CAPACITY, CAPACITY, "objective"},
         {problem->candidates > 0, CANDIDATES, "ksp_k"},
         {problem->candidates_by_hops, CANDIDATES, "ksp_order"},
+        {problem->n_choices > 0, MODES, "mode"},
+        {problem->max_regenerators > 0, REGENERATORS, "max_regenerators"},
         {problem->contiguous, CONTIGUOUS, "contiguous"},
         {problem->bidirectional, BIDIRECTIONAL, "bidirectional"},
         {problem_avoids(problem), MASK, "avoid"},
         {problem->route.n > 0, MASK, "route"},
-        {problem->allowed_colours != NULL, MASK, "allowed_colours"},
+        {problem->allowed_colours != NULL, ALLOWED_COLOURS, "allowed_colours"},
         {problem->objective == OBJECTIVE_HOPS
              || problem->objective == OBJECTIVE_SPECTRUM,
          HOPS_OR_SPECTRUM, "objective"},
     };
 
     for (size_t i = 0; i < ARRAY_SIZE(needs); i++) {
-        if (needs[i].asked && !(algorithm->honours & needs[i].feature)) {
+        if (needs[i].asked && !(honours & needs[i].feature)) {
             return needs[i].field;
         }
     }
     for (size_t i = 0; i < n_additive_fields; i++) {
-        if (!(algorithm->honours & ADDITIVE)
+        if (!(honours & ADDITIVE)
             && additive_get(problem, &additive_fields[i])) {
             return additive_fields[i].name;
         }
     }
     return NULL;
+}
+
+const char *
+algorithm_refuses(const struct algorithm *algorithm,
+                  const struct problem *problem)
+{
+    return field_beyond(algorithm->honours, problem);
+}
+
+bool
+algorithm_is_plain(const struct problem *problem)
+{
+    return !field_beyond(CONTIGUOUS | BIDIRECTIONAL | ALLOWED_COLOURS
+                             | HOPS_OR_SPECTRUM | CAPACITY,
+                         problem);
 }

@@ -26,4 +26,8 @@ const struct algorithm *algorithm_find(const char *name);
  * cannot honour, or NULL if it honours them all. */
 const char *algorithm_refuses(const struct algorithm *, const struct problem *);
 
+/* Returns true if 'problem' is for one path and asks at most for 'contiguous',
+ * 'bidirectional', allowed colours and an objective. */
+bool algorithm_is_plain(const struct problem *);
+
 #endif

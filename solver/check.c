@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "solver/additive.h"
+#include "solver/modes.h"
 
 #define STACK_SLOTS 1024
 
@@ -29,6 +30,7 @@ struct checker {
     const struct occupancy *occupancy;
     const struct problem *problem;
     const struct path *paths;
+    const struct mode_choice *choice; /* Of the paths, or NULL. */
     bool nodes_only; /* Nothing asks about arcs, links or SRLGs. */
     struct slot *slots;
     size_t n_slots; /* A power of 2. */
@@ -82,6 +84,9 @@ check_walk(const struct checker *c, const struct path *path)
         if (arc >= graph->n_arcs || graph->tail[arc] != node) {
             return "a path is not connected";
         }
+        if (i && !graph_allows_transit(graph, node)) {
+            return "a path passes through a node that allows no transit";
+        }
         node = graph->head[arc];
         passed += passed < via->n && via->ids[passed] == node;
     }
@@ -89,7 +94,7 @@ check_walk(const struct checker *c, const struct path *path)
     if (!path->n_arcs || node != problem->target) {
         return "a path does not end at the target";
     }
-    additive_list(&bounds, graph, problem);
+    additive_list_fields(&bounds, graph, problem);
     const struct additive_bound *broken =
         additive_broken(&bounds, path->arcs, path->n_arcs);
     if (broken) {
@@ -121,29 +126,140 @@ is_one_run(const uint64_t *colours, size_t n_words)
 }
 
 static const char *
-check_colours(const struct checker *c, const struct path *path)
+check_colours(const struct checker *c, const struct segment *segment)
 {
     const struct problem *problem = c->problem;
     size_t n_words = c->graph->n_words;
 
-    if (problem->contiguous && !is_one_run(path->colours, n_words)) {
+    if (problem->contiguous && !is_one_run(segment->colours, n_words)) {
         return "a path's colours are not adjacent";
     }
     if (problem->allowed_colours
-        && !colours_subset(path->colours, problem->allowed_colours, n_words)) {
+        && !colours_subset(segment->colours, problem->allowed_colours,
+                           n_words)) {
         return "a path has a colour that is not allowed";
     }
-    for (uint32_t i = 0; i < path->n_arcs; i++) {
-        uint32_t arc = path->arcs[i];
+    for (uint32_t i = 0; i < segment->n_arcs; i++) {
+        uint32_t arc = segment->arcs[i];
         uint32_t other = problem->bidirectional ? c->graph->reverse[arc] : arc;
         if (other == NO_ID) {
             return "a bidirectional path uses a one-way link";
         }
-        if (!colours_subset(path->colours, occupancy_free(c->occupancy, arc),
+        if (!colours_subset(segment->colours, occupancy_free(c->occupancy, arc),
                             n_words)
-            || !colours_subset(path->colours,
+            || !colours_subset(segment->colours,
                                occupancy_free(c->occupancy, other), n_words)) {
             return "a path has a colour that is not free";
+        }
+    }
+    return NULL;
+}
+
+static int64_t
+length_of(const struct graph *graph, const struct segment *segment,
+          bool backward)
+{
+    int64_t length_m = 0;
+
+    for (uint32_t i = 0; i < segment->n_arcs; i++) {
+        uint32_t arc = segment->arcs[i];
+        length_m += graph->length_m[backward ? graph->reverse[arc] : arc];
+    }
+    return length_m;
+}
+
+static const char *
+check_signal(const struct checker *c, const struct segment *segment)
+{
+    const struct graph *graph = c->graph;
+    const struct mode *mode = &graph->modes->modes[c->choice->mode];
+    bool both_ways = c->problem->bidirectional;
+
+    if (colours_count(segment->colours, graph->n_words) != c->choice->colours) {
+        return "a segment has the wrong number of colours for its mode";
+    }
+    if (mode->band
+        && !colours_subset(segment->colours, mode->band, graph->n_words)) {
+        return "a segment has a colour outside the band of its mode";
+    }
+    if (mode->reach_m
+        && (length_of(graph, segment, false) > mode->reach_m
+            || (both_ways
+                && length_of(graph, segment, true) > mode->reach_m))) {
+        return "a segment is beyond the reach of its mode";
+    }
+    if (mode->noise) {
+        struct signal_quality quality =
+            mode_signal_quality(graph, mode, segment->arcs, segment->n_arcs,
+                                both_ways, c->problem->margin_db);
+        if (!(quality.margin_db >= 0)) {
+            return "a segment has too little signal for its mode";
+        }
+    }
+    return NULL;
+}
+
+static const char *
+check_segments(const struct checker *c, const struct path *path)
+{
+    if (path->n_regenerations
+        > (c->choice ? c->problem->max_regenerators : 0)) {
+        return "a path is regenerated too often";
+    }
+    for (unsigned i = 0; i < path_n_segments(path); i++) {
+        if (path_segment_start(path, i) >= path_segment_start(path, i + 1)) {
+            return "a path's regeneration sites are out of order";
+        }
+    }
+
+    const char *fault = NULL;
+    for (unsigned i = 0; !fault && i < path_n_segments(path); i++) {
+        struct segment segment = path_segment(path, i, c->graph->n_words);
+        fault = check_colours(c, &segment);
+        if (!fault && c->choice) {
+            fault = check_signal(c, &segment);
+        }
+    }
+    return fault;
+}
+
+/* Checks that the sites of path 'user' have regenerators for it and for the
+ * paths before it. */
+static const char *
+check_pools(const struct checker *c, unsigned user)
+{
+    const struct path *path = &c->paths[user];
+
+    for (unsigned i = 0; i < path->n_regenerations; i++) {
+        uint32_t site = path_site(c->graph, path, i);
+        uint32_t needed = 0;
+
+        for (const struct path *other = c->paths; other <= path; other++) {
+            for (unsigned j = 0; j < other->n_regenerations; j++) {
+                if (path_site(c->graph, other, j) == site) {
+                    needed += other->carriers;
+                }
+            }
+        }
+        if (needed > occupancy_free_regenerators(c->occupancy, site)) {
+            return "a path takes a regenerator that is not free";
+        }
+    }
+    return NULL;
+}
+
+/* Sets the checker's choice, if the problem has modes. */
+static const char *
+check_modes(struct checker *c, unsigned n_paths)
+{
+    c->choice = problem_choice_of(c->problem, &c->paths[0]);
+    for (unsigned i = 0; i < n_paths; i++) {
+        const struct path *path = &c->paths[i];
+        if (c->problem->n_choices ? !c->choice : path->carriers != 0) {
+            return "a path has a mode or carriers that were not asked for";
+        }
+        if (problem_choice_of(c->problem, path) != c->choice) {
+            return "the paths have different modes";
         }
     }
     return NULL;
@@ -168,6 +284,18 @@ check_counts(const struct checker *c, unsigned n_paths)
     return problem->protect || total == problem->colours
                ? NULL
                : "the paths have the wrong number of colours";
+}
+
+/* Returns the colours of 'path' on 'link', which it crosses. */
+static const uint64_t *
+colours_on_link(const struct graph *graph, const struct path *path,
+                uint32_t link)
+{
+    uint32_t hop = 0;
+    while (path->n_regenerations && graph->link[path->arcs[hop]] != link) {
+        hop++;
+    }
+    return path_colours_at(path, hop, graph->n_words);
 }
 
 /* Checks the use of 'arc' by path 'user' against the paths before it. */
@@ -198,7 +326,8 @@ check_sharing(struct checker *c, unsigned user, uint32_t arc)
     unsigned overlapping = c->problem->bidirectional ? on_link : on_arc;
     for (unsigned other = 0; other < user; other++) {
         if (overlapping >> other & 1
-            && colours_overlap(c->paths[user].colours, c->paths[other].colours,
+            && colours_overlap(colours_on_link(graph, &c->paths[user], link),
+                               colours_on_link(graph, &c->paths[other], link),
                                graph->n_words)) {
             return "two paths use one colour on one arc";
         }
@@ -322,10 +451,14 @@ check_paths(const struct occupancy *occupancy, const struct problem *problem,
         || n_paths > problem->max_paths) {
         return "the number of paths is wrong";
     }
-    const char *fault = check_counts(&c, n_paths);
+    const char *fault = check_modes(&c, n_paths);
+    if (!fault && !c.choice) {
+        fault = check_counts(&c, n_paths);
+    }
     for (unsigned i = 0; !fault && i < n_paths; i++) {
         fault = check_walk(&c, &paths[i]);
-        fault = fault ? fault : check_colours(&c, &paths[i]);
+        fault = fault ? fault : check_segments(&c, &paths[i]);
+        fault = fault ? fault : check_pools(&c, i);
     }
     return fault ? fault : check_together(&c, n_paths);
 }

@@ -7,9 +7,10 @@
 #include "solver/occupancy.h"
 #include "solver/problem.h"
 
-/* Returns NULL if 'paths' meet every rule of 'problem' with colours that are
- * free, else a static sentence that names the first fault.  Takes time in the
- * size of the paths and the problem, not of the graph. */
+/* Returns NULL if 'paths' meet every rule of 'problem' with colours and
+ * regenerators that are free, else a static sentence that names the first
+ * fault.  Takes time in the size of the paths and the problem, not of the
+ * graph. */
 const char *check_paths(const struct occupancy *, const struct problem *,
                         const struct path *paths, unsigned n_paths);
 

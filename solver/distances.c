@@ -39,6 +39,23 @@ distances_tabulate(const struct graph *graph, const int64_t *cost)
     return table;
 }
 
+bool
+distances_reverse(const struct graph *graph, const int64_t *cost,
+                  int64_t **reversed)
+{
+    const uint32_t *reverse = graph->reverse;
+    bool differs = false;
+
+    for (uint32_t arc = 0; arc < graph->n_arcs && !differs; arc++) {
+        differs = reverse[arc] != NO_ID && cost[reverse[arc]] != cost[arc];
+    }
+    *reversed = differs ? calloc(graph->n_arcs, sizeof **reversed) : NULL;
+    for (uint32_t arc = 0; *reversed && arc < graph->n_arcs; arc++) {
+        (*reversed)[arc] = cost[reverse[arc] == NO_ID ? arc : reverse[arc]];
+    }
+    return *reversed || !differs;
+}
+
 const int64_t *
 distances_to_target(struct search *search, const int64_t *cost,
                     const int64_t *table, struct ids stops,

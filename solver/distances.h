@@ -19,6 +19,12 @@ bool distances_affordable(const struct graph *, unsigned n_tables);
  * Dijkstra's algorithm from every node. */
 int64_t *distances_tabulate(const struct graph *, const int64_t *cost);
 
+/* Sets '*reversed' to an array, which the caller frees, of the cost of each
+ * arc's reverse arc; or to NULL if that is always its own.  Returns false if
+ * memory runs out. */
+bool distances_reverse(const struct graph *, const int64_t *cost,
+                       int64_t **reversed);
+
 /* The arcs that a distance may use: those for which 'usable' is true. */
 struct arc_filter {
     bool (*usable)(const void *context, uint32_t arc);

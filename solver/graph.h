@@ -20,8 +20,14 @@
 /* A quantity that adds up along a path. */
 struct arc_measure {
     const int64_t *per_arc; /* NULL for WEIGHT_SCALE on each. */
-    const int64_t *table;   /* Its least sums, as in distances.h; or NULL. */
+    /* By arc, the value of its reverse arc; NULL if that is always the same. */
+    const int64_t *per_reverse_arc;
+
+    const int64_t *table; /* Its least sums, as in distances.h; or NULL. */
 };
+
+struct mode_index;
+struct mode_table;
 
 struct graph {
     uint32_t n_nodes, n_links, n_arcs, n_srlgs;
@@ -40,6 +46,17 @@ struct graph {
     int64_t *length_m; /* 0 where it is not known. */
     uint64_t *usable;  /* n_words each: the colours that the arc can carry. */
 
+    /* By arc, the length of its reverse arc; NULL if that is always its own. */
+    int64_t *reverse_length_m;
+
+    /* By node.  Each is NULL if it would be all zero. */
+    bool *no_transit;       /* Paths may only start or end there. */
+    uint32_t *regenerators; /* The size of its pool. */
+
+    /* NULL unless the network has transceiver modes. */
+    struct mode_table *modes;
+    struct mode_index *mode_index;
+
     /* By link. */
     uint32_t *forward; /* Its from-to arc. */
 
@@ -55,12 +72,19 @@ struct graph {
     int64_t *least_weight, *least_hops;
 };
 
+/* Frees what graph_builder.h made.  Accepts NULL. */
 void graph_destroy(struct graph *);
 
 static inline const uint64_t *
 graph_usable(const struct graph *graph, uint32_t arc)
 {
     return graph->usable + (size_t) arc * graph->n_words;
+}
+
+static inline bool
+graph_allows_transit(const struct graph *graph, uint32_t node)
+{
+    return !graph->no_transit || !graph->no_transit[node];
 }
 
 #endif

@@ -9,6 +9,7 @@
 #include <string.h>
 
 #include "solver/distances.h"
+#include "solver/mode_index.h"
 
 struct graph_builder {
     struct graph *graph;
@@ -121,6 +122,28 @@ graph_builder_add(struct graph_builder *builder, const struct link_spec *spec)
         }
     }
     g->first_srlg[++g->n_links] = at;
+}
+
+void
+graph_builder_set_node(struct graph_builder *builder, uint32_t node,
+                       const struct node_spec *spec)
+{
+    struct graph *g = builder->graph;
+
+    if (spec->no_transit && !g->no_transit) {
+        g->no_transit = calloc(g->n_nodes, sizeof *g->no_transit);
+        builder->failed |= !g->no_transit;
+    }
+    if (spec->regenerators && !g->regenerators) {
+        g->regenerators = calloc(g->n_nodes, sizeof *g->regenerators);
+        builder->failed |= !g->regenerators;
+    }
+    if (g->no_transit) {
+        g->no_transit[node] = spec->no_transit;
+    }
+    if (g->regenerators) {
+        g->regenerators[node] = spec->regenerators;
+    }
 }
 
 struct ranked_arc {
@@ -300,8 +323,10 @@ struct graph *
 graph_builder_finish(struct graph_builder *builder)
 {
     struct graph *graph = builder->graph;
-    bool ok = !builder->failed && index_arcs(graph) && index_srlgs(graph)
-              && add_tables(graph);
+    bool ok =
+        !builder->failed && index_arcs(graph) && index_srlgs(graph)
+        && add_tables(graph)
+        && distances_reverse(graph, graph->length_m, &graph->reverse_length_m);
 
     free(builder);
     if (!ok) {
@@ -309,4 +334,42 @@ graph_builder_finish(struct graph_builder *builder)
         return NULL;
     }
     return graph;
+}
+
+bool
+graph_set_modes(struct graph *graph, struct mode_table *modes)
+{
+    graph->modes = modes;
+    graph->mode_index = mode_index_create(graph);
+    return graph->mode_index;
+}
+
+void
+graph_destroy(struct graph *graph)
+{
+    if (graph) {
+        free(graph->first_out);
+        free(graph->first_in);
+        free(graph->in_arcs);
+        free(graph->tail);
+        free(graph->head);
+        free(graph->link);
+        free(graph->reverse);
+        free(graph->weight);
+        free(graph->length_m);
+        free(graph->usable);
+        free(graph->forward);
+        free(graph->first_srlg);
+        free(graph->srlgs);
+        free(graph->first_member);
+        free(graph->members);
+        free(graph->least_weight);
+        free(graph->least_hops);
+        free(graph->reverse_length_m);
+        free(graph->no_transit);
+        free(graph->regenerators);
+        mode_index_destroy(graph->mode_index);
+        mode_table_destroy(graph->modes);
+        free(graph);
+    }
 }

@@ -11,13 +11,17 @@ libsolver_a_SOURCES += \
 	solver/distances.c solver/distances.h \
 	solver/diversity.c solver/diversity.h \
 	solver/first_fit.h \
-	solver/graph.c solver/graph.h \
+	solver/graph.h \
 	solver/graph_builder.c solver/graph_builder.h \
 	solver/heap.h \
+	solver/holding.c solver/holding.h \
 	solver/ksp_ff.c solver/ksp_ff.h \
 	solver/limits.h \
 	solver/mask.c solver/mask.h \
+	solver/mode_index.c solver/mode_index.h \
+	solver/modes.c solver/modes.h \
 	solver/occupancy.c solver/occupancy.h \
+	solver/path.c solver/path.h \
 	solver/problem.c solver/problem.h \
 	solver/random.h \
 	solver/reassign.c solver/reassign.h \

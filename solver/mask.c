@@ -56,6 +56,23 @@ mark_all(struct search *search, uint64_t *map, enum resource_kind kind,
     }
 }
 
+/* Adds to 'map' the arcs by which a path would pass through a node that allows
+ * no transit. */
+static void
+mark_no_transit(struct search *search, uint64_t *map)
+{
+    const struct graph *g = search->graph;
+    const struct problem *problem = search->problem;
+
+    for (uint32_t node = 0; node < g->n_nodes; node++) {
+        if (g->no_transit[node] && node != problem->source
+            && node != problem->target) {
+            mask_mark(search, map, (struct resource){RESOURCE_NODE, node});
+        }
+    }
+    search->work += g->n_nodes / 16;
+}
+
 static const uint64_t *
 map_excluded(struct search *search)
 {
@@ -70,6 +87,9 @@ map_excluded(struct search *search)
 
     for (size_t i = 0; i < problem->route.n; i++) {
         colours_remove(map, problem->route.ids[i]);
+    }
+    if (graph->no_transit) {
+        mark_no_transit(search, map);
     }
     mark_all(search, map, RESOURCE_NODE, &problem->avoid_nodes);
     mark_all(search, map, RESOURCE_LINK, &problem->avoid_links);
@@ -94,7 +114,8 @@ mask_init(struct mask *mask, struct search *search)
         .occupancy = search->occupancy,
         .allowed = problem->allowed_colours,
         .bidirectional = problem->bidirectional,
-        .has_lists = problem_avoids(problem) || problem->route.n,
+        .has_lists = problem_avoids(problem) || problem->route.n
+                     || search->graph->no_transit,
     };
     if (mask->has_lists) {
         mask->excluded = map_excluded(search);

@@ -25,7 +25,7 @@ struct mask {
     const struct occupancy *occupancy;
     const uint64_t *allowed; /* Colours, or NULL for all. */
     bool bidirectional;
-    bool has_lists;           /* The problem avoids things or has a route. */
+    bool has_lists; /* Avoid lists, a route or transit rule out arcs. */
     const uint64_t *excluded; /* If so, a map of arcs; else NULL. */
 };
 

@@ -18,7 +18,7 @@ block_bytes(const struct graph *graph)
 {
     return sizeof(struct occupancy) + 2 * set_words(graph) * sizeof(uint64_t)
            + graph->n_arcs * (sizeof(int64_t) + sizeof(struct arc_load))
-           + graph->n_links * sizeof(bool);
+           + graph->n_nodes * sizeof(uint32_t) + graph->n_links * sizeof(bool);
 }
 
 static void
@@ -28,7 +28,8 @@ place_arrays(struct occupancy *o)
     o->free = o->held + set_words(o->graph);
     o->price = (int64_t *) (o->free + set_words(o->graph));
     o->load = (struct arc_load *) (o->price + o->graph->n_arcs);
-    o->closed = (bool *) (o->load + o->graph->n_arcs);
+    o->regenerators_used = (uint32_t *) (o->load + o->graph->n_arcs);
+    o->closed = (bool *) (o->regenerators_used + o->graph->n_nodes);
 }
 
 struct occupancy *
@@ -109,6 +110,12 @@ void
 occupancy_give(struct occupancy *o, uint32_t arc, const uint64_t *colours)
 {
     set_held(o, arc, colours, false);
+}
+
+void
+occupancy_use_regenerators(struct occupancy *o, uint32_t node, int change)
+{
+    o->regenerators_used[node] += (uint32_t) change;
 }
 
 void

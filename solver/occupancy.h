@@ -1,6 +1,6 @@
-/* The changing part of a network: which colours are free on which arc, and
- * which links take nothing new.  Others read the fields and change them only
- * through these functions. */
+/* The changing part of a network: which colours are free on which arc, how
+ * many regenerators are in use, and which links take nothing new.  Others read
+ * the fields and change them only through these functions. */
 #ifndef SOLVER_OCCUPANCY_H
 #define SOLVER_OCCUPANCY_H
 
@@ -19,6 +19,8 @@ struct occupancy {
     /* By arc, n_words each. */
     uint64_t *held; /* Taken colours. */
     uint64_t *free; /* Usable and not held; none if the link is closed. */
+
+    uint32_t *regenerators_used; /* By node.  It may exceed a pool. */
 
     bool *closed; /* By link. */
 
@@ -39,6 +41,9 @@ void occupancy_destroy(struct occupancy *);
  * usable there, and the link may be closed. */
 void occupancy_take(struct occupancy *, uint32_t arc, const uint64_t *colours);
 void occupancy_give(struct occupancy *, uint32_t arc, const uint64_t *colours);
+
+/* Adds 'change' to the regenerators in use at 'node'. */
+void occupancy_use_regenerators(struct occupancy *, uint32_t node, int change);
 
 void occupancy_close(struct occupancy *, uint32_t link, bool closed);
 
@@ -65,6 +70,14 @@ static inline const uint64_t *
 occupancy_held(const struct occupancy *o, uint32_t arc)
 {
     return o->held + (size_t) arc * o->graph->n_words;
+}
+
+static inline uint32_t
+occupancy_free_regenerators(const struct occupancy *o, uint32_t node)
+{
+    uint32_t pool = o->graph->regenerators ? o->graph->regenerators[node] : 0;
+    uint32_t used = o->regenerators_used[node];
+    return pool > used ? pool - used : 0;
 }
 
 #endif

@@ -20,3 +20,15 @@ problem_avoids(const struct problem *p)
     return p->avoid_nodes.n || p->avoid_links.n || p->avoid_srlgs.n
            || p->avoid_arcs.n;
 }
+
+const struct mode_choice *
+problem_choice_of(const struct problem *problem, const struct path *path)
+{
+    for (unsigned i = 0; i < problem->n_choices; i++) {
+        const struct mode_choice *choice = &problem->choices[i];
+        if (choice->mode == path->mode && choice->carriers == path->carriers) {
+            return choice;
+        }
+    }
+    return NULL;
+}

@@ -5,6 +5,7 @@
 
 #include "solver/graph.h"
 #include "solver/limits.h"
+#include "solver/path.h"
 
 #define PATHS_MAX 8
 
@@ -29,6 +30,13 @@ struct ids {
     size_t n;
 };
 
+/* A way to carry a request: a mode, on so many carriers side by side. */
+struct mode_choice {
+    unsigned mode; /* Indexes the graph's modes. */
+    unsigned carriers;
+    unsigned colours; /* That they take together on each path. */
+};
+
 /* All pointers are borrowed.  Zero means "not asked" unless noted. */
 struct problem {
     uint32_t source, target;
@@ -44,6 +52,23 @@ struct problem {
     struct ids via;   /* Nodes. */
     struct ids route; /* Arcs, a loop-free path from source to target. */
     bool explain;
+    bool skip_cause; /* The caller does not want the cause of a refusal. */
+
+    /* The modes to choose from, in the graph's order.  A problem that has any
+     * is 'contiguous', and is for one path or is 'protect'.  The choice then
+     * decides the number of colours. */
+    const struct mode_choice *choices;
+    unsigned n_choices;
+    double margin_db;          /* On top of the system margin. */
+    unsigned max_regenerators; /* Sites on a path, up to REGENERATIONS_MAX. */
+
+    /* With 'explain': a choice for each mode of the graph, of which a refusal
+     * for want of signal names the fastest that would fit. */
+    const struct mode_choice *fallbacks;
+    unsigned n_fallbacks;
+
+    /* Set only within the solver: the choice that a search is to use. */
+    const struct mode_choice *chosen;
 
     uint64_t seed;       /* Of an algorithm that draws at random. */
     unsigned candidates; /* K of ksp-ff; 0 for its default. */
@@ -53,14 +78,12 @@ struct problem {
 /* Returns true if any of the problem's avoid lists has an entry. */
 bool problem_avoids(const struct problem *);
 
+/* Returns the choice whose mode and carriers 'path' has, or NULL. */
+const struct mode_choice *problem_choice_of(const struct problem *,
+                                            const struct path *path);
+
 /* Returns the nodes of 'via' but for the ends, which every path passes. */
 struct ids problem_stops(const struct problem *);
-
-struct path {
-    const uint32_t *arcs;
-    uint32_t n_arcs;
-    const uint64_t *colours; /* Those assigned. */
-};
 
 enum outcome {
     OUTCOME_FOUND,
@@ -74,15 +97,34 @@ enum cause {
     CAUSE_NO_COLOURS,
     CAUSE_NOT_DISJOINT,
     CAUSE_CONSTRAINTS,
+    CAUSE_NO_SIGNAL,
+    CAUSE_NO_REGENERATOR,
+};
+#define N_CAUSES (CAUSE_NO_REGENERATOR + 1)
+
+#define BLAMED_MAX 8
+
+/* What would mend a refusal for want of signal or of regenerators.  Each member
+ * is 0, or false, if it does not apply or if no value would do. */
+struct remedies {
+    /* The least margin, and the least reach, that one of the modes lacks. */
+    double shortfall_db;
+    int64_t shortfall_m;
+
+    bool has_best_mode;
+    unsigned best_mode; /* The fastest of the fallbacks that would fit. */
+
+    unsigned regenerators_needed; /* Sites on a path. */
 };
 
 struct answer {
     enum outcome outcome;
     enum limit limit; /* What cut short any part of the solve. */
+    uint64_t work;    /* That the solve spent. */
     bool proved;      /* Optimal if found, infeasible if blocked. */
 
     /* OUTCOME_FOUND.  Costs are in units of 1 / WEIGHT_SCALE under every
-     * objective, so one hop costs WEIGHT_SCALE. */
+     * objective, so one hop costs WEIGHT_SCALE.  All paths have one mode. */
     struct path paths[PATHS_MAX];
     unsigned n_paths;
     int64_t cost;
@@ -90,9 +132,16 @@ struct answer {
 
     /* OUTCOME_BLOCKED. */
     enum cause cause;
-    bool explained;         /* The next two are set. */
+
+    /* For CAUSE_NOT_DISJOINT: the request's fields, by their names in the
+     * protocol, without which there would be enough routes. */
+    const char *blamed[BLAMED_MAX];
+    unsigned n_blamed;
+
+    bool explained;         /* The next three are set. */
     unsigned max_colours;   /* The largest k that fits; 0 if none. */
     struct ids bottlenecks; /* Links. */
+    struct remedies remedies;
 
     /* OUTCOME_FAILED: a sentence for a person. */
     const char *failure;

@@ -3,17 +3,17 @@
 #include <string.h>
 
 #include "solver/check.h"
+#include "solver/modes.h"
 
 /* Whether 'a' and 'b' would take colours on the same arc. */
 static bool
-contend(const struct graph *graph, bool bidirectional, const struct path *a,
-        const struct path *b)
+contend(const struct graph *graph, bool bidirectional, struct segment a,
+        struct segment b)
 {
-    for (uint32_t i = 0; i < a->n_arcs; i++) {
-        for (uint32_t j = 0; j < b->n_arcs; j++) {
-            if (a->arcs[i] == b->arcs[j]
-                || (bidirectional
-                    && graph->reverse[a->arcs[i]] == b->arcs[j])) {
+    for (uint32_t i = 0; i < a.n_arcs; i++) {
+        for (uint32_t j = 0; j < b.n_arcs; j++) {
+            if (a.arcs[i] == b.arcs[j]
+                || (bidirectional && graph->reverse[a.arcs[i]] == b.arcs[j])) {
                 return true;
             }
         }
@@ -21,31 +21,34 @@ contend(const struct graph *graph, bool bidirectional, const struct path *a,
     return false;
 }
 
-/* Finds the colours open to paths[which], given those that the others have. */
+/* Finds the colours open to a segment of paths[which], given those that the
+ * other paths have. */
 static void
 find_room(const struct occupancy *o, const struct problem *problem,
           const struct path *paths, unsigned n_paths, unsigned which,
-          uint64_t *room)
+          struct segment segment, uint64_t *room)
 {
     const struct graph *graph = o->graph;
-    const struct path *path = &paths[which];
     size_t n_words = graph->n_words;
 
     colours_fill(room, graph->n_colours);
     if (problem->allowed_colours) {
         colours_and(room, room, problem->allowed_colours, n_words);
     }
-    for (uint32_t i = 0; i < path->n_arcs; i++) {
-        uint32_t reverse = graph->reverse[path->arcs[i]];
-        colours_and(room, room, occupancy_free(o, path->arcs[i]), n_words);
+    for (uint32_t i = 0; i < segment.n_arcs; i++) {
+        uint32_t reverse = graph->reverse[segment.arcs[i]];
+        colours_and(room, room, occupancy_free(o, segment.arcs[i]), n_words);
         if (problem->bidirectional && reverse != NO_ID) {
             colours_and(room, room, occupancy_free(o, reverse), n_words);
         }
     }
     for (unsigned i = 0; i < n_paths; i++) {
-        if (i != which
-            && contend(graph, problem->bidirectional, path, &paths[i])) {
-            colours_minus(room, room, paths[i].colours, n_words);
+        for (unsigned j = 0; i != which && j < path_n_segments(&paths[i]);
+             j++) {
+            struct segment other = path_segment(&paths[i], j, n_words);
+            if (contend(graph, problem->bidirectional, segment, other)) {
+                colours_minus(room, room, other.colours, n_words);
+            }
         }
     }
 }
@@ -99,6 +102,67 @@ pick_run(const uint64_t *room, const uint64_t *had, size_t n_colours,
     return best_width;
 }
 
+static bool
+try_choice(const struct occupancy *o, const struct problem *problem,
+           const struct mode_choice *choice, const struct path *paths,
+           unsigned n_paths, struct reassignment *result)
+{
+    const struct graph *graph = o->graph;
+    const uint64_t *band = graph->modes->modes[choice->mode].band;
+    size_t n_words = graph->n_words;
+
+    memcpy(result->paths, paths, n_paths * sizeof *paths);
+    for (unsigned i = 0; i < n_paths; i++) {
+        for (unsigned j = 0; j < path_n_segments(&paths[i]); j++) {
+            struct segment segment = path_segment(&paths[i], j, n_words);
+            uint64_t *set = result->colours[i] + j * n_words;
+            uint64_t room[COLOURS_MAX_WORDS] = {0};
+
+            find_room(o, problem, result->paths, n_paths, i, segment, room);
+            if (band) {
+                colours_and(room, room, band, n_words);
+            }
+            memset(set, 0, n_words * sizeof *set);
+            pick_run(room, segment.colours, graph->n_colours, choice->colours,
+                     set);
+        }
+        result->paths[i].colours = result->colours[i];
+        result->paths[i].mode = (uint16_t) choice->mode;
+        result->paths[i].carriers = (uint16_t) choice->carriers;
+    }
+    return !check_paths(o, problem, result->paths, n_paths);
+}
+
+static bool
+is_cheaper(const struct graph *graph, const struct mode_choice *a,
+           const struct mode_choice *b)
+{
+    int64_t a_cost = graph->modes->modes[a->mode].cost * a->carriers;
+    int64_t b_cost = graph->modes->modes[b->mode].cost * b->carriers;
+    return a_cost != b_cost ? a_cost < b_cost : a->colours < b->colours;
+}
+
+static bool
+reassign_mode(const struct occupancy *o, const struct problem *problem,
+              const struct path *paths, unsigned n_paths,
+              struct reassignment *result)
+{
+    const struct mode_choice *own = problem_choice_of(problem, &paths[0]);
+    const struct mode_choice *best = NULL;
+
+    if (own && try_choice(o, problem, own, paths, n_paths, result)) {
+        return true;
+    }
+    for (unsigned i = 0; i < problem->n_choices; i++) {
+        const struct mode_choice *choice = &problem->choices[i];
+        if ((!best || is_cheaper(o->graph, choice, best))
+            && try_choice(o, problem, choice, paths, n_paths, result)) {
+            best = choice;
+        }
+    }
+    return best && try_choice(o, problem, best, paths, n_paths, result);
+}
+
 bool
 reassign_colours(const struct occupancy *o, const struct problem *problem,
                  const struct path *paths, unsigned n_paths,
@@ -109,10 +173,14 @@ reassign_colours(const struct occupancy *o, const struct problem *problem,
     if (n_paths < problem->min_paths || n_paths > problem->max_paths) {
         return false;
     }
+    if (problem->n_choices) {
+        return reassign_mode(o, problem, paths, n_paths, result);
+    }
 
     int later = 0; /* What the paths after this one have now. */
     for (unsigned i = 0; i < n_paths; i++) {
         result->paths[i] = paths[i];
+        result->paths[i].n_regenerations = result->paths[i].carriers = 0;
         later += (int) colours_count(paths[i].colours, n_words);
     }
 
@@ -131,7 +199,8 @@ reassign_colours(const struct occupancy *o, const struct problem *problem,
 
         uint64_t room[COLOURS_MAX_WORDS] = {0};
         uint64_t *set = memset(result->colours[i], 0, n_words * sizeof *set);
-        find_room(o, problem, result->paths, n_paths, i, room);
+        find_room(o, problem, result->paths, n_paths, i,
+                  path_segment(&result->paths[i], 0, n_words), room);
         left -= (int) (problem->contiguous
                            ? pick_run(room, paths[i].colours, graph->n_colours,
                                       (unsigned) wanted, set)

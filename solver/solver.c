@@ -86,11 +86,12 @@ solver_solve(struct solver *solver, const struct algorithm *algorithm,
     } else if (answer->outcome == OUTCOME_BLOCKED) {
         if (search.limit && !answer->proved) {
             answer->outcome = OUTCOME_LIMIT;
-        } else {
+        } else if (!problem->skip_cause) {
             /* A refusal points at nothing that the algorithm allocated. */
             arena_release(&solver->arena, (struct arena_mark){0});
             explain_refusal(&search);
         }
     }
     answer->limit = search.limit;
+    answer->work = search.work;
 }

@@ -23,7 +23,7 @@ void histogram_add(struct histogram *, int64_t elapsed_ns);
 struct stats {
     /* Row N_METHODS: no known method.  Column N_REASONS: success. */
     uint64_t requests[N_METHODS + 1][N_REASONS + 1];
-    uint64_t blocked[CAUSE_CONSTRAINTS + 1];
+    uint64_t blocked[N_CAUSES];
     uint64_t unproved;
     uint64_t commit_failures;
     struct histogram solve, commit;

@@ -158,6 +158,10 @@ describe_cause(const struct problem *problem, enum cause cause)
         return describe_shortage(problem);
     case CAUSE_NOT_DISJOINT:
         return xstrdup("there are not enough disjoint routes");
+    case CAUSE_NO_SIGNAL:
+        return xstrdup("no route would light");
+    case CAUSE_NO_REGENERATOR:
+        return xstrdup("the pools of regenerators have run out");
     case CAUSE_CONSTRAINTS:
         break;
     }

@@ -8,8 +8,9 @@
 const char *
 cause_name(enum cause cause)
 {
-    static const char *const names[] = {"unreachable", "no_colours",
-                                        "not_disjoint", "constraints"};
+    static const char *const names[] = {"unreachable",  "no_colours",
+                                        "not_disjoint", "constraints",
+                                        "no_signal",    "no_regenerator"};
     return names[cause];
 }
 

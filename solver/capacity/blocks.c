@@ -40,9 +40,18 @@ search_windows(struct blocks *b)
 static struct path
 incumbent_path(const struct blocks *b, uint64_t *colours)
 {
+    struct path path = {
+        .arcs = b->arcs + b->graph->n_nodes - b->n_arcs,
+        .n_arcs = b->n_arcs,
+        .colours = colours,
+    };
+
     colours_set_run(colours, b->graph->n_words, b->start, b->cost.width);
-    return (struct path){b->arcs + b->graph->n_nodes - b->n_arcs, b->n_arcs,
-                         colours};
+    if (b->problem->chosen) {
+        path.mode = (uint16_t) b->problem->chosen->mode;
+        path.carriers = (uint16_t) b->problem->chosen->carriers;
+    }
+    return path;
 }
 
 /* Returns false if the incumbent's route breaks a bound, or has a loop because

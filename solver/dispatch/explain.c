@@ -58,6 +58,9 @@ finds_no_route(struct search *search)
             if (seen_from[node]) {
                 return false;
             }
+            if (!graph_allows_transit(g, node)) {
+                continue;
+            }
             seen_from[node] = (uint8_t) (back + 1);
             queue[queued[back]++] = node;
         }
@@ -72,7 +75,8 @@ is_unreachable(struct search *search)
     const struct problem *problem = search->problem;
     bool two_way = graph->n_arcs == 2 * graph->n_links;
 
-    if (graph->least_hops && (two_way || !problem->bidirectional)
+    if (graph->least_hops && !graph->no_transit
+        && (two_way || !problem->bidirectional)
         && !memchr(search->occupancy->closed, true, graph->n_links)) {
         size_t row = (size_t) problem->target * graph->n_nodes;
         return graph->least_hops[row + problem->source] == UNREACHED;

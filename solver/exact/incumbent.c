@@ -98,8 +98,9 @@ incumbent_report(struct incumbent *incumbent)
 
     for (unsigned i = 0; i < incumbent->n_paths; i++) {
         const struct route *route = incumbent->routes[i];
-        struct path path = {route->arcs, route->n_arcs,
-                            incumbent->colours + i * n_words};
+        struct path path = {.arcs = route->arcs,
+                            .n_arcs = route->n_arcs,
+                            .colours = incumbent->colours + i * n_words};
         if (incumbent->prices->choose) {
             choose_again(incumbent, i, &path);
         }

@@ -141,7 +141,7 @@ mmpmin_solve(struct search *search)
     for (unsigned n = problem->min_paths;
          n <= problem->max_paths && (problem->protect || n <= problem->colours);
          n++) {
-        struct path paths[PATHS_MAX];
+        struct path paths[PATHS_MAX] = {0};
         if (!place_paths(&in, n, paths)) {
             continue;
         }

@@ -187,9 +187,11 @@ least_cost(const struct occupancy *o, const struct problem *p,
         }
     }
     for (uint32_t arc = 0; arc < g->n_arcs; arc++) {
-        price[arc] = fits(o, p, arc, block)
-                         ? path_cost(o, p, &(struct path){&arc, 1, block})
-                         : 0;
+        price[arc] =
+            fits(o, p, arc, block) ? path_cost(
+                o, p,
+                &(struct path){.arcs = &arc, .n_arcs = 1, .colours = block})
+                                   : 0;
     }
     for (bool fell = true; fell;) {
         fell = false;

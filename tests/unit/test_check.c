@@ -49,7 +49,7 @@ check(const struct sketch *s, const char *text, struct problem problem)
     unsigned n = 0;
 
     for (; *text; n++, text += *text == ' ') {
-        paths[n] = (struct path){arcs[n], 0, &colours[n]};
+        paths[n] = (struct path){.arcs = arcs[n], .colours = &colours[n]};
         for (; text[1] != ':'; text++) {
             arcs[n][paths[n].n_arcs++] = find_arc(s->graph, text[0], text[1]);
         }

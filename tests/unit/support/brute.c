@@ -109,7 +109,8 @@ add_colourings(struct brute *b, struct option option, uint32_t n_arcs)
         }
         if ((p->protect ? n == p->colours : n <= p->colours)
             && (!p->contiguous || highest - lowest + 1 == n)) {
-            struct path path = {b->walk, n_arcs, colours};
+            struct path path = {
+                .arcs = b->walk, .n_arcs = n_arcs, .colours = colours};
             option.colours = set;
             option.cost = b->cost(b->occupancy, p, &path);
             add_option(b, option);
@@ -125,7 +126,7 @@ consider_walk(struct brute *b, uint32_t n_arcs)
     struct option option = {0};
     uint64_t nodes = BIT(p->source), backs = 0;
     size_t passed = p->via.n && p->via.ids[0] == p->source;
-    int64_t length_m = 0;
+    int64_t length_m = 0, back_m = 0;
     bool on_route = n_arcs == p->route.n;
 
     for (uint32_t i = 0; i < n_arcs; i++) {
@@ -139,6 +140,7 @@ consider_walk(struct brute *b, uint32_t n_arcs)
             option.srlgs |= BIT(g->srlgs[j]);
         }
         length_m += g->length_m[arc];
+        back_m += p->bidirectional ? g->length_m[g->reverse[arc]] : 0;
         passed += passed < p->via.n && p->via.ids[passed] == g->head[arc];
         on_route = on_route && p->route.ids[i] == arc;
     }
@@ -146,7 +148,8 @@ consider_walk(struct brute *b, uint32_t n_arcs)
 
     if (passed < p->via.n || (p->route.n && !on_route)
         || (p->max_hops && n_arcs > p->max_hops)
-        || (p->max_length_m && length_m > p->max_length_m)
+        || (p->max_length_m
+            && (length_m > p->max_length_m || back_m > p->max_length_m))
         || lists(p->avoid_nodes, nodes) || lists(p->avoid_links, option.links)
         || lists(p->avoid_srlgs, option.srlgs)
         || lists(p->avoid_arcs, option.arcs | backs)) {
@@ -166,6 +169,9 @@ list_walks(struct brute *b, uint32_t node, uint64_t visited, uint32_t n_arcs)
 
     if (node == b->problem->target) {
         consider_walk(b, n_arcs);
+        return;
+    }
+    if (n_arcs && g->no_transit && g->no_transit[node]) {
         return;
     }
     for (uint32_t arc = 0; arc < g->n_arcs; arc++) {

@@ -110,6 +110,10 @@ make_network(struct maker *m)
     for (uint32_t link = 0; builder && link < n_links; link++) {
         add_link(m, builder, link, max_weight, colour_percent);
     }
+    if (builder && m->c->seed % 6 == 5) {
+        graph_builder_set_node(builder, m->c->seed / 6 % m->n_nodes,
+                               &(struct node_spec){.no_transit = true});
+    }
     c->graph = builder ? graph_builder_finish(builder) : NULL;
     c->occupancy = c->graph ? occupancy_create(c->graph) : NULL;
     if (!c->occupancy) {

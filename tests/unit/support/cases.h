@@ -10,8 +10,9 @@
 #define CASE_MAX_COLOURS 6 /* That any arc can carry. */
 
 /* The fields that a case may set.  Whatever these are, its network may have
- * zero weights, parallel, one-way and closed links, and colours in use; and its
- * colours may lie anywhere in a set of one word or many. */
+ * zero weights, parallel, one-way and closed links, colours in use and a node
+ * without transit; and its colours may lie anywhere in a set of one word or
+ * many. */
 enum case_field {
     CASE_PATHS = 1 << 0,
     CASE_MAX_PATHS = 1 << 1,
