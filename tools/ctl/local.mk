@@ -47,6 +47,7 @@ ctl_assets = \
 	tools/ctl/map/model.js \
 	tools/ctl/map/network.js \
 	tools/ctl/map/preview.js \
+	tools/ctl/map/signal.js \
 	tools/ctl/map/spectrum.js \
 	tools/ctl/map/state.js \
 	tools/ctl/map/stress.js \

@@ -2,8 +2,10 @@
 
 import {badge, button, byId, count, dot, fill, make, number, percent, ranges}
   from "./dom.js";
-import {holdersOf, loadOf} from "./model.js";
+import {holdersOf, loadOf, modeOf, poolOf, segmentsOf, sitesOf}
+  from "./model.js";
 import {reserveCommand} from "./preview.js";
+import {signalChart} from "./signal.js";
 import {addView, state} from "./state.js";
 import {lightpathColour, pathColour, readTheme} from "./theme.js";
 
@@ -49,22 +51,51 @@ function facts(rows) {
     ([label, value]) => [make("dt", label), make("dd", value)]));
 }
 
-/** @param {Answer} answer */
-function describePaths({paths}) {
+/** @param {number} db */
+function decibels(db) {
+  return `${number(db, 2)} dB`;
+}
+
+/**
+ * @param {import("./model.js").Segment} segment
+ * @param {boolean} alone It is the whole path.
+ */
+function describeSegment(segment, alone) {
+  const {nodes, km, gsnr_db: gsnr, margin_db: margin} = segment;
+  const dark = margin === null || (margin !== undefined && margin < 0);
+  return facts([
+    ["Segment", alone ? null : make("b",
+      `${nodes[0]} → ${nodes[nodes.length - 1]}`,
+      km === null ? null : `, ${number(km)} km`)],
+    ["Colours", ranges(segment.colours)],
+    ["THz", make("span", ...segment.spectrum.map(
+      (run) => make("div", `${run.from_thz}–${run.to_thz}`)))],
+    ["GSNR", gsnr === undefined ? null :
+      decibels(gsnr) + (segment.estimated ? ", estimated" : "")],
+    ["Margin", margin === undefined ? null : make(dark ? "b.dark" : "span",
+      margin === null ? "none: too distorted" : decibels(margin))],
+  ]);
+}
+
+/**
+ * @param {Model} model
+ * @param {Answer} answer
+ */
+function describePaths(model, {paths}) {
   const theme = readTheme();
   return paths.map((path, i) => {
+    const segments = segmentsOf(path);
+    const sites = sitesOf(path);
     const km = path.km === null ? "" : `${number(path.km)} km, `;
     const block = make("div.path",
       make("div.bar",
         make("h3", paths.length > 1 ? `Path ${i + 1}` : "Path"),
         make("span.muted", km + count(path.links.length, "hop")),
         path.broken ? badge("broken") : null),
-      joined(path.nodes.map((name) => jump("node", name)), " → "),
-      facts([
-        ["Colours", ranges(path.colours)],
-        ["THz", make("span", ...path.spectrum.map(
-          (run) => make("div", `${run.from_thz}–${run.to_thz}`)))],
-      ]));
+      joined(path.nodes.map((name) => (sites.includes(name) ?
+        make("span.site", jump("node", name)) : jump("node", name))), " → "),
+      signalChart(model, path),
+      ...segments.map((each) => describeSegment(each, segments.length === 1)));
     block.style.borderColor = pathColour(i, theme);
     return block;
   });
@@ -76,8 +107,11 @@ function cost(answer) {
     (answer.optimal ? "optimal" : "not proved optimal");
 }
 
-/** @param {import("./model.js").Lightpath} lightpath */
-function describeLightpath(lightpath) {
+/**
+ * @param {Model} model
+ * @param {import("./model.js").Lightpath} lightpath
+ */
+function describeLightpath(model, lightpath) {
   const asked = Object.entries(lightpath.request)
     .filter(([key]) => !["name", "source", "target"].includes(key))
     .map(([key, value]) => (value === true ? key :
@@ -88,10 +122,11 @@ function describeLightpath(lightpath) {
     facts([
       ["Owner", lightpath.owner],
       ["Request", asked.join(", ")],
+      ["Mode", modeOf(lightpath)],
       ["Cost", cost(lightpath)],
       ["Lease ends", expires ? new Date(expires).toLocaleString() : null],
     ]),
-    ...describePaths(lightpath),
+    ...describePaths(model, lightpath),
   ];
 }
 
@@ -120,7 +155,8 @@ function describeLink(link) {
 }
 
 /** @param {import("./model.js").Place} node */
-function describeNode({name, spec, links}) {
+function describeNode(node) {
+  const {name, spec, links} = node;
   return [
     heading(name),
     make("div.bar", button("button", "source", name, "Preview from here"),
@@ -128,6 +164,7 @@ function describeNode({name, spec, links}) {
     facts([
       ["Also called", (spec.aliases || []).join(", ")],
       ["Position", spec.lat === undefined ? null : `${spec.lat}, ${spec.lon}`],
+      ["Regenerators", poolOf(node)],
     ]),
     make("h3", count(links.length, "link")),
     make("div", ...links.slice(0, MAX_ROWS).map((link) => make("div",
@@ -149,6 +186,12 @@ function describeRefusal({message, data}) {
     facts([
       ["Cause", (data.cause || "").replace("_", " ")],
       ["Would fit", fits ? count(fits, "colour") : null],
+      ["Lacks", data.shortfall_db ? decibels(data.shortfall_db) : null],
+      ["Too long by", data.shortfall_km ?
+        `${number(data.shortfall_km, 1)} km` : null],
+      ["Best mode", data.best_mode || null],
+      ["Needs", data.regenerators_needed ?
+        count(data.regenerators_needed, "regenerator site") : null],
       ["In the way", links.length ?
         joined(links.map((name) => jump("link", name)), ", ") : null],
       ["Proof", data.proved ? null : "none: a path may yet exist"],
@@ -168,8 +211,8 @@ function describePreview(model, {request, result, error}) {
     heading("Preview", "found"),
     model.revision > result.revision ?
       make("p.muted", "The network has changed since; preview again.") : null,
-    facts([["Cost", cost(result)]]),
-    ...describePaths(result),
+    facts([["Mode", modeOf(result)], ["Cost", cost(result)]]),
+    ...describePaths(model, result),
     make("p.muted", "To reserve it:"),
     make("code",
       joined(reserveCommand(request).map((word) => make("kbd", word)), " ")),
@@ -190,7 +233,7 @@ function describe(model) {
   const link = kind === "link" && model.links.get(name);
   const node = kind === "node" && model.nodes.get(name);
   const preview = kind === "preview" && state.preview;
-  return (lightpath && describeLightpath(lightpath)) ||
+  return (lightpath && describeLightpath(model, lightpath)) ||
     (link && describeLink(link)) ||
     (node && describeNode(node)) ||
     (preview && describePreview(model, preview)) ||

@@ -2,7 +2,7 @@
 
 import {freshContext, shorten} from "./dom.js";
 import {mercatorY} from "./layout.js";
-import {loadOf} from "./model.js";
+import {loadOf, sitesOf} from "./model.js";
 import {FONT, loadColour, pathColour, readTheme} from "./theme.js";
 
 /**
@@ -262,6 +262,35 @@ function drawLabels({context, camera, theme, size, dim}, nodes) {
   }
 }
 
+/**
+ * Draws a diamond on each node where regenerators are in use, and a filled one
+ * where the paths in focus are regenerated.
+ * @param {Pen} pen
+ * @param {ReturnType<typeof visibleNodes>} nodes
+ */
+function drawSites({context, focus, theme, dim}, nodes) {
+  const inFocus = new Set(focus.paths.flatMap(sitesOf));
+  for (const {node, at: {x, y}, radius} of nodes) {
+    const strong = inFocus.has(node.name);
+    if (strong || node.regenerating) {
+      const r = radius + (strong ? 4 : 2);
+      context.beginPath();
+      context.moveTo(x - r, y);
+      context.lineTo(x, y - r);
+      context.lineTo(x + r, y);
+      context.lineTo(x, y + r);
+      context.closePath();
+      context.globalAlpha = 1;
+      context.fillStyle = strong ? theme.site : theme.panel;
+      context.fill();
+      context.globalAlpha = strong ? 1 : dim;
+      context.strokeStyle = strong ? theme.panel : theme.site;
+      context.lineWidth = 1.5;
+      context.stroke();
+    }
+  }
+}
+
 /** @param {Pen} pen */
 function drawNodes(pen) {
   const {context, theme, size} = pen;
@@ -277,6 +306,7 @@ function drawNodes(pen) {
     context.lineWidth = strong ? 2 : 1.5 * size;
     context.stroke();
   }
+  drawSites(pen, nodes);
   drawLabels(pen, nodes);
 }
 

@@ -1,7 +1,7 @@
 // The searchable list of lightpaths, with the nodes and links that also match.
 
 import {badge, button, byId, dot, field, fill, make, number} from "./dom.js";
-import {byName} from "./model.js";
+import {byName, modeOf} from "./model.js";
 import {addView, changed, isChosen, state} from "./state.js";
 import {lightpathColour} from "./theme.js";
 
@@ -52,7 +52,7 @@ function lightpathRow(lightpath, focus) {
       lightpath.state === "up" ? null : badge(lightpath.state)),
     make("span.muted",
       make("span.clip", make("bdi", source), " → ", make("bdi", target)),
-      `${colours} λ`));
+      modeOf(lightpath) || `${colours} λ`));
   row.classList.toggle("related", focus.lightpaths.has(name));
   row.classList.toggle("chosen", isChosen("lightpath", name));
   return row;

@@ -9,7 +9,7 @@ import {byId, fill, make, number, percent} from "./dom.js";
 import {follow} from "./feed.js";
 import {startList} from "./list.js";
 import {revealFocus, showNetwork, startNetwork} from "./network.js";
-import {offerNodes, setEnd, startPreview} from "./preview.js";
+import {offerChoices, setEnd, startPreview} from "./preview.js";
 import {startSpectrum} from "./spectrum.js";
 import {addView, changed, choose, state} from "./state.js";
 
@@ -98,7 +98,7 @@ follow({
   snapshot(model) {
     state.model = model;
     showNetwork(model);
-    offerNodes(model);
+    offerChoices(model);
     changed();
   },
   status: showStatus,

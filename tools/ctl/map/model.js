@@ -3,8 +3,8 @@
 
 /**
  * @typedef {(string | number)[]} ColourList
- * @typedef {{name: string, lat?: number, lon?: number, aliases?: string[]}}
- *   NodeSpec
+ * @typedef {{name: string, lat?: number, lon?: number, aliases?: string[],
+ *   regenerators?: number}} NodeSpec
  * @typedef {object} LinkSpec
  * @property {string} name
  * @property {string} from
@@ -20,16 +20,22 @@
  * @property {{first_thz: number, spacing_ghz: number}} grid
  * @property {NodeSpec[]} nodes
  * @property {LinkSpec[]} links
+ * @property {{name: string, gbps: number}[]} [modes]
  */
 
 /**
- * @typedef {object} Path
+ * @typedef {object} Segment A stretch of a path with no regenerator in it.
  * @property {string[]} nodes
  * @property {string[]} links
  * @property {number[]} colours
  * @property {number | null} km
  * @property {{from_thz: number, to_thz: number}[]} spectrum
- * @property {boolean} [broken]
+ * @property {number} [gsnr_db]
+ * @property {number[]} [gsnr_along_db]
+ * @property {number | null} [margin_db]
+ * @property {boolean} [estimated]
+ *
+ * @typedef {Segment & {broken?: boolean, segments?: Segment[]}} Path
  */
 
 /**
@@ -40,6 +46,8 @@
  * @property {boolean} optimal
  * @property {number} revision
  * @property {Path[]} paths
+ * @property {string} [mode]
+ * @property {number} [carriers]
  *
  * @typedef {Record<string, string | number | boolean>} Request
  * @typedef {Answer & {name: string, owner: string, state: string,
@@ -51,6 +59,7 @@
  * @property {NodeSpec} spec
  * @property {string} name
  * @property {Link[]} links
+ * @property {number} regenerating How many of its regenerators are in use.
  * @property {number} x
  * @property {number} y
  */
@@ -89,6 +98,40 @@ function makeArc(list) {
 }
 
 /**
+ * A path without a mode lists no segments, and is its own.
+ * @param {Path} path
+ * @returns {Segment[]}
+ */
+export function segmentsOf(path) {
+  return path.segments || [path];
+}
+
+/**
+ * The nodes at which a path is regenerated.
+ * @param {Path} path
+ */
+export function sitesOf(path) {
+  return segmentsOf(path).slice(1).map(({nodes}) => nodes[0]);
+}
+
+/**
+ * As in "2 × 400G", or "" without a mode.
+ * @param {Answer} answer
+ */
+export function modeOf({mode = "", carriers = 1}) {
+  return carriers > 1 ? `${carriers} × ${mode}` : mode;
+}
+
+/**
+ * As in "2 of 8 in use", or "" if the node has no regenerators.
+ * @param {Place} node
+ */
+export function poolOf({spec, regenerating}) {
+  const pool = spec.regenerators || 0;
+  return pool || regenerating ? `${regenerating} of ${pool} in use` : "";
+}
+
+/**
  * The share in use of the link's fuller direction.
  * @param {Link} link
  */
@@ -119,7 +162,8 @@ export class Model {
     this.revision = 0;
     /** @type {Map<string, Place>} */
     this.nodes = new Map(file.nodes.map(
-      (spec) => [spec.name, {spec, name: spec.name, links: [], x: 0, y: 0}]));
+      (spec) => [spec.name,
+        {spec, name: spec.name, links: [], regenerating: 0, x: 0, y: 0}]));
     /** @type {Map<string, Link>} */
     this.links = new Map(
       file.links.map((spec) => [spec.name, this.makeLink(spec)]));
@@ -168,20 +212,20 @@ export class Model {
   }
 
   /**
-   * The arcs that a path takes, leaving out those that a reload has removed.
-   * @param {Path} path
+   * The arcs of a segment, leaving out those that a reload has removed.
+   * @param {Segment} segment
    * @param {boolean} bothWays
    * @returns {Arc[]}
    */
-  arcsOf(path, bothWays) {
-    return path.links.flatMap((name, i) => {
+  arcsOf(segment, bothWays) {
+    return segment.links.flatMap((name, i) => {
       const link = this.links.get(name);
       if (!link) {
         return [];
       }
       const ends = [link.from.name, link.to.name];
-      const side = ends.indexOf(path.nodes[i]);
-      if (side < 0 || ends[1 - side] !== path.nodes[i + 1]) {
+      const side = ends.indexOf(segment.nodes[i]);
+      if (side < 0 || ends[1 - side] !== segment.nodes[i + 1]) {
         return [];
       }
       return link.arcs.filter((_, k) => bothWays || k === side);
@@ -195,9 +239,23 @@ export class Model {
    */
   eachColour(lightpath, visit) {
     const bothWays = Boolean(lightpath.request.bidirectional);
-    for (const path of lightpath.paths) {
-      for (const arc of this.arcsOf(path, bothWays)) {
-        path.colours.forEach((colour) => visit(arc, colour));
+    for (const segment of lightpath.paths.flatMap(segmentsOf)) {
+      for (const arc of this.arcsOf(segment, bothWays)) {
+        segment.colours.forEach((colour) => visit(arc, colour));
+      }
+    }
+  }
+
+  /**
+   * @private
+   * @param {Lightpath} lightpath
+   * @param {number} sign 1 as it comes, and -1 as it goes.
+   */
+  countRegenerators({paths, carriers = 0}, sign) {
+    for (const name of paths.flatMap(sitesOf)) {
+      const node = this.nodes.get(name);
+      if (node) {
+        node.regenerating += sign * carriers;
       }
     }
   }
@@ -212,6 +270,7 @@ export class Model {
           arc.held.delete(colour);
         }
       });
+      this.countRegenerators(old, -1);
       this.lightpaths.delete(name);
     }
   }
@@ -220,6 +279,7 @@ export class Model {
   put(lightpath) {
     this.remove(lightpath.name);
     this.lightpaths.set(lightpath.name, lightpath);
+    this.countRegenerators(lightpath, 1);
     this.eachColour(
       lightpath, (arc, colour) => arc.held.set(colour, lightpath.name));
   }

@@ -4,7 +4,7 @@ import {Camera, listenToGestures, pixelOf, ZOOM_STEP} from "./camera.js";
 import {byId, count, number, percent, showTip} from "./dom.js";
 import {draw, shapeOf} from "./drawing.js";
 import {boxOf, place} from "./layout.js";
-import {loadOf} from "./model.js";
+import {loadOf, poolOf} from "./model.js";
 import {addView, choose, focusOf} from "./state.js";
 import {loadGradient} from "./theme.js";
 
@@ -89,7 +89,9 @@ function itemAt(pixel) {
 /** @param {Place | Link} item */
 function describe(item) {
   if (!("arcs" in item)) {
-    return [item.name, count(item.links.length, "link")];
+    const pool = poolOf(item);
+    return [item.name, count(item.links.length, "link"),
+      ...pool ? [`regenerators: ${pool}`] : []];
   }
   const km = item.spec.km === undefined ? "" : ` · ${number(item.spec.km)} km`;
   return [item.name, `${item.state} · ${percent(loadOf(item))} used${km}`];
@@ -116,6 +118,7 @@ export function showNetwork(model) {
   const nodes = [...model.nodes.values()];
   const {geographic, note} = place(nodes);
   byId("layout-note").textContent = note;
+  byId("site-key").hidden = !nodes.some(poolOf);
 
   const lengths = [...model.links.values()]
     .map(({from, to}) => Math.hypot(from.x - to.x, from.y - to.y))

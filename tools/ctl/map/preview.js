@@ -10,15 +10,16 @@ import {choose, state} from "./state.js";
 const form = /** @type {HTMLFormElement} */ (byId("preview"));
 
 /**
- * Each control's id is a field of the request; an empty one is left out.
+ * Each control's id is a field of the request; an empty or disabled one is left
+ * out.
  * @returns {Request}
  */
 function readForm() {
   /** @type {Request} */
   const request = {};
   for (const {id} of form.querySelectorAll("input, select")) {
-    const {type, value, checked} = field(id);
-    if (type === "checkbox" ? checked : value !== "") {
+    const {type, value, checked, disabled} = field(id);
+    if (!disabled && (type === "checkbox" ? checked : value !== "")) {
       request[id] =
         type === "checkbox" || (type === "number" ? Number(value) : value);
     }
@@ -38,7 +39,7 @@ function quote(word) {
 export function reserveCommand({source, target, ...rest}) {
   const ends = [String(source), String(target)];
   const flags = Object.entries(rest).flatMap(([key, value]) =>
-    [`--${key.replace("_", "-")}`, ...value === true ? [] : [String(value)]]);
+    [`--${key.replace(/_/g, "-")}`, ...value === true ? [] : [String(value)]]);
   const words = ends.some((end) => end.startsWith("-")) ?
     [...flags, "--", ...ends] : [...ends, ...flags];
   return ["lightpathctl", "reserve", ...words.map(quote)];
@@ -90,15 +91,42 @@ export function setEnd(end, name) {
   }
 }
 
-/** @param {import("./model.js").Model} model */
-export function offerNodes(model) {
+/** Disables the controls that the rate and the mode leave no use for. */
+function enableControls() {
+  const hasModes = !byId("signal-fields").hidden;
+  const byRate = field("gbps").value !== "";
+  const withMode = hasModes && (byRate || field("mode").value !== "");
+  field("colours").disabled = byRate || withMode;
+  field("mode").disabled = !hasModes;
+  field("max_regenerators").disabled = !withMode;
+  field("margin_db").disabled = !withMode;
+}
+
+/**
+ * Offers the nodes, modes and rates of a new snapshot.
+ * @param {import("./model.js").Model} model
+ */
+export function offerChoices(model) {
   const list = byId("nodes");
   fill(list, []);
   for (const name of [...model.nodes.keys()].sort(byName)) {
     list.append(new Option("", name));
   }
+
+  const modes = model.file.modes || [];
+  const rates = [...new Set(modes.map(({gbps}) => gbps))].sort((a, b) => a - b);
+  fill(byId("rates"), rates.map((gbps) => new Option("", String(gbps))));
+  fill(byId("mode"), [new Option("any", ""),
+    ...modes.map(({name}) => new Option(name, name))]);
+  if (modes.length && byId("signal-fields").hidden) {
+    field("gbps").value = String(rates[0]);
+  }
+  byId("signal-fields").hidden = !modes.length;
+  enableControls();
 }
 
 export function startPreview() {
   form.addEventListener("submit", submit);
+  form.addEventListener("input", enableControls);
+  form.addEventListener("change", enableControls);
 }

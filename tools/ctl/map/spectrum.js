@@ -2,7 +2,7 @@
 
 import {byId, field, freshContext, number, percent, shorten, showTip}
   from "./dom.js";
-import {loadOf} from "./model.js";
+import {loadOf, segmentsOf} from "./model.js";
 import {revealFocus} from "./network.js";
 import {addView, changed, choose, state} from "./state.js";
 import {FONT, lightpathColour, pathColour, readTheme} from "./theme.js";
@@ -163,10 +163,12 @@ function markedColours(model, {paths, bothWays}) {
   /** @type {Chart["marked"]} */
   const marked = new Map();
   paths.forEach((path, p) => {
-    for (const arc of model.arcsOf(path, bothWays)) {
-      const colours = marked.get(arc) || new Map();
-      path.colours.forEach((colour) => colours.set(colour, p));
-      marked.set(arc, colours);
+    for (const segment of segmentsOf(path)) {
+      for (const arc of model.arcsOf(segment, bothWays)) {
+        const colours = marked.get(arc) || new Map();
+        segment.colours.forEach((colour) => colours.set(colour, p));
+        marked.set(arc, colours);
+      }
     }
   });
   return marked;

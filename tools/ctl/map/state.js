@@ -12,7 +12,9 @@ import {holdersOf} from "./model.js";
  * @typedef {object} Refusal
  * @property {string} message
  * @property {{reason: string, cause?: string, proved?: boolean,
- *   max_colours?: number, bottlenecks?: string[]}} data
+ *   max_colours?: number, bottlenecks?: string[], shortfall_db?: number,
+ *   shortfall_km?: number, best_mode?: string, regenerators_needed?: number}}
+ *   data
  *
  * @typedef {object} Preview
  * @property {import("./model.js").Request} request

@@ -19,7 +19,7 @@ export function readTheme() {
     panel: get("panel"), ground: get("ground"), grid: get("grid"),
     free: get("free"), text: get("text"), muted: get("muted"),
     idle: get("idle"), accent: get("accent"), wash: get("wash"),
-    down: get("down"), draining: get("draining"),
+    down: get("down"), draining: get("draining"), site: get("site"),
   };
 }
 

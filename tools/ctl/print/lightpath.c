@@ -1,4 +1,6 @@
 /* A lightpath in full, and as a row of a table. */
+#include <math.h>
+
 #include "proto/json/writer.h"
 #include "proto/util/clock.h"
 #include "tools/client/rpc.h"
@@ -7,7 +9,11 @@
 #include "tools/ctl/print/print.h"
 
 enum {
-    COLUMN_LEASE = 8
+    COLUMN_MODE = 8, /* This and the rest are left out when empty. */
+    COLUMN_MARGIN,
+    COLUMN_REGENERATORS,
+    COLUMN_LEASE,
+    N_COLUMNS
 };
 
 static void
@@ -25,6 +31,82 @@ add_spectrum(struct buffer *out, const json_t *runs)
 }
 
 static void
+print_colours(const json_t *segment)
+{
+    struct buffer text = {0};
+    print_add_colours(&text, json_object_get(segment, "colours"));
+    print_text_field("  colours", &text);
+    add_spectrum(&text, json_object_get(segment, "spectrum"));
+    print_text_field("  spectrum", &text);
+}
+
+/* Returns -INFINITY for a signal that is too distorted for any GSNR to do, and
+ * INFINITY if the segment's mode is not judged by GSNR. */
+static double
+margin_of(const json_t *segment)
+{
+    const json_t *margin = json_object_get(segment, "margin_db");
+    if (!margin) {
+        return INFINITY;
+    }
+    return json_is_number(margin) ? json_number_value(margin) : -INFINITY;
+}
+
+static void
+print_signal(const json_t *segment)
+{
+    double margin_db = margin_of(segment);
+    if (margin_db == INFINITY) {
+        return;
+    }
+
+    struct buffer text = {0};
+    buffer_printf(&text, "GSNR %.2f dB, ", rpc_number(segment, "gsnr_db"));
+    if (isfinite(margin_db)) {
+        buffer_printf(&text, "margin %.2f dB", margin_db);
+    } else {
+        buffer_puts(&text, "too distorted");
+    }
+    if (json_is_true(json_object_get(segment, "estimated"))) {
+        buffer_puts(&text, " (estimated)");
+    }
+    if (margin_db < 0) {
+        buffer_puts(&text, "  (short of margin)");
+    }
+    print_text_field("  signal", &text);
+    print_field("  distortion", "CD %.0f ps/nm, PMD %.1f ps, PDL %.1f dB",
+                rpc_number(segment, "cd_ps_nm"), rpc_number(segment, "pmd_ps"),
+                rpc_number(segment, "pdl_db"));
+}
+
+static void
+print_segments(const json_t *segments)
+{
+    struct buffer text = {0};
+    for (size_t i = 1; i < json_array_size(segments); i++) {
+        const json_t *nodes =
+            json_object_get(json_array_get(segments, i), "nodes");
+        const char *site = json_string_value(json_array_get(nodes, 0));
+        buffer_printf(&text, "%s%s", i > 1 ? ", " : "regenerated at ",
+                      site ? site : "");
+    }
+    print_text_field("  sites", &text);
+
+    for (size_t i = 0; i < json_array_size(segments); i++) {
+        const json_t *segment = json_array_get(segments, i);
+        char label[32];
+        snprintf(label, sizeof label, " segment %zu", i + 1);
+        print_add_joined(&text, json_object_get(segment, "nodes"), " > ");
+        if (json_is_number(json_object_get(segment, "km"))) {
+            buffer_printf(&text, " (%.15g km)", rpc_number(segment, "km"));
+        }
+        print_text_field(label, &text);
+        print_colours(segment);
+        print_signal(segment);
+    }
+}
+
+static void
 print_path(const json_t *path, size_t number)
 {
     char label[32];
@@ -38,10 +120,12 @@ print_path(const json_t *path, size_t number)
 
     print_add_joined(&text, json_object_get(path, "links"), ", ");
     print_text_field("  links", &text);
-    print_add_colours(&text, json_object_get(path, "colours"));
-    print_text_field("  colours", &text);
-    add_spectrum(&text, json_object_get(path, "spectrum"));
-    print_text_field("  spectrum", &text);
+
+    const json_t *segments = json_object_get(path, "segments");
+    bool regenerated = json_array_size(segments) > 1;
+    if (!regenerated) {
+        print_colours(path);
+    }
 
     size_t hops = json_array_size(json_object_get(path, "links"));
     if (json_is_number(json_object_get(path, "km"))) {
@@ -50,6 +134,12 @@ print_path(const json_t *path, size_t number)
     buffer_printf(&text, "%zu hop%s, weight ", hops, hops == 1 ? "" : "s");
     print_add_number(&text, json_object_get(path, "weight"));
     print_text_field("  length", &text);
+
+    if (regenerated) {
+        print_segments(segments);
+    } else {
+        print_signal(json_array_get(segments, 0));
+    }
 }
 
 /* Adds the fields of the request that the other lines do not show. */
@@ -66,6 +156,9 @@ add_request(struct buffer *out, json_t *request)
         buffer_printf(out, "%s%s", out->length ? ", " : "", key);
         if (json_is_string(value)) {
             buffer_printf(out, " %s", json_string_value(value));
+        } else if (!strcmp(key, "mode")) {
+            buffer_puts(out, " ");
+            print_add_joined(out, value, " or ");
         } else if (!json_is_true(value)) {
             buffer_puts(out, " ");
             json_add_tree(out, value);
@@ -78,6 +171,15 @@ add_lease_left(struct buffer *out, const json_t *expires_ms)
 {
     int64_t left_ms = json_integer_value(expires_ms) - clock_unix_ms();
     print_add_duration(out, (left_ms + 500) / 1000);
+}
+
+static void
+add_mode(struct buffer *out, const json_t *answer)
+{
+    if (rpc_number(answer, "carriers") > 1) {
+        buffer_printf(out, "%.0f x ", rpc_number(answer, "carriers"));
+    }
+    buffer_puts(out, rpc_string(answer, "mode"));
 }
 
 void
@@ -101,6 +203,9 @@ print_lightpath(const json_t *params UNUSED, const json_t *lightpath)
         print_text_field("lease", &text);
     }
 
+    add_mode(&text, lightpath);
+    print_text_field("mode", &text);
+
     bool optimal = json_is_true(json_object_get(lightpath, "optimal"));
     print_add_number(&text, json_object_get(lightpath, "cost"));
     buffer_printf(&text, " (%s, %s", rpc_string(lightpath, "algorithm"),
@@ -118,6 +223,53 @@ print_lightpath(const json_t *params UNUSED, const json_t *lightpath)
     }
 }
 
+void
+print_add_path_colours(struct buffer *out, const json_t *path)
+{
+    const json_t *segments = json_object_get(path, "segments");
+
+    print_add_colours(out, json_object_get(path, "colours"));
+    for (size_t i = 1; i < json_array_size(segments); i++) {
+        buffer_puts(out, " > ");
+        print_add_colours(
+            out, json_object_get(json_array_get(segments, i), "colours"));
+    }
+}
+
+/* Adds the cells for the mode, the least margin of any segment, and the number
+ * of regenerators. */
+static void
+add_signal_cells(struct text_table *table, const json_t *lightpath)
+{
+    const json_t *paths = json_object_get(lightpath, "paths");
+    double least_db = INFINITY;
+    double n_regenerators = 0;
+
+    for (size_t i = 0; i < json_array_size(paths); i++) {
+        const json_t *segments =
+            json_object_get(json_array_get(paths, i), "segments");
+        for (size_t j = 0; j < json_array_size(segments); j++) {
+            least_db = fmin(least_db, margin_of(json_array_get(segments, j)));
+            n_regenerators += j ? rpc_number(lightpath, "carriers") : 0;
+        }
+    }
+
+    struct buffer mode = {0};
+    add_mode(&mode, lightpath);
+    text_table_add(table, "%s", mode.data);
+    buffer_free(&mode);
+    if (isfinite(least_db)) {
+        text_table_add(table, "%.2f", least_db);
+    } else {
+        text_table_add(table, "%s", least_db < 0 ? "none" : "");
+    }
+    if (n_regenerators > 0) {
+        text_table_add(table, "%.0f", n_regenerators);
+    } else {
+        text_table_add(table, "%s", "");
+    }
+}
+
 /* A cell has a value for each path, with + between them. */
 static void
 add_row(struct text_table *table, const json_t *lightpath,
@@ -129,28 +281,32 @@ add_row(struct text_table *table, const json_t *lightpath,
         text_table_add(table, "%s", rpc_string(lightpath, plain[i]));
     }
 
-    struct buffer cells[4] = {0};
+    struct buffer cells[3] = {0};
     struct buffer *colours = &cells[0], *hops = &cells[1], *km = &cells[2];
     const json_t *paths = json_object_get(lightpath, "paths");
     for (size_t i = 0; i < json_array_size(paths); i++) {
         const json_t *path = json_array_get(paths, i);
         const char *plus = i ? " + " : "";
         buffer_puts(colours, plus);
-        print_add_colours(colours, json_object_get(path, "colours"));
+        print_add_path_colours(colours, path);
         buffer_printf(hops, "%s%zu", plus,
                       json_array_size(json_object_get(path, "links")));
         bool has_km = json_is_number(json_object_get(path, "km"));
         buffer_printf(km, has_km ? "%s%.0f" : "%s-", plus,
                       rpc_number(path, "km"));
     }
-    if (json_is_integer(json_object_get(lightpath, "expires_ms"))) {
-        add_lease_left(&cells[3], json_object_get(lightpath, "expires_ms"));
-    }
-
     for (size_t i = 0; i < ARRAY_SIZE(cells); i++) {
         text_table_add(table, "%s", cells[i].data ? cells[i].data : "");
         buffer_free(&cells[i]);
     }
+    add_signal_cells(table, lightpath);
+
+    struct buffer lease = {0};
+    if (json_is_integer(json_object_get(lightpath, "expires_ms"))) {
+        add_lease_left(&lease, json_object_get(lightpath, "expires_ms"));
+    }
+    text_table_add(table, "%s", lease.data ? lease.data : "");
+    buffer_free(&lease);
 }
 
 static void
@@ -161,18 +317,22 @@ print_table(struct text_table *table, unsigned n_colours UNUSED)
         return;
     }
 
-    bool leases = false;
-    for (size_t row = 0; row < text_table_rows(table); row++) {
-        leases |= *text_table_cell(table, row, COLUMN_LEASE) != '\0';
-    }
-    if (!leases) {
-        text_table_hide(table, COLUMN_LEASE);
+    for (size_t column = COLUMN_MODE; column < N_COLUMNS; column++) {
+        bool used = false;
+        for (size_t row = 0; row < text_table_rows(table); row++) {
+            used |= *text_table_cell(table, row, column) != '\0';
+        }
+        if (!used) {
+            text_table_hide(table, column);
+        }
     }
     text_table_print(table);
 }
 
 const struct listing lightpath_listing = {
-    "lightpaths", "NAME STATE OWNER SOURCE TARGET COLOURS >HOPS >KM >LEASE",
+    "lightpaths",
+    "NAME STATE OWNER SOURCE TARGET COLOURS >HOPS >KM MODE >MARGIN "
+    ">REGENERATORS >LEASE",
     add_row, print_table};
 
 void

@@ -174,6 +174,22 @@ print_error(const struct error *error)
         terminal_warn("  colours that would fit: %.0f",
                       rpc_number(data, "max_colours"));
     }
+    if (json_object_get(data, "shortfall_db")) {
+        terminal_warn("  margin lacking: %.2f dB",
+                      rpc_number(data, "shortfall_db"));
+    }
+    if (json_object_get(data, "shortfall_km")) {
+        terminal_warn("  reach lacking: %.15g km",
+                      rpc_number(data, "shortfall_km"));
+    }
+    if (*rpc_string(data, "best_mode")) {
+        terminal_warn("  fastest mode that would fit: %s",
+                      rpc_string(data, "best_mode"));
+    }
+    if (json_object_get(data, "regenerators_needed")) {
+        terminal_warn("  regenerators needed: %.0f",
+                      rpc_number(data, "regenerators_needed"));
+    }
     warn_of_list(data, "bottlenecks", "links in the way");
     warn_of_list(data, "lightpaths", "lightpaths");
 }
@@ -207,7 +223,7 @@ print_event(const json_t *event, bool live)
         buffer_puts(&line, "  ");
         print_add_joined(&line, json_object_get(path, "nodes"), " > ");
         buffer_puts(&line, " [");
-        print_add_colours(&line, json_object_get(path, "colours"));
+        print_add_path_colours(&line, path);
         buffer_puts(&line, "]");
     }
     if (*rpc_string(event, "by")) {

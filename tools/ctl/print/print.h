@@ -38,6 +38,9 @@ void print_add_joined(struct buffer *, const json_t *array,
 /* Adds a rising array of colours as "1-3,7". */
 void print_add_colours(struct buffer *, const json_t *colours);
 
+/* Adds the colours of each segment of a path, as "1-3 > 5-7". */
+void print_add_path_colours(struct buffer *, const json_t *path);
+
 /* Adds a number without needless digits, or "-" if it is not one. */
 void print_add_number(struct buffer *, const json_t *number);
 
