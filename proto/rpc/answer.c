@@ -107,23 +107,6 @@ answer_write_cost(struct json_writer *w, int64_t cost, bool optimal,
     json_write_string(w, "algorithm", algorithm);
 }
 
-void
-answer_format_path(const struct network *network, const struct path *path,
-                   struct buffer *out)
-{
-    struct json_writer w = {.out = out, .depth = 1, .objects = 1};
-    answer_write_path(&w, network, path);
-}
-
-void
-answer_format_cost(int64_t cost, bool optimal, int64_t lower_bound,
-                   const char *algorithm, struct buffer *out)
-{
-    struct json_writer w = {
-        .out = out, .depth = 1, .objects = 1, .needs_comma = true};
-    answer_write_cost(&w, cost, optimal, lower_bound, algorithm);
-}
-
 static char *
 describe_shortage(const struct problem *p)
 {

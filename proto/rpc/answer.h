@@ -13,14 +13,6 @@ void answer_write_path(struct json_writer *, const struct network *,
 void answer_write_cost(struct json_writer *, int64_t cost, bool optimal,
                        int64_t lower_bound, const char *algorithm);
 
-/* Adds the members of a path's object, without its braces. */
-void answer_format_path(const struct network *, const struct path *,
-                        struct buffer *);
-
-/* Adds the members cost, optimal, lower_bound and algorithm. */
-void answer_format_cost(int64_t cost, bool optimal, int64_t lower_bound,
-                        const char *algorithm, struct buffer *);
-
 /* Returns the error for an answer that has no paths. */
 struct error *answer_refusal(const struct network *, const struct request *,
                              const struct answer *) MUST_CHECK;

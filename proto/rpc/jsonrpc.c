@@ -252,12 +252,6 @@ jsonrpc_write_reply(struct json_writer *w, const json_t *id, const char *member)
 }
 
 void
-jsonrpc_open_reply(struct buffer *out, const json_t *id, const char *member)
-{
-    jsonrpc_write_reply(&(struct json_writer){.out = out}, id, member);
-}
-
-void
 jsonrpc_write_error(struct json_writer *w, const struct error *error)
 {
     const char *key;

@@ -32,7 +32,6 @@ json_t *jsonrpc_id(const json_t *json);
  * must follow, with a NULL key, and then json_write_end(). */
 void jsonrpc_write_reply(struct json_writer *, const json_t *id,
                          const char *member);
-void jsonrpc_open_reply(struct buffer *, const json_t *id, const char *member);
 
 /* Writes the error object: code, message and data. */
 void jsonrpc_write_error(struct json_writer *, const struct error *);

@@ -1,11 +1,7 @@
-/* A growing string, with the pieces that JSON output is made of.
- *
- * Replies and records are written straight into one of these: building and
- * dumping a jansson tree costs more than the solve that it reports. */
+/* A string that grows as text is added to it. */
 #ifndef PROTO_UTIL_BUFFER_H
 #define PROTO_UTIL_BUFFER_H
 
-#include <jansson.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
@@ -52,23 +48,9 @@ buffer_puts(struct buffer *buffer, const char *s)
     buffer_add(buffer, s, strlen(s));
 }
 
-/* Adds a comma unless a JSON array or object has just been opened. */
-void buffer_comma(struct buffer *);
-
-/* Adds a comma as above, then "key": with 'key' unescaped. */
-void buffer_key(struct buffer *, const char *key);
-
-/* Adds 's' as a JSON string, with U+FFFD for bytes that are not UTF-8, or null
- * if it is NULL. */
-void buffer_string(struct buffer *, const char *s);
-
 void buffer_integer(struct buffer *, int64_t);
-void buffer_boolean(struct buffer *, bool);
 
 /* Adds value / 10^decimals without trailing zeros; 'decimals' is at most 18. */
 void buffer_fixed(struct buffer *, int64_t value, unsigned decimals);
-
-/* Adds 'json', compact. */
-void buffer_json(struct buffer *, const json_t *json);
 
 #endif

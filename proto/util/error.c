@@ -120,22 +120,3 @@ error_destroy(struct error *error)
         free(error);
     }
 }
-
-void
-error_format(const struct error *error, struct buffer *out)
-{
-    buffer_puts(out, "{\"code\":");
-    buffer_integer(out, reason_code(error->reason));
-    buffer_key(out, "message");
-    buffer_string(out, error->message);
-    buffer_puts(out, ",\"data\":{\"reason\":");
-    buffer_string(out, reason_name(error->reason));
-
-    const char *key;
-    json_t *value;
-    json_object_foreach (error->data, key, value) {
-        buffer_key(out, key);
-        buffer_json(out, value);
-    }
-    buffer_puts(out, "}}");
-}

@@ -5,6 +5,8 @@
 #ifndef PROTO_UTIL_ERROR_H
 #define PROTO_UTIL_ERROR_H
 
+#include <jansson.h>
+
 #include "proto/util/buffer.h"
 
 enum reason {
@@ -55,8 +57,5 @@ struct error *error_with(struct error *error, const char *key, json_t *value)
 
 struct error *error_clone(const struct error *) MUST_CHECK RETURNS_NONNULL;
 void error_destroy(struct error *);
-
-/* Adds the JSON-RPC error object. */
-void error_format(const struct error *, struct buffer *);
 
 #endif
