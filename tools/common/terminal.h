@@ -5,6 +5,7 @@
 #define TOOLS_COMMON_TERMINAL_H
 
 #include "proto/util/buffer.h"
+#include <jansson.h>
 
 /* Prints one line on stdout. */
 void terminal_say(const char *format, ...) PRINTF_FORMAT(1, 2);

@@ -2,6 +2,7 @@
 
 #include <assert.h>
 #include <locale.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <wchar.h>
 
