@@ -31,4 +31,5 @@ libsolver_a_SOURCES += \
 include solver/dispatch/local.mk
 include solver/exact/local.mk
 include solver/thesis/local.mk
+include solver/signal/local.mk
 include solver/capacity/local.mk

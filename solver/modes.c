@@ -5,9 +5,6 @@
 
 #include "solver/graph.h"
 
-/* OSNR is quoted for the noise in 0.1 nm, which is this many GHz. */
-#define REFERENCE_GHZ 12.5
-
 /* Returns the penalty of 'curve' at 'x', or INFINITY outside its points. */
 static double
 interpolate(const struct penalty_curve *curve, double x)
@@ -75,7 +72,7 @@ mode_noise_budget(const struct mode_table *table, const struct mode *mode,
 
     /* A thousandth of a unit is far more than floating point loses, so a route
      * within the budget always has a margin by mode_signal_quality(). */
-    double noise = log1p(allowed * mode->gbaud / REFERENCE_GHZ);
+    double noise = log1p(allowed * mode->gbaud / OSNR_BANDWIDTH_GHZ);
     return (int64_t) floor(noise * NOISE_SCALE - 0.001);
 }
 
@@ -122,7 +119,7 @@ one_direction(const struct graph *graph, const struct mode *mode,
     add_impairments(sums, &table->roadms[to].drop);
 
     double line_noise =
-        expm1((double) noise / NOISE_SCALE) * REFERENCE_GHZ / mode->gbaud;
+        expm1((double) noise / NOISE_SCALE) * OSNR_BANDWIDTH_GHZ / mode->gbaud;
     quality.gsnr_db =
         -10 * log10(line_noise + terminal_noise(table, mode, from, to));
     quality.margin_db = quality.gsnr_db - mode_penalty_db(mode, sums)

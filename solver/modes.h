@@ -12,6 +12,9 @@
 
 #define MODES_MAX 256
 
+/* OSNR is quoted for the noise in 0.1 nm, which is this many GHz. */
+#define OSNR_BANDWIDTH_GHZ 12.5
+
 /* An arc's noise is ln(1 + noise power / signal power), which adds up exactly
  * along a route.  It is kept in units of 1 / NOISE_SCALE, rounded up. */
 #define NOISE_SCALE INT64_C(1000000000)

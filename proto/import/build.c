@@ -36,11 +36,16 @@ make_name(const struct draft_node *node, uint32_t i, struct name_table *taken)
 }
 
 static struct error *
-add_node(const struct draft_node *node, const char *name,
-         struct network_builder *builder)
+add_node(const struct draft *draft, const struct draft_node *node,
+         const char *name, struct network_builder *builder)
 {
     uint32_t id;
     struct error *error = network_builder_add_node(builder, name, &id);
+    if (!error) {
+        struct node_spec spec = {.no_transit = node->no_transit,
+                                 .regenerators = draft->options->regenerators};
+        network_builder_set_node(builder, id, &spec, node->roadm);
+    }
     if (!error && !isnan(node->x)) {
         network_builder_place(builder, id, node->y, node->x);
     }
@@ -70,7 +75,7 @@ add_nodes(struct draft *draft, struct network_builder *builder)
                 example = made[i];
             }
         }
-        error = add_node(node, made[i] ? made[i] : node->label, builder);
+        error = add_node(draft, node, made[i] ? made[i] : node->label, builder);
     }
     if (example) {
         draft_note(
@@ -160,6 +165,11 @@ add_link(const struct draft *draft, const struct grid *grid,
         error = network_builder_add_link(builder, name,
                                          !isnan(link->forward.km), &spec);
     }
+    if (!error) {
+        const struct arc_optics optics[] = {{link->forward.line, NAN},
+                                            {link->reverse.line, NAN}};
+        error = network_builder_set_optics(builder, optics);
+    }
     return error ? error_wrap(error, "%s:%zu: link from \"%s\" to \"%s\"",
                               draft->path, link->line,
                               TEXT_BRIEF(draft->nodes[link->from].id),
@@ -204,6 +214,8 @@ rules_build(struct draft *draft, struct network **network)
 {
     const struct grid grid = grid_choose(draft);
     struct network_builder *builder = network_builder_create(grid.n_colours);
+    *network_builder_arena(builder) = draft->arena;
+    draft->arena = (struct arena){0};
 
     struct error *error = add_nodes(draft, builder);
     if (error || (error = add_links(draft, &grid, builder))) {
@@ -212,5 +224,7 @@ rules_build(struct draft *draft, struct network **network)
     }
     *network = network_builder_finish(builder, NULL);
     grid_apply(draft, &grid, *network);
+    (*network)->equipment = draft->equipment;
+    draft->equipment = NULL;
     return NULL;
 }

@@ -5,6 +5,7 @@
 
 #include "proto/import/entry.h"
 #include "proto/import/formats/entities.h"
+#include "proto/network/equipment.h"
 #include "proto/util/text.h"
 #include "proto/util/utf8.h"
 #include "proto/util/xalloc.h"
@@ -45,6 +46,8 @@ draft_destroy(struct draft *draft)
         free(draft->slot_sets[i]);
     }
     free(draft->slot_sets);
+    equipment_destroy(draft->equipment);
+    arena_trim(&draft->arena, 0);
     error_destroy(draft->weight_unit_error);
     draft_entry_destroy(draft->entry);
     name_index_free(&draft->ids);

@@ -16,6 +16,7 @@
 #include "proto/import/field_names.h"
 #include "proto/import/options.h"
 #include "proto/util/name_index.h"
+#include "solver/arena.h"
 
 /* A directed file lists each link twice. */
 #define DRAFT_MAX_EDGES (2 * (size_t) NETWORK_MAX_LINKS)
@@ -32,6 +33,8 @@ struct draft_node {
     const char *path; /* With 'line', where the file has it. */
     size_t line;
     bool listed; /* It has an entry; false if only a link mentions it. */
+    bool no_transit;
+    const struct roadm_spec *roadm; /* In the draft's arena, or NULL. */
 };
 
 /* One direction of a link. */
@@ -42,6 +45,8 @@ struct draft_arc {
     /* The slots of the draft's grid that it can carry, or NULL for all.  From
      * draft_new_slots(). */
     const uint64_t *slots;
+
+    const struct line *line; /* In the draft's arena, or NULL. */
 };
 
 struct draft_link {
@@ -87,6 +92,13 @@ struct draft {
     bool by_label;     /* Links may use the labels of the nodes that follow. */
     char decimal;      /* The decimal mark: '.' or ','. */
     struct grid grid;  /* The file's own.  Flags override it; see grid.h. */
+
+    /* From --equipment, before any reader runs; otherwise all zero.  The
+     * network takes over 'equipment' and 'arena' when it is built. */
+    struct equipment *equipment;
+    struct gnpy_library *gnpy_library; /* If it was GNPy's. */
+    struct grid equipment_grid;        /* The grid that its modes ask for. */
+    struct arena arena;                /* For lines and ROADMs. */
 
     /* Where lengths and weights came from, for the notes and the rules. */
     char *length_field, *weight_field; /* NULL if no link had one. */

@@ -1,5 +1,10 @@
 #include "proto/import/grid.h"
 
+#include <stdlib.h>
+
+#include "proto/network/builder.h"
+#include "proto/util/xalloc.h"
+
 /* What 100 Gb/s in 50 GHz comes to. */
 #define BITS_PER_HZ 2
 
@@ -22,11 +27,20 @@ colours_in_band(const struct grid *own, const struct grid *chosen)
     return n < 1 ? 1 : (uint32_t) n;
 }
 
+static bool
+follows_equipment(const struct draft *draft)
+{
+    int64_t spacing_mhz = draft->grid.spacing_mhz;
+    return draft->equipment_grid.n_colours
+           && (!spacing_mhz || spacing_mhz > GRID_SLOT_MHZ);
+}
+
 struct grid
 grid_choose(struct draft *draft)
 {
     const struct import_options *options = draft->options;
-    const struct grid *own = &draft->grid;
+    const struct grid *own =
+        follows_equipment(draft) ? &draft->equipment_grid : &draft->grid;
     struct grid grid = *own;
 
     if (options->spacing_mhz) {
@@ -100,4 +114,33 @@ grid_apply(struct draft *draft, const struct grid *chosen,
                    "b/s/Hz",
                    (double) network->mbps_per_colour / 1e3, BITS_PER_HZ);
     }
+}
+
+void
+grid_follow_equipment(struct draft *draft, struct network *network)
+{
+    const struct graph *graph = network->graph;
+    draft->grid = (struct grid){graph->n_colours, network->first_mhz,
+                                network->spacing_mhz};
+
+    struct grid chosen = grid_choose(draft);
+    if (chosen.n_colours == graph->n_colours
+        && chosen.first_mhz == network->first_mhz
+        && chosen.spacing_mhz == network->spacing_mhz) {
+        return;
+    }
+
+    size_t n_words = colours_words(chosen.n_colours);
+    uint64_t *colours = xcalloc(graph->n_arcs, n_words * sizeof *colours);
+    for (uint32_t arc = 0; arc < graph->n_arcs; arc++) {
+        const uint64_t *usable = graph_usable(graph, arc);
+        if (colours_count(usable, graph->n_words) == graph->n_colours) {
+            colours_fill(colours + arc * n_words, chosen.n_colours);
+        } else {
+            grid_convert(draft, &chosen, usable, colours + arc * n_words);
+        }
+    }
+    network_replace_colours(network, chosen.n_colours, colours);
+    free(colours);
+    grid_apply(draft, &chosen, network);
 }

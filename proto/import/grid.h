@@ -1,10 +1,14 @@
 /* Chooses the grid of an imported network: how many colours it has, and their
  * frequencies.  Each of these comes from a flag, else from the file, else from
- * the network file's defaults. */
+ * the network file's defaults.  The grid that --equipment asks for takes the
+ * place of the file's, unless that is a flexible grid already. */
 #ifndef PROTO_IMPORT_GRID_H
 #define PROTO_IMPORT_GRID_H
 
 #include "proto/import/draft.h"
+
+/* A slot of the flexible grid. */
+#define GRID_SLOT_MHZ 12500
 
 /* Returns the grid for the draft.  Its frequencies are 0 where the defaults
  * hold.  If a flag changes the spacing of a file that has a band, the colours
@@ -19,5 +23,9 @@ void grid_convert(const struct draft *, const struct grid *chosen,
 /* Gives a network that was just built the frequencies of 'chosen' that are not
  * 0.  The rate of a colour follows its width. */
 void grid_apply(struct draft *, const struct grid *chosen, struct network *);
+
+/* Moves a network that was read from a network file to the grid that
+ * --equipment asks for.  An arc keeps the frequencies that it can carry. */
+void grid_follow_equipment(struct draft *, struct network *);
 
 #endif

@@ -2,12 +2,15 @@
 
 #include <stdlib.h>
 
+#include "proto/import/equipment/equipment_file.h"
 #include "proto/import/formats/readers.h"
 #include "proto/import/grid.h"
 #include "proto/import/number.h"
 #include "proto/import/rules.h"
 #include "proto/import/summary.h"
 #include "proto/network/detect.h"
+#include "proto/network/equip.h"
+#include "proto/network/equipment.h"
 #include "proto/network/reader.h"
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"
@@ -155,6 +158,49 @@ add_node_table(struct draft *draft)
 }
 
 static struct error *
+read_equipment(struct draft *draft)
+{
+    const char *path = draft->path;
+    struct buffer text = {0};
+
+    draft->path = draft->options->equipment;
+    struct error *error =
+        text_load(draft->path, NULL, EQUIPMENT_MAX_BYTES, &text);
+    if (!error) {
+        error = equipment_file_read(draft, &text);
+    }
+    draft->path = path;
+    buffer_free(&text);
+    return error;
+}
+
+/* Runs the model of signal quality on a network that has its grid. */
+static struct error *
+equip(struct draft *draft, struct network *network)
+{
+    enum choice mixed = draft->options->mixed_neighbours;
+    if (mixed && !network->equipment) {
+        return error_new(REASON_INVALID_PARAMS,
+                         "%s has no modes, so --neighbours needs --equipment",
+                         draft->path);
+    }
+    if (mixed) {
+        network->equipment->optics.neighbours =
+            mixed == CHOICE_YES ? NEIGHBOURS_MIXED : NEIGHBOURS_SAME;
+    }
+    if (network->equipment && !equipment_is_stated(network->equipment)) {
+        equipment_destroy(network->equipment);
+        network->equipment = NULL;
+    }
+
+    struct error *error = network_equip(network, draft->path);
+    if (network->warning) {
+        draft_warn(draft, "%s", network->warning);
+    }
+    return error;
+}
+
+static struct error *
 read_foreign(struct draft *draft, enum format format, struct buffer *text,
              struct network **network)
 {
@@ -190,20 +236,24 @@ read_native(struct draft *draft, const struct buffer *text,
 {
     const struct import_options *options = draft->options;
     struct loops loops = {0};
+    bool has_new_modes = draft->equipment_grid.n_colours;
     struct network_reading reading = {
-        .n_colours = options->n_colours,
+        .n_colours = has_new_modes ? 0 : options->n_colours,
+        .equipment = draft->equipment,
+        .sets_regenerators = options->sets_regenerators,
+        .regenerators = options->regenerators,
         .default_colours = options->default_colours,
         .dropped_loop = count_loop,
         .context = &loops,
     };
 
+    draft->equipment = NULL;
     struct error *error =
         network_read(text->data, text->length, draft->path, &reading, network);
     report_loops(draft, &loops);
-    if (!error && (*network)->warning) {
-        draft_warn(draft, "%s", (*network)->warning);
-    }
-    if (!error) {
+    if (!error && has_new_modes) {
+        grid_follow_equipment(draft, *network);
+    } else if (!error) {
         const struct grid flagged = {.first_mhz = options->first_mhz,
                                      .spacing_mhz = options->spacing_mhz};
         grid_apply(draft, &flagged, *network);
@@ -239,9 +289,16 @@ import(struct draft *draft, struct buffer *text, struct buffer *report,
                          draft->path, format_title(format));
     }
 
-    struct error *error = format == FORMAT_NATIVE
-                              ? read_native(draft, text, network)
-                              : read_foreign(draft, format, text, network);
+    struct error *error = options->equipment ? read_equipment(draft) : NULL;
+    if (!error) {
+        error = format == FORMAT_NATIVE
+                    ? read_native(draft, text, network)
+                    : read_foreign(draft, format, text, network);
+    }
+    if (!error && (error = equip(draft, *network))) {
+        network_unref(*network);
+        *network = NULL;
+    }
     if (*network) {
         summary_write(draft, format, *network, report);
     }

@@ -2,10 +2,19 @@ libimport_a_SOURCES += \
 	proto/import/build.c \
 	proto/import/draft.c proto/import/draft.h \
 	proto/import/entry.c proto/import/entry.h \
+	proto/import/equipment/equipment_file.c \
+	proto/import/equipment/equipment_file.h \
+	proto/import/equipment/gnpy_amplifiers.c \
+	proto/import/equipment/gnpy_amplifiers.h \
+	proto/import/equipment/gnpy_library.c \
+	proto/import/equipment/gnpy_library.h \
+	proto/import/equipment/gnpy_values.c \
+	proto/import/equipment/gnpy_values.h \
 	proto/import/field_names.c proto/import/field_names.h \
 	proto/import/formats/entities.c proto/import/formats/entities.h \
 	proto/import/formats/gml.c \
 	proto/import/formats/gnpy.c \
+	proto/import/formats/gnpy_optics.c proto/import/formats/gnpy_optics.h \
 	proto/import/formats/graphml.c \
 	proto/import/formats/json_text.h \
 	proto/import/formats/node_link.c \

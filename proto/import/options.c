@@ -12,6 +12,9 @@ enum flag {
     COLOURS,
     SPACING,
     FIRST_CENTRE,
+    EQUIPMENT,
+    NEIGHBOURS,
+    REGENERATORS,
     DIRECTED,
     UNDIRECTED,
     LENGTH_FIELD,
@@ -30,6 +33,12 @@ const struct import_flag import_flags[] = {
     [COLOURS] = {"colours", "N", "the number of colours on each fibre"},
     [SPACING] = {"spacing-ghz", "X", "the width of a colour (50)"},
     [FIRST_CENTRE] = {"first-thz", "X", "the centre of colour 1 (191.35)"},
+    [EQUIPMENT] = {"equipment", "FILE",
+                   "transceiver modes, fibres and amplifiers"},
+    [NEIGHBOURS] = {"neighbours", "mixed|same",
+                    "what fills the band when signal is judged"},
+    [REGENERATORS] = {"regenerators", "N",
+                      "the pool of regenerators at every node"},
     [DIRECTED] = {"directed", NULL,
                   "each edge is one arc; opposite arcs pair up"},
     [UNDIRECTED] = {"undirected", NULL,
@@ -75,21 +84,22 @@ import_options_destroy(struct import_options *options)
         free(options->from_column);
         free(options->to_column);
         free(options->node_table);
+        free(options->equipment);
         free(options);
     }
 }
 
 static struct error *
-set_colours(struct import_options *options, const char *value)
+set_count(uint32_t *count, const char *value, long least, long most)
 {
     char *end;
     long n = strtol(value, &end, 10);
-    if (*end || n < 1 || n > COLOURS_MAX) {
+    if (*end || end == value || n < least || n > most) {
         return error_new(REASON_INVALID_PARAMS,
-                         "expected a whole number from 1 to %d, not \"%s\"",
-                         COLOURS_MAX, TEXT_BRIEF(value));
+                         "expected a whole number from %ld to %ld, not \"%s\"",
+                         least, most, TEXT_BRIEF(value));
     }
-    options->n_colours = (uint32_t) n;
+    *count = (uint32_t) n;
     return NULL;
 }
 
@@ -158,11 +168,19 @@ set_flag(struct import_options *options, size_t flag, const char *value)
 {
     switch (flag) {
     case COLOURS:
-        return set_colours(options, value);
+        return set_count(&options->n_colours, value, 1, COLOURS_MAX);
     case SPACING:
         return set_frequency(&options->spacing_mhz, value, 0.001, 10000, 1e3);
     case FIRST_CENTRE:
         return set_frequency(&options->first_mhz, value, 1, 1000, 1e6);
+    case EQUIPMENT:
+        return set_text(&options->equipment, value);
+    case NEIGHBOURS:
+        return set_choice(&options->mixed_neighbours, value, "mixed", "same");
+    case REGENERATORS:
+        options->sets_regenerators = true;
+        return set_count(&options->regenerators, value, 0,
+                         NETWORK_MAX_REGENERATORS);
     case DIRECTED:
         return set_directed(options, CHOICE_YES);
     case UNDIRECTED:

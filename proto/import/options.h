@@ -18,6 +18,11 @@ struct import_options {
     enum choice directed, degrees, header, decimal_comma;
     double km_per_unit;
     char *encoding, *length_field, *from_column, *to_column, *node_table;
+
+    char *equipment;
+    enum choice mixed_neighbours;
+    bool sets_regenerators;
+    uint32_t regenerators;
 };
 
 #endif

@@ -3,10 +3,10 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "proto/network/fields.h"
 #include "proto/network/index.h"
 #include "proto/network/link_names.h"
 #include "proto/util/text.h"
-#include "proto/util/utf8.h"
 #include "proto/util/xalloc.h"
 
 #define MAX_ALIASES 1000
@@ -17,6 +17,7 @@ struct network_builder {
     uint32_t n_colours;
     struct link_spec *specs; /* Each owns what it points to. */
     size_t nodes_room, links_room, specs_room, srlgs_room;
+    size_t n_elements; /* Of all lines. */
 };
 
 struct network_builder *
@@ -53,31 +54,6 @@ network_builder_destroy(struct network_builder *builder)
     free(builder);
 }
 
-/* Copies 'name', trimmed, into 'clean', which has room for 'limit' bytes and a
- * NUL. */
-static struct error *
-clean_name(const char *name, size_t limit, char *clean)
-{
-    size_t length = text_trim(&name, strlen(name));
-    *clean = '\0';
-    if (!length) {
-        return error_new(REASON_INVALID_PARAMS, "a name may not be empty");
-    }
-    if (length > limit) {
-        return error_new(
-            REASON_INVALID_PARAMS,
-            "the name \"%s\" is longer than the limit of %zu bytes",
-            TEXT_BRIEF(name), limit);
-    }
-    *(char *) mempcpy(clean, name, length) = '\0';
-    utf8_compose_latin(clean);
-    return utf8_is_plain(clean)
-               ? NULL
-               : error_new(REASON_INVALID_PARAMS,
-                           "the name \"%s\" holds a control character",
-                           TEXT_BRIEF(clean));
-}
-
 static struct error *
 too_many(const char *things, int limit)
 {
@@ -111,7 +87,7 @@ network_builder_add_node(struct network_builder *builder, const char *name,
     struct network_index *index = network->index;
     char clean[NETWORK_MAX_NAME + 1];
 
-    struct error *error = clean_name(name, NETWORK_MAX_NAME, clean);
+    struct error *error = field_clean_name(name, NETWORK_MAX_NAME, clean);
     if (error || (error = check_unused(network, clean, NO_ID))) {
         return error;
     }
@@ -134,7 +110,7 @@ network_builder_find_node(struct network_builder *builder, const char *name,
     const struct name_index *nodes = &builder->network->index->nodes;
     char clean[NETWORK_MAX_NAME + 1];
 
-    struct error *error = clean_name(name, NETWORK_MAX_NAME, clean);
+    struct error *error = field_clean_name(name, NETWORK_MAX_NAME, clean);
     *node = name_table_find(&nodes->exact, clean);
     if (error || *node != NO_ID) {
         return error;
@@ -151,7 +127,7 @@ network_builder_add_alias(struct network_builder *builder, uint32_t id,
     struct network_node *node = &network->nodes[id];
     char clean[NETWORK_MAX_NAME + 1];
 
-    struct error *error = clean_name(alias, NETWORK_MAX_NAME, clean);
+    struct error *error = field_clean_name(alias, NETWORK_MAX_NAME, clean);
     if (error || (error = check_unused(network, clean, id))
         || name_table_find(&network->index->nodes.exact, clean) == id) {
         return error;
@@ -179,6 +155,23 @@ network_builder_place(struct network_builder *builder, uint32_t id, double lat,
     node->lon = round(lon * 1e7) / 1e7;
 }
 
+void
+network_builder_set_node(struct network_builder *builder, uint32_t id,
+                         const struct node_spec *spec,
+                         const struct roadm_spec *roadm)
+{
+    struct network_node *node = &builder->network->nodes[id];
+    node->no_transit = spec->no_transit;
+    node->regenerators = spec->regenerators;
+    node->roadm = roadm;
+}
+
+struct arena *
+network_builder_arena(struct network_builder *builder)
+{
+    return &builder->network->index->arena;
+}
+
 struct error *
 network_builder_srlg(struct network_builder *builder, const char *name,
                      uint32_t *srlg)
@@ -187,7 +180,7 @@ network_builder_srlg(struct network_builder *builder, const char *name,
     struct network_index *index = network->index;
     char clean[NETWORK_MAX_NAME + 1];
 
-    struct error *error = clean_name(name, NETWORK_MAX_NAME, clean);
+    struct error *error = field_clean_name(name, NETWORK_MAX_NAME, clean);
     *srlg = name_table_find(&index->srlgs, clean);
     if (error || *srlg != NO_ID) {
         return error;
@@ -242,7 +235,7 @@ network_builder_add_link(struct network_builder *builder, const char *name,
         return too_many("links", NETWORK_MAX_LINKS);
     }
     struct error *error =
-        name ? clean_name(name, NETWORK_MAX_LINK_NAME, clean) : NULL;
+        name ? field_clean_name(name, NETWORK_MAX_LINK_NAME, clean) : NULL;
     if (!error && name && name_table_slot(&index->links.exact, clean)) {
         error =
             error_new(REASON_INVALID_PARAMS,
@@ -270,6 +263,44 @@ network_builder_add_link(struct network_builder *builder, const char *name,
     return NULL;
 }
 
+struct error *
+network_builder_set_optics(struct network_builder *builder,
+                           const struct arc_optics optics[2])
+{
+    struct network_index *index = builder->network->index;
+    uint32_t id = index->n_links - 1;
+    bool stated = false;
+
+    for (int i = 0; i < (builder->specs[id].directed ? 1 : 2); i++) {
+        stated = stated || optics[i].line || !isnan(optics[i].gsnr_db);
+        builder->n_elements += optics[i].line ? optics[i].line->n_elements : 0;
+    }
+    if (stated) {
+        size_t size = 2 * sizeof *optics;
+        builder->network->links[id].optics =
+            memcpy(xcheck(arena_alloc(&index->arena, size)), optics, size);
+    }
+    return builder->n_elements > SIGNAL_MAX_STAGES
+               ? too_many("elements of lines", SIGNAL_MAX_STAGES)
+               : NULL;
+}
+
+static struct graph_builder *
+start_graph(const struct network *network, uint32_t n_colours)
+{
+    uint32_t n_nodes = network->index->n_nodes;
+    struct graph_builder *graph =
+        xcheck(graph_builder_create(n_nodes, n_colours));
+    for (uint32_t i = 0; i < n_nodes; i++) {
+        struct node_spec spec = {
+            .no_transit = network->nodes[i].no_transit,
+            .regenerators = network->nodes[i].regenerators,
+        };
+        graph_builder_set_node(graph, i, &spec);
+    }
+    return graph;
+}
+
 static int
 compare_links(const void *a, const void *b, void *context)
 {
@@ -285,8 +316,7 @@ network_builder_finish(struct network_builder *builder,
     struct network *network = network_ref(builder->network);
     struct network_index *index = network->index;
 
-    struct graph_builder *graph =
-        xcheck(graph_builder_create(index->n_nodes, builder->n_colours));
+    struct graph_builder *graph = start_graph(network, builder->n_colours);
     for (uint32_t i = 0; i < index->n_links; i++) {
         graph_builder_add(graph, &builder->specs[i]);
     }
@@ -301,4 +331,39 @@ network_builder_finish(struct network_builder *builder,
     qsort_r(index->sorted_links, index->n_links, sizeof *index->sorted_links,
             compare_links, network->links);
     return network;
+}
+
+static struct arc_spec
+describe_arc(const struct graph *graph, uint32_t arc, const uint64_t *colours,
+             uint32_t n_colours)
+{
+    return (struct arc_spec){graph->weight[arc], graph->length_m[arc],
+                             colours + arc * colours_words(n_colours)};
+}
+
+void
+network_replace_colours(struct network *network, uint32_t n_colours,
+                        const uint64_t *colours)
+{
+    struct graph *old = network->graph;
+    struct graph_builder *graph = start_graph(network, n_colours);
+
+    for (uint32_t link = 0; link < old->n_links; link++) {
+        uint32_t arc = old->forward[link];
+        uint32_t back = old->reverse[arc];
+        struct link_spec spec = {
+            .from = old->tail[arc],
+            .to = old->head[arc],
+            .directed = back == NO_ID,
+            .forward = describe_arc(old, arc, colours, n_colours),
+            .srlgs = old->srlgs + old->first_srlg[link],
+            .n_srlgs = old->first_srlg[link + 1] - old->first_srlg[link],
+        };
+        if (back != NO_ID) {
+            spec.reverse = describe_arc(old, back, colours, n_colours);
+        }
+        graph_builder_add(graph, &spec);
+    }
+    network->graph = xcheck(graph_builder_finish(graph));
+    graph_destroy(old);
 }

@@ -8,6 +8,7 @@
 #define PROTO_NETWORK_BUILDER_H
 
 #include "proto/network/network.h"
+#include "solver/arena.h"
 #include "solver/graph_builder.h"
 
 struct network_builder;
@@ -30,6 +31,14 @@ struct error *network_builder_add_alias(struct network_builder *, uint32_t node,
 void network_builder_place(struct network_builder *, uint32_t node, double lat,
                            double lon);
 
+/* The network's memory for lines and ROADMs.  It is empty at first. */
+struct arena *network_builder_arena(struct network_builder *);
+
+/* 'roadm' is in the arena, or NULL for the library's. */
+void network_builder_set_node(struct network_builder *, uint32_t node,
+                              const struct node_spec *,
+                              const struct roadm_spec *roadm);
+
 /* Finds or adds an SRLG. */
 struct error *network_builder_srlg(struct network_builder *, const char *name,
                                    uint32_t *srlg) MUST_CHECK;
@@ -39,9 +48,21 @@ struct error *network_builder_add_link(struct network_builder *,
                                        const char *name, bool has_km,
                                        const struct link_spec *) MUST_CHECK;
 
+/* Gives the link that was added last the lines, which are in the arena, and the
+ * measured figures of its forward and reverse arcs. */
+struct error *network_builder_set_optics(struct network_builder *,
+                                         const struct arc_optics optics[2])
+    MUST_CHECK;
+
 /* Frees the builder and returns its network, on the default grid.  For
- * 'previous', which may be NULL, see network_reload(). */
+ * 'previous', which may be NULL, see network_reload().  A network with modes
+ * is complete only after network_equip(). */
 struct network *network_builder_finish(struct network_builder *,
                                        const struct network *previous);
+
+/* Gives a network that is not yet equipped or shared another number of colours.
+ * 'colours' has the usable set of each of its arcs, one after another. */
+void network_replace_colours(struct network *, uint32_t n_colours,
+                             const uint64_t *colours);
 
 #endif

@@ -6,6 +6,7 @@
 #include "proto/json/scanner.h"
 #include "proto/json/writer.h"
 #include "proto/util/text.h"
+#include "proto/util/utf8.h"
 #include "proto/util/xalloc.h"
 
 struct error *
@@ -84,4 +85,27 @@ field_check_strings(const char *field, const json_t *list)
         good = json_is_string(json_array_get(list, i));
     }
     return good ? NULL : field_wrong(field, list, "a list of strings");
+}
+
+struct error *
+field_clean_name(const char *name, size_t limit, char *clean)
+{
+    size_t length = text_trim(&name, strlen(name));
+    *clean = '\0';
+    if (!length) {
+        return error_new(REASON_INVALID_PARAMS, "a name may not be empty");
+    }
+    if (length > limit) {
+        return error_new(
+            REASON_INVALID_PARAMS,
+            "the name \"%s\" is longer than the limit of %zu bytes",
+            TEXT_BRIEF(name), limit);
+    }
+    *(char *) mempcpy(clean, name, length) = '\0';
+    utf8_compose_latin(clean);
+    return utf8_is_plain(clean)
+               ? NULL
+               : error_new(REASON_INVALID_PARAMS,
+                           "the name \"%s\" holds a control character",
+                           TEXT_BRIEF(clean));
 }

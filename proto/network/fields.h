@@ -32,4 +32,10 @@ struct error *field_check_string(const char *field, const json_t *value)
 struct error *field_check_strings(const char *field, const json_t *list)
     MUST_CHECK;
 
+/* Copies 'name' into 'clean', which has room for 'limit' bytes and a NUL,
+ * without its outer blanks and with its accents composed.  The error names no
+ * field. */
+struct error *field_clean_name(const char *name, size_t limit, char *clean)
+    MUST_CHECK;
+
 #endif

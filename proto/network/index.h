@@ -4,6 +4,7 @@
 #define PROTO_NETWORK_INDEX_H
 
 #include "proto/util/name_index.h"
+#include "solver/arena.h"
 
 struct network_index {
     _Atomic size_t n_refs;
@@ -11,6 +12,7 @@ struct network_index {
     struct name_index nodes, links;
     struct name_table srlgs;
     uint32_t *sorted_links; /* In the byte order of their names. */
+    struct arena arena;     /* For lines and ROADMs. */
 };
 
 #endif

@@ -1,17 +1,27 @@
 /* Loads the network file for the daemon, which takes no other format. */
-#include <stdlib.h>
-
 #include "proto/network/detect.h"
+#include "proto/network/equip.h"
 #include "proto/network/reader.h"
 #include "proto/util/text.h"
-#include "proto/util/xalloc.h"
+
+static struct error *
+read_and_equip(const char *text, size_t length, const char *origin,
+               const struct network *previous, struct network **network)
+{
+    struct network_reading reading = {.previous = previous};
+    struct error *error = network_read(text, length, origin, &reading, network);
+    if (!error && (error = network_equip(*network, origin))) {
+        network_unref(*network);
+        *network = NULL;
+    }
+    return error;
+}
 
 struct error *
 network_parse(const char *text, size_t length, const char *origin,
               struct network **network)
 {
-    return network_read(text, length, origin, &(struct network_reading){0},
-                        network);
+    return read_and_equip(text, length, origin, NULL, network);
 }
 
 /* Returns 'error', or a better one if 'text' is not a network file at all. */
@@ -52,18 +62,15 @@ network_reload(const char *path, const struct network *previous,
         return error;
     }
 
-    error =
-        network_read(text.data, text.length, path,
-                     &(struct network_reading){.previous = previous}, network);
+    error = read_and_equip(text.data, text.length, path, previous, network);
     if (error) {
         error = explain(path, &text, error);
     } else if (guessed_line) {
-        char *other = (*network)->warning;
-        (*network)->warning = xasprintf(
+        network_warn(
+            *network,
             "%s:%zu: not UTF-8, so read as Windows-1252; if names look wrong, "
-            "use lightpathctl convert --encoding%s%s",
-            path, guessed_line, other ? "; " : "", other ? other : "");
-        free(other);
+            "use lightpathctl convert --encoding",
+            path, guessed_line);
     }
     buffer_free(&text);
     return error;

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "proto/network/index.h"
+#include "proto/network/line.h"
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"
 
@@ -42,14 +43,66 @@ network_unref(struct network *network)
     name_index_free(&index->links);
     name_table_free(&index->srlgs);
     free(index->sorted_links);
+    arena_trim(&index->arena, 0);
     free(index);
 
     graph_destroy(network->graph);
     free(network->nodes);
     free(network->links);
     free(network->srlgs);
+    equipment_destroy(network->equipment);
     free(network->warning);
     free(network);
+}
+
+bool
+network_needs_format_2(const struct network *network)
+{
+    bool needs = network->equipment;
+    for (uint32_t i = 0; !needs && i < network->graph->n_nodes; i++) {
+        const struct network_node *node = &network->nodes[i];
+        needs = node->no_transit || node->regenerators || node->roadm;
+    }
+    for (uint32_t i = 0; !needs && i < network->graph->n_links; i++) {
+        needs = network->links[i].optics;
+    }
+    return needs;
+}
+
+struct arc_optics
+network_arc_optics(const struct network *network, uint32_t arc)
+{
+    uint32_t link = network->graph->link[arc];
+    const struct arc_optics *optics = network->links[link].optics;
+    if (!optics) {
+        return (struct arc_optics){.gsnr_db = NAN};
+    }
+    return optics[arc == network->graph->forward[link] ? 0 : 1];
+}
+
+bool
+network_same_optics(const struct network *a, uint32_t x,
+                    const struct network *b, uint32_t y)
+{
+    struct arc_optics one = network_arc_optics(a, x);
+    struct arc_optics other = network_arc_optics(b, y);
+    return given_or(one.gsnr_db, INFINITY) == given_or(other.gsnr_db, INFINITY)
+           && line_equal(one.line, other.line);
+}
+
+void
+network_warn(struct network *network, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    char *text = xvasprintf(format, arguments);
+    va_end(arguments);
+
+    char *earlier = network->warning;
+    network->warning =
+        xasprintf("%s%s%s", earlier ? earlier : "", earlier ? "; " : "", text);
+    free(earlier);
+    free(text);
 }
 
 uint32_t
@@ -70,6 +123,28 @@ uint32_t
 network_find_srlg(const struct network *network, const char *name)
 {
     return name_table_find(&network->index->srlgs, name);
+}
+
+uint32_t
+network_find_mode(const struct network *network, const char *name)
+{
+    const struct equipment *equipment = network->equipment;
+    return equipment ? name_table_find(&equipment->mode_names.exact, name)
+                     : NO_ID;
+}
+
+struct error *
+network_match_mode(const struct network *network, const char *name,
+                   uint32_t *mode)
+{
+    if (!network->graph->modes) {
+        *mode = NO_ID;
+        return error_new(REASON_INVALID_PARAMS,
+                         "unknown mode \"%s\": the network has no modes",
+                         TEXT_BRIEF(name));
+    }
+    return name_index_match(&network->equipment->mode_names, "mode", name,
+                            mode);
 }
 
 struct error *

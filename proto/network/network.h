@@ -8,10 +8,12 @@
 
 #include "proto/util/error.h"
 #include "solver/graph.h"
+#include "solver/signal/tabulate.h"
 
 #define NETWORK_MAX_NODES 100000
 #define NETWORK_MAX_LINKS 1000000
 #define NETWORK_MAX_LINK_SRLGS 256
+#define NETWORK_MAX_REGENERATORS 1000000 /* At one node. */
 #define NETWORK_MAX_BYTES ((size_t) 256 << 20)
 
 /* In bytes.  A link's derived name holds those of two nodes. */
@@ -26,11 +28,15 @@ struct network_node {
     size_t n_aliases;
     bool placed; /* 'lat' and 'lon' are known. */
     double lat, lon;
+    bool no_transit;
+    uint32_t regenerators;
+    const struct roadm_spec *roadm; /* NULL for the library's. */
 };
 
 struct network_link {
     char *name;
     bool has_km;
+    const struct arc_optics *optics; /* Forward and reverse, or NULL. */
 };
 
 struct network {
@@ -42,6 +48,10 @@ struct network {
     int64_t first_mhz; /* The centre of the first colour. */
     int64_t spacing_mhz;
     int64_t mbps_per_colour;
+
+    /* "modes" and "optics" as the file has them, or NULL.  What the model makes
+     * of them is graph->modes. */
+    struct equipment *equipment;
 
     char *warning; /* What reading the file had to assume, or NULL. */
     struct network_index *index; /* Private. */
@@ -64,6 +74,21 @@ struct error *network_parse(const char *text, size_t length, const char *origin,
  * line break.  Parsing it gives the same network and then the same text. */
 void network_format(const struct network *, bool pretty, struct buffer *);
 
+/* Whether its file has a field that release 0.1.0 does not know, so that a
+ * store or a backup that holds it needs format 2. */
+bool network_needs_format_2(const struct network *);
+
+/* Returns the line and the measured figure that the file gives 'arc'. */
+struct arc_optics network_arc_optics(const struct network *, uint32_t arc);
+
+/* Whether arc 'x' of 'a' and arc 'y' of 'b' have the same of both. */
+bool network_same_optics(const struct network *a, uint32_t x,
+                         const struct network *b, uint32_t y);
+
+/* Adds to the warning of a network that is not shared yet. */
+void network_warn(struct network *, const char *format, ...)
+    PRINTF_FORMAT(2, 3);
+
 struct network *network_ref(struct network *);
 void network_unref(struct network *);
 
@@ -71,6 +96,7 @@ void network_unref(struct network *);
 uint32_t network_find_node(const struct network *, const char *name);
 uint32_t network_find_link(const struct network *, const char *name);
 uint32_t network_find_srlg(const struct network *, const char *name);
+uint32_t network_find_mode(const struct network *, const char *name);
 
 /* Finds what a user means by 'name': an exact name or a node's alias, else the
  * only one that differs just in ASCII case and outer spaces.  The error is
@@ -80,6 +106,8 @@ struct error *network_match_node(const struct network *, const char *name,
                                  uint32_t *node) MUST_CHECK;
 struct error *network_match_link(const struct network *, const char *name,
                                  uint32_t *link) MUST_CHECK;
+struct error *network_match_mode(const struct network *, const char *name,
+                                 uint32_t *mode) MUST_CHECK;
 
 /* The same, but each returns the id or NO_ID, and spends nothing on a
  * suggestion. */

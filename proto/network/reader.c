@@ -7,6 +7,7 @@
 #include "proto/network/colour_list.h"
 #include "proto/network/detect.h"
 #include "proto/network/fields.h"
+#include "proto/network/line.h"
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"
 #include "solver/graph_builder.h"
@@ -14,14 +15,19 @@
 #define FILE_VERSION 1
 #define UNSET (-1)
 
+/* The narrowest colour that may well carry the default 100 Gb/s. */
+#define NARROWEST_100G_MHZ 37500
+
 struct reader {
     const struct network_reading *options;
     struct network_builder *builder;
+    const struct equipment *equipment;
     uint32_t n_colours;
     bool nodes_listed;
 
     size_t n_in_km, n_unweighed;
-    size_t unweighed_line; /* Of the first link with neither km nor weight. */
+    size_t unweighed_line;   /* Of the first link with neither km nor weight. */
+    size_t tiny_weight_line; /* Of the first weight that is rounded to 0. */
 };
 
 static struct error *
@@ -45,6 +51,39 @@ read_place(struct reader *r, uint32_t node, const json_t *lat,
     return error;
 }
 
+static void
+set_node(struct reader *r, uint32_t node, struct node_spec spec,
+         const struct roadm_spec *roadm)
+{
+    if (r->options->sets_regenerators) {
+        spec.regenerators = r->options->regenerators;
+    }
+    network_builder_set_node(r->builder, node, &spec, roadm);
+}
+
+static struct error *
+read_node_equipment(struct reader *r, uint32_t node, const json_t *transit,
+                    const json_t *regenerators, json_t *roadm)
+{
+    if (transit && !json_is_boolean(transit)) {
+        return field_wrong("transit", transit, "true or false");
+    }
+
+    const struct roadm_spec *spec = NULL;
+    int64_t n = 0;
+    struct error *error = field_number("regenerators", regenerators, 0,
+                                       NETWORK_MAX_REGENERATORS, 1, &n);
+    if (!error && roadm) {
+        error = roadm_read(roadm, r->equipment,
+                           network_builder_arena(r->builder), &spec);
+    }
+    set_node(r, node,
+             (struct node_spec){.no_transit = json_is_false(transit),
+                                .regenerators = (uint32_t) n},
+             spec);
+    return error;
+}
+
 static struct error *
 read_node(void *context, json_t *object, const struct json_span *span)
 {
@@ -52,10 +91,14 @@ read_node(void *context, json_t *object, const struct json_span *span)
         NAME,
         LAT,
         LON,
-        ALIASES
+        ALIASES,
+        TRANSIT,
+        REGENERATORS,
+        ROADM
     };
     static const char *const keys[] = {"name",    "lat",     "lon",
-                                       "aliases", "comment", NULL};
+                                       "aliases", "transit", "regenerators",
+                                       "roadm",   "comment", NULL};
     struct reader *r = context;
     json_t *values[ARRAY_SIZE(keys)] = {0};
     uint32_t node = 0;
@@ -65,7 +108,10 @@ read_node(void *context, json_t *object, const struct json_span *span)
     if (!error && !(error = field_check_string("name", values[NAME]))
         && !(error = field_locate(
                  "name", network_builder_add_node(r->builder, name, &node)))
-        && !(error = read_place(r, node, values[LAT], values[LON]))) {
+        && !(error = read_place(r, node, values[LAT], values[LON]))
+        && !(error =
+                 read_node_equipment(r, node, values[TRANSIT],
+                                     values[REGENERATORS], values[ROADM]))) {
         error = field_check_strings("aliases", values[ALIASES]);
     }
     for (size_t i = 0; !error && i < json_array_size(values[ALIASES]); i++) {
@@ -79,11 +125,13 @@ read_node(void *context, json_t *object, const struct json_span *span)
                    : error_wrap(error, "a node"));
 }
 
-/* The first three are also those of "reverse". */
+/* The first five are also those of "reverse". */
 enum {
     KM,
     WEIGHT,
     COLOURS,
+    LINE,
+    GSNR,
     LINK_NAME,
     FROM,
     TO,
@@ -92,24 +140,60 @@ enum {
     REVERSE
 };
 static const char *const link_keys[] = {
-    "km",    "weight",   "colours", "name",    "from", "to",
-    "srlgs", "directed", "reverse", "comment", NULL};
+    "km", "weight", "colours",  "line",    "gsnr_db", "name", "from",
+    "to", "srlgs",  "directed", "reverse", "comment", NULL};
 
 /* A link as it is read, with the room that its 'spec' points to. */
 struct link_fields {
     json_t *values[ARRAY_SIZE(link_keys)];
     struct link_spec spec;
+    struct arc_optics optics[2];
+    bool has_km;
     uint64_t colours[2][COLOURS_MAX_WORDS];
     uint32_t srlgs[NETWORK_MAX_LINK_SRLGS];
 };
 
-/* Overrides in 'arc' what 'values' give. */
 static struct error *
-read_arc(const struct reader *r, json_t *const *values, struct arc_spec *arc,
-         uint64_t *colours)
+read_arc_optics(const struct reader *r, json_t *const *values,
+                struct arc_optics *optics)
 {
-    struct error *error = field_number("km", values[KM], 0, LENGTH_MAX_M / 1e3,
-                                       1e3, &arc->length_m);
+    int64_t gsnr = 0;
+    struct error *error =
+        field_number("gsnr_db", values[GSNR], -10, 100, 1e6, &gsnr);
+    if (values[GSNR]) {
+        optics->gsnr_db = (double) gsnr / 1e6;
+    }
+    if (error || !values[LINE]) {
+        return error;
+    }
+
+    error = line_read(values[LINE], r->equipment,
+                      network_builder_arena(r->builder), &optics->line);
+    if (!error && line_km(optics->line) > LENGTH_MAX_M / 1e3) {
+        error =
+            error_field("line", "\"line\" is longer than the limit of %.0f km",
+                        LENGTH_MAX_M / 1e3);
+    }
+    return error;
+}
+
+/* Overrides what 'values' give, in the forward or the reverse arc. */
+static struct error *
+read_arc(const struct reader *r, json_t *const *values,
+         struct link_fields *link, bool reverse)
+{
+    struct arc_spec *arc = reverse ? &link->spec.reverse : &link->spec.forward;
+    struct arc_optics *optics = &link->optics[reverse ? 1 : 0];
+    uint64_t *colours = link->colours[reverse ? 1 : 0];
+
+    struct error *error = read_arc_optics(r, values, optics);
+    if (!error && values[LINE] && !link->values[KM] && link->has_km) {
+        arc->length_m = llround(line_km(optics->line) * 1e3);
+    }
+    if (!error) {
+        error = field_number("km", values[KM], 0, LENGTH_MAX_M / 1e3, 1e3,
+                             &arc->length_m);
+    }
     if (!error) {
         error = field_number("weight", values[WEIGHT], 0,
                              (double) WEIGHT_MAX / WEIGHT_SCALE, WEIGHT_SCALE,
@@ -127,7 +211,8 @@ read_arc(const struct reader *r, json_t *const *values, struct arc_spec *arc,
 static struct error *
 read_reverse(const struct reader *r, struct link_fields *link)
 {
-    static const char *const keys[] = {"km", "weight", "colours", NULL};
+    static const char *const keys[] = {"km",   "weight",  "colours",
+                                       "line", "gsnr_db", NULL};
     json_t *values[ARRAY_SIZE(keys)] = {0};
 
     if (!json_is_object(link->values[REVERSE])) {
@@ -138,11 +223,11 @@ read_reverse(const struct reader *r, struct link_fields *link)
     }
 
     struct error *error = fields_get(link->values[REVERSE], keys, values);
-    if (!error && values[KM] && !link->values[KM]) {
+    if (!error && values[KM] && !link->has_km) {
         error = error_field("km", "it has \"km\", so the link needs one too");
     }
     if (!error) {
-        error = read_arc(r, values, &link->spec.reverse, link->colours[1]);
+        error = read_arc(r, values, link, true);
     }
     return field_locate("reverse", error);
 }
@@ -157,10 +242,12 @@ read_arcs(const struct reader *r, struct link_fields *link)
     }
     spec->directed = json_is_true(directed);
 
-    spec->forward.weight = link->values[KM] ? UNSET : WEIGHT_SCALE;
-    struct error *error =
-        read_arc(r, link->values, &spec->forward, link->colours[0]);
+    link->has_km = link->values[KM] || link->values[LINE];
+    link->optics[0].gsnr_db = NAN;
+    spec->forward.weight = link->has_km ? UNSET : WEIGHT_SCALE;
+    struct error *error = read_arc(r, link->values, link, false);
     spec->reverse = spec->forward;
+    link->optics[1] = link->optics[0];
     if (!error && link->values[REVERSE]) {
         error = read_reverse(r, link);
     }
@@ -199,10 +286,15 @@ read_end(struct reader *r, const char *field, const json_t *value,
          uint32_t *node)
 {
     struct error *error = field_check_string(field, value);
-    return error ? error
-                 : field_locate(field, network_builder_find_node(
-                                           r->builder, json_string_value(value),
-                                           !r->nodes_listed, node));
+    if (!error) {
+        error = field_locate(field, network_builder_find_node(
+                                        r->builder, json_string_value(value),
+                                        !r->nodes_listed, node));
+    }
+    if (!error && !r->nodes_listed) {
+        set_node(r, *node, (struct node_spec){0}, NULL);
+    }
+    return error;
 }
 
 static struct error *
@@ -228,17 +320,22 @@ add_link(struct reader *r, struct link_fields *link, size_t line)
         return NULL;
     }
 
-    if (values[KM] && !values[WEIGHT]) {
+    if (json_number_value(values[WEIGHT]) > 0 && !link->spec.forward.weight
+        && !r->tiny_weight_line) {
+        r->tiny_weight_line = line;
+    }
+    if (link->has_km && !values[WEIGHT]) {
         r->n_in_km++;
     } else if (!values[WEIGHT] && !r->n_unweighed++) {
         r->unweighed_line = line;
     }
     error = read_srlgs(r, link);
-    return error
-               ? error
-               : network_builder_add_link(r->builder,
-                                          json_string_value(values[LINK_NAME]),
-                                          values[KM], &link->spec);
+    if (!error) {
+        error = network_builder_add_link(r->builder,
+                                         json_string_value(values[LINK_NAME]),
+                                         link->has_km, &link->spec);
+    }
+    return error ? error : network_builder_set_optics(r->builder, link->optics);
 }
 
 static struct error *
@@ -281,7 +378,7 @@ read_setting(const char *field, const struct json_span *span, double least,
 
 /* The top level of the file.  A setting is 0 where it is not given. */
 struct outline {
-    struct json_span nodes, links;
+    struct json_span nodes, links, modes, optics;
     int64_t n_colours, first_mhz, spacing_mhz, mbps_per_colour;
 };
 
@@ -314,11 +411,13 @@ read_outline(const struct json_span *root, struct outline *outline)
         GBPS,
         NODES,
         LINKS,
+        MODES,
+        OPTICS,
         FORMAT
     };
-    static const char *const keys[] = {"colours", "grid",  "gbps_per_colour",
-                                       "nodes",   "links", "version",
-                                       "comment", NULL};
+    static const char *const keys[] = {
+        "colours", "grid",   "gbps_per_colour", "nodes",   "links",
+        "modes",   "optics", "version",         "comment", NULL};
     struct json_span values[ARRAY_SIZE(keys)];
     int64_t version;
 
@@ -337,9 +436,38 @@ read_outline(const struct json_span *root, struct outline *outline)
 
     outline->nodes = values[NODES];
     outline->links = values[LINKS];
+    outline->modes = values[MODES];
+    outline->optics = values[OPTICS];
     return outline->links.start
                ? NULL
                : json_scan_locate(root, field_wrong("links", NULL, NULL));
+}
+
+static void
+warn(const struct reader *r, const struct outline *outline,
+     struct network *network)
+{
+    const char *origin = outline->links.origin;
+    if (r->n_in_km && r->n_unweighed) {
+        network_warn(
+            network,
+            "%s:%zu: links with neither \"km\" nor \"weight\" (%zu, the first "
+            "here) weigh 1, while others weigh their km",
+            origin, r->unweighed_line, r->n_unweighed);
+    }
+    if (r->tiny_weight_line) {
+        network_warn(network,
+                     "%s:%zu: weights are kept to 0.001, so this one counts "
+                     "as 0; multiply them all by a power of ten",
+                     origin, r->tiny_weight_line);
+    }
+    if (network->spacing_mhz < NARROWEST_100G_MHZ && !outline->mbps_per_colour
+        && !r->equipment->n_modes) {
+        network_warn(network,
+                     "%s: a colour of %g GHz is taken to carry 100 Gb/s, "
+                     "since the file gives no \"gbps_per_colour\"",
+                     origin, (double) network->spacing_mhz / 1e3);
+    }
 }
 
 static struct network *
@@ -356,13 +484,23 @@ finish(struct reader *r, const struct outline *outline)
     if (outline->mbps_per_colour) {
         network->mbps_per_colour = outline->mbps_per_colour;
     }
-    if (r->n_in_km && r->n_unweighed) {
-        network->warning = xasprintf(
-            "%s:%zu: links with neither \"km\" nor \"weight\" (%zu, the first "
-            "here) weigh 1, while others weigh their km",
-            outline->links.origin, r->unweighed_line, r->n_unweighed);
-    }
+    warn(r, outline, network);
     return network;
+}
+
+/* Reads the file's own equipment, and lets 'given', which may be NULL, replace
+ * it.  On success '*equipment' owns 'given'. */
+static struct error *
+read_equipment(const struct outline *outline, struct equipment *given,
+               struct equipment **equipment)
+{
+    struct error *error =
+        equipment_read(&outline->modes, &outline->optics, equipment);
+    if (!error && given) {
+        equipment_inherit(given, *equipment);
+        *equipment = given;
+    }
+    return error;
 }
 
 struct error *
@@ -372,18 +510,21 @@ network_read(const char *text, size_t length, const char *origin,
     struct outline outline = {.n_colours = options->default_colours
                                                ? options->default_colours
                                                : NETWORK_DEFAULT_COLOURS};
+    struct equipment *equipment = NULL;
     struct json_span root;
 
     *network = NULL;
     struct error *error = json_scan_root(text, length, origin, &root);
     if (error || (error = read_outline(&root, &outline))
-        || (error =
-                json_scan_limit(&outline.links, "links", NETWORK_MAX_LINKS))) {
+        || (error = json_scan_limit(&outline.links, "links", NETWORK_MAX_LINKS))
+        || (error = read_equipment(&outline, options->equipment, &equipment))) {
+        equipment_destroy(options->equipment);
         return error;
     }
 
     struct reader r = {
         .options = options,
+        .equipment = equipment,
         .n_colours = options->n_colours ? options->n_colours
                                         : (uint32_t) outline.n_colours,
         .nodes_listed = outline.nodes.start,
@@ -399,8 +540,14 @@ network_read(const char *text, size_t length, const char *origin,
     }
     if (error) {
         network_builder_destroy(r.builder);
+        equipment_destroy(equipment);
         return error;
     }
     *network = finish(&r, &outline);
+    if (equipment_is_stated(equipment)) {
+        (*network)->equipment = equipment;
+    } else {
+        equipment_destroy(equipment);
+    }
     return NULL;
 }

@@ -4,6 +4,7 @@
 
 #include "proto/json/writer.h"
 #include "proto/network/colour_list.h"
+#include "proto/network/line.h"
 #include "proto/network/network.h"
 
 static void
@@ -22,6 +23,28 @@ write_node(struct json_writer *w, const struct network *network, uint32_t id)
             json_write_string(w, NULL, node->aliases[i]);
         }
         json_write_end(w);
+    }
+    if (node->no_transit) {
+        json_write_boolean(w, "transit", false);
+    }
+    if (node->regenerators) {
+        json_write_integer(w, "regenerators", node->regenerators);
+    }
+    if (node->roadm) {
+        roadm_write(w, node->roadm);
+    }
+}
+
+/* Writes what 'optics' has that differs from what it would inherit. */
+static void
+write_optics(struct json_writer *w, struct arc_optics optics,
+             struct arc_optics inherited)
+{
+    if (!isnan(optics.gsnr_db) && optics.gsnr_db != inherited.gsnr_db) {
+        json_write_real(w, "gsnr_db", optics.gsnr_db);
+    }
+    if (optics.line && !line_equal(optics.line, inherited.line)) {
+        line_write(w, optics.line);
     }
 }
 
@@ -52,7 +75,8 @@ write_reverse(struct json_writer *w, const struct network *network,
     bool colours = memcmp(graph_usable(graph, arc), graph_usable(graph, back),
                           graph->n_words * sizeof *graph->usable)
                    != 0;
-    if (!km && !weight && !colours) {
+    if (!km && !weight && !colours
+        && network_same_optics(network, arc, network, back)) {
         return;
     }
 
@@ -66,6 +90,8 @@ write_reverse(struct json_writer *w, const struct network *network,
     if (colours) {
         write_colours(w, graph, back);
     }
+    write_optics(w, network_arc_optics(network, back),
+                 network_arc_optics(network, arc));
     json_write_end(w);
 }
 
@@ -99,6 +125,8 @@ write_link(struct json_writer *w, const struct network *network, uint32_t id)
         }
         json_write_end(w);
     }
+    write_optics(w, network_arc_optics(network, arc),
+                 (struct arc_optics){.gsnr_db = NAN});
     if (graph->reverse[arc] == NO_ID) {
         json_write_boolean(w, "directed", true);
     } else {
@@ -142,6 +170,9 @@ network_format(const struct network *network, bool pretty, struct buffer *out)
     json_write_end(&w);
     json_write_newline(&w);
     json_write_fixed(&w, "gbps_per_colour", network->mbps_per_colour, 3);
+    if (network->equipment) {
+        equipment_write(network->equipment, &w);
+    }
     write_list(&w, "nodes", network, network->graph->n_nodes, write_node);
     write_list(&w, "links", network, network->graph->n_links, write_link);
     json_write_newline(&w);

@@ -2,14 +2,19 @@
  *
  * The file is a graph of equipment.  ROADMs are the nodes, with the
  * transceivers that hang on them; a transceiver that feeds a line is a node
- * itself.  Each chain of other elements from node to node is an arc. */
+ * itself, through which no light passes.  Each chain of other elements from
+ * node to node is an arc.  If --equipment gave a library, the chain is kept as
+ * the arc's line. */
 #include <stdlib.h>
 #include <strings.h>
 
+#include "proto/import/equipment/gnpy_library.h"
+#include "proto/import/formats/gnpy_optics.h"
 #include "proto/import/formats/json_text.h"
 #include "proto/import/formats/readers.h"
 #include "proto/import/number.h"
 #include "proto/network/detect.h"
+#include "proto/network/line.h"
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"
 
@@ -32,6 +37,11 @@ struct element {
     char *city, *lat, *lon; /* NULL for a line element. */
     double km;
     size_t line;
+
+    /* If lines are kept. */
+    struct line_element *optics;   /* Of a line element. */
+    const struct roadm_spec *spec; /* Of a ROADM that is not the usual one. */
+    json_t *degrees;               /* Of a ROADM. */
 };
 
 /* A connection out of a ROADM or a transceiver. */
@@ -42,6 +52,8 @@ struct start {
 
 struct reader {
     struct draft *draft;
+    bool keeps_lines;
+    struct gnpy_warnings warnings;
     struct buffer scratch;
     struct name_index uids;
     struct element *elements;
@@ -86,13 +98,41 @@ read_fibre(struct reader *r, json_t *params, struct element *fibre)
     return NULL;
 }
 
-static struct error *
-read_type(struct reader *r, json_t *object, struct element *element)
+/* Returns the element's type, without a YANG prefix. */
+static const char *
+get_type(struct reader *r, json_t *object)
 {
     const char *type = get_text(r, object, "type");
     const char *prefix_end = strrchr(type, ':');
-    type = prefix_end ? prefix_end + 1 : type;
+    return prefix_end ? prefix_end + 1 : type;
+}
 
+static struct error *
+read_optics(struct reader *r, json_t *object, struct element *element)
+{
+    const struct gnpy_element entry = {
+        .draft = r->draft,
+        .warnings = &r->warnings,
+        .object = object,
+        .uid = element->uid,
+        .type = get_type(r, object),
+        .line = element->line,
+    };
+    struct error *error = NULL;
+    if (element->kind == LINE) {
+        element->optics = xcalloc(1, sizeof *element->optics);
+        error = gnpy_read_line_element(&entry, element->km, element->optics);
+    } else if (element->kind == ROADM) {
+        error = gnpy_read_roadm(&entry, &element->spec, &element->degrees);
+    }
+    return error_wrap(error, "%s:%zu: element \"%s\"", r->draft->path,
+                      element->line, TEXT_BRIEF(element->uid));
+}
+
+static struct error *
+read_type(struct reader *r, json_t *object, struct element *element)
+{
+    const char *type = get_type(r, object);
     if (field_names_is(type, "fiber fibre ramanfiber")) {
         return read_fibre(r, json_member(object, "params"), element);
     }
@@ -143,7 +183,8 @@ read_element(void *context, json_t *object, const struct json_span *span)
                            "duplicate uid \"%s\"; the first is on line %zu",
                            TEXT_BRIEF(element->uid), r->elements[first].line);
     }
-    return read_type(r, object, element);
+    struct error *error = read_type(r, object, element);
+    return error || !r->keeps_lines ? error : read_optics(r, object, element);
 }
 
 static struct error *
@@ -230,7 +271,16 @@ add_node(struct reader *r, uint32_t id, const struct name_table *cities)
     draft_put(r->draft, COLUMN_LABEL, city ? e->city : e->uid, e->line);
     draft_put(r->draft, COLUMN_X, e->lon, e->line);
     draft_put(r->draft, COLUMN_Y, e->lat, e->line);
-    return draft_end(r->draft);
+    struct error *error = draft_end(r->draft);
+    if (error) {
+        return error;
+    }
+
+    static const struct roadm_spec no_roadm = {.absent = true};
+    struct draft_node *node = &r->draft->nodes[r->draft->n_nodes - 1];
+    node->no_transit = e->kind == TRANSCEIVER;
+    node->roadm = node->no_transit && r->keeps_lines ? &no_roadm : e->spec;
+    return NULL;
 }
 
 static struct error *
@@ -263,15 +313,71 @@ add_nodes(struct reader *r)
     return error;
 }
 
+/* Sets 'target' to the power with which 'start' feeds its line, and returns
+ * true, unless that is its node's usual power. */
+static bool
+find_launch(struct reader *r, const struct start *start,
+            struct power_target *target)
+{
+    const struct optics *optics = &r->draft->equipment->optics;
+    const struct gnpy_library *library = r->draft->gnpy_library;
+    const struct element *from = &r->elements[start->from];
+    const struct element *first = &r->elements[start->to];
+
+    if (from->kind == TRANSCEIVER) {
+        target->dbm = library ? library->tx_power_dbm : NAN;
+        return given_or(target->dbm, optics->design.power_dbm)
+               != optics->design.power_dbm;
+    }
+    bool is_fibre = first->optics && first->optics->kind == ELEMENT_FIBRE;
+    if (!gnpy_take_degree(from->degrees, from->uid, first->uid, is_fibre,
+                          target)) {
+        return false;
+    }
+    struct power_target usual = optics_roadm(optics, from->spec).power;
+    return target->dbm != usual.dbm
+           && target->mw_per_gbaud != usual.mw_per_gbaud
+           && target->mw_per_ghz != usual.mw_per_ghz;
+}
+
+/* Gives the arc that was added last the 'n' elements that follow 'start'. */
+static struct error *
+add_line(struct reader *r, const struct start *start, size_t n)
+{
+    if (n >= LINE_MAX_ELEMENTS) {
+        return draft_error(r->draft, start->line,
+                           "the line that starts at \"%s\" has more elements "
+                           "than the limit of %d",
+                           TEXT_BRIEF(r->elements[start->to].uid),
+                           LINE_MAX_ELEMENTS - 1);
+    }
+
+    struct line *line = line_create(n + 1, &r->draft->arena);
+    line_element_init(line->elements, ELEMENT_LAUNCH);
+    if (find_launch(r, start, &line->elements->launch)) {
+        line->n_elements++;
+    }
+    for (uint32_t i = start->to; r->elements[i].kind == LINE;
+         i = r->elements[i].next) {
+        line->elements[line->n_elements++] = *r->elements[i].optics;
+    }
+
+    struct draft_link *link = &r->draft->links[r->draft->n_links - 1];
+    link->forward.line = link->reverse.line = line;
+    return NULL;
+}
+
 static struct error *
 add_arc(struct reader *r, const struct start *start)
 {
     /* No element has two inputs, so the walk cannot enter a circle. */
     double km = 0;
+    size_t n = 0;
     uint32_t end = start->to;
     for (; end != NO_ID && r->elements[end].kind == LINE;
          end = r->elements[end].next) {
         km += r->elements[end].km;
+        n++;
     }
     if (end == NO_ID || !is_node(&r->elements[start->from])
         || !is_node(&r->elements[end])) {
@@ -289,7 +395,26 @@ add_arc(struct reader *r, const struct start *start)
     draft_put(r->draft, COLUMN_FROM, r->elements[start->from].uid, start->line);
     draft_put(r->draft, COLUMN_TO, r->elements[end].uid, start->line);
     draft_attribute(r->draft, "length", r->scratch.data, start->line);
-    return draft_end(r->draft);
+    struct error *error = draft_end(r->draft);
+    return error || !r->keeps_lines ? error : add_line(r, start, n);
+}
+
+/* A degree that leads to a transceiver bears on no line. */
+static void
+warn_of_unused_degrees(struct reader *r)
+{
+    for (size_t i = 0; i < r->n_elements; i++) {
+        const char *uid;
+        json_t *power;
+        json_object_foreach (r->elements[i].degrees, uid, power) {
+            uint32_t id = name_table_find(&r->uids.exact, uid);
+            if (id == NO_ID || r->elements[id].kind != TRANSCEIVER) {
+                gnpy_warn(&r->warnings, uid, r->elements[i].line,
+                          "a ROADM has a power for this degree, but it is no "
+                          "line's booster, so GNPy and this import ignore it");
+            }
+        }
+    }
 }
 
 static void
@@ -336,7 +461,10 @@ read_topology(struct reader *r, const struct json_span *root)
 struct error *
 read_gnpy(struct draft *draft, struct buffer *text)
 {
-    struct reader r = {.draft = draft};
+    struct reader r = {.draft = draft,
+                       .keeps_lines =
+                           draft->equipment
+                           && equipment_uses_optics(draft->equipment)};
     struct json_span root;
 
     /* GNPy's examples put layouts of small whole numbers in "latitude". */
@@ -354,12 +482,16 @@ read_gnpy(struct draft *draft, struct buffer *text)
         error = add_arc(&r, &r.starts[i]);
     }
     warn_of_loose_ends(&r);
+    warn_of_unused_degrees(&r);
+    gnpy_warnings_flush(&r.warnings, draft);
 
     for (size_t i = 0; i < r.n_elements; i++) {
         free(r.elements[i].uid);
         free(r.elements[i].city);
         free(r.elements[i].lat);
         free(r.elements[i].lon);
+        free(r.elements[i].optics);
+        json_decref(r.elements[i].degrees);
     }
     free(r.elements);
     free(r.starts);
