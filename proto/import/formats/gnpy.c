@@ -399,6 +399,32 @@ add_arc(struct reader *r, const struct start *start)
     return error || !r->keeps_lines ? error : add_line(r, start, n);
 }
 
+/* No route passes through a node that has one neighbour, so its "transit" need
+ * not be stated.  The network then stays one that older releases can read. */
+static void
+drop_needless_transit(struct draft *draft)
+{
+    uint32_t *neighbour =
+        xcalloc(draft->n_nodes, sizeof *neighbour); /* 1 + it. */
+    bool *has_several = xcalloc(draft->n_nodes, sizeof *has_several);
+
+    for (size_t i = 0; i < 2 * draft->n_links; i++) {
+        const struct draft_link *link = &draft->links[i / 2];
+        uint32_t node = i % 2 ? link->from : link->to;
+        uint32_t other = 1 + (i % 2 ? link->to : link->from);
+        if (neighbour[node] && neighbour[node] != other) {
+            has_several[node] = true;
+        }
+        neighbour[node] = other;
+    }
+    for (size_t i = 0; i < draft->n_nodes; i++) {
+        draft->nodes[i].no_transit =
+            draft->nodes[i].no_transit && has_several[i];
+    }
+    free(neighbour);
+    free(has_several);
+}
+
 /* A degree that leads to a transceiver bears on no line. */
 static void
 warn_of_unused_degrees(struct reader *r)
@@ -480,6 +506,9 @@ read_gnpy(struct draft *draft, struct buffer *text)
     }
     for (size_t i = 0; !error && i < r.n_starts; i++) {
         error = add_arc(&r, &r.starts[i]);
+    }
+    if (!r.keeps_lines) {
+        drop_needless_transit(draft);
     }
     warn_of_loose_ends(&r);
     warn_of_unused_degrees(&r);
