@@ -25,10 +25,11 @@ enum feature {
     ALLOWED_COLOURS = 1 << 11,
     MODES = 1 << 12,
     REGENERATORS = 1 << 13,
+    PORTS = 1 << 14,
 
     ANY_PATHS = DISJOINT_PATHS | SHARING_PATHS | OPPOSING_PATHS,
-    BASIC = CONTIGUOUS | BIDIRECTIONAL | MASK | ALLOWED_COLOURS | ADDITIVE
-            | HOPS_OR_SPECTRUM,
+    BASIC = CONTIGUOUS | BIDIRECTIONAL | MASK | ALLOWED_COLOURS | PORTS
+            | ADDITIVE | HOPS_OR_SPECTRUM,
 };
 
 const struct algorithm algorithms[] = {
@@ -154,6 +155,8 @@ field_beyond(unsigned honours, const struct problem *problem)
         {problem_avoids(problem), MASK, "avoid"},
         {problem->route.n > 0, MASK, "route"},
         {problem->allowed_colours != NULL, ALLOWED_COLOURS, "allowed_colours"},
+        {problem->ports.ids[END_SOURCE] != 0, PORTS, "source_port"},
+        {problem->ports.ids[END_TARGET] != 0, PORTS, "target_port"},
         {problem->objective == OBJECTIVE_HOPS
              || problem->objective == OBJECTIVE_SPECTRUM,
          HOPS_OR_SPECTRUM, "objective"},

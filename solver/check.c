@@ -248,6 +248,20 @@ check_pools(const struct checker *c, unsigned user)
     return NULL;
 }
 
+static const char *
+check_ports(const struct checker *c, const struct path *path)
+{
+    const struct problem *problem = c->problem;
+
+    if (ports_any(problem->ports)
+        && !port_table_admits(&c->occupancy->ports, problem->ports,
+                              problem->bidirectional, path,
+                              c->graph->n_words)) {
+        return "a path has a colour that is in use at its add/drop port";
+    }
+    return NULL;
+}
+
 /* Sets the checker's choice, if the problem has modes. */
 static const char *
 check_modes(struct checker *c, unsigned n_paths)
@@ -459,6 +473,7 @@ check_paths(const struct occupancy *occupancy, const struct problem *problem,
         fault = check_walk(&c, &paths[i]);
         fault = fault ? fault : check_segments(&c, &paths[i]);
         fault = fault ? fault : check_pools(&c, i);
+        fault = fault ? fault : check_ports(&c, &paths[i]);
     }
     return fault ? fault : check_together(&c, n_paths);
 }

@@ -30,6 +30,10 @@ mark_holding(struct occupancy *o, const struct holding *holding, bool take)
             occupancy_use_regenerators(o, path_site(o->graph, path, j),
                                        take ? path->carriers : -path->carriers);
         }
+        if (ports_any(holding->ports)) {
+            port_table_mark(&o->ports, holding->ports, holding->bidirectional,
+                            path, o->graph->n_words, take);
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 /* What one lightpath holds in the network, and the one way to take it and
- * give it back: each segment's colours on its arcs, and regenerators at each
- * site. */
+ * give it back: each segment's colours on its arcs, regenerators at each site,
+ * and the colours of its ends at its ports. */
 #ifndef SOLVER_HOLDING_H
 #define SOLVER_HOLDING_H
 
@@ -11,6 +11,7 @@ struct holding {
     const struct path *paths; /* Borrowed; paths_move() makes a copy. */
     unsigned n_paths;
     bool bidirectional; /* It also holds each reverse arc that exists. */
+    struct ports ports;
 };
 
 /* Neither checks that the things are free, or held; check_paths() does.  Both

@@ -22,6 +22,7 @@ libsolver_a_SOURCES += \
 	solver/modes.c solver/modes.h \
 	solver/occupancy.c solver/occupancy.h \
 	solver/path.c solver/path.h \
+	solver/ports.c solver/ports.h \
 	solver/problem.c solver/problem.h \
 	solver/random.h \
 	solver/reassign.c solver/reassign.h \

@@ -105,6 +105,37 @@ map_excluded(struct search *search)
     return map;
 }
 
+static void
+keep_free_at_port(const struct occupancy *occupancy,
+                  const struct problem *problem, enum path_end end,
+                  uint64_t *colours)
+{
+    port_table_keep_free(&occupancy->ports, problem->ports,
+                         problem->bidirectional, end, colours,
+                         occupancy->graph->n_words);
+}
+
+/* Returns the allowed colours that both ports have free, or NULL at a limit. */
+static const uint64_t *
+allow_at_ports(struct search *search)
+{
+    const struct problem *problem = search->problem;
+    size_t n_words = search->graph->n_words;
+    uint64_t *allowed = search_alloc(search, n_words, sizeof *allowed);
+    if (!allowed) {
+        return NULL;
+    }
+
+    if (problem->allowed_colours) {
+        colours_copy(allowed, problem->allowed_colours, n_words);
+    } else {
+        colours_fill(allowed, search->graph->n_colours);
+    }
+    keep_free_at_port(search->occupancy, problem, END_SOURCE, allowed);
+    keep_free_at_port(search->occupancy, problem, END_TARGET, allowed);
+    return allowed;
+}
+
 bool
 mask_init(struct mask *mask, struct search *search)
 {
@@ -119,6 +150,11 @@ mask_init(struct mask *mask, struct search *search)
     };
     if (mask->has_lists) {
         mask->excluded = map_excluded(search);
+    }
+    if (ports_any(problem->ports) && problem->max_regenerators) {
+        mask->ports_of = problem;
+    } else if (ports_any(problem->ports)) {
+        mask->allowed = allow_at_ports(search);
     }
     return !search->limit;
 }
@@ -138,6 +174,12 @@ mask_colours(const struct mask *mask, uint32_t arc, uint64_t *colours)
     if (mask->allowed) {
         colours_and(colours, colours, mask->allowed, graph->n_words);
     }
+    if (mask->ports_of && graph->tail[arc] == mask->ports_of->source) {
+        keep_free_at_port(mask->occupancy, mask->ports_of, END_SOURCE, colours);
+    }
+    if (mask->ports_of && graph->head[arc] == mask->ports_of->target) {
+        keep_free_at_port(mask->occupancy, mask->ports_of, END_TARGET, colours);
+    }
 }
 
 const uint64_t *
@@ -149,7 +191,8 @@ mask_all_colours(struct search *search)
     if (!mask_init(&mask, search)) {
         return NULL;
     }
-    if (!mask.has_lists && !mask.allowed && !mask.bidirectional) {
+    if (!mask.has_lists && !mask.allowed && !mask.ports_of
+        && !mask.bidirectional) {
         return search->occupancy->free;
     }
 

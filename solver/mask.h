@@ -24,6 +24,12 @@ struct resource {
 struct mask {
     const struct occupancy *occupancy;
     const uint64_t *allowed; /* Colours, or NULL for all. */
+
+    /* Ports restrict every arc of a path that keeps its colours, and are then
+     * part of 'allowed'.  If the path may be regenerated, this is the problem,
+     * whose ports restrict only the first and the last arc; else NULL. */
+    const struct problem *ports_of;
+
     bool bidirectional;
     bool has_lists; /* Avoid lists, a route or transit rule out arcs. */
     const uint64_t *excluded; /* If so, a map of arcs; else NULL. */

@@ -58,13 +58,20 @@ occupancy_clone(const struct occupancy *from)
         memcpy(o, from, block_bytes(from->graph));
         place_arrays(o);
     }
+    if (o && !port_table_copy(&o->ports, &from->ports)) {
+        free(o);
+        return NULL;
+    }
     return o;
 }
 
 void
 occupancy_destroy(struct occupancy *o)
 {
-    free(o);
+    if (o) {
+        port_table_free(&o->ports);
+        free(o);
+    }
 }
 
 static void

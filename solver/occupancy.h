@@ -1,11 +1,13 @@
-/* The changing part of a network: which colours are free on which arc, how
- * many regenerators are in use, and which links take nothing new.  Others read
+/* The changing part of a network: which colours are free on which arc, and
+ * at which add/drop port, how many regenerators are in use, and which links
+ * take nothing new.  Others read
  * the fields and change them only through these functions. */
 #ifndef SOLVER_OCCUPANCY_H
 #define SOLVER_OCCUPANCY_H
 
 #include "solver/congestion.h"
 #include "solver/graph.h"
+#include "solver/ports.h"
 
 /* The most colours that a recent path had. */
 struct widest {
@@ -21,6 +23,8 @@ struct occupancy {
     uint64_t *free; /* Usable and not held; none if the link is closed. */
 
     uint32_t *regenerators_used; /* By node.  It may exceed a pool. */
+
+    struct port_table ports;
 
     bool *closed; /* By link. */
 

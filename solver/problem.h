@@ -6,6 +6,7 @@
 #include "solver/graph.h"
 #include "solver/limits.h"
 #include "solver/path.h"
+#include "solver/ports.h"
 
 #define PATHS_MAX 8
 
@@ -49,6 +50,7 @@ struct problem {
     struct ids avoid_nodes, avoid_links, avoid_srlgs;
     struct ids avoid_arcs; /* With 'bidirectional', their links. */
     const uint64_t *allowed_colours;
+    struct ports ports;
     struct ids via;   /* Nodes. */
     struct ids route; /* Arcs, a loop-free path from source to target. */
     bool explain;
