@@ -9,6 +9,17 @@
 void answer_write_path(struct json_writer *, const struct network *,
                        const struct path *);
 
+/* Writes the member segments of a path that has a mode, and nothing for one
+ * that has none.  The last two arguments are the request's. */
+void answer_write_segments(struct json_writer *, const struct network *,
+                           const struct path *, bool bidirectional,
+                           double margin_db);
+
+/* Writes the members mode and carriers of an answer, from any of its paths; or
+ * nothing if that has no mode. */
+void answer_write_mode(struct json_writer *, const struct network *,
+                       const struct path *);
+
 /* Writes the members cost, optimal, lower_bound and algorithm. */
 void answer_write_cost(struct json_writer *, int64_t cost, bool optimal,
                        int64_t lower_bound, const char *algorithm);

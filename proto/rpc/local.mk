@@ -8,6 +8,7 @@ libproto_a_SOURCES += \
 	proto/rpc/request_decoder.h \
 	proto/rpc/request_fields.c \
 	proto/rpc/request_flags.c proto/rpc/request_flags.h \
+	proto/rpc/request_modes.c \
 	proto/rpc/role.c proto/rpc/role.h
 
 EXTRA_PROGRAMS += tests/fuzz/fuzz_request

@@ -53,6 +53,9 @@ validate_ends(struct request_decoder *d)
 static struct error *
 validate_colours(struct request_decoder *d)
 {
+    if (d->problem->n_choices) {
+        return NULL;
+    }
     if (d->colours && d->mbps) {
         return error_field("gbps", "give colours or gbps, not both");
     }
@@ -154,8 +157,9 @@ validate_nodes(struct request_decoder *d)
     uint8_t *marks = mark_avoided(&p->avoid_nodes, d->network->graph->n_nodes);
     struct error *error = pass_node(d, "source", p->source, marks);
     error = error ? error : pass_node(d, "target", p->target, marks);
-    for (size_t i = 0; !error && i < p->via.n; i++) {
-        error = pass_node(d, "via", p->via.ids[i], marks);
+    struct ids stops = problem_stops(p);
+    for (size_t i = 0; !error && i < stops.n; i++) {
+        error = pass_node(d, "via", stops.ids[i], marks);
     }
     free(marks);
     return error;
@@ -195,6 +199,7 @@ validate_route(struct request_decoder *d)
     uint8_t *nodes = mark_avoided(&p->avoid_nodes, graph->n_nodes);
     uint8_t *links = mark_avoided(&p->avoid_links, graph->n_links);
     uint32_t node = p->source;
+    struct ids stops = problem_stops(p);
     size_t n_via = 0;
     struct error *error = pass_node(d, "route", node, nodes);
     for (size_t i = 0; !error && i < n; i++) {
@@ -205,7 +210,7 @@ validate_route(struct request_decoder *d)
                     : follow_link(d, node, link, &arcs[i]);
         if (!error) {
             node = graph->head[arcs[i]];
-            if (n_via < p->via.n && p->via.ids[n_via] == node) {
+            if (n_via < stops.n && stops.ids[n_via] == node) {
                 n_via++;
             }
             error = pass_node(d, "route", node, nodes);
@@ -218,9 +223,9 @@ validate_route(struct request_decoder *d)
         error = error_field("route", "route ends at %s, not at the target",
                             d->network->nodes[node].name);
     }
-    if (!error && n_via < p->via.n) {
+    if (!error && n_via < stops.n) {
         error = error_field("via", "route does not pass %s where via asks",
-                            d->network->nodes[p->via.ids[n_via]].name);
+                            d->network->nodes[stops.ids[n_via]].name);
     }
     return error;
 }
@@ -311,8 +316,9 @@ decode(json_t *params, const struct network *network,
        const struct request_rules *rules, bool whole, struct request *request)
 {
     static struct error *(*const steps[])(struct request_decoder *) = {
-        validate_ends,  validate_colours, validate_paths,     validate_nodes,
-        validate_route, validate_length,  validate_algorithm,
+        validate_ends,   request_choose_modes, validate_colours,
+        validate_paths,  validate_nodes,       validate_route,
+        validate_length, validate_algorithm,
     };
 
     *request = (struct request){
@@ -361,6 +367,8 @@ request_clear(struct request *request)
     free((void *) p->avoid_links.ids);
     free((void *) p->avoid_srlgs.ids);
     free((void *) p->allowed_colours);
+    free((void *) p->choices);
+    free((void *) p->fallbacks);
     free((void *) p->via.ids);
     free((void *) p->route.ids);
     json_decref(request->json);

@@ -19,7 +19,7 @@ enum field_type {
     FIELD_INTEGER,
     FIELD_NUMBER,
     FIELD_STRING,
-    FIELD_STRINGS, /* A list; "disjoint" also takes a lone string. */
+    FIELD_STRINGS, /* A list; some also take a lone string. */
     FIELD_COLOURS, /* As in proto/network/colour_list.h. */
     FIELD_AVOID,   /* {"nodes":[],"links":[],"srlgs":[]} */
 };
@@ -86,6 +86,7 @@ struct request_rules {
      * may have gone, as may colours that they allow, and max_km keeps off links
      * that have no length. */
     const json_t *inherited;
+    bool had_mode; /* With those, the lightpath that has them has a mode. */
 };
 
 struct request {

@@ -12,8 +12,9 @@ struct request_decoder {
     struct problem *problem;
 
     /* 0 or false where the field is absent. */
-    int64_t colours, mbps, paths, max_paths;
-    bool has_disjoint;
+    int64_t colours, mbps, paths, max_paths, width_mhz;
+    bool has_disjoint, has_contiguous, has_margin;
+    const json_t *mode;     /* A string, or a list of them. */
     struct ids route_links; /* Owned. */
 };
 
@@ -22,5 +23,8 @@ request_inherits(const struct request_decoder *d, const char *field)
 {
     return d->rules->inherited && json_object_get(d->rules->inherited, field);
 }
+
+/* If the request has a mode, fills in the problem's choices and colours. */
+struct error *request_choose_modes(struct request_decoder *) MUST_CHECK;
 
 #endif

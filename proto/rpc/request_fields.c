@@ -5,9 +5,12 @@
 #include "proto/rpc/params.h"
 #include "proto/rpc/request_decoder.h"
 #include "proto/util/xalloc.h"
+#include "solver/modes.h"
 
 #define MAX_CANDIDATES 1000
 #define MAX_GBPS 1000000000
+#define MAX_WIDTH_GHZ 100000
+#define MAX_MARGIN_DB 100
 #define MAX_KM 1000000000
 
 static const char *const objective_names[] = {"weight", "hops", "spectrum",
@@ -137,6 +140,43 @@ READER(read_gbps)
     return param_thousandths(field, value, MAX_GBPS, &d->mbps);
 }
 
+READER(read_mode)
+{
+    size_t n = json_array_size(value);
+    if (!json_is_string(value) && (!n || n > MODES_MAX)) {
+        return error_field(
+            field, "%s must be a name, \"auto\", or a list of 1 to %d names",
+            field, MODES_MAX);
+    }
+    d->mode = value;
+    return n ? param_strings(field, value) : NULL;
+}
+
+READER(read_width)
+{
+    return param_thousandths(field, value, MAX_WIDTH_GHZ, &d->width_mhz);
+}
+
+READER(read_margin)
+{
+    double db = json_number_value(value);
+    if (!json_is_number(value) || db < 0 || db > MAX_MARGIN_DB) {
+        return error_field(field, "%s must be a number from 0 to %d", field,
+                           MAX_MARGIN_DB);
+    }
+    d->problem->margin_db = db;
+    d->has_margin = true;
+    return NULL;
+}
+
+READER(read_max_regenerators)
+{
+    int64_t n = 0;
+    struct error *error = param_integer(field, value, 0, REGENERATIONS_MAX, &n);
+    d->problem->max_regenerators = (unsigned) n;
+    return error;
+}
+
 READER(read_paths)
 {
     return param_integer(field, value, 1, PATHS_MAX, &d->paths);
@@ -186,6 +226,7 @@ READER(read_protect)
 
 READER(read_contiguous)
 {
+    d->has_contiguous = true;
     return param_boolean(field, value, &d->problem->contiguous);
 }
 
@@ -366,8 +407,17 @@ const struct request_field request_fields[] = {
     {"target", FIELD_STRING, "the node to reach", read_target, .flags = 0},
     {"colours", FIELD_INTEGER, "colours in all, over the paths (1)",
      read_colours, .flags = FIELD_NOT_SIMULATED, .replaces = "gbps"},
-    {"gbps", FIELD_NUMBER, "a rate, rounded up to colours", read_gbps,
+    {"gbps", FIELD_NUMBER, "a rate, carried by modes or by colours", read_gbps,
      .flags = FIELD_NOT_SIMULATED, .replaces = "colours"},
+    {"mode", FIELD_STRINGS, "transceiver modes to choose from, or auto",
+     read_mode, .flags = 0, .replaces = "colours"},
+    {"width_ghz", FIELD_NUMBER, "room for each carrier (its mode's width)",
+     read_width, .flags = 0},
+    {"margin_db", FIELD_NUMBER, "margin on top of the system margin (0)",
+     read_margin, .flags = 0},
+    {"max_regenerators", FIELD_INTEGER,
+     "regenerate a path at up to N nodes (0)", read_max_regenerators,
+     .flags = 0},
     {"paths", FIELD_INTEGER, "exactly this many paths, up to 8 (1)", read_paths,
      .flags = 0, .replaces = "max_paths"},
     {"max_paths", FIELD_INTEGER, "the cheapest of 1 to this many paths",

@@ -9,7 +9,7 @@
 
 #include "proto/rpc/request.h"
 
-#define REQUEST_FLAGS_MAX 48
+#define REQUEST_FLAGS_MAX 64
 
 struct request_flag {
     char name[24];        /* Without the dashes. */
