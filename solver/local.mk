@@ -34,3 +34,4 @@ include solver/exact/local.mk
 include solver/thesis/local.mk
 include solver/signal/local.mk
 include solver/capacity/local.mk
+include solver/joint/local.mk

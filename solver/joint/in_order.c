@@ -1,0 +1,121 @@
+#include "solver/joint/in_order.h"
+
+static void
+note_refusal(struct engine *e, uint32_t demand, enum joint_refusal refusal)
+{
+    struct joint_outcome *outcome = &e->result->outcomes[demand];
+
+    outcome->refusal = refusal;
+    outcome->answer = (struct answer){
+        .outcome = refusal == JOINT_UNDECIDED ? OUTCOME_LIMIT : OUTCOME_BLOCKED,
+        .proved = refusal == JOINT_IMPOSSIBLE,
+        .cause = e->answer.cause,
+        .lower_bound = -1,
+    };
+}
+
+/* Finds out whether a demand that has just failed would fit alone. */
+static void
+diagnose(struct engine *e, uint32_t demand)
+{
+    bool blocked = e->answer.outcome == OUTCOME_BLOCKED;
+    note_refusal(e, demand, blocked ? JOINT_CROWDED : JOINT_UNDECIDED);
+
+    struct engine_query query = {.alone = true};
+    placement_unref(engine_solve(e, e->base, demand, query));
+    if (e->answer.outcome == OUTCOME_BLOCKED && e->answer.proved) {
+        query.thorough = true; /* For the cause. */
+        placement_unref(engine_solve(e, e->base, demand, query));
+        if (e->answer.outcome == OUTCOME_BLOCKED) {
+            note_refusal(e, demand, JOINT_IMPOSSIBLE);
+        }
+    }
+}
+
+static bool
+place(struct engine *e, uint32_t demand)
+{
+    engine_move(e, demand, NULL);
+    struct placement *p = engine_solve(e, e->trial, demand,
+                                       (struct engine_query){.thorough = true});
+    engine_move(e, demand, p ? p : e->members[demand].home);
+    if (!p && !e->search.limit) {
+        diagnose(e, demand);
+    }
+    placement_unref(p);
+    return engine_is_placed(e, demand);
+}
+
+bool
+in_order_is_possible(const struct engine *e, uint32_t demand)
+{
+    enum joint_refusal refusal = e->result->outcomes[demand].refusal;
+    return refusal != JOINT_IMPOSSIBLE && refusal != JOINT_DEPENDENT;
+}
+
+/* Marks as JOINT_DEPENDENT the demands that wait, at any remove, for one that
+ * can never have paths. */
+static void
+mark_hopeless_dependents(struct engine *e)
+{
+    for (bool changed = e->has_diversity; changed;) {
+        changed = false;
+        for (uint32_t i = 0; i < e->n_members; i++) {
+            const struct member *m = &e->members[i];
+            if (m->at || in_order_is_possible(e, i)) {
+                continue;
+            }
+            for (uint32_t j = 0; j < m->n_dependents; j++) {
+                uint32_t other = m->dependents[j];
+                if (e->members[other].active
+                    && in_order_is_possible(e, other)) {
+                    e->answer.cause = CAUSE_CONSTRAINTS;
+                    note_refusal(e, other, JOINT_DEPENDENT);
+                    changed = true;
+                }
+            }
+        }
+    }
+}
+
+uint32_t
+in_order_place(struct engine *e, bool all_or_none)
+{
+    uint32_t n_left = e->n_active;
+
+    for (uint32_t i = 0; i < e->n_active; i++) {
+        e->result->outcomes[e->active[i]].refusal = JOINT_UNDECIDED;
+    }
+    for (uint32_t i = 0; i < e->n_active && !e->search.limit; i++) {
+        uint32_t demand = e->active[i];
+        if (engine_has_references(e, demand) && place(e, demand)) {
+            n_left--;
+        } else if (all_or_none && !in_order_is_possible(e, demand)) {
+            break;
+        }
+    }
+    mark_hopeless_dependents(e);
+    return n_left;
+}
+
+void
+in_order_explain(struct engine *e)
+{
+    for (uint32_t i = 0; i < e->n_members; i++) {
+        const struct member *m = &e->members[i];
+        struct joint_outcome *outcome = &e->result->outcomes[i];
+        if (m->booked || m->demand->role != JOINT_PLACE
+            || outcome->refusal == JOINT_IMPOSSIBLE) {
+            continue;
+        }
+
+        if (!engine_has_references(e, i)) {
+            e->answer.cause = CAUSE_CONSTRAINTS;
+            note_refusal(e, i, JOINT_DEPENDENT);
+        } else if (m->was_placed && outcome->refusal == JOINT_UNDECIDED) {
+            /* It gave way to others. */
+            e->answer.cause = CAUSE_NO_COLOURS;
+            note_refusal(e, i, JOINT_CROWDED);
+        }
+    }
+}
