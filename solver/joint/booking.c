@@ -37,25 +37,25 @@ record(struct engine *e, uint32_t demand, const struct holding *holding,
 }
 
 bool
-booking_add(struct engine *e, uint32_t demand, struct placement *placement,
+booking_add(struct engine *e, uint32_t demand, struct position *position,
             uint32_t moved_for)
 {
     struct member *m = &e->members[demand];
     bool is_move = m->demand->role == JOINT_MOVABLE;
 
     if (!engine_has_references(e, demand)
-        || (is_move && !engine_check(e, e->booked, demand, placement))) {
+        || (is_move && !engine_check(e, e->booked, demand, position))) {
         return false;
     }
 
     if (m->home) {
         occupancy_release(e->booked, &m->home->holding);
     }
-    m->booked = (is_move || engine_check(e, e->booked, demand, placement))
-                && record(e, demand, &placement->holding, moved_for);
+    m->booked = (is_move || engine_check(e, e->booked, demand, position))
+                && record(e, demand, &position->holding, moved_for);
     if (m->booked) {
-        placement_assign(&m->home, placement);
-        placement_assign(&m->at, placement);
+        position_assign(&m->home, position);
+        position_assign(&m->at, position);
     }
     if (m->home) {
         occupancy_hold(e->booked, &m->home->holding);
@@ -68,7 +68,7 @@ booking_add_best(struct engine *e)
 {
     for (uint32_t i = 0; i < e->n_active; i++) {
         struct member *m = &e->members[e->active[i]];
-        placement_assign(&m->at, m->home);
+        position_assign(&m->at, m->home);
     }
 
     /* One that takes another's old colours has to wait for a later pass. */
@@ -83,6 +83,6 @@ booking_add_best(struct engine *e)
         }
     }
     for (uint32_t i = 0; i < e->n_active; i++) {
-        placement_assign(&e->members[e->active[i]].best, NULL);
+        position_assign(&e->members[e->active[i]].best, NULL);
     }
 }

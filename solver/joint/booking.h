@@ -5,9 +5,9 @@
 
 #include "solver/joint/engine.h"
 
-/* Books 'placement' for 'demand' in place of its home, if it passes the checker
+/* Books 'position' for 'demand' in place of its home, if it passes the checker
  * there.  Every demand must be at home. */
-bool booking_add(struct engine *, uint32_t demand, struct placement *,
+bool booking_add(struct engine *, uint32_t demand, struct position *,
                  uint32_t moved_for) MUST_CHECK;
 
 /* Ends a stage: books the best positions, each as soon as it passes. */

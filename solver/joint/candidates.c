@@ -43,13 +43,13 @@ try_avoiding(struct enumeration *en, const struct avoided *avoided)
         .by_hops = true,
         .avoid_links_of = {avoided->arcs, avoided->n},
     };
-    struct placement *p =
+    struct position *p =
         engine_solve(en->engine, en->engine->base, en->demand, query);
 
     en->n_solves++;
     for (unsigned i = 0; p && i < found->n; i++) {
-        if (placement_same_routes(p, found->items[i])) {
-            placement_unref(p);
+        if (position_same_routes(p, found->items[i])) {
+            position_unref(p);
             return;
         }
     }
@@ -79,7 +79,7 @@ static void
 sort_by_hops(struct candidates *c)
 {
     for (unsigned i = 1; i < c->n; i++) {
-        struct placement *p = c->items[i];
+        struct position *p = c->items[i];
         unsigned j = i;
         for (; j && c->items[j - 1]->n_arcs > p->n_arcs; j--) {
             c->items[j] = c->items[j - 1];
@@ -121,7 +121,7 @@ candidates_clear(struct engine *e)
     for (uint32_t i = 0; i < e->n_active; i++) {
         struct member *m = &e->members[e->active[i]];
         for (unsigned j = 0; m->candidates && j < m->candidates->n; j++) {
-            placement_unref(m->candidates->items[j]);
+            position_unref(m->candidates->items[j]);
         }
         m->candidates = NULL;
     }
@@ -252,9 +252,9 @@ choose_colours(struct engine *e, uint32_t demand, const struct path *paths,
     return true;
 }
 
-struct placement *
+struct position *
 candidates_recolour(struct engine *e, uint32_t demand,
-                    const struct placement *candidate)
+                    const struct position *candidate)
 {
     uint64_t colours[PATHS_MAX][SEGMENTS_MAX * COLOURS_MAX_WORDS];
     unsigned n_paths = candidate->holding.n_paths;
@@ -272,17 +272,17 @@ candidates_recolour(struct engine *e, uint32_t demand,
         }
         paths[i].colours = colours[i];
     }
-    return engine_placement(e, demand, paths, n_paths);
+    return engine_position(e, demand, paths, n_paths);
 }
 
 static int64_t
-cost_of(const struct engine *e, const struct placement *p)
+cost_of(const struct engine *e, const struct position *p)
 {
     return grid_cost(&e->grid, p->cells, p->n_cells);
 }
 
-static struct placement *
-route_plainly(struct engine *e, uint32_t demand, const struct placement *last)
+static struct position *
+route_plainly(struct engine *e, uint32_t demand, const struct position *last)
 {
     const struct problem *problem = e->members[demand].demand->problem;
     uint64_t colours[COLOURS_MAX_WORDS];
@@ -301,17 +301,17 @@ route_plainly(struct engine *e, uint32_t demand, const struct placement *last)
                     problem->colours);
     struct path path = {
         .arcs = answer.arcs, .n_arcs = answer.n_arcs, .colours = colours};
-    return engine_placement(e, demand, &path, 1);
+    return engine_position(e, demand, &path, 1);
 }
 
 struct choice {
-    struct placement *placement;
+    struct position *position;
     int64_t cost;
     unsigned n_ties;
 };
 
 static int64_t
-base_cost_of(const struct engine *e, const struct placement *p)
+base_cost_of(const struct engine *e, const struct position *p)
 {
     int64_t sum = 0;
     for (uint32_t i = 0; i < p->n_cells; i++) {
@@ -321,43 +321,43 @@ base_cost_of(const struct engine *e, const struct placement *p)
 }
 
 static void
-consider(struct engine *e, uint32_t demand, const struct placement *candidate,
+consider(struct engine *e, uint32_t demand, const struct position *candidate,
          struct choice *choice)
 {
-    if (choice->placement && base_cost_of(e, candidate) > choice->cost) {
+    if (choice->position && base_cost_of(e, candidate) > choice->cost) {
         return;
     }
-    struct placement *p = candidates_recolour(e, demand, candidate);
+    struct position *p = candidates_recolour(e, demand, candidate);
     if (!p) {
         return;
     }
 
     int64_t cost = cost_of(e, p);
-    if (!choice->placement || cost <= choice->cost) {
-        bool ties = choice->placement && cost == choice->cost;
+    if (!choice->position || cost <= choice->cost) {
+        bool ties = choice->position && cost == choice->cost;
         choice->n_ties = ties ? choice->n_ties + 1 : 1;
         if (!random_below(&e->random, choice->n_ties)
             && !check_paths(e->base, e->members[demand].demand->problem,
                             p->holding.paths, p->holding.n_paths)) {
-            placement_assign(&choice->placement, p);
+            position_assign(&choice->position, p);
             choice->cost = cost;
         }
     }
-    placement_unref(p);
+    position_unref(p);
 }
 
-struct placement *
+struct position *
 candidates_cheapest(struct engine *e, uint32_t demand,
-                    const struct placement *last)
+                    const struct position *last)
 {
     struct choice choice = {0};
 
     if (e->members[demand].plain) {
-        struct placement *p = route_plainly(e, demand, last);
+        struct position *p = route_plainly(e, demand, last);
         if (p && engine_find_not_diverse(e, demand, p) == NO_ID) {
             return p;
         }
-        placement_unref(p);
+        position_unref(p);
     }
 
     if (last) {
@@ -365,18 +365,18 @@ candidates_cheapest(struct engine *e, uint32_t demand,
     }
     const struct candidates *candidates = candidates_of(e, demand);
     for (unsigned i = 0; i < candidates->n; i++) {
-        const struct placement *c = candidates->items[i];
-        if (!(last && placement_is_regenerated(c))
+        const struct position *c = candidates->items[i];
+        if (!(last && position_is_regenerated(c))
             && engine_find_not_diverse(e, demand, c) == NO_ID) {
             consider(e, demand, c, &choice);
         }
     }
-    if (choice.placement || last) {
-        return choice.placement;
+    if (choice.position || last) {
+        return choice.position;
     }
 
     /* No candidate is diverse, or has colours below the ceiling. */
-    struct placement *p =
+    struct position *p =
         engine_solve(e, e->base, demand, (struct engine_query){0});
     if (!p && e->has_diversity) {
         p = engine_solve(e, e->base, demand,
@@ -385,9 +385,9 @@ candidates_cheapest(struct engine *e, uint32_t demand,
     if (p) {
         consider(e, demand, p, &choice);
     }
-    if (!choice.placement) {
+    if (!choice.position) {
         return p;
     }
-    placement_unref(p);
-    return choice.placement;
+    position_unref(p);
+    return choice.position;
 }

@@ -14,7 +14,7 @@
 
 /* Each passes the checker in the engine's 'base'.  Fewest hops come first. */
 struct candidates {
-    struct placement *items[CANDIDATES_MAX];
+    struct position *items[CANDIDATES_MAX];
     unsigned n;
 };
 
@@ -31,8 +31,8 @@ void candidates_colours(const struct engine *, uint32_t demand,
 
 /* Returns the routes of 'candidate' with the colours that cost least on the
  * grid, breaking ties at random; or NULL if it has none below the ceiling. */
-struct placement *candidates_recolour(struct engine *, uint32_t demand,
-                                      const struct placement *candidate);
+struct position *candidates_recolour(struct engine *, uint32_t demand,
+                                     const struct position *candidate);
 
 /* Returns the cheapest place on the grid that it finds for 'demand', or NULL.
  * The place is diverse from the others' positions, if any such place is found.
@@ -40,7 +40,7 @@ struct placement *candidates_recolour(struct engine *, uint32_t demand,
  * 'last', if not NULL, is a place below the ceiling that the demand has just
  * left.  If it is given, the result takes no regenerator that 'last' did not,
  * and is always diverse: the grid counts neither. */
-struct placement *candidates_cheapest(struct engine *, uint32_t demand,
-                                      const struct placement *last);
+struct position *candidates_cheapest(struct engine *, uint32_t demand,
+                                     const struct position *last);
 
 #endif

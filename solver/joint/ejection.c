@@ -15,10 +15,10 @@
 /* A demand as this search sees it. */
 struct entry {
     uint32_t weight;
-    uint64_t chain;           /* The last that touched it. */
-    struct placement *before; /* Its position when that chain started. */
-    bool waiting;             /* It is among the 'ejected'. */
-    uint64_t visit;           /* For is_in_a_cycle(). */
+    uint64_t chain;          /* The last that touched it. */
+    struct position *before; /* Its position when that chain started. */
+    bool waiting;            /* It is among the 'ejected'. */
+    uint64_t visit;          /* For is_in_a_cycle(). */
 };
 
 struct ejection {
@@ -67,7 +67,7 @@ map_homes(struct ejection *x)
 
     x->home_of = NULL;
     for (uint32_t i = 0; i < e->n_active; i++) {
-        const struct placement *home = e->members[e->active[i]].home;
+        const struct position *home = e->members[e->active[i]].home;
         if (home && !x->home_of) {
             x->home_of = search_alloc_filled(&e->search, n_cells,
                                              sizeof(uint32_t), 0xff);
@@ -83,7 +83,7 @@ map_homes(struct ejection *x)
 }
 
 static void
-weigh(struct engine *e, const struct placement *p, uint32_t weight)
+weigh(struct engine *e, const struct position *p, uint32_t weight)
 {
     for (uint32_t i = 0; p && i < p->n_cells; i++) {
         grid_set_weight(&e->grid, p->cells[i], weight);
@@ -121,9 +121,9 @@ ejection_n_left_out(const struct ejection *x)
 }
 
 static void
-move(struct engine *e, uint32_t demand, struct placement *to)
+move(struct engine *e, uint32_t demand, struct position *to)
 {
-    const struct placement *from = e->members[demand].at;
+    const struct position *from = e->members[demand].at;
 
     if (from) {
         grid_remove(&e->grid, demand, from->cells, from->n_cells);
@@ -142,7 +142,7 @@ eject(struct ejection *x, uint32_t demand)
 
     if (entry->chain != x->chain) {
         entry->chain = x->chain;
-        entry->before = placement_ref(x->engine->members[demand].at);
+        entry->before = position_ref(x->engine->members[demand].at);
         x->touched[x->n_touched++] = demand;
     }
     move(x->engine, demand, NULL);
@@ -153,7 +153,7 @@ eject(struct ejection *x, uint32_t demand)
 }
 
 static void
-eject_occupants(struct ejection *x, const struct placement *p)
+eject_occupants(struct ejection *x, const struct position *p)
 {
     const struct grid *grid = &x->engine->grid;
 
@@ -169,8 +169,7 @@ eject_occupants(struct ejection *x, const struct placement *p)
  * no cell, or NO_ID: one that is not diverse from it, or that draws on the same
  * regenerators or, at its ends, the same ports. */
 static uint32_t
-find_other_obstacle(struct engine *e, uint32_t demand,
-                    const struct placement *p)
+find_other_obstacle(struct engine *e, uint32_t demand, const struct position *p)
 {
     uint32_t other = engine_find_not_diverse(e, demand, p);
     if (other != NO_ID) {
@@ -181,8 +180,8 @@ find_other_obstacle(struct engine *e, uint32_t demand,
     e->search.work += e->n_active / 4;
     for (uint32_t i = 0; i < e->n_active; i++) {
         other = e->active[(offset + i) % e->n_active];
-        const struct placement *at = e->members[other].at;
-        if (at && placement_competes(e->graph, p, at)) {
+        const struct position *at = e->members[other].at;
+        if (at && position_competes(e->graph, p, at)) {
             return other;
         }
     }
@@ -191,7 +190,7 @@ find_other_obstacle(struct engine *e, uint32_t demand,
 
 /* Ejects whoever is in the way of 'p'.  Returns true if it then fits. */
 static bool
-clear_the_way(struct ejection *x, uint32_t demand, const struct placement *p)
+clear_the_way(struct ejection *x, uint32_t demand, const struct position *p)
 {
     struct engine *e = x->engine;
 
@@ -207,7 +206,7 @@ clear_the_way(struct ejection *x, uint32_t demand, const struct placement *p)
 }
 
 static bool
-is_vacant(const struct grid *grid, const struct placement *p)
+is_vacant(const struct grid *grid, const struct position *p)
 {
     for (uint32_t i = 0; i < p->n_cells; i++) {
         if (grid->cells[p->cells[i]].n_occupants) {
@@ -238,7 +237,7 @@ static bool
 place(struct ejection *x, uint32_t demand, unsigned *n_ejectors)
 {
     struct engine *e = x->engine;
-    struct placement *p = NULL;
+    struct position *p = NULL;
 
     if (!in_order_is_possible(e, demand)) {
         return false;
@@ -264,7 +263,7 @@ place(struct ejection *x, uint32_t demand, unsigned *n_ejectors)
         move(e, demand, p);
         weigh(e, p, WEIGHT_IN_CHAIN);
     }
-    placement_unref(p);
+    position_unref(p);
     return placed;
 }
 
@@ -285,7 +284,7 @@ leave_out(struct ejection *x, uint32_t demand)
 static int
 was_placed(const struct ejection *x, uint32_t demand)
 {
-    const struct placement *before = x->entries[demand].before;
+    const struct position *before = x->entries[demand].before;
     return before && before != x->engine->members[demand].home;
 }
 
@@ -300,7 +299,7 @@ is_in_a_cycle(struct ejection *x, uint32_t demand)
     x->visit++;
     x->queue[n++] = demand;
     for (uint32_t i = 0; i < n; i++) {
-        const struct placement *at = e->members[x->queue[i]].at;
+        const struct position *at = e->members[x->queue[i]].at;
         for (uint32_t j = 0; at && j < at->n_cells; j++) {
             uint32_t owner = x->home_of[at->cells[j]];
             if (owner == NO_ID || owner == x->queue[i]
@@ -359,8 +358,8 @@ can_be_booked(struct ejection *x)
             const struct member *other = &e->members[m->dependents[j]];
             if (engine_is_placed(e, m->dependents[j])
                 && (!m->at
-                    || !placement_is_diverse(e->graph, other->at, m->at,
-                                             other->demand->diversity))) {
+                    || !position_is_diverse(e->graph, other->at, m->at,
+                                            other->demand->diversity))) {
                 return false;
             }
         }
@@ -397,8 +396,8 @@ keeps_a_tie(struct ejection *x)
     int64_t growth = 0;
 
     for (uint32_t i = 0; i < x->n_touched; i++) {
-        const struct placement *before = x->entries[x->touched[i]].before;
-        const struct placement *now = x->engine->members[x->touched[i]].at;
+        const struct position *before = x->entries[x->touched[i]].before;
+        const struct position *now = x->engine->members[x->touched[i]].at;
         growth += (int64_t) (now ? now->n_cells : 0);
         growth -= (int64_t) (before ? before->n_cells : 0);
     }
@@ -444,7 +443,7 @@ end_chain(struct ejection *x, bool keep)
             move(e, demand, entry->before);
         }
         weigh(e, e->members[demand].at, entry->weight);
-        placement_assign(&entry->before, NULL);
+        position_assign(&entry->before, NULL);
         entry->waiting = false;
     }
     x->n_touched = x->n_ejected = 0;
@@ -496,7 +495,7 @@ ejection_improve(struct ejection *x, uint64_t patience)
 }
 
 static int64_t
-objective_of(const struct engine *e, uint32_t demand, const struct placement *p)
+objective_of(const struct engine *e, uint32_t demand, const struct position *p)
 {
     return solver_cost(e->trial, e->members[demand].demand->problem,
                        p->holding.paths, p->holding.n_paths);
@@ -515,8 +514,8 @@ ejection_polish(struct ejection *x)
 
         x->chain++;
         eject(x, demand);
-        const struct placement *before = x->entries[demand].before;
-        struct placement *p =
+        const struct position *before = x->entries[demand].before;
+        struct position *p =
             engine_solve(e, e->trial, demand, (struct engine_query){0});
         bool better =
             p && objective_of(e, demand, p) < objective_of(e, demand, before);
@@ -524,6 +523,6 @@ ejection_polish(struct ejection *x)
             move(e, demand, p);
         }
         end_chain(x, better && can_be_booked(x));
-        placement_unref(p);
+        position_unref(p);
     }
 }

@@ -98,8 +98,8 @@ add_members(struct engine *e, const struct joint_demand *demands, size_t n)
         m->demand = d;
         m->plain = d->role != JOINT_FIXED && router_takes(d->problem);
         if (d->present.n_paths) {
-            m->home = placement_create(&e->grid, &d->present);
-            m->at = placement_ref(m->home);
+            m->home = position_create(&e->grid, &d->present);
+            m->at = position_ref(m->home);
             if (!m->home) {
                 return false;
             }
@@ -149,9 +149,9 @@ engine_finish(struct engine *e)
             result->outcomes[i].answer.limit =
                 e->search.limit ? e->search.limit : LIMIT_WORK;
         }
-        placement_unref(m->home);
-        placement_unref(m->at);
-        placement_unref(m->best);
+        position_unref(m->home);
+        position_unref(m->at);
+        position_unref(m->best);
         free(m->dependents);
     }
     if (result) {
@@ -253,24 +253,24 @@ is_working(const struct engine *e, uint32_t demand)
 
 uint32_t
 engine_find_not_diverse(const struct engine *e, uint32_t demand,
-                        const struct placement *placement)
+                        const struct position *position)
 {
     const struct member *m = &e->members[demand];
     struct ids references = m->demand->diverse_from;
 
     for (size_t i = 0; i < references.n; i++) {
-        const struct placement *other = e->members[references.ids[i]].at;
+        const struct position *other = e->members[references.ids[i]].at;
         if (other
-            && !placement_is_diverse(e->graph, placement, other,
-                                     m->demand->diversity)) {
+            && !position_is_diverse(e->graph, position, other,
+                                    m->demand->diversity)) {
             return references.ids[i];
         }
     }
     for (uint32_t i = 0; i < m->n_dependents; i++) {
         const struct member *other = &e->members[m->dependents[i]];
         if (is_working(e, m->dependents[i])
-            && !placement_is_diverse(e->graph, other->at, placement,
-                                     other->demand->diversity)) {
+            && !position_is_diverse(e->graph, other->at, position,
+                                    other->demand->diversity)) {
             return m->dependents[i];
         }
     }
@@ -278,7 +278,7 @@ engine_find_not_diverse(const struct engine *e, uint32_t demand,
 }
 
 static bool
-avoid(struct engine *e, struct diversity *d, const struct placement *other,
+avoid(struct engine *e, struct diversity *d, const struct position *other,
       unsigned disjoint)
 {
     if (other
@@ -321,30 +321,30 @@ avoid_dependents(struct engine *e, struct diversity *d, uint32_t demand)
 
 bool
 engine_check(struct engine *e, const struct occupancy *occupancy,
-             uint32_t demand, const struct placement *placement)
+             uint32_t demand, const struct position *position)
 {
     struct diversity d;
 
     diversity_init(&d, e->members[demand].demand->problem);
     bool passes =
         avoid_references(e, &d, demand)
-        && !check_paths(occupancy, &d.problem, placement->holding.paths,
-                        placement->holding.n_paths)
-        && engine_find_not_diverse(e, demand, placement) == NO_ID;
+        && !check_paths(occupancy, &d.problem, position->holding.paths,
+                        position->holding.n_paths)
+        && engine_find_not_diverse(e, demand, position) == NO_ID;
     diversity_clear(&d);
-    e->search.work += 10 + 2 * (uint64_t) placement->n_arcs;
+    e->search.work += 10 + 2 * (uint64_t) position->n_arcs;
     return passes;
 }
 
-struct placement *
-engine_placement(struct engine *e, uint32_t demand, const struct path *paths,
-                 unsigned n_paths)
+struct position *
+engine_position(struct engine *e, uint32_t demand, const struct path *paths,
+                unsigned n_paths)
 {
     const struct problem *problem = e->members[demand].demand->problem;
     struct holding holding = {paths, n_paths, problem->bidirectional,
                               problem->ports};
 
-    return placement_create(&e->grid, &holding);
+    return position_create(&e->grid, &holding);
 }
 
 /* One hard demand must leave time for the others. */
@@ -394,12 +394,12 @@ run_solver(struct engine *e, const struct occupancy *occupancy,
     e->search.work += 40 + e->answer.work;
 }
 
-struct placement *
+struct position *
 engine_solve(struct engine *e, const struct occupancy *occupancy,
              uint32_t demand, struct engine_query query)
 {
     const struct joint_demand *own = e->members[demand].demand;
-    struct placement *placement = NULL;
+    struct position *position = NULL;
     struct diversity d;
 
     e->answer.outcome = OUTCOME_LIMIT;
@@ -422,22 +422,22 @@ engine_solve(struct engine *e, const struct occupancy *occupancy,
     diversity_clear(&d);
 
     if (e->answer.outcome == OUTCOME_FOUND) {
-        placement =
-            engine_placement(e, demand, e->answer.paths, e->answer.n_paths);
+        position =
+            engine_position(e, demand, e->answer.paths, e->answer.n_paths);
     }
-    if (placement && !query.alone
-        && engine_find_not_diverse(e, demand, placement) != NO_ID) {
+    if (position && !query.alone
+        && engine_find_not_diverse(e, demand, position) != NO_ID) {
         /* A dependent passes through one of this demand's ends. */
-        placement_unref(placement);
+        position_unref(position);
         e->answer = (struct answer){.outcome = OUTCOME_BLOCKED,
                                     .cause = CAUSE_CONSTRAINTS};
         return NULL;
     }
-    return placement;
+    return position;
 }
 
 void
-engine_move(struct engine *e, uint32_t demand, struct placement *placement)
+engine_move(struct engine *e, uint32_t demand, struct position *position)
 {
     struct member *m = &e->members[demand];
 
@@ -445,12 +445,12 @@ engine_move(struct engine *e, uint32_t demand, struct placement *placement)
         occupancy_release(e->trial, &m->at->holding);
         e->search.work += 3 * (uint64_t) m->at->n_arcs;
     }
-    if (placement) {
-        occupancy_hold(e->trial, &placement->holding);
-        e->search.work += 3 * (uint64_t) placement->n_arcs;
-        m->was_placed |= placement != m->home;
+    if (position) {
+        occupancy_hold(e->trial, &position->holding);
+        e->search.work += 3 * (uint64_t) position->n_arcs;
+        m->was_placed |= position != m->home;
     }
-    placement_assign(&m->at, placement);
+    position_assign(&m->at, position);
 }
 
 bool
@@ -463,7 +463,7 @@ engine_fill_grid(struct engine *e)
         router_reprice(e->router);
     }
     for (uint32_t i = 0; i < e->n_active; i++) {
-        const struct placement *at = e->members[e->active[i]].at;
+        const struct position *at = e->members[e->active[i]].at;
         if (at) {
             grid_add(&e->grid, e->active[i], at->cells, at->n_cells);
         }
@@ -482,7 +482,7 @@ engine_keep_best(struct engine *e)
 {
     for (uint32_t i = 0; i < e->n_active; i++) {
         struct member *m = &e->members[e->active[i]];
-        placement_assign(&m->best, m->at);
+        position_assign(&m->best, m->at);
     }
     e->search.work += e->n_active;
 }

@@ -14,17 +14,17 @@
 #define SOLVER_JOINT_ENGINE_H
 
 #include "solver/joint/joint.h"
-#include "solver/joint/placement.h"
+#include "solver/joint/position.h"
 
 struct candidates;
 struct router;
 
-/* A demand in the engine.  The placements are references, or NULL. */
+/* A demand in the engine.  The positions are references, or NULL. */
 struct member {
     const struct joint_demand *demand;
-    struct placement *home; /* What it holds in 'booked'. */
-    struct placement *at;   /* Its position in the search; at first 'home'. */
-    struct placement *best; /* Set aside by engine_keep_best(). */
+    struct position *home; /* What it holds in 'booked'. */
+    struct position *at;   /* Its position in the search; at first 'home'. */
+    struct position *best; /* Set aside by engine_keep_best(). */
 
     bool active;
     bool booked;     /* It is in the result, and does not change again. */
@@ -88,15 +88,15 @@ engine_is_placed(const struct engine *e, uint32_t demand)
 /* Returns true if all that 'demand' must be diverse from have positions. */
 bool engine_has_references(const struct engine *, uint32_t demand);
 
-/* Returns a demand whose position and 'placement', for 'demand', would break a
+/* Returns a demand whose position and 'position', for 'demand', would break a
  * rule of diversity; or NO_ID. */
 uint32_t engine_find_not_diverse(const struct engine *, uint32_t demand,
-                                 const struct placement *);
+                                 const struct position *);
 
-/* Returns true if 'placement' passes the checker as the paths of 'demand' in
+/* Returns true if 'position' passes the checker as the paths of 'demand' in
  * 'occupancy', and is diverse from the positions of the others. */
 bool engine_check(struct engine *, const struct occupancy *, uint32_t demand,
-                  const struct placement *) MUST_CHECK;
+                  const struct position *) MUST_CHECK;
 
 /* How to solve for one demand.  All zero is a brief search for its objective.
  */
@@ -108,17 +108,17 @@ struct engine_query {
     struct ids avoid_links_of; /* Arcs, beside what it avoids itself. */
 };
 
-/* Returns a placement for 'demand' that is free in 'occupancy', or NULL.  It
+/* Returns a position for 'demand' that is free in 'occupancy', or NULL.  It
  * leaves the solver's answer in the engine's. */
-struct placement *engine_solve(struct engine *, const struct occupancy *,
-                               uint32_t demand, struct engine_query);
+struct position *engine_solve(struct engine *, const struct occupancy *,
+                              uint32_t demand, struct engine_query);
 
-/* Returns a placement of 'paths' for 'demand', as placement_create() does. */
-struct placement *engine_placement(struct engine *, uint32_t demand,
-                                   const struct path *paths, unsigned n_paths);
+/* Returns a position of 'paths' for 'demand', as position_create() does. */
+struct position *engine_position(struct engine *, uint32_t demand,
+                                 const struct path *paths, unsigned n_paths);
 
 /* Sets the position of 'demand', which may be NULL, and updates 'trial'. */
-void engine_move(struct engine *, uint32_t demand, struct placement *);
+void engine_move(struct engine *, uint32_t demand, struct position *);
 
 /* Makes the grid hold the active demands' positions, over 'base'.  Returns
  * false at a limit. */

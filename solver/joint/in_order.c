@@ -22,10 +22,10 @@ diagnose(struct engine *e, uint32_t demand)
     note_refusal(e, demand, blocked ? JOINT_CROWDED : JOINT_UNDECIDED);
 
     struct engine_query query = {.alone = true};
-    placement_unref(engine_solve(e, e->base, demand, query));
+    position_unref(engine_solve(e, e->base, demand, query));
     if (e->answer.outcome == OUTCOME_BLOCKED && e->answer.proved) {
         query.thorough = true; /* For the cause. */
-        placement_unref(engine_solve(e, e->base, demand, query));
+        position_unref(engine_solve(e, e->base, demand, query));
         if (e->answer.outcome == OUTCOME_BLOCKED) {
             note_refusal(e, demand, JOINT_IMPOSSIBLE);
         }
@@ -36,13 +36,13 @@ static bool
 place(struct engine *e, uint32_t demand)
 {
     engine_move(e, demand, NULL);
-    struct placement *p = engine_solve(e, e->trial, demand,
-                                       (struct engine_query){.thorough = true});
+    struct position *p = engine_solve(e, e->trial, demand,
+                                      (struct engine_query){.thorough = true});
     engine_move(e, demand, p ? p : e->members[demand].home);
     if (!p && !e->search.limit) {
         diagnose(e, demand);
     }
-    placement_unref(p);
+    position_unref(p);
     return engine_is_placed(e, demand);
 }
 

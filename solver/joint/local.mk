@@ -9,7 +9,7 @@ libsolver_a_SOURCES += \
 	solver/joint/joint.h \
 	solver/joint/moves.c solver/joint/moves.h \
 	solver/joint/packing.c solver/joint/packing.h \
-	solver/joint/placement.c solver/joint/placement.h \
+	solver/joint/position.c solver/joint/position.h \
 	solver/joint/plan.c \
 	solver/joint/restore.c \
 	solver/joint/router.c solver/joint/router.h

@@ -12,8 +12,8 @@ enum mover_state {
 struct mover {
     uint32_t demand;
     enum mover_state state;
-    struct placement *to; /* Borrowed. */
-    unsigned waits_for;   /* A bit for each mover. */
+    struct position *to; /* Borrowed. */
+    unsigned waits_for;  /* A bit for each mover. */
 };
 
 /* A partial solution.  movers[0] is the demand that needs the room. */
@@ -56,9 +56,9 @@ is_mobile(struct room *r, uint32_t demand)
 
     if (r->mobility[demand] == MOBILITY_UNKNOWN) {
         struct engine_query query = {.alone = true, .by_hops = true};
-        struct placement *p = engine_solve(e, e->booked, demand, query);
+        struct position *p = engine_solve(e, e->booked, demand, query);
         r->mobility[demand] = p ? MOBILITY_FREE : MOBILITY_STUCK;
-        placement_unref(p);
+        position_unref(p);
     }
     return r->mobility[demand] == MOBILITY_FREE;
 }
@@ -119,7 +119,7 @@ can_start(struct room *r, const struct chain *c, unsigned index)
 
 /* Gives mover 'index' the place 'to', and goes on from there. */
 static bool
-try_place(struct room *r, struct chain c, unsigned index, struct placement *to)
+try_place(struct room *r, struct chain c, unsigned index, struct position *to)
 {
     struct engine *e = r->engine;
     struct mover *mover = &c.movers[index];
@@ -130,20 +130,20 @@ try_place(struct room *r, struct chain c, unsigned index, struct placement *to)
     }
     mover->state = MOVER_WAITING;
     mover->to = to;
-    placement_assign(&m->at, to);
+    position_assign(&m->at, to);
     grid_add(&e->grid, mover->demand, to->cells, to->n_cells);
     if (advance(r, &c)) {
         return true;
     }
     grid_remove(&e->grid, mover->demand, to->cells, to->n_cells);
-    placement_assign(&m->at, m->home);
+    position_assign(&m->at, m->home);
     return false;
 }
 
 /* Tries 'to' if just 'n_new' more demands are in its way.  Drops 'to'. */
 static bool
 try_option(struct room *r, const struct chain *c, unsigned index,
-           struct placement *to, unsigned n_new)
+           struct position *to, unsigned n_new)
 {
     struct chain next = *c;
     bool usable = to != NULL;
@@ -154,14 +154,14 @@ try_option(struct room *r, const struct chain *c, unsigned index,
     bool done = usable && next.n_movers == c->n_movers + n_new
                 && next.movers[index].waits_for && can_start(r, &next, index)
                 && try_place(r, next, index, to);
-    placement_unref(to);
+    position_unref(to);
     return done;
 }
 
-/* A quick test of a block before a placement is made for it. */
+/* A quick test of a block before a position is made for it. */
 static bool
 block_is_promising(struct room *r, const struct chain *c, unsigned index,
-                   const struct placement *candidate, int shift, unsigned n_new)
+                   const struct position *candidate, int shift, unsigned n_new)
 {
     struct chain next = *c;
 
@@ -180,7 +180,7 @@ block_is_promising(struct room *r, const struct chain *c, unsigned index,
  * on one segment. */
 static bool
 try_blocks(struct room *r, const struct chain *c, unsigned index,
-           const struct placement *candidate, unsigned n_new)
+           const struct position *candidate, unsigned n_new)
 {
     struct engine *e = r->engine;
     uint32_t demand = c->movers[index].demand;
@@ -200,7 +200,7 @@ try_blocks(struct room *r, const struct chain *c, unsigned index,
         }
         if (block_is_promising(r, c, index, candidate, start - first, n_new)) {
             colours_set_run(colours, n_words, (size_t) start, width);
-            if (try_option(r, c, index, engine_placement(e, demand, &path, 1),
+            if (try_option(r, c, index, engine_position(e, demand, &path, 1),
                            n_new)) {
                 return true;
             }
@@ -211,7 +211,7 @@ try_blocks(struct room *r, const struct chain *c, unsigned index,
 
 static bool
 try_candidate(struct room *r, const struct chain *c, unsigned index,
-              const struct placement *candidate, unsigned n_new)
+              const struct position *candidate, unsigned n_new)
 {
     enum {
         N_COLOURINGS = 4
@@ -220,7 +220,7 @@ try_candidate(struct room *r, const struct chain *c, unsigned index,
     uint32_t demand = c->movers[index].demand;
     const struct problem *problem = e->members[demand].demand->problem;
 
-    if (candidate->holding.n_paths == 1 && !placement_is_regenerated(candidate)
+    if (candidate->holding.n_paths == 1 && !position_is_regenerated(candidate)
         && (problem->contiguous || problem->colours == 1)) {
         return try_blocks(r, c, index, candidate, n_new);
     }
@@ -289,16 +289,16 @@ try_free_place(struct room *r, const struct chain *c, unsigned index)
     if ((!c->n_done && !is_mobile(r, demand)) || !show_chain(e, c)) {
         return false;
     }
-    struct placement *to =
+    struct position *to =
         engine_solve(e, e->trial, demand, (struct engine_query){0});
     bool done = to && try_place(r, *c, index, to);
-    placement_unref(to);
+    position_unref(to);
     return done;
 }
 
 /* Carries out the chain on 'trial', under the checker.  Returns the place that
  * is then best for the first demand, or NULL if anything fails. */
-static struct placement *
+static struct position *
 rehearse(struct engine *e, const struct chain *c)
 {
     const struct mover *first = &c->movers[0];
@@ -315,10 +315,10 @@ rehearse(struct engine *e, const struct chain *c)
     }
 
     engine_move(e, first->demand, NULL);
-    struct placement *best =
+    struct position *best =
         engine_solve(e, e->trial, first->demand, (struct engine_query){0});
     if (!best && engine_check(e, e->trial, first->demand, first->to)) {
-        best = placement_ref(first->to);
+        best = position_ref(first->to);
     }
     return best;
 }
@@ -328,7 +328,7 @@ send_home(struct engine *e, const struct chain *c)
 {
     for (unsigned i = 0; i < c->n_movers; i++) {
         struct member *m = &e->members[c->movers[i].demand];
-        placement_assign(&m->at, m->home);
+        position_assign(&m->at, m->home);
     }
 }
 
@@ -339,12 +339,12 @@ book(struct engine *e, const struct chain *c)
     uint32_t first = c->movers[0].demand;
 
     send_home(e, c);
-    struct placement *place = rehearse(e, c);
+    struct position *place = rehearse(e, c);
     send_home(e, c);
     if (!place) {
         for (unsigned i = 0; i < c->n_movers; i++) {
             const struct mover *mover = &c->movers[i];
-            placement_assign(&e->members[mover->demand].at, mover->to);
+            position_assign(&e->members[mover->demand].at, mover->to);
         }
         return false;
     }
@@ -356,7 +356,7 @@ book(struct engine *e, const struct chain *c)
         booked = booking_add(e, mover->demand, mover->to, first);
     }
     booked = booked && booking_add(e, first, place, NO_ID);
-    placement_unref(place);
+    position_unref(place);
     return booked;
 }
 
@@ -365,7 +365,7 @@ carry_out(struct room *r, struct chain c, unsigned index)
 {
     struct grid *grid = &r->engine->grid;
     uint32_t demand = c.movers[index].demand;
-    struct placement *home = r->engine->members[demand].home;
+    struct position *home = r->engine->members[demand].home;
 
     c.movers[index].state = MOVER_DONE;
     c.order[c.n_done++] = index;
@@ -373,11 +373,11 @@ carry_out(struct room *r, struct chain c, unsigned index)
         c.movers[i].waits_for &= ~(1U << index);
     }
 
-    placement_ref(home);
+    position_ref(home);
     grid_remove(grid, demand, home->cells, home->n_cells);
     bool done = advance(r, &c);
     grid_add(grid, demand, home->cells, home->n_cells);
-    placement_unref(home);
+    position_unref(home);
     return done;
 }
 
@@ -407,7 +407,7 @@ try_each_single_move(struct room *r, const struct chain *start)
 {
     struct engine *e = r->engine;
     uint32_t demand = start->movers[0].demand;
-    const struct placement *own = e->members[demand].home;
+    const struct position *own = e->members[demand].home;
 
     for (uint32_t i = 0; i < e->n_active && may_go_on(r); i++) {
         uint32_t other = e->active[i];
@@ -419,11 +419,11 @@ try_each_single_move(struct room *r, const struct chain *start)
         }
         occupancy_release(e->trial, &e->members[other].home->holding);
 
-        struct placement *to = engine_solve(
+        struct position *to = engine_solve(
             e, e->trial, demand, (struct engine_query){.by_hops = true});
         struct chain c = *start;
         bool done = to && wait_for(r, &c, 0, other) && try_place(r, c, 0, to);
-        placement_unref(to);
+        position_unref(to);
         if (done) {
             return true;
         }

@@ -65,19 +65,19 @@ packing_start(struct packing *p, struct engine *e, const uint32_t *demands,
 static void
 lift(struct engine *e, uint32_t demand)
 {
-    const struct placement *at = e->members[demand].at;
+    const struct position *at = e->members[demand].at;
     grid_remove(&e->grid, demand, at->cells, at->n_cells);
 }
 
-/* Takes the reference to 'placement'. */
+/* Takes the reference to 'position'. */
 static void
-put_down(struct engine *e, uint32_t demand, struct placement *placement)
+put_down(struct engine *e, uint32_t demand, struct position *position)
 {
     struct member *m = &e->members[demand];
 
-    placement_unref(m->at);
-    m->at = placement;
-    grid_add(&e->grid, demand, placement->cells, placement->n_cells);
+    position_unref(m->at);
+    m->at = position;
+    grid_add(&e->grid, demand, position->cells, position->n_cells);
 }
 
 uint32_t
@@ -95,8 +95,8 @@ packing_set_ceiling(struct packing *p, unsigned ceiling)
             continue;
         }
 
-        struct placement *to = NULL;
-        if (m->at && placement_is_regenerated(m->at)) {
+        struct position *to = NULL;
+        if (m->at && position_is_regenerated(m->at)) {
             to = candidates_recolour(e, demand, m->at);
         }
         to = to ? to : candidates_cheapest(e, demand, NULL);
@@ -118,11 +118,11 @@ take_step(struct packing *p)
     struct grid *grid = &e->grid;
     uint32_t cell = grid->overfull[random_below(&e->random, grid->n_overfull)];
     uint32_t demand = grid_draw_occupant(grid, cell, &e->random);
-    struct placement *from = e->members[demand].at;
+    struct position *from = e->members[demand].at;
 
     lift(e, demand);
-    struct placement *to = candidates_cheapest(e, demand, from);
-    to = to ? to : placement_ref(from);
+    struct position *to = candidates_cheapest(e, demand, from);
+    to = to ? to : position_ref(from);
     bool gained = grid_cost(grid, to->cells, to->n_cells)
                   < grid_cost(grid, from->cells, from->n_cells);
     put_down(e, demand, to);

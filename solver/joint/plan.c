@@ -70,7 +70,7 @@ keep_plan(struct planner *p)
     p->best.n_placed = 0;
     p->best.highest_colour = 0;
     for (uint32_t i = 0; i < e->n_active; i++) {
-        const struct placement *at = e->members[e->active[i]].at;
+        const struct position *at = e->members[e->active[i]].at;
         if (at) {
             p->best.n_placed++;
         }
@@ -92,7 +92,7 @@ return_to_best(struct planner *p)
     }
     for (uint32_t i = 0; i < e->n_active; i++) {
         struct member *m = &e->members[e->active[i]];
-        placement_assign(&m->at, NULL);
+        position_assign(&m->at, NULL);
         engine_move(e, e->active[i], m->best);
     }
     return ejection_start(p->ejection);
@@ -201,7 +201,7 @@ validate_packing(struct planner *p)
     }
     for (uint32_t i = 0; i < e->n_members; i++) {
         struct member *m = &e->members[i];
-        struct placement *at = m->at;
+        struct position *at = m->at;
         if (m->active && at) {
             m->at = NULL;
             if (engine_has_references(e, i)
@@ -210,7 +210,7 @@ validate_packing(struct planner *p)
             } else {
                 valid = false;
             }
-            placement_unref(at);
+            position_unref(at);
         }
     }
     if (valid || !ejection_start(p->ejection)) {
@@ -234,7 +234,7 @@ seat_all(struct planner *p, unsigned ceiling)
 
     if (demand != NO_ID) {
         struct engine_query query = {.alone = true};
-        placement_unref(engine_solve(e, e->base, demand, query));
+        position_unref(engine_solve(e, e->base, demand, query));
         if (e->answer.outcome == OUTCOME_BLOCKED && e->answer.proved) {
             raise_bound(p, ceiling + 1);
         }

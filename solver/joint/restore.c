@@ -75,12 +75,12 @@ make_room(struct engine *e, uint32_t demand, uint64_t work)
         occupancy_release(e->trial, &e->members[demand].home->holding);
     }
 
-    struct placement *p =
+    struct position *p =
         engine_solve(e, e->trial, demand, (struct engine_query){0});
     if (!p || !booking_add(e, demand, p, NO_ID)) {
         moves_make_room(e, demand, work);
     }
-    placement_unref(p);
+    position_unref(p);
 }
 
 static bool

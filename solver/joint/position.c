@@ -1,4 +1,4 @@
-#include "solver/joint/placement.h"
+#include "solver/joint/position.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -19,7 +19,7 @@ count_cells(const struct grid *grid, const struct path *path,
 }
 
 static void
-list_cells(struct placement *p, const struct grid *grid, struct segment segment,
+list_cells(struct position *p, const struct grid *grid, struct segment segment,
            uint32_t *cells)
 {
     COLOURS_FOR_EACH (colour, segment.colours, grid->search->graph->n_words) {
@@ -38,8 +38,8 @@ list_cells(struct placement *p, const struct grid *grid, struct segment segment,
 }
 
 /* The searches make a million a second, so it is all one block of memory. */
-struct placement *
-placement_create(const struct grid *grid, const struct holding *holding)
+struct position *
+position_create(const struct grid *grid, const struct holding *holding)
 {
     size_t n_words = grid->search->graph->n_words;
     unsigned n_paths = holding->n_paths;
@@ -50,8 +50,8 @@ placement_create(const struct grid *grid, const struct holding *holding)
         max_cells +=
             count_cells(grid, &holding->paths[i], holding->bidirectional);
     }
-    struct placement *p = malloc(sizeof *p + n_paths * sizeof(struct path)
-                                 + block_size + max_cells * sizeof(uint32_t));
+    struct position *p = malloc(sizeof *p + n_paths * sizeof(struct path)
+                                + block_size + max_cells * sizeof(uint32_t));
     if (!p) {
         search_stop(grid->search, LIMIT_MEMORY);
         return NULL;
@@ -62,7 +62,7 @@ placement_create(const struct grid *grid, const struct holding *holding)
     uint32_t *cells = (void *) (block + block_size);
     memcpy(paths, holding->paths, n_paths * sizeof *paths);
     paths_move(paths, n_paths, n_words, block);
-    *p = (struct placement){.holding = *holding, .n_references = 1};
+    *p = (struct position){.holding = *holding, .n_references = 1};
     p->holding.paths = paths;
     for (struct path *path = paths; path < paths + n_paths; path++) {
         p->n_arcs += path->n_arcs;
@@ -75,8 +75,8 @@ placement_create(const struct grid *grid, const struct holding *holding)
     return p;
 }
 
-struct placement *
-placement_ref(struct placement *p)
+struct position *
+position_ref(struct position *p)
 {
     if (p) {
         p->n_references++;
@@ -85,7 +85,7 @@ placement_ref(struct placement *p)
 }
 
 void
-placement_unref(struct placement *p)
+position_unref(struct position *p)
 {
     if (p && !--p->n_references) {
         free(p);
@@ -93,15 +93,15 @@ placement_unref(struct placement *p)
 }
 
 void
-placement_assign(struct placement **slot, struct placement *placement)
+position_assign(struct position **slot, struct position *position)
 {
-    struct placement *old = *slot;
-    *slot = placement_ref(placement);
-    placement_unref(old);
+    struct position *old = *slot;
+    *slot = position_ref(position);
+    position_unref(old);
 }
 
 bool
-placement_same_routes(const struct placement *a, const struct placement *b)
+position_same_routes(const struct position *a, const struct position *b)
 {
     if (a->holding.n_paths != b->holding.n_paths) {
         return false;
@@ -117,7 +117,7 @@ placement_same_routes(const struct placement *a, const struct placement *b)
 }
 
 bool
-placement_is_regenerated(const struct placement *p)
+position_is_regenerated(const struct position *p)
 {
     for (unsigned i = 0; i < p->holding.n_paths; i++) {
         if (p->holding.paths[i].n_regenerations) {
@@ -128,7 +128,7 @@ placement_is_regenerated(const struct placement *p)
 }
 
 static bool
-is_regenerated_at(const struct graph *graph, const struct placement *p,
+is_regenerated_at(const struct graph *graph, const struct position *p,
                   uint32_t node)
 {
     for (unsigned i = 0; i < p->holding.n_paths; i++) {
@@ -143,8 +143,8 @@ is_regenerated_at(const struct graph *graph, const struct placement *p,
 }
 
 bool
-placement_competes(const struct graph *graph, const struct placement *a,
-                   const struct placement *b)
+position_competes(const struct graph *graph, const struct position *a,
+                  const struct position *b)
 {
     for (unsigned i = 0; i < a->holding.n_paths; i++) {
         const struct path *path = &a->holding.paths[i];
@@ -195,8 +195,8 @@ paths_are_diverse(const struct graph *graph, const struct path *own,
 }
 
 bool
-placement_is_diverse(const struct graph *graph, const struct placement *own,
-                     const struct placement *other, unsigned disjoint)
+position_is_diverse(const struct graph *graph, const struct position *own,
+                    const struct position *other, unsigned disjoint)
 {
     if (own->holding.bidirectional || other->holding.bidirectional) {
         disjoint |= DISJOINT_LINK;
