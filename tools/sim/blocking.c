@@ -18,7 +18,7 @@ static const struct flag experiment_flags[] = {
     {"policies", "LIST", "what to compare, as in exact,ksp-ff:ksp-k=50", 0},
     {"loads", "LIST", "in Erlang (10:100:10 for each 8 colours)", 0},
     {"sizes", "LIST", "COLOURS[:SHARE],... (1 to 5, with shares 1/k)", 0},
-    {"gbps", "LIST", "the same as RATE[:SHARE],...", 0},
+    {"gbps", "LIST", "RATE[:SHARE],...; on modes, if the network has any", 0},
     {"requests", "N", "counted in each run (10000)", 0},
     {"warm-up", "N", "served first and not counted (0)", 0},
     {"runs", "N", "for each policy and load (10)", 0},

@@ -177,6 +177,11 @@ check_some_fit(const struct policy *policy, const struct graph *graph)
         if (p->colours <= graph->n_colours * (p->protect ? 1 : p->max_paths)) {
             return NULL;
         }
+        for (unsigned j = 0; j < p->n_choices; j++) {
+            if (p->choices[j].colours <= graph->n_colours) {
+                return NULL;
+            }
+        }
     }
     return error_field("sizes",
                        "every size is too large for links of %u colours; see "
@@ -195,6 +200,12 @@ policy_decode(struct policy *policy, const struct network *network,
     bool splits = !json_is_true(json_object_get(policy->params, "protect"));
     struct error *error = NULL;
 
+    if (!traffic->mbps[0] && json_object_get(policy->params, "mode")) {
+        return error_field(
+            "gbps", "policy %s: a mode needs traffic by rate; give --gbps",
+            policy->label);
+    }
+
     policy->requests = xcalloc(traffic->n_sizes, sizeof *policy->requests);
     for (size_t i = 0; !error && i < traffic->n_sizes; i++) {
         json_int_t k = traffic->colours[i];
@@ -202,7 +213,11 @@ policy_decode(struct policy *policy, const struct network *network,
             "{sssssI}", "source", network->nodes[sample.source].name, "target",
             network->nodes[sample.target].name, "colours", k));
 
-        if (splits && paths > k && paths <= PATHS_MAX) {
+        if (traffic->mbps[i] && network->graph->modes) {
+            json_object_del(params, "colours");
+            json_object_set_new(params, "gbps",
+                                json_real((double) traffic->mbps[i] / 1000));
+        } else if (splits && paths > k && paths <= PATHS_MAX) {
             json_object_set_new(params, "paths", json_integer(k));
         }
         json_object_update_missing(params, policy->params);

@@ -3,17 +3,18 @@
 #include <stdlib.h>
 
 #include "proto/util/xalloc.h"
+#include "solver/holding.h"
 
-/* One path of a lightpath. */
-struct holding {
-    uint32_t n_arcs;
-    uint32_t *arcs; /* In the same block, after the colours. */
-    uint64_t colours[];
+/* An admitted request, in one block with all that it points to. */
+struct admitted {
+    struct holding holding;
+    uint64_t n_held, n_regenerators; /* Its part of the simulation's. */
+    struct path paths[];
 };
 
 struct departure {
     double time;
-    struct holding *holding;
+    struct admitted *admitted;
 };
 
 void
@@ -33,7 +34,7 @@ void
 simulation_clear(struct simulation *s)
 {
     for (size_t i = 0; i < s->n_departures; i++) {
-        free(s->departures[i].holding);
+        free(s->departures[i].admitted);
     }
     free(s->departures);
     occupancy_destroy(s->occupancy);
@@ -53,11 +54,11 @@ push_departure(struct simulation *s, struct departure departure)
     s->departures[at] = departure;
 }
 
-static struct holding *
+static struct admitted *
 pop_departure(struct simulation *s)
 {
     struct departure *heap = s->departures;
-    struct holding *next = heap[0].holding;
+    struct admitted *next = heap[0].admitted;
     size_t n = --s->n_departures, at = 0;
 
     for (size_t child = 1; child < n; child = 2 * at + 1) {
@@ -69,15 +70,8 @@ pop_departure(struct simulation *s)
         at = child;
     }
     heap[at] = heap[n];
-    heap[n].holding = NULL;
+    heap[n].admitted = NULL;
     return next;
-}
-
-static uint64_t
-count_held(const struct graph *graph, const struct holding *holding)
-{
-    return (uint64_t) holding->n_arcs
-           * colours_count(holding->colours, graph->n_words);
 }
 
 void
@@ -87,33 +81,37 @@ simulation_advance(struct simulation *s)
     s->now += s->arrival.gap / s->load_erlang;
 
     while (s->n_departures && s->departures[0].time <= s->now) {
-        struct holding *holding = pop_departure(s);
-        for (uint32_t i = 0; i < holding->n_arcs; i++) {
-            occupancy_give(s->occupancy, holding->arcs[i], holding->colours);
-        }
-        s->n_held -= count_held(s->occupancy->graph, holding);
-        free(holding);
+        struct admitted *leaving = pop_departure(s);
+        occupancy_release(s->occupancy, &leaving->holding);
+        s->n_held -= leaving->n_held;
+        s->n_regenerators -= leaving->n_regenerators;
+        free(leaving);
     }
 }
 
-static struct holding *
-holding_create(const struct graph *graph, const struct path *path,
-               bool bidirectional)
+static struct admitted *
+admitted_create(const struct graph *graph, const struct problem *problem,
+                const struct answer *answer)
 {
-    size_t set_bytes = graph->n_words * sizeof *path->colours;
-    uint32_t n_arcs = bidirectional ? 2 * path->n_arcs : path->n_arcs;
-    struct holding *holding =
-        xmalloc(sizeof *holding + set_bytes + n_arcs * sizeof *path->arcs);
+    unsigned n = answer->n_paths;
+    struct admitted *a =
+        xmalloc(sizeof *a + n * sizeof *a->paths
+                + paths_block_size(answer->paths, n, graph->n_words));
 
-    holding->n_arcs = n_arcs;
-    holding->arcs = (uint32_t *) (holding->colours + graph->n_words);
-    memcpy(holding->colours, path->colours, set_bytes);
-    for (uint32_t i = 0; i < n_arcs; i++) {
-        holding->arcs[i] = i < path->n_arcs
-                               ? path->arcs[i]
-                               : graph->reverse[path->arcs[i - path->n_arcs]];
+    *a =
+        (struct admitted){.holding = {.paths = a->paths,
+                                      .n_paths = n,
+                                      .bidirectional = problem->bidirectional}};
+    memcpy(a->paths, answer->paths, n * sizeof *a->paths);
+    paths_move(a->paths, n, graph->n_words, a->paths + n);
+
+    for (const struct path *path = a->paths; path < a->paths + n; path++) {
+        /* Every segment has as many colours as the first. */
+        a->n_held += (uint64_t) path->n_arcs * (problem->bidirectional ? 2 : 1)
+                     * colours_count(path->colours, graph->n_words);
+        a->n_regenerators += (uint64_t) path->n_regenerations * path->carriers;
     }
-    return holding;
+    return a;
 }
 
 void
@@ -121,17 +119,12 @@ simulation_admit(struct simulation *s, const struct problem *problem,
                  const struct answer *answer)
 {
     const struct graph *graph = s->occupancy->graph;
+    struct admitted *admitted = admitted_create(graph, problem, answer);
 
-    for (unsigned i = 0; i < answer->n_paths; i++) {
-        struct holding *holding =
-            holding_create(graph, &answer->paths[i], problem->bidirectional);
-        for (uint32_t j = 0; j < holding->n_arcs; j++) {
-            occupancy_take(s->occupancy, holding->arcs[j], holding->colours);
-        }
-        s->n_held += count_held(graph, holding);
-        push_departure(s,
-                       (struct departure){s->now + s->arrival.hold, holding});
-    }
+    occupancy_hold(s->occupancy, &admitted->holding);
+    s->n_held += admitted->n_held;
+    s->n_regenerators += admitted->n_regenerators;
+    push_departure(s, (struct departure){s->now + s->arrival.hold, admitted});
     occupancy_admitted(s->occupancy, answer->n_paths,
                        colours_count(answer->paths[0].colours, graph->n_words),
                        problem->contiguous);

@@ -1,5 +1,5 @@
 /* A network in simulated time: requests arrive, and those that are admitted
- * hold their colours until they leave.  It starts empty. */
+ * hold their colours and regenerators until they leave.  It starts empty. */
 #ifndef TOOLS_SIM_SIMULATION_H
 #define TOOLS_SIM_SIMULATION_H
 
@@ -9,11 +9,12 @@
 
 struct departure;
 
-/* Callers may read the first three fields. */
+/* Callers may read the first four fields. */
 struct simulation {
     struct occupancy *occupancy;
-    uint64_t n_held;        /* Colours, summed over the arcs. */
-    struct arrival arrival; /* The latest. */
+    uint64_t n_held;         /* Colours, summed over the arcs. */
+    uint64_t n_regenerators; /* In use. */
+    struct arrival arrival;  /* The latest. */
 
     const struct traffic *traffic; /* Borrowed. */
     double load_erlang, now;

@@ -12,8 +12,10 @@
 
 /* Sums over the counted requests of one run. */
 struct tally {
-    uint64_t blocked, limited, colours, blocked_colours, paths, hops;
-    double held, length_m;
+    uint64_t blocked, no_signal, no_regenerator, limited, paths, hops;
+    uint64_t regenerators; /* Given to admitted requests. */
+    double bandwidth, blocked_bandwidth;
+    double held, regenerators_held, length_m;
 };
 
 struct jobs {
@@ -28,13 +30,24 @@ count_request(struct tally *tally, const struct simulation *simulation,
 {
     const struct graph *graph = simulation->occupancy->graph;
 
+    /* With modes, the colours that a request takes depend on its route. */
+    double bandwidth =
+        problem->n_choices
+            ? (double) simulation->traffic->mbps[simulation->arrival.size]
+            : problem->colours;
+
     /* Poisson arrivals see the average over time. */
     tally->held += (double) simulation->n_held;
-    tally->colours += problem->colours;
+    tally->regenerators_held += (double) simulation->n_regenerators;
+    tally->bandwidth += bandwidth;
     tally->limited += answer->limit != LIMIT_NONE;
     if (answer->outcome != OUTCOME_FOUND) {
         tally->blocked++;
-        tally->blocked_colours += problem->colours;
+        tally->blocked_bandwidth += bandwidth;
+        if (answer->outcome == OUTCOME_BLOCKED) {
+            tally->no_signal += answer->cause == CAUSE_NO_SIGNAL;
+            tally->no_regenerator += answer->cause == CAUSE_NO_REGENERATOR;
+        }
         return;
     }
 
@@ -42,6 +55,8 @@ count_request(struct tally *tally, const struct simulation *simulation,
     for (unsigned i = 0; i < answer->n_paths; i++) {
         const struct path *path = &answer->paths[i];
         tally->hops += path->n_arcs;
+        tally->regenerators +=
+            (uint64_t) path->n_regenerations * path->carriers;
         for (uint32_t j = 0; j < path->n_arcs; j++) {
             tally->length_m += (double) graph->length_m[path->arcs[j]];
         }
@@ -113,6 +128,7 @@ run_job(void *jobs_, size_t index, struct worker *worker)
 /* What the network's own figures are measured against. */
 struct totals {
     double usable; /* Colours, summed over the arcs. */
+    double regenerators;
     bool has_km;
 };
 
@@ -126,6 +142,9 @@ count_totals(const struct network *network)
         totals.usable +=
             colours_count(graph_usable(graph, arc), graph->n_words);
         totals.has_km &= network->links[graph->link[arc]].has_km;
+    }
+    for (uint32_t i = 0; graph->regenerators && i < graph->n_nodes; i++) {
+        totals.regenerators += graph->regenerators[i];
     }
     return totals;
 }
@@ -142,8 +161,8 @@ static void
 add_run(struct point *point, const struct tally *t, double n_requests,
         struct totals totals)
 {
-    add_ratio(point, MEASURE_BANDWIDTH, 100 * (double) t->blocked_colours,
-              (double) t->colours);
+    add_ratio(point, MEASURE_BANDWIDTH, 100 * t->blocked_bandwidth,
+              t->bandwidth);
     add_ratio(point, MEASURE_REQUESTS, 100 * (double) t->blocked, n_requests);
     add_ratio(point, MEASURE_UTILISATION, 100 * t->held,
               n_requests * totals.usable);
@@ -151,6 +170,12 @@ add_run(struct point *point, const struct tally *t, double n_requests,
     if (totals.has_km) {
         add_ratio(point, MEASURE_KM, t->length_m / 1000, (double) t->paths);
     }
+    add_ratio(point, MEASURE_REGENERATORS, (double) t->regenerators,
+              n_requests - (double) t->blocked);
+    add_ratio(point, MEASURE_POOLS, 100 * t->regenerators_held,
+              n_requests * totals.regenerators);
+    point->n_no_signal += t->no_signal;
+    point->n_no_regenerator += t->no_regenerator;
     point->n_blocked += t->blocked;
     point->n_limited += t->limited;
 }

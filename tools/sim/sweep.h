@@ -13,11 +13,13 @@
 #define SWEEP_MAX_RUNS 1000000 /* Over all policies and loads. */
 
 enum measure {
-    MEASURE_BANDWIDTH, /* Percent of the colours asked for that were refused. */
-    MEASURE_REQUESTS,  /* Percent of the requests that were refused. */
+    MEASURE_BANDWIDTH,   /* Percent refused, of the colours or the Gb/s. */
+    MEASURE_REQUESTS,    /* Percent of the requests that were refused. */
     MEASURE_UTILISATION, /* Percent of the usable colours that were held. */
     MEASURE_HOPS,        /* Of an admitted path. */
     MEASURE_KM,
+    MEASURE_REGENERATORS, /* Of an admitted request. */
+    MEASURE_POOLS,        /* Percent of all regenerators that were in use. */
     N_MEASURES
 };
 
@@ -25,6 +27,7 @@ enum measure {
 struct point {
     struct sample measures[N_MEASURES]; /* An observation for each run. */
     uint64_t n_blocked;
+    uint64_t n_no_signal, n_no_regenerator; /* Of those, by cause. */
     uint64_t n_limited; /* Solves that a limit cut short, blocked or not. */
 };
 
@@ -41,6 +44,13 @@ struct sweep {
 
 struct error *sweep_run(struct sweep *, const struct common *) MUST_CHECK;
 void sweep_clear(struct sweep *);
+
+/* True if the requests are carried by transceiver modes. */
+static inline bool
+sweep_has_modes(const struct sweep *sweep)
+{
+    return sweep->policies[0].requests[0].problem.n_choices;
+}
 
 static inline struct point *
 sweep_point(const struct sweep *sweep, size_t policy, size_t load)

@@ -53,8 +53,17 @@ tabulate_points(const struct sweep *sweep)
         {"hops", "mean_hops"},
         {"km", "mean_km"},
         {NULL, "limited"},
+
+        /* These four only with modes. */
+        {"no signal %", "no_signal_pct"},
+        {"no regenerator %", "no_regenerator_pct"},
+        {"regenerators", "mean_regenerators"},
+        {"pools %", "pool_utilisation_pct"},
     };
-    struct table *table = table_create(columns, ARRAY_SIZE(columns));
+    bool modes = sweep_has_modes(sweep);
+    double n_requests = (double) (sweep->n_runs * sweep->n_requests);
+    struct table *table =
+        table_create(columns, ARRAY_SIZE(columns) - (modes ? 0 : 4));
 
     for (size_t i = 0; i < sweep->n_policies * sweep->loads.n; i++) {
         const struct point *point = &sweep->points[i];
@@ -66,7 +75,7 @@ tabulate_points(const struct sweep *sweep)
         table_text(table, sweep->policies[i / sweep->loads.n].label);
         table_number(table, load, -1);
         table_number(table, (double) sweep->n_runs, 0);
-        table_number(table, (double) (sweep->n_runs * sweep->n_requests), 0);
+        table_number(table, n_requests, 0);
         table_number(table, (double) point->n_blocked, 0);
         for (size_t j = 0; j < ARRAY_SIZE(blocking); j++) {
             table_number(table, sample_mean(blocking[j]), 3);
@@ -78,6 +87,15 @@ tabulate_points(const struct sweep *sweep)
         table_number(table, sample_mean(&measures[MEASURE_HOPS]), 2);
         table_number(table, sample_mean(&measures[MEASURE_KM]), 0);
         table_number(table, (double) point->n_limited, 0);
+        if (modes) {
+            table_number(table, 100 * (double) point->n_no_signal / n_requests,
+                         3);
+            table_number(
+                table, 100 * (double) point->n_no_regenerator / n_requests, 3);
+            table_number(table, sample_mean(&measures[MEASURE_REGENERATORS]),
+                         2);
+            table_number(table, sample_mean(&measures[MEASURE_POOLS]), 1);
+        }
     }
     return table;
 }

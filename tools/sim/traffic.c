@@ -14,8 +14,8 @@
 
 /* 'mbps_per_colour' is 0 if 'text' counts colours. */
 static struct error *
-read_colours(const char *flag, const char *text, int64_t mbps_per_colour,
-             unsigned *colours)
+read_size(const char *flag, const char *text, int64_t mbps_per_colour,
+          unsigned *colours, int64_t *mbps)
 {
     double k;
     struct error *error =
@@ -27,7 +27,8 @@ read_colours(const char *flag, const char *text, int64_t mbps_per_colour,
     }
 
     if (mbps_per_colour) {
-        k = ceil(round(k * 1000) / (double) mbps_per_colour);
+        *mbps = llround(k * 1000);
+        k = ceil((double) *mbps / (double) mbps_per_colour);
     }
     if (k != floor(k) || k > REQUEST_MAX_COLOURS) {
         return error_field(flag,
@@ -49,8 +50,8 @@ add_size(struct traffic *traffic, const char *flag, char *item,
 
     size_t i = traffic->n_sizes++;
     const char *size = strsep(&item, ":");
-    struct error *error =
-        read_colours(flag, size, mbps_per_colour, &traffic->colours[i]);
+    struct error *error = read_size(flag, size, mbps_per_colour,
+                                    &traffic->colours[i], &traffic->mbps[i]);
     return error ? error
                  : values_parse_number(flag, item ? item : "1", 1 / MAX_SHARE,
                                        MAX_SHARE, &traffic->shares[i]);

@@ -11,6 +11,7 @@
 
 struct traffic {
     unsigned colours[TRAFFIC_MAX_SIZES];
+    int64_t mbps[TRAFFIC_MAX_SIZES];  /* 0 if the mix was given in colours. */
     double shares[TRAFFIC_MAX_SIZES]; /* Their sum is 1. */
     size_t n_sizes;
 
