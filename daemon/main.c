@@ -27,7 +27,10 @@ static const char usage[] =
     "                          network file, and exit\n"
     "      --listen HOST:PORT  serve JSON lines there, whatever FILE says\n"
     "      --https HOST:PORT   the same for HTTPS; \"off\" for none\n"
-    "      --restore BACKUP    load a backup into an empty site, and exit\n"
+    "      --restore BACKUP    load a backup into a store that is empty or\n"
+    "                          has lost changes, and exit\n"
+    "      --accept-rollback   go on from what an etcd that was rolled back\n"
+    "                          holds, and exit\n"
     "  -h, --help              show this\n"
     "  -V, --version           show the version\n"
     "\n"
@@ -39,7 +42,7 @@ static const char usage[] =
 
 struct command_line {
     struct config_source source;
-    const char *backup;
+    struct restore_options restore;
     bool check;
 };
 
@@ -67,6 +70,7 @@ parse_command_line(int argc, char *argv[], struct command_line *line)
         {"listen", required_argument, NULL, 'L'},
         {"https", required_argument, NULL, 'H'},
         {"restore", required_argument, NULL, 'R'},
+        {"accept-rollback", no_argument, NULL, 'A'},
         {"help", no_argument, NULL, 'h'},
         {"version", no_argument, NULL, 'V'},
         {0},
@@ -87,7 +91,10 @@ parse_command_line(int argc, char *argv[], struct command_line *line)
             line->source.https = optarg;
             break;
         case 'R':
-            line->backup = optarg;
+            line->restore.backup = optarg;
+            break;
+        case 'A':
+            line->restore.accept_rollback = true;
             break;
         case 'h':
         case 'V':
@@ -115,14 +122,21 @@ parse_command_line(int argc, char *argv[], struct command_line *line)
     return -1;
 }
 
+static bool
+serves(const struct command_line *line)
+{
+    return !line->check && !line->restore.backup
+           && !line->restore.accept_rollback;
+}
+
 static int
 run(const struct command_line *line, struct config *config,
     struct network *network)
 {
     struct event_base *base = xcheck(event_base_new());
-    int status = line->backup ? restore_offline(base, &line->source, config,
-                                                network, line->backup)
-                              : serve(base, &line->source, config, network);
+    int status = serves(line) ? serve(base, &line->source, config, network)
+                              : restore_offline(base, &line->source, config,
+                                                network, &line->restore);
     event_base_free(base);
     return status;
 }
@@ -147,14 +161,14 @@ main(int argc, char *argv[])
     struct network *network = NULL;
     struct error *error = config_source_load(&line.source, &config);
     error = error ? error : network_load(config->network, &network);
-    if (!error && line.check) {
+    if (!error && (line.check || serves(&line))) {
         error = server_check(config);
         error = error ? error : store_check(config);
     }
 
     if (error) {
         log_line(LEVEL_ERROR, "%s", error->message);
-        status = EXIT_FAILURE;
+        status = serves(&line) ? EXIT_REFUSED : EXIT_FAILURE;
     } else if (line.check) {
         if (network->warning) {
             log_line(LEVEL_WARNING, "%s", network->warning);

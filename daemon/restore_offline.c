@@ -1,6 +1,8 @@
-/* lightpathd --restore: become the leader, submit the backup, and exit. */
+/* lightpathd --restore and --accept-rollback: become the leader, submit one
+ * change, and exit when it is durable. */
 #include <errno.h>
 #include <event2/event.h>
+#include <inttypes.h>
 #include <stdlib.h>
 
 #include "daemon/serve.h"
@@ -14,62 +16,74 @@
 #define LEADERSHIP_WAIT_MS 15000
 #define LEADERSHIP_POLL_MS 20
 
-struct errand {
+struct restore {
     struct event_base *base;
     struct service *service;
-    struct buffer text;
+    const struct restore_options *options;
+    struct buffer text; /* Of the backup. */
     int64_t give_up_ms;
     bool ready, submitted;
     struct error *error;
 };
 
 static void
-fail(void *errand_, const struct error *error)
+fail(void *restore_, const struct error *error)
 {
-    struct errand *errand = errand_;
-    if (!errand->error) {
-        errand->error = error_clone(error);
+    struct restore *restore = restore_;
+    if (!restore->error) {
+        restore->error = error_clone(error);
     }
-    event_base_loopbreak(errand->base);
+    event_base_loopbreak(restore->base);
 }
 
 static void
-on_ready(void *errand_)
+on_ready(void *restore_)
 {
-    struct errand *errand = errand_;
-    errand->ready = true;
+    struct restore *restore = restore_;
+    restore->ready = true;
 }
 
 static void
-on_committed(void *errand_, const struct error *error)
+on_committed(void *restore_, const struct error *error)
 {
-    struct errand *errand = errand_;
-    const struct journal *journal = &errand->service->journal;
+    struct restore *restore = restore_;
+    const struct journal *journal = &restore->service->journal;
 
     if (error) {
-        fail(errand, error);
-    } else if (errand->submitted && journal->durable == journal->revision) {
-        event_base_loopbreak(errand->base);
+        fail(restore, error);
+    } else if (restore->submitted && journal->durable == journal->revision) {
+        event_base_loopbreak(restore->base);
     }
 }
 
-static void
-try_restore(evutil_socket_t fd UNUSED, short what UNUSED, void *errand_)
+static struct error *
+submit(struct restore *restore)
 {
-    struct errand *errand = errand_;
-    struct service *service = errand->service;
-    bool leads = errand->ready && store_leads(service->store);
-    if (errand->submitted
-        || (!leads && clock_monotonic_ms() < errand->give_up_ms)) {
+    if (!restore->ready) {
+        return error_new(REASON_STORAGE, "the store does not answer");
+    }
+    if (!restore->options->backup) {
+        return backup_accept_rollback(restore->service);
+    }
+    return backup_restore(restore->service, &restore->text, "",
+                          restore->options->accept_rollback);
+}
+
+static void
+try_restore(evutil_socket_t fd UNUSED, short what UNUSED, void *restore_)
+{
+    struct restore *restore = restore_;
+    struct service *service = restore->service;
+    bool leads = restore->ready && store_leads(service->store);
+    if (restore->submitted
+        || (!leads && clock_monotonic_ms() < restore->give_up_ms)) {
         return;
     }
 
-    struct error *error =
-        errand->ready ? backup_restore(service, &errand->text, "")
-                      : error_new(REASON_STORAGE, "the store does not answer");
-    errand->submitted = true;
+    struct error *error = submit(restore);
+    restore->submitted = true;
     if (error) {
-        fail(errand, error);
+        fail(restore, error);
         error_destroy(error);
     }
 }
@@ -87,45 +101,67 @@ read_file(const char *path, struct buffer *bytes)
                    : NULL;
 }
 
-int
-restore_offline(struct event_base *base, const struct config_source *options,
-                struct config *config, struct network *network,
-                const char *path)
+static void
+log_outcome(const struct restore *restore)
 {
-    struct errand errand = {
-        .base = base, .give_up_ms = clock_monotonic_ms() + LEADERSHIP_WAIT_MS};
+    const char *path = restore->options->backup;
+
+    if (restore->error && path) {
+        log_line(LEVEL_ERROR, "cannot restore %s: %s", path,
+                 restore->error->message);
+    } else if (restore->error) {
+        log_line(LEVEL_ERROR, "cannot accept the rollback: %s",
+                 restore->error->message);
+    } else if (path) {
+        log_line(LEVEL_NOTICE, "restored %zu lightpaths from %s",
+                 restore->service->journal.ledger->n_lightpaths, path);
+    } else {
+        log_line(LEVEL_NOTICE,
+                 "accepted the store as it is, with %zu lightpaths; the "
+                 "revision is now %" PRIu64,
+                 restore->service->journal.ledger->n_lightpaths,
+                 restore->service->journal.revision);
+    }
+}
+
+int
+restore_offline(struct event_base *base, const struct config_source *source,
+                struct config *config, struct network *network,
+                const struct restore_options *options)
+{
+    const char *path = options->backup;
+    struct restore restore = {.base = base,
+                              .options = options,
+                              .give_up_ms =
+                                  clock_monotonic_ms() + LEADERSHIP_WAIT_MS};
     const struct service_hooks hooks = {.ready = on_ready,
                                         .committed = on_committed,
                                         .broken = fail,
-                                        .aux = &errand};
+                                        .aux = &restore};
 
-    errand.error = read_file(path, &errand.text);
-    if (errand.error) {
+    restore.error = path ? read_file(path, &restore.text) : NULL;
+    if (restore.error) {
         config_destroy(config);
     } else {
-        errand.error = service_create(base, options, config, network,
-                                      config->listen, &hooks, &errand.service);
+        restore.error =
+            service_create(base, source, config, network, config->listen,
+                           &hooks, &restore.service);
     }
 
-    if (!errand.error) {
+    if (!restore.error) {
         struct timeval period = clock_delay(LEADERSHIP_POLL_MS);
         struct event *poll =
-            xcheck(event_new(base, -1, EV_PERSIST, try_restore, &errand));
+            xcheck(event_new(base, -1, EV_PERSIST, try_restore, &restore));
+        store_begin_recovery(restore.service->store);
         evtimer_add(poll, &period);
         event_base_dispatch(base);
         event_free(poll);
     }
 
-    int status = errand.error ? EXIT_FAILURE : EXIT_SUCCESS;
-    if (errand.error) {
-        log_line(LEVEL_ERROR, "cannot restore %s: %s", path,
-                 errand.error->message);
-    } else {
-        log_line(LEVEL_NOTICE, "restored %zu lightpaths from %s",
-                 errand.service->journal.ledger->n_lightpaths, path);
-    }
-    error_destroy(errand.error);
-    service_destroy(errand.service);
-    buffer_free(&errand.text);
+    int status = restore.error ? EXIT_FAILURE : EXIT_SUCCESS;
+    log_outcome(&restore);
+    error_destroy(restore.error);
+    service_destroy(restore.service);
+    buffer_free(&restore.text);
     return status;
 }

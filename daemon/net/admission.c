@@ -4,6 +4,7 @@
 #include <sys/param.h>
 #include <sys/resource.h>
 
+#include "daemon/service/service.h"
 #include "proto/server/log.h"
 #include "proto/util/clock.h"
 #include "proto/util/xalloc.h"
@@ -292,6 +293,16 @@ identify(struct admission *admission, const SSL *ssl, struct error **error)
 }
 
 struct error *
+admission_check_ready(const struct admission *admission)
+{
+    if (admission->ready) {
+        return NULL;
+    }
+    return error_new(REASON_STORAGE, "%s",
+                     store_fault(admission->service->store));
+}
+
+struct error *
 peer_admit(struct peer *peer, const SSL *ssl)
 {
     struct admission *admission = peer->admission;
@@ -302,6 +313,10 @@ peer_admit(struct peer *peer, const SSL *ssl)
     if (!account || (error = check_room(admission, account))) {
         peer_log_refusal(peer, account ? REFUSAL_BUSY : REFUSAL_FORBIDDEN,
                          error->message);
+        return error;
+    }
+    if (peer->class->port == PORT_RPC
+        && (error = admission_check_ready(admission))) {
         return error;
     }
 

@@ -81,6 +81,7 @@ struct admission {
     struct event_base *base;
     const struct config *config;
     struct service *service;
+    bool ready; /* The service has its state, and can take requests. */
     struct tls tls;
     int64_t started_s;
 
@@ -108,6 +109,9 @@ void admission_configure(struct admission *, const struct config *config,
  */
 void admission_dismiss_all(struct admission *, struct event *emptied);
 void admission_drop_all(struct admission *);
+
+/* Returns the error for a request that comes before the service is ready. */
+struct error *admission_check_ready(const struct admission *) MUST_CHECK;
 
 /* The configured limit, or less if descriptors are short. */
 int64_t admission_max_admitted(const struct admission *);

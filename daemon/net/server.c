@@ -192,10 +192,13 @@ server_create(const struct config *config, struct event_base *base,
 }
 
 void
-server_start(struct server *server, struct service *service)
+server_start(struct server *server, struct service *service, bool ready)
 {
+    bool accepting = server->admission.service != NULL;
+
     server->admission.service = service;
-    for (enum port p = 0; p < N_PORTS; p++) {
+    server->admission.ready = ready;
+    for (enum port p = 0; p < N_PORTS && !accepting; p++) {
         open_port(server, p);
     }
 }

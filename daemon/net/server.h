@@ -20,7 +20,10 @@ struct error *server_check(const struct config *) MUST_CHECK;
  * server_switch() replaces it. */
 struct error *server_create(const struct config *config, struct event_base *,
                             struct server **) MUST_CHECK;
-void server_start(struct server *, struct service *);
+
+/* Starts accepting, if it has not yet.  Until it is called with 'ready', only
+ * health and metrics are served, and every request gets the store's refusal. */
+void server_start(struct server *, struct service *, bool ready);
 
 /* Stops accepting and reading, answers what was accepted, closes each
  * connection and then calls 'done'; a deadline bounds the wait. */

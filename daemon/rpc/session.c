@@ -435,3 +435,20 @@ sessions_fail(struct sessions *sessions, const struct error *error)
     }
     sessions_advance(sessions);
 }
+
+void
+sessions_answer_status(struct sessions *sessions)
+{
+    struct session *s;
+    struct call *call;
+
+    LIST_FOREACH (s, &sessions->waiting, in_waiting) {
+        TAILQ_FOREACH (call, &s->calls, in_session) {
+            if (call->method == METHOD_DAEMON_STATUS && call->state == CALL_DONE
+                && call->revision > s->service->journal.durable) {
+                call_undone(call, NULL); /* A read needs no error. */
+            }
+        }
+    }
+    sessions_advance(sessions);
+}

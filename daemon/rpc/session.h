@@ -70,6 +70,10 @@ void sessions_advance(struct sessions *);
 /* Drops the subscribers whose next event has left the history. */
 void sessions_drop_laggards(struct sessions *);
 
+/* Runs each daemon.status that waits for a commit again.  While the store is
+ * stalled, it is then answered without waiting. */
+void sessions_answer_status(struct sessions *);
+
 /* Corrects the replies that showed changes which failed with 'error'. */
 void sessions_fail(struct sessions *, const struct error *error);
 

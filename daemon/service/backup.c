@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <openssl/sha.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "daemon/state/replay.h"
 #include "proto/json/scanner.h"
@@ -241,27 +242,76 @@ fresh_revision(uint64_t last)
     return (uint64_t) now_us > last ? (uint64_t) now_us : leap;
 }
 
+/* Opens a change whose revisions are past 'seen' and all that the store knows
+ * of. */
+static struct error *
+begin_jump(struct service *service, uint64_t seen)
+{
+    struct error *error = service_prepare_change(service);
+    if (!error) {
+        uint64_t known =
+            MAX(service->journal.revision, store_lost_revision(service->store));
+        journal_skip_to(&service->journal, fresh_revision(MAX(seen, known)));
+    }
+    return error;
+}
+
+static struct error *
+check_may_replace(struct service *service, uint64_t revision, bool accept_loss)
+{
+    uint64_t lost = store_lost_revision(service->store);
+    size_t n_lightpaths = service->journal.ledger->n_lightpaths;
+
+    if (!lost && n_lightpaths) {
+        return error_new(REASON_CONFLICT,
+                         "a backup goes into an empty site, and this one has "
+                         "%zu lightpaths",
+                         n_lightpaths);
+    }
+    if (revision < lost && !accept_loss) {
+        return error_new(
+            REASON_CONFLICT,
+            "the backup is of revision %" PRIu64
+            ", and a daemon had revision %" PRIu64
+            ": take a backup from that daemon, or give up the difference with "
+            "lightpathd --restore FILE --accept-rollback",
+            revision, lost);
+    }
+    return NULL;
+}
+
 struct error *
 backup_restore(struct service *service, const struct buffer *text,
-               const char *by)
+               const char *by, bool accept_loss)
 {
     struct journal *journal = &service->journal;
     struct ledger *ledger = NULL;
     uint64_t revision = 0;
 
     struct error *error = read_backup(text, &revision, &ledger);
-    if (!error && journal->ledger->n_lightpaths) {
-        error = error_new(REASON_CONFLICT,
-                          "a backup goes into an empty site, and this one has "
-                          "%zu lightpaths",
-                          journal->ledger->n_lightpaths);
-    }
-    error = error ? error : service_prepare_change(service);
+    error = error ? error : check_may_replace(service, revision, accept_loss);
+    error = error ? error : begin_jump(service, revision);
     if (!error) {
-        revision = revision > journal->revision ? revision : journal->revision;
-        journal_skip_to(journal, fresh_revision(revision));
+        for (struct lightpath *lp;
+             (lp = ledger_first(journal->ledger, NULL));) {
+            journal_delete(journal, lp, "lightpath.released", by);
+        }
         error = service_end_change(service, copy_ledger(journal, ledger, by));
     }
     ledger_destroy(ledger);
     return error;
+}
+
+struct error *
+backup_accept_rollback(struct service *service)
+{
+    struct journal *journal = &service->journal;
+    struct error *error = begin_jump(service, 0);
+    if (error) {
+        return error;
+    }
+
+    /* A revision needs a record, and this one changes nothing. */
+    error = journal_set_network(journal, journal->ledger->topology.network, "");
+    return service_end_change(service, error);
 }

@@ -11,13 +11,12 @@
 #include "proto/util/xalloc.h"
 
 static void
-set_fault(struct service *s, const char *fault)
+note_health(struct service *s, bool failing)
 {
-    if (s->fault && !fault) {
+    if (s->failing && !failing) {
         log_line(LEVEL_NOTICE, "the store takes changes again");
     }
-    free(s->fault);
-    s->fault = fault ? xstrdup(fault) : NULL;
+    s->failing = failing;
 }
 
 /* Lets the sessions see that the durable state has moved on. */
@@ -89,7 +88,6 @@ on_failed(void *s_, const struct error *error)
 
     log_limited(&limit, LEVEL_ERROR, "a commit failed: %s", error->message);
     s->stats.commit_failures++;
-    set_fault(s, error->message);
     journal_failed(&s->journal);
     if (s->hooks.committed) {
         s->hooks.committed(s->hooks.aux, error);
@@ -123,10 +121,7 @@ on_role_changed(void *s_)
     }
     s->leads = leads;
 
-    struct error *refusal = store_refusal(s->store);
-    set_fault(s, refusal && refusal->reason == REASON_STORAGE ? refusal->message
-                                                              : NULL);
-    error_destroy(refusal);
+    note_health(s, store_fault(s->store) != NULL);
 
     consider_file(s);
     maintenance_catch_up(s->maintenance);
@@ -210,6 +205,5 @@ service_destroy(struct service *s)
     config_destroy(s->config);
     network_file_destroy(s->network_file);
     free(s->network_warning);
-    free(s->fault);
     free(s);
 }

@@ -60,7 +60,7 @@ service_overview(const struct service *s, struct overview *overview)
         .store = store_kind(s->store),
         .leads = store_leads(s->store),
         .leader = store_leader(s->store),
-        .fault = s->fault,
+        .fault = store_fault(s->store),
     };
     memcpy(overview->lightpaths, ledger->n_in_state, sizeof ledger->n_in_state);
 }

@@ -66,7 +66,7 @@ struct service {
     struct service_hooks hooks;
     size_t max_history;
     bool ready, leads, file_considered;
-    char *fault;
+    bool failing;
 };
 
 /* Returns NULL if a change may be made now, else the error for the client. */

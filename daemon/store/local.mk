@@ -32,5 +32,11 @@ tests_bad_disk_so_CFLAGS = $(AM_CFLAGS) -fPIC
 tests_bad_disk_so_LDFLAGS = -shared
 tests_bad_disk_so_LDADD =
 
+check_PROGRAMS += tests/slow-names.so
+tests_slow_names_so_SOURCES = tests/helpers/slow_names.c
+tests_slow_names_so_CFLAGS = $(AM_CFLAGS) -fPIC
+tests_slow_names_so_LDFLAGS = -shared
+tests_slow_names_so_LDADD =
+
 dist_doc_DATA += docs/etcd.md docs/storage.md
 EXTRA_DIST += tests/bench/bench_etcd.py

@@ -10,18 +10,13 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "proto/util/format.h"
+
 /* The state is three tables of key and value.  Stores keep these numbers. */
 enum record_table {
     TABLE_NETWORK = 0,   /* One row, with an empty key. */
     TABLE_LINK = 1,      /* By name: those that are not up. */
     TABLE_LIGHTPATH = 2, /* By name. */
-};
-
-/* The formats of stores and backups.  Release 0.1.0 reads only the first, so a
- * store stays in that until it takes a record that 0.1.0 would misread. */
-enum {
-    FORMAT_FIRST = 1,
-    FORMAT_NEWEST = 2,
 };
 
 struct record {

@@ -24,6 +24,27 @@ groups:
         annotations:
           summary: "The store of {{ $labels.instance }} is failing"
 
+      - alert: LightpathdStoreLostChanges
+        expr: lightpathd_store_lost_changes == 1
+        labels: {severity: critical}
+        annotations:
+          summary: >-
+            etcd has lost changes. Restart no daemon of {{ $labels.job }}:
+            its /healthz says what to do
+
+      - alert: LightpathdCommitStalled
+        expr: lightpathd_commit_age_seconds > 3
+        labels: {severity: critical}
+        annotations:
+          summary: "A commit on {{ $labels.instance }} has hung for {{ $value | humanizeDuration }}"
+
+      - alert: LightpathdSeveralLeaders
+        expr: sum by (job) (lightpathd_leader) > 1
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $value }} daemons of {{ $labels.job }} take changes"
+
       - alert: LightpathsFailed
         expr: >-
           lightpathd_lightpaths{state="failed"} > 0

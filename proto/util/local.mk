@@ -4,6 +4,7 @@ libproto_a_SOURCES += \
 	proto/util/clock.h \
 	proto/util/error.c proto/util/error.h \
 	proto/util/file.c proto/util/file.h \
+	proto/util/format.h \
 	proto/util/name_index.c proto/util/name_index.h \
 	proto/util/name_table.c proto/util/name_table.h \
 	proto/util/siphash.c proto/util/siphash.h \

@@ -1,7 +1,8 @@
 /* A library to preload, which makes the disk under a store misbehave.
  *
  * It obeys files in the directory $BAD_DISK.  While "write" or "sync" exists,
- * those calls fail, and while "full" does, no file can grow.  If there is a
+ * those calls fail; while "hang" does, a sync waits; and while "full" does, no
+ * file can grow.  If there is a
  * directory "synced", each sync first leaves a copy of its file there: that is
  * all that a power cut would be sure to spare. */
 #include <errno.h>
@@ -89,6 +90,9 @@ fdatasync(int fd)
     char path[PATH_MAX];
     const char *name = store_file(fd, path);
 
+    while (name && is_on("hang")) {
+        usleep(10000);
+    }
     if (name && is_on("sync")) {
         errno = EIO;
         return -1;

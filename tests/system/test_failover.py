@@ -1,6 +1,7 @@
 """Two daemons on etcd: what carries over, and faults under load."""
 import contextlib
 import random
+import re
 import signal
 import time
 
@@ -8,33 +9,10 @@ import pytest
 
 from harness import free_port, run, scaled, wait_until
 from harness.etcd import Etcd, Proxy, wait_leads
+from harness.health import check_alerts
+from harness.member import Member
+from harness.procedures import follow, procedure
 from harness.traffic import RING, Traffic
-
-
-class Member:
-    """One of the daemons of a site, with its own ports and endpoints."""
-
-    def __init__(self, site, endpoints=None):
-        self.site, self.endpoints = site, endpoints
-        self.port, self.https_port = free_port(), free_port()
-        self.address = f"127.0.0.1:{self.port}"
-        self.start()
-
-    def start(self):
-        if self.endpoints:
-            self.site.configure("etcd", endpoints=self.endpoints)
-        self.daemon = self.site.start("--listen", self.address, "--https",
-                                      f"127.0.0.1:{self.https_port}")
-
-    def client(self, name="admin"):
-        return self.site.client(name, self.port)
-
-    def status(self):
-        with self.client() as client:
-            return client.call("daemon.status")
-
-    def leads(self):
-        return self.status()["role"] == "leader"
 
 
 def reserve(client, name, **more):
@@ -172,9 +150,11 @@ def test_waits_for_etcd_at_the_start(make_site, etcd):
 class Cluster:
     """Three etcd members, and two daemons that reach them through proxies."""
 
-    def __init__(self, stack, directory, make_site):
-        self.etcd = stack.enter_context(Etcd(directory, members=3))
-        site = make_site(RING, {"etcd": self.etcd.section(lease_s=2)})
+    def __init__(self, stack, directory, make_site, lease_s=2, **more):
+        self.etcd = stack.enter_context(Etcd(directory, members=3, **more))
+        section = self.etcd.section(lease_s=lease_s)
+        self.prefix = section["prefix"]
+        self.site = site = make_site(RING, {"etcd": section})
         self.proxies = {}
         for _ in range(2):
             proxies = [stack.enter_context(Proxy(port))
@@ -246,6 +226,68 @@ class Cluster:
             self.etcd.start(member)
         self.etcd.wait_healthy()
 
+    def check_healthy(self):
+        """Monitoring must come to show one leader, and nothing wrong."""
+        def looks():
+            both = [member.health() for member in self.roles()]
+            return (both[0].shows("leader") and both[1].shows("standby")
+                    and both)
+        check_alerts(self.etcd.dir, wait_until(looks, "health"), [])
+
+    def delete_leader_key(self, *_):
+        key = self.prefix + "/control/leader"
+        self.etcd.delete(key)
+        wait_until(lambda: self.etcd.keys(key), "a new claim")
+
+    def isolate_members(self, *_):
+        """The daemons begin on the first, and move on to the next."""
+        for member in range(scaled(1, 3)):
+            with self.etcd.isolate(member):
+                wait_until(lambda: "leader" not in self.etcd.call(
+                    "maintenance/status", {}, member), "it to miss its peers")
+                self.traffic.wait_progress()
+                self.check_healthy()
+
+    def replace_members_by_strays(self, leader, standby):
+        """Each in turn comes back as a cluster of its own, and a daemon starts
+        meanwhile.  The daemons begin on the first."""
+        for member in range(scaled(1, 3)):
+            self.etcd.kill(member)
+            self.etcd.start(member, alone=True)
+            self.etcd.wait_healthy()
+            standby = self.roles()[1]
+            standby.daemon.stop()
+            standby.start()
+            self.traffic.wait_progress()
+            self.check_healthy()
+            assert "kvs" not in self.etcd.call(
+                "kv/range", {"key": "AA==", "range_end": "AA=="}, member)
+            self.etcd.kill(member)
+            self.etcd.start(member)
+            self.etcd.wait_healthy()
+
+    def roll_back_quickly(self, *_, meanwhile=lambda: None):
+        snapshot = self.etcd.snapshot()
+        self.traffic.wait_progress(50)
+        self.etcd.restore(snapshot, meanwhile=meanwhile)
+
+        def looks():
+            both = [member.health() for member in self.proxies]
+            holders = {re.search(r"at (\S+) had|$", look.fault)[1]
+                       for look in both}
+            return (all(look.shows("standby", False) for look in both)
+                    and len(holders) == 1 and None not in holders
+                    and (both, holders.pop()))
+        both, holder = wait_until(looks, "both daemons to report the loss")
+        check_alerts(self.etcd.dir, both,
+                     ["StoreLostChanges", "StoreFailing", "NoLeader"])
+        follow(procedure("etcd.md", "etcd has lost changes"), self.site,
+               pce1=holder)
+
+    def roll_back_slowly(self, leader, _):
+        self.roll_back_quickly(meanwhile=lambda: wait_until(
+            lambda: not leader.leads(), "the lease to run out"))
+
     def survive(self, fault):
         with self.traffic.running():
             self.traffic.wait_progress()
@@ -259,6 +301,7 @@ class Cluster:
         for member in self.proxies:
             with member.client() as client:
                 self.traffic.audit(client)
+        self.check_healthy()
 
 
 def test_faults_under_load(make_site, tmp_path):
@@ -269,6 +312,17 @@ def test_faults_under_load(make_site, tmp_path):
                           cluster.freeze_leader, cluster.lose_quorum,
                           cluster.cut_off_leader, cluster.stop_leader):
                 cluster.survive(fault)
+
+
+@pytest.mark.parametrize("fault", [
+    "roll_back_quickly", "roll_back_slowly", "replace_members_by_strays",
+    "delete_leader_key", "isolate_members"])
+def test_mishaps_of_etcd_under_load(make_site, tmp_path, fault):
+    with contextlib.ExitStack() as stack:
+        cluster = Cluster(stack, tmp_path / "etcd", make_site, lease_s=3,
+                          divisible=fault == "isolate_members")
+        for _ in range(scaled(1, 10)):
+            cluster.survive(getattr(cluster, fault))
 
 
 def test_a_change_that_failed_and_yet_landed_is_audited(make_site, etcd):

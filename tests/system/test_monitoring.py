@@ -216,6 +216,10 @@ def test_each_alert_fires_on_its_fault_alone(site, client, tmp_path):
         "LightpathdDown": {"up": "0x40"},
         "LightpathdNoLeader": {"lightpathd_leader": "0x40"},
         "LightpathdStoreFailing": {"lightpathd_store_healthy": "0x40"},
+        "LightpathdStoreLostChanges": {
+            "lightpathd_store_lost_changes": "1x40"},
+        "LightpathdCommitStalled": {"lightpathd_commit_age_seconds": "4x40"},
+        "LightpathdSeveralLeaders": {'lightpathd_leader{other="b"}': "1x40"},
         "LightpathsFailed": {'lightpathd_lightpaths{state="failed"}': "1x40"},
         "LightpathdLinkNearlyFull": {
             'lightpathd_link_colours_used{link="ab",direction="forward"}':

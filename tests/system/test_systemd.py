@@ -10,6 +10,8 @@ import pytest
 
 from harness import (BUILD, TIMEOUT, free_port, hard, pki, program, run,
                      scaled)
+from harness.notify import NotifySocket
+from harness.procedures import follow, procedure
 
 UNITS = ["lightpathd.service", "lightpathd.socket", "lightpathd-https.socket"]
 
@@ -25,34 +27,10 @@ def units(tmp_path):
     return [tmp_path / name for name in UNITS]
 
 
-class NotifySocket:
-    def __init__(self):
-        name = f"lightpath-test-notify-{free_port()}"
-        self.env = {"NOTIFY_SOCKET": "@" + name}
-        self.socket = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
-        self.socket.bind("\0" + name)
-        self.socket.settimeout(TIMEOUT)
-
-    def expect(self, assignment):
-        """Reads up to and including the next notification that has it."""
-        deadline = time.monotonic() + TIMEOUT
-        while assignment not in self.socket.recv(4096).decode().split("\n"):
-            assert time.monotonic() < deadline, f"no {assignment}"
-
-    def drain(self):
-        self.socket.setblocking(False)
-        try:
-            while True:
-                self.socket.recv(4096)
-        except BlockingIOError:
-            self.socket.settimeout(TIMEOUT)
-
-
 @pytest.fixture
 def notify():
-    notify = NotifySocket()
-    yield notify
-    notify.socket.close()
+    with NotifySocket() as made:
+        yield made
 
 
 @pytest.mark.plain
@@ -112,26 +90,15 @@ def reload_by_unit(site, status=0):
 def test_reload_reaches_a_daemon_whose_old_settings_keep_it_out(make_site):
     site = make_site("example")
     site.configure("clients", admin=None, other="admin")
-    good = {path: path.read_bytes() for path in site.pki.glob("server.*")}
-    end = pki.issue(site, "server", "server", usages=[pki.SERVER],
-                    valid=(-60, 2))
     site.start()
-
-    time.sleep(max(0, end + 1.1 - time.time()))
     site.configure("clients", admin="admin")
-    for path, data in good.items():
-        path.write_bytes(data)
-    site.ctl("reload", "--timeout", 1, status=4)
+    site.ctl("reload", status=5)
     reload_by_unit(site)
 
     site.port = free_port()
     site.configure("daemon", listen=f"127.0.0.1:{site.port}")
     reload_by_unit(site)
 
-    site.configure("clients", admin=None)
-    site.client().call("daemon.reload")
-    site.configure("clients", admin="admin")
-    reload_by_unit(site)
     assert site.client().call("daemon.status")
 
     # A daemon that can be asked gets no signal, and its refusal is reported.
@@ -139,6 +106,18 @@ def test_reload_reaches_a_daemon_whose_old_settings_keep_it_out(make_site):
     assert "network.json" in reload_by_unit(site, status=2).stderr
     site.stop()
     assert site.daemon.log.count("reload refused") == 1
+
+
+def test_the_manuals_cure_for_an_expired_certificate(make_site):
+    site = make_site("example")
+    end = pki.issue(site, "server", "server", usages=[pki.SERVER],
+                    valid=(-60, 2))
+    site.start()
+    time.sleep(max(0, end + 1.1 - time.time()))
+    site.ctl("status", "--timeout", 1, status=4)
+    follow(procedure("security.md", "A certificate has expired"), site,
+           systemctl=lambda *_: reload_by_unit(site))
+    site.ctl("status")
 
 
 def allowed_system_calls(unit):

@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "daemon/net/admission.h"
-#include "daemon/service/stats.h"
+#include "daemon/service/service.h"
 #include "proto/rpc/request.h"
 #include "proto/server/log.h"
 
@@ -262,6 +262,17 @@ add_links(struct page *page, const struct overview *overview)
 }
 
 static void
+add_store(struct page *page, struct store *store)
+{
+    family(page, "lightpathd_commit_age_seconds", "gauge",
+           "How long the commit under way has taken so far.");
+    sample_fixed(page, "", NULL, store_commit_age_ms(store), 3);
+    single(page, "lightpathd_store_lost_changes", "gauge",
+           "1 while the store lacks changes that it had made durable.",
+           store_lost_revision(store) != 0);
+}
+
+static void
 add_connections(struct page *page, const struct admission *admission)
 {
     family(page, "lightpathd_connections", "gauge",
@@ -347,6 +358,7 @@ metrics_format(const struct admission *admission, struct buffer *out)
 
     struct page page = {.out = out};
     add_state(&page, &overview);
+    add_store(&page, admission->service->store);
     add_requests(&page, overview.stats);
     add_connections(&page, admission);
     add_process(&page, admission);

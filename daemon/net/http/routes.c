@@ -57,9 +57,16 @@ serve_rpc(struct http_connection *c, struct evhttp_request *request)
         return;
     }
 
+    struct error *error = admission_check_ready(http_connection_admission(c));
+    if (error) {
+        refuse(c, request, HTTP_SERVUNAVAIL, error);
+        error_destroy(error);
+        return;
+    }
+
     struct frame frame = message_of(request);
     if (frame.length > MESSAGE_MAX_BYTES) {
-        struct error *error = frame_check(&frame);
+        error = frame_check(&frame);
         refuse(c, request, HTTP_ENTITYTOOLARGE, error);
         error_destroy(error);
         return;

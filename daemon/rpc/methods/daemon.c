@@ -99,7 +99,13 @@ handle_status(struct call *call)
     json_write_object(w, NULL);
     json_write_string(w, "version", PACKAGE_VERSION);
     json_write_string(w, "role", view.leads ? "leader" : "standby");
-    reply_revision(call);
+    if (store_is_stalled(service->store)) {
+        /* The warning that says so must not wait for the commit. */
+        call->as_of = view.revision;
+        json_write_integer(w, "revision", (int64_t) view.revision);
+    } else {
+        reply_revision(call);
+    }
     add_count(w, "nodes", view.network->graph->n_nodes);
     add_count(w, "links", view.network->graph->n_links);
     add_count(w, "colours", view.network->graph->n_colours);
@@ -217,7 +223,7 @@ handle_restore(struct call *call)
     json_write_object(&call->result, NULL);
     add_count(&call->result, "received", text->length);
     if (last) {
-        error = backup_restore(call->service, text, call->caller->name);
+        error = backup_restore(call->service, text, call->caller->name, false);
         buffer_free(text);
         add_count(&call->result, "lightpaths", call_ledger(call)->n_lightpaths);
         reply_revision(call);

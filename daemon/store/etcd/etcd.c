@@ -105,7 +105,9 @@ keep_lease(struct etcd_store *e)
     return e->lease && now_ms >= e->renew_ms ? refresh_lease(e) : NULL;
 }
 
-/* Revoking the lease deletes the leader key, which standbys see at once. */
+/* Revoking the lease deletes the leader key, which standbys see at once.  If
+ * that fails, or the order to stop cuts in, the lease is left for a later try.
+ */
 static void
 revoke_lease(struct etcd_store *e)
 {
@@ -115,12 +117,11 @@ revoke_lease(struct etcd_store *e)
     for (size_t i = 0; e->lease && i < etcd_client_members(client); i++) {
         struct error *error = etcd_client_call_with(client, "/v3/lease/revoke",
                                                     "ID", e->lease, NULL);
-        if (!error) {
+        if (!error || strstr(error->message, "lease not found")) {
             e->lease = 0;
         }
         error_destroy(error);
     }
-    e->lease = 0;
     set_leads(e, false);
 }
 

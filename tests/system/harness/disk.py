@@ -14,24 +14,29 @@ def contents(directory):
             for path in directory.iterdir()}
 
 
+def preloading(library):
+    """The environment in which a program loads that helper."""
+    return {"LD_PRELOAD": str(BUILD / "tests" / library),
+            "ASAN_OPTIONS": (os.environ.get("ASAN_OPTIONS", "")
+                             + ":verify_asan_link_order=0")}
+
+
 class BadDisk:
     """Start the program with `env`."""
 
     def __init__(self, directory):
         self.dir = directory
         self.dir.mkdir()
-        self.env = {
-            "BAD_DISK": str(directory),
-            "LD_PRELOAD": str(BUILD / "tests" / "bad-disk.so"),
-            "ASAN_OPTIONS": (os.environ.get("ASAN_OPTIONS", "")
-                             + ":verify_asan_link_order=0")}
+        self.env = {"BAD_DISK": str(directory), **preloading("bad-disk.so")}
 
     @contextlib.contextmanager
     def failing(self, fault):
-        """`fault` is "write", "sync" or "full"."""
+        """`fault` is "write", "sync", "hang" or "full"."""
         (self.dir / fault).touch()
-        yield
-        (self.dir / fault).unlink()
+        try:
+            yield
+        finally:
+            (self.dir / fault).unlink()
 
     def track(self, state):
         """Takes the store, which is not in use, as safely on the disk."""

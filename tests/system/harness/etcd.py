@@ -14,6 +14,8 @@ import http.client
 import itertools
 import json
 import os
+import re
+import shutil
 import signal
 import socket
 import ssl
@@ -57,16 +59,24 @@ def make_pki(directory):
 
 
 class Etcd:
-    """A running cluster.  With `tls` it demands client certificates."""
+    """A running cluster.  With `tls` it demands client certificates.  With
+    `divisible` its members talk through proxies, so that isolate() works."""
 
-    def __init__(self, directory, members=1, tls=False, flags=()):
+    def __init__(self, directory, members=1, tls=False, flags=(),
+                 divisible=False):
         self.dir = Path(directory)
         self.dir.mkdir(parents=True, exist_ok=True)
         self.pki = make_pki(self.dir / "pki") if tls else None
         self.ports = [free_port() for _ in range(members)]
         self.urls = [f"http{'s' * tls}://127.0.0.1:{p}" for p in self.ports]
         self._peers = [f"http://127.0.0.1:{free_port()}" for _ in self.ports]
-        self._flags = flags
+        self._listen_peers = list(self._peers)
+        self._peer_proxies = []
+        if divisible:
+            self._peer_proxies = [_PeerProxy(int(peer.rpartition(":")[2]))
+                                  for peer in self._peers]
+            self._peers = [proxy.url for proxy in self._peer_proxies]
+        self.flags = flags
         self._processes = {}
         self._prefixes = (f"/site{n}" for n in itertools.count(1))
         try:
@@ -86,20 +96,35 @@ class Etcd:
     def close(self):
         for member in list(self._processes):
             self.kill(member)
+        while self._peer_proxies:
+            self._peer_proxies.pop().__exit__()
 
-    def start(self, member=0):
-        """Elections are twice as quick as by default, which also lets a lease
-        be as short as 1 s."""
-        peer, url = self._peers[member], self.urls[member]
-        command = [
-            "etcd", "--name", f"m{member}",
-            "--data-dir", self.dir / f"m{member}",
-            "--listen-client-urls", url, "--advertise-client-urls", url,
-            "--listen-peer-urls", peer, "--initial-advertise-peer-urls", peer,
+    def _identity(self, member, token=None):
+        return [
+            "--name", f"m{member}", "--data-dir", self.dir / f"m{member}",
+            "--initial-advertise-peer-urls", self._peers[member],
             "--initial-cluster",
             ",".join(f"m{n}={p}" for n, p in enumerate(self._peers)),
+            "--initial-cluster-token", token or "etcd-cluster"]
+
+    def start(self, member=0, alone=False):
+        """Elections are twice as quick as by default, which also lets a lease
+        be as short as 1 s.  With `alone` the member has lost its disk and its
+        settings, and is a new cluster by itself."""
+        url, peer = self.urls[member], self._listen_peers[member]
+        identity = self._identity(member)
+        if alone:
+            peer = f"http://127.0.0.1:{free_port()}"
+            shutil.rmtree(self.dir / "alone", ignore_errors=True)
+            identity = ["--name", "alone", "--data-dir", self.dir / "alone",
+                        "--initial-advertise-peer-urls", peer,
+                        "--initial-cluster", f"alone={peer}"]
+        command = [
+            "etcd", *identity,
+            "--listen-client-urls", url, "--advertise-client-urls", url,
+            "--listen-peer-urls", peer,
             "--heartbeat-interval", "50", "--election-timeout", "500",
-            "--pre-vote", *self._flags]
+            "--pre-vote", *self.flags]
         if self.pki:
             command += ["--client-cert-auth",
                         "--trusted-ca-file", self.pki / "ca.crt",
@@ -115,6 +140,46 @@ class Etcd:
         process = self._processes.pop(member)
         process.kill()
         process.wait()
+
+    def ctl(self, *args):
+        return run("etcdctl", "--endpoints", self.urls[0], *args,
+                   env={"ETCDCTL_API": "3"})
+
+    def snapshot(self):
+        """Saves etcd's own snapshot, and returns its path."""
+        path = self.dir / "snapshot.db"
+        self.ctl("snapshot", "save", path)
+        return path
+
+    def restore(self, snapshot, token=None, meanwhile=lambda: None):
+        """Rolls the whole cluster back.  A new `token` gives it a new id."""
+        members = range(len(self.ports))
+        for member in members:
+            self.ctl("snapshot", "restore", snapshot,
+                     *self._identity(member, token),
+                     "--data-dir", self.dir / f"restored{member}")
+        for member in members:
+            self.kill(member)
+            shutil.rmtree(self.dir / f"m{member}")
+            (self.dir / f"restored{member}").rename(self.dir / f"m{member}")
+        meanwhile()
+        for member in members:
+            self.start(member)
+        self.wait_healthy()
+
+    @contextlib.contextmanager
+    def isolate(self, member):
+        """Cuts a member off from its peers, but not from its clients."""
+        status = self.call("maintenance/status", {}, member)
+        sender = b"%x" % int(status["header"]["member_id"])
+        for n, proxy in enumerate(self._peer_proxies):
+            proxy.refused = b".*" if n == member else sender
+        for proxy in self._peer_proxies:
+            proxy.reset()
+        yield
+        for proxy in self._peer_proxies:
+            proxy.refused = None
+        self.wait_healthy()
 
     def freeze(self, member=0):
         self._processes[member].send_signal(signal.SIGSTOP)
@@ -277,3 +342,18 @@ class Proxy:
         self._hang_up(source)
         if sink in self._sockets:
             self._hang_up(sink)
+
+
+class _PeerProxy(Proxy):
+    """Stands before a member's peer port, and turns away the members whose id
+    matches `refused`."""
+    refused = None
+
+    def _serve(self, near):
+        with contextlib.suppress(OSError):
+            request = near.recv(4096, socket.MSG_PEEK)
+            if self.refused and re.search(b"X-Server-From: " + self.refused,
+                                          request):
+                near.close()
+            else:
+                super()._serve(near)

@@ -1,5 +1,6 @@
 """Certificates that `lightpathctl cert` would not issue."""
 import datetime
+import ipaddress
 import time
 
 from cryptography import x509
@@ -36,7 +37,9 @@ def issue(site, file, *common_names, issuer="ca", valid=(-60, 3600),
     if not authority:
         builder = builder.add_extension(x509.ExtendedKeyUsage(usages), False)
         builder = builder.add_extension(
-            x509.SubjectAlternativeName([x509.DNSName("localhost")]), False)
+            x509.SubjectAlternativeName([
+                x509.DNSName("localhost"),
+                x509.IPAddress(ipaddress.ip_address("127.0.0.1"))]), False)
 
     pem = serialization.Encoding.PEM
     (site.pki / f"{file}.crt").write_bytes(

@@ -14,6 +14,7 @@
 
 #include "proto/json/writer.h"
 #include "proto/rpc/limits.h"
+#include "proto/util/format.h"
 #include "proto/util/xalloc.h"
 #include "tools/client/rpc.h"
 #include "tools/common/terminal.h"
@@ -42,9 +43,12 @@ read_head(struct restore *restore)
         != 0) {
         return misuse("%s is not a backup of lightpathd", restore->path);
     }
-    if (rpc_number(restore->header, "version") != 1) {
-        return misuse("%s is a backup of version %.0f; this program reads 1",
-                      restore->path, rpc_number(restore->header, "version"));
+
+    double version = rpc_number(restore->header, "version");
+    if (version < FORMAT_FIRST || version > FORMAT_NEWEST) {
+        return misuse("%s is a backup of version %.0f; this program reads "
+                      "versions up to %d",
+                      restore->path, version, FORMAT_NEWEST);
     }
 
     json_t *record =
