@@ -180,9 +180,10 @@ equip(struct draft *draft, struct network *network)
 {
     enum choice mixed = draft->options->mixed_neighbours;
     if (mixed && !network->equipment) {
-        return error_new(REASON_INVALID_PARAMS,
-                         "%s has no modes, so --neighbours needs --equipment",
-                         draft->path);
+        return error_new(
+            REASON_INVALID_PARAMS,
+            "%s: it has no modes, so --neighbours needs --equipment",
+            draft->path);
     }
     if (mixed) {
         network->equipment->optics.neighbours =

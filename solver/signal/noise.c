@@ -144,6 +144,10 @@ struct load {
     struct channel *channels;
     size_t n_channels, n_neighbours;
     double mean_photon_j;
+
+    /* The neighbours that load an amplifier.  A mix of modes can fill the band
+     * to its edges where one mode cannot, so this need not be whole. */
+    double n_amplified;
 };
 
 struct load *
@@ -202,6 +206,7 @@ place_evenly(struct load *load, struct range tuned)
     }
 
     load->n_neighbours = n ? (size_t) n - 1 : 0;
+    load->n_amplified = (double) load->n_neighbours;
     load->mean_photon_j = PLANCK * 1e6 * (double) (first + (n - 1) * width / 2);
     for (int64_t i = 0; i < n; i++) {
         add_channel(load, first + i * width, i);
@@ -218,8 +223,9 @@ place_among_others(struct load *load, struct range tuned, struct range packed)
         return;
     }
 
-    load->n_neighbours =
-        (size_t) ((packed.to_mhz - packed.from_mhz - width) / pitch);
+    load->n_amplified =
+        (double) (packed.to_mhz - packed.from_mhz - width) / (double) pitch;
+    load->n_neighbours = (size_t) load->n_amplified;
     load->mean_photon_j =
         PLANCK * 1e6 * (double) (packed.from_mhz + packed.to_mhz) / 2;
     for (size_t i = 0; i < ARRAY_SIZE(examined_shares); i++) {
@@ -335,7 +341,7 @@ amplify(const struct load *load, const struct noise_step *step,
 {
     const struct carrier *own = &load->spec.carrier;
     const struct carrier *other = &load->spec.neighbour;
-    double n = (double) load->n_neighbours;
+    double n = load->n_amplified;
     double input_w = light->gain * (light->own_w + n * light->other_w)
                      + light->emission * load->mean_photon_j
                            * (own->gbaud + n * other->gbaud) * 1e9;
