@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "solver/dijkstra.h"
+#include "solver/joint/cuts.h"
 
 /* Rounds are grouped in epochs, each longer than the last and with smaller
  * steps.  The bound is taken from an epoch's mean lengths, which lie nearer to
@@ -10,7 +11,7 @@
 #define N_EPOCHS 12
 #define FIRST_ROUNDS 4
 #define FIRST_STEP 2.0
-#define STEP_FACTOR 0.65
+#define STEP_FACTOR 0.7
 
 /* Relative to the longest arc at the start of a round. */
 #define MIN_LENGTH 1e-5
@@ -21,11 +22,6 @@
 
 /* Sums of doubles are trusted only to this share of their value. */
 #define TOLERANCE 1e-9
-
-struct commodity {
-    const struct problem *problem;
-    double width; /* The fewest colours on all its paths together. */
-};
 
 struct flow_bound {
     struct search *search;
@@ -48,6 +44,7 @@ struct flow_bound {
     int64_t *cost;
 
     double *use; /* By commodity: its width times its distance. */
+    struct cuts *cuts;
     struct dijkstra dijkstra;
     const struct problem *searched; /* That the search under way is for. */
 };
@@ -111,6 +108,7 @@ flow_bound_create(struct search *search, const struct occupancy *occupancy,
         .cost = search_alloc(search, n_arcs + 1, sizeof *b->cost),
         .use = zeros(search, n),
     };
+    b->cuts = cuts_create(search, b->commodities, n, b->capacity);
     if (search->limit) {
         return NULL;
     }
@@ -235,9 +233,10 @@ lower_most_placed(struct flow_bound *b)
     b->search->work += 8 * b->n;
 }
 
-/* Tightens the bounds by the lengths in 'trial'.  Returns false at a limit. */
+/* Tightens the bounds by the lengths in 'trial' and, 'with_cuts', tries the
+ * balls round the sources.  Returns false at a limit. */
 static bool
-try_lengths(struct flow_bound *b)
+try_lengths(struct flow_bound *b, bool with_cuts)
 {
     double used = 0;
 
@@ -245,6 +244,9 @@ try_lengths(struct flow_bound *b)
         const struct commodity *c = &b->commodities[i];
         if (starts_group(b, i) && !search_from(b, c->problem, b->trial)) {
             return false;
+        }
+        if (with_cuts && starts_group(b, i)) {
+            cuts_try_balls(b->cuts, b->dijkstra.distance);
         }
         b->use[i] = c->width * distance_of(b, c->problem);
         used += b->use[i];
@@ -337,29 +339,22 @@ run_round(struct flow_bound *b)
 }
 
 /* Tries the epoch's mean lengths.  Where one cut is the bottleneck the best
- * lengths are 1 on it and 0 elsewhere, so it tries them rounded too. */
+ * lengths are 1 on it and 0 elsewhere.  The rounds come to that only slowly,
+ * but their lengths soon show where the cut is. */
 static bool
 try_mean_lengths(struct flow_bound *b)
 {
-    static const double thresholds[] = {0.5, 0.1};
     uint32_t n_arcs = b->graph->n_arcs;
     double longest = greatest(b->length_sum, n_arcs);
 
     for (uint32_t arc = 0; arc < n_arcs; arc++) {
         b->trial[arc] = b->length_sum[arc] / longest;
     }
-    if (!try_lengths(b)) {
+    if (!try_lengths(b, true)) {
         return false;
     }
-    for (size_t i = 0; i < sizeof thresholds / sizeof *thresholds; i++) {
-        for (uint32_t arc = 0; arc < n_arcs; arc++) {
-            b->trial[arc] = b->length_sum[arc] > thresholds[i] * longest;
-        }
-        if (!try_lengths(b)) {
-            return false;
-        }
-    }
-    return true;
+    cuts_take_heaviest(b->cuts, b->trial);
+    return try_lengths(b, false);
 }
 
 static void
@@ -399,7 +394,7 @@ flow_bound_improve(struct flow_bound *b)
         for (uint32_t arc = 0; arc < b->graph->n_arcs; arc++) {
             b->trial[arc] = 1;
         }
-        return try_lengths(b);
+        return try_lengths(b, false);
     }
 
     if (!run_round(b)) {

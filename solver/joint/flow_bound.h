@@ -10,7 +10,8 @@
  * Good lengths come from multiplicative weights, in the manner of Garg and
  * Koenemann's algorithm for maximum concurrent flow: route each source's
  * demands on shortest paths, and lengthen the arcs by their load.  A round
- * takes one run of Dijkstra's search for each source. */
+ * takes one run of Dijkstra's search for each source.  Lengths of 1 on a cut
+ * and 0 elsewhere are tried too; see cuts.h. */
 #ifndef SOLVER_JOINT_FLOW_BOUND_H
 #define SOLVER_JOINT_FLOW_BOUND_H
 

@@ -1,6 +1,7 @@
 libsolver_a_SOURCES += \
 	solver/joint/booking.c solver/joint/booking.h \
 	solver/joint/candidates.c solver/joint/candidates.h \
+	solver/joint/cuts.c solver/joint/cuts.h \
 	solver/joint/ejection.c solver/joint/ejection.h \
 	solver/joint/engine.c solver/joint/engine.h \
 	solver/joint/flow_bound.c solver/joint/flow_bound.h \
