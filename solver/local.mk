@@ -35,3 +35,7 @@ include solver/thesis/local.mk
 include solver/signal/local.mk
 include solver/capacity/local.mk
 include solver/joint/local.mk
+
+check_PROGRAMS += tests/unit/test_ports
+TESTS += tests/unit/test_ports
+tests_unit_test_ports_SOURCES = tests/unit/test_ports.c $(CASES)

@@ -155,13 +155,6 @@ uses_side(enum path_end end, enum side side, bool bidirectional)
     return bidirectional || side == (end == END_SOURCE ? SIDE_ADD : SIDE_DROP);
 }
 
-static const uint64_t *
-colours_at_end(const struct path *path, enum path_end end, size_t n_words)
-{
-    return path->colours
-           + (end == END_SOURCE ? 0 : path->n_regenerations) * n_words;
-}
-
 static void
 mark_side(struct port_table *table, uint64_t port, enum side side,
           const uint64_t *colours, size_t n_words, bool take)
@@ -184,7 +177,8 @@ port_table_mark(struct port_table *table, struct ports ports,
         for (enum side side = SIDE_ADD; side <= SIDE_DROP; side++) {
             if (ports.ids[end] && uses_side(end, side, bidirectional)) {
                 mark_side(table, ports.ids[end], side,
-                          colours_at_end(path, end, n_words), n_words, take);
+                          path_colours_at_end(path, end, n_words), n_words,
+                          take);
             }
         }
     }
@@ -216,7 +210,7 @@ port_table_admits(const struct port_table *table, struct ports ports,
                   bool bidirectional, const struct path *path, size_t n_words)
 {
     for (enum path_end end = END_SOURCE; end <= END_TARGET; end++) {
-        const uint64_t *colours = colours_at_end(path, end, n_words);
+        const uint64_t *colours = path_colours_at_end(path, end, n_words);
         uint64_t open[COLOURS_MAX_WORDS];
 
         colours_copy(open, colours, n_words);

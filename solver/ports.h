@@ -30,6 +30,24 @@ ports_any(struct ports ports)
     return ports.ids[END_SOURCE] || ports.ids[END_TARGET];
 }
 
+static inline const uint64_t *
+path_colours_at_end(const struct path *path, enum path_end end, size_t n_words)
+{
+    return path->colours
+           + (end == END_SOURCE ? 0 : path->n_regenerations) * n_words;
+}
+
+/* Returns true if 'segment', which is one of the path's, is the one at 'end'.
+ */
+static inline bool
+segment_is_at_end(const struct path *path, struct segment segment,
+                  enum path_end end)
+{
+    return end == END_SOURCE
+               ? segment.arcs == path->arcs
+               : segment.arcs + segment.n_arcs == path->arcs + path->n_arcs;
+}
+
 /* A hash table, which starts from {0}.  It lives in an occupancy, and only
  * ports.c reads the fields. */
 struct port_table {

@@ -35,14 +35,11 @@ find_room(const struct occupancy *o, const struct problem *problem,
     if (problem->allowed_colours) {
         colours_and(room, room, problem->allowed_colours, n_words);
     }
-    if (segment.arcs == paths[which].arcs) {
-        port_table_keep_free(&o->ports, problem->ports, problem->bidirectional,
-                             END_SOURCE, room, n_words);
-    }
-    if (segment.arcs + segment.n_arcs
-        == paths[which].arcs + paths[which].n_arcs) {
-        port_table_keep_free(&o->ports, problem->ports, problem->bidirectional,
-                             END_TARGET, room, n_words);
+    for (enum path_end end = END_SOURCE; end <= END_TARGET; end++) {
+        if (segment_is_at_end(&paths[which], segment, end)) {
+            port_table_keep_free(&o->ports, problem->ports,
+                                 problem->bidirectional, end, room, n_words);
+        }
     }
     for (uint32_t i = 0; i < segment.n_arcs; i++) {
         uint32_t reverse = graph->reverse[segment.arcs[i]];

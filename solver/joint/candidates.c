@@ -145,6 +145,12 @@ candidates_colours(const struct engine *e, uint32_t demand,
         colours_and(colours, colours, graph->modes->modes[path->mode].band,
                     n_words);
     }
+    for (enum path_end end = END_SOURCE; end <= END_TARGET; end++) {
+        if (segment_is_at_end(path, segment, end)) {
+            port_table_keep_free(&e->base->ports, problem->ports,
+                                 problem->bidirectional, end, colours, n_words);
+        }
+    }
     for (uint32_t i = 0; i < segment.n_arcs; i++) {
         uint32_t arc = segment.arcs[i];
         colours_and(colours, colours, occupancy_free(e->base, arc), n_words);
@@ -155,20 +161,36 @@ candidates_colours(const struct engine *e, uint32_t demand,
     }
 }
 
-/* Stores what each colour below the ceiling costs along 'segment'. */
 static void
-price_colours(struct engine *e, struct segment segment, bool bidirectional,
+add_row_costs(const struct engine *e, const uint32_t *rows, unsigned n,
               int64_t *costs)
 {
+    for (unsigned side = 0; side < n; side++) {
+        const uint16_t *cost = e->grid.cost + rows[side];
+        for (unsigned colour = 0; colour < e->ceiling; colour++) {
+            costs[colour] += cost[colour];
+        }
+    }
+}
+
+/* Stores what each colour below the ceiling costs along 'segment' of 'path'. */
+static void
+price_colours(struct engine *e, const struct problem *problem,
+              const struct path *path, struct segment segment, int64_t *costs)
+{
+    uint32_t rows[2];
+
     memset(costs, 0, e->ceiling * sizeof *costs);
     for (uint32_t i = 0; i < segment.n_arcs; i++) {
-        uint32_t rows[2];
-        unsigned n = grid_rows(&e->grid, segment.arcs[i], bidirectional, rows);
-        for (unsigned side = 0; side < n; side++) {
-            const uint16_t *cost = e->grid.cost + rows[side];
-            for (unsigned colour = 0; colour < e->ceiling; colour++) {
-                costs[colour] += cost[colour];
-            }
+        unsigned n =
+            grid_rows(&e->grid, segment.arcs[i], problem->bidirectional, rows);
+        add_row_costs(e, rows, n, costs);
+    }
+    for (enum path_end end = END_SOURCE; end <= END_TARGET; end++) {
+        if (segment_is_at_end(path, segment, end)) {
+            unsigned n = grid_port_rows(&e->grid, problem->ports,
+                                        problem->bidirectional, end, rows);
+            add_row_costs(e, rows, n, costs);
         }
     }
     e->search.work += (uint64_t) (segment.n_arcs + 4) * e->ceiling / 16;
@@ -242,7 +264,7 @@ choose_colours(struct engine *e, uint32_t demand, const struct path *paths,
 
     unsigned n = colours_count(segment.colours, n_words);
     unsigned width = problem->contiguous ? n : 1;
-    price_colours(e, segment, problem->bidirectional, costs);
+    price_colours(e, problem, &paths[index], segment, costs);
     memset(chosen, 0, n_words * sizeof *chosen);
     for (unsigned taken = 0; taken < n; taken += width) {
         if (!choose_run(e, costs, width, usable, chosen)) {

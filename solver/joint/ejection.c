@@ -167,7 +167,7 @@ eject_occupants(struct ejection *x, const struct position *p)
 
 /* Returns an active demand that may stand in the way of 'p' although they share
  * no cell, or NO_ID: one that is not diverse from it, or that draws on the same
- * regenerators or, at its ends, the same ports. */
+ * regenerators. */
 static uint32_t
 find_other_obstacle(struct engine *e, uint32_t demand, const struct position *p)
 {

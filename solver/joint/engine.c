@@ -77,6 +77,34 @@ list_dependents(struct engine *e)
     return true;
 }
 
+/* Tells the grid of the demands' ports.  Returns false at a limit. */
+static bool
+add_ports(struct engine *e, const struct joint_demand *demands, size_t n)
+{
+    uint64_t *ids = NULL;
+    size_t n_ids = 0;
+
+    for (size_t i = 0; i < n; i++) {
+        if (demands[i].role == JOINT_FIXED
+            || !ports_any(demands[i].problem->ports)) {
+            continue;
+        }
+        ids = ids ? ids : search_alloc(&e->search, 2 * n, sizeof *ids);
+        if (!ids) {
+            return false;
+        }
+        for (enum path_end end = END_SOURCE; end <= END_TARGET; end++) {
+            if (demands[i].problem->ports.ids[end]) {
+                ids[n_ids++] = demands[i].problem->ports.ids[end];
+            }
+        }
+    }
+    if (ids) {
+        grid_add_ports(&e->grid, ids, n_ids);
+    }
+    return true;
+}
+
 static bool
 add_members(struct engine *e, const struct joint_demand *demands, size_t n)
 {
@@ -90,6 +118,9 @@ add_members(struct engine *e, const struct joint_demand *demands, size_t n)
         }
     }
     grid_init(&e->grid, &e->search, by_link);
+    if (!add_ports(e, demands, n)) {
+        return false;
+    }
 
     for (; e->n_members < n; e->n_members++) {
         const struct joint_demand *d = &demands[e->n_members];

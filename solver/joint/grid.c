@@ -1,5 +1,7 @@
 #include "solver/joint/grid.h"
 
+#include <stdlib.h>
+
 void
 grid_init(struct grid *grid, struct search *search, bool by_link)
 {
@@ -14,6 +16,61 @@ grid_init(struct grid *grid, struct search *search, bool by_link)
         .n_rows = by_link ? graph->n_links : graph->n_arcs,
         .stride = n_vectors * GRID_VECTOR,
     };
+}
+
+static int
+compare_ids(const void *a_, const void *b_)
+{
+    const uint64_t *a = a_, *b = b_;
+    return (*a > *b) - (*a < *b);
+}
+
+/* The ids are hashes, which differ from run to run.  The rows therefore do too,
+ * but nothing that the searches decide depends on a row's number. */
+void
+grid_add_ports(struct grid *grid, uint64_t *ids, size_t n)
+{
+    uint32_t n_shared = 0;
+
+    qsort(ids, n, sizeof *ids, compare_ids);
+    for (size_t first = 0, end = 0; first < n; first = end) {
+        while (end < n && ids[end] == ids[first]) {
+            end++;
+        }
+        if (end - first > 1) {
+            ids[n_shared++] = ids[first];
+        }
+    }
+    grid->ports = ids;
+    grid->n_ports = n_shared;
+    grid->n_rows += 2 * n_shared;
+}
+
+static uint32_t
+first_port_row(const struct grid *grid)
+{
+    return grid->n_rows - 2 * grid->n_ports;
+}
+
+/* A port's row for END_SOURCE is what it adds, and the other what it drops. */
+unsigned
+grid_port_rows(const struct grid *grid, struct ports ports, bool bidirectional,
+               enum path_end end, uint32_t starts[2])
+{
+    if (!grid->n_ports) {
+        return 0;
+    }
+    const uint64_t *port = bsearch(&ports.ids[end], grid->ports, grid->n_ports,
+                                   sizeof *port, compare_ids);
+    if (!port) {
+        return 0;
+    }
+
+    uint32_t row = first_port_row(grid) + 2 * (uint32_t) (port - grid->ports);
+    enum path_end other = end == END_SOURCE ? END_TARGET : END_SOURCE;
+    starts[0] = (row + end) * grid->stride;
+    starts[1] = (row + other) * grid->stride;
+    return bidirectional ? 2 : 1;
 }
 
 static bool
@@ -41,21 +98,29 @@ allocate(struct grid *grid)
     return true;
 }
 
-static bool
-is_free(const struct grid *grid, const struct occupancy *o, uint32_t row,
-        uint32_t colour)
+/* Stores the colours of 'row' that are free in the occupancy. */
+static void
+find_free(const struct grid *grid, const struct occupancy *o, uint32_t row,
+          uint64_t *colours)
 {
     const struct graph *graph = o->graph;
 
-    if (colour >= graph->n_colours) {
-        return false;
+    if (row >= first_port_row(grid)) {
+        uint32_t index = row - first_port_row(grid);
+        uint64_t id = grid->ports[index / 2];
+        colours_fill(colours, graph->n_colours);
+        port_table_keep_free(&o->ports, (struct ports){{id, id}}, false,
+                             index % 2 ? END_TARGET : END_SOURCE, colours,
+                             graph->n_words);
+    } else if (!grid->by_link) {
+        colours_copy(colours, occupancy_free(o, row), graph->n_words);
+    } else if (graph->reverse[graph->forward[row]] == NO_ID) {
+        colours_set_run(colours, graph->n_words, 0, 0);
+    } else {
+        uint32_t arc = graph->forward[row];
+        colours_and(colours, occupancy_free(o, arc),
+                    occupancy_free(o, graph->reverse[arc]), graph->n_words);
     }
-    if (!grid->by_link) {
-        return colours_has(occupancy_free(o, row), colour);
-    }
-    uint32_t arc = graph->forward[row], reverse = graph->reverse[arc];
-    return reverse != NO_ID && colours_has(occupancy_free(o, arc), colour)
-           && colours_has(occupancy_free(o, reverse), colour);
 }
 
 bool
@@ -69,12 +134,15 @@ grid_reset(struct grid *grid, const struct occupancy *occupancy)
     grid->n_occupants = 0;
     grid->first_unused = NO_ID;
     for (uint32_t row = 0; row < grid->n_rows; row++) {
+        uint64_t open[COLOURS_MAX_WORDS];
+        find_free(grid, occupancy, row, open);
         grid->base_price[row] = GRID_BASE_PRICE;
         for (uint32_t colour = 0; colour < grid->stride; colour++) {
             uint32_t cell = row * grid->stride + colour;
             grid->cells[cell] =
                 (struct grid_cell){.first = NO_ID, .weight = GRID_WEIGHT};
-            grid->cost[cell] = is_free(grid, occupancy, row, colour)
+            grid->cost[cell] = colour < occupancy->graph->n_colours
+                                       && colours_has(open, colour)
                                    ? GRID_BASE_PRICE
                                    : GRID_BLOCKED;
         }

@@ -2,9 +2,11 @@
  * rearrange lightpaths, and what it costs to put one more there.
  *
  * A cell is one colour of one row.  A row is an arc or, if every demand is
- * bidirectional, a whole link.  Unlike an occupancy, a cell may have several
- * occupants; it is then overfull.  One more occupant costs the row's base price
- * plus the cell's weight for each that is there already. */
+ * bidirectional, a whole link.  An add/drop port that several demands name has
+ * two more rows, for what it adds and what it drops.  Unlike an occupancy, a
+ * cell may have several occupants; it is then overfull.  One more occupant
+ * costs the row's base price plus the cell's weight for each that is there
+ * already. */
 #ifndef SOLVER_JOINT_GRID_H
 #define SOLVER_JOINT_GRID_H
 
@@ -38,6 +40,8 @@ struct grid {
     struct search *search;
     bool by_link;
     uint32_t n_rows;
+    const uint64_t *ports; /* Sorted.  Their rows are the last. */
+    uint32_t n_ports;
     uint32_t stride; /* Cell = row * stride + colour. */
 
     /* The rest is set by grid_reset(). */
@@ -53,6 +57,15 @@ struct grid {
 
 /* Fixes how cells are numbered.  It allocates nothing. */
 void grid_init(struct grid *, struct search *, bool by_link);
+
+/* Gives rows to the ports that are in 'ids' more than once, before any cell is
+ * used.  'ids' is rearranged, and then borrowed. */
+void grid_add_ports(struct grid *, uint64_t *ids, size_t n);
+
+/* Stores the first cells of the rows that a lightpath takes at its port at
+ * 'end', and returns their number: 0 to 2. */
+unsigned grid_port_rows(const struct grid *, struct ports, bool bidirectional,
+                        enum path_end end, uint32_t starts[2]);
 
 /* Empties the grid, and blocks the cells that are not free in 'occupancy'.
  * Returns false at a limit.  O(cells). */

@@ -15,7 +15,9 @@ count_cells(const struct grid *grid, const struct path *path,
             width++;
         }
     }
-    return width * path->n_arcs * (bidirectional && !grid->by_link ? 2 : 1);
+    size_t n_rows =
+        (size_t) path->n_arcs * (bidirectional && !grid->by_link ? 2 : 1);
+    return width * (grid->n_ports ? n_rows + 4 : n_rows);
 }
 
 static void
@@ -33,6 +35,30 @@ list_cells(struct position *p, const struct grid *grid, struct segment segment,
         }
         if ((unsigned) colour >= p->top) {
             p->top = (unsigned) colour + 1;
+        }
+    }
+}
+
+/* The paths may share a colour at a port, which is then one cell. */
+static void
+list_port_cells(struct position *p, const struct grid *grid, enum path_end end,
+                uint32_t *cells)
+{
+    const struct holding *holding = &p->holding;
+    size_t n_words = grid->search->graph->n_words;
+    uint64_t colours[COLOURS_MAX_WORDS] = {0};
+    uint32_t rows[2];
+    unsigned n =
+        grid_port_rows(grid, holding->ports, holding->bidirectional, end, rows);
+
+    for (unsigned i = 0; i < holding->n_paths; i++) {
+        colours_or(colours, colours,
+                   path_colours_at_end(&holding->paths[i], end, n_words),
+                   n_words);
+    }
+    COLOURS_FOR_EACH (colour, colours, n_words) {
+        for (unsigned side = 0; side < n; side++) {
+            cells[p->n_cells++] = rows[side] + (uint32_t) colour;
         }
     }
 }
@@ -69,6 +95,10 @@ position_create(const struct grid *grid, const struct holding *holding)
         for (unsigned i = 0; i < path_n_segments(path); i++) {
             list_cells(p, grid, path_segment(path, i, n_words), cells);
         }
+    }
+    if (grid->n_ports) {
+        list_port_cells(p, grid, END_SOURCE, cells);
+        list_port_cells(p, grid, END_TARGET, cells);
     }
     p->cells = cells;
     grid->search->work += 6;

@@ -15,6 +15,13 @@
 #define N_NODES 5
 #define BITS_PER_ARC 4
 
+/* In some matrices, every demand that ends at this node uses one port there.
+ * What it adds and what it drops have the bits of two arcs that never exist. */
+#define PORT_NODE 1
+#define PORT_ID UINT64_C(0x6a09e667f3bcc908)
+#define PORT_ADDS (BITS_PER_ARC * 14)
+#define PORT_DROPS (BITS_PER_ARC * 15)
+
 static struct graph *
 draw_graph(struct random *r)
 {
@@ -90,6 +97,11 @@ matrix_create(uint64_t seed, size_t n, bool plain)
     for (uint32_t i = 0; i < n; i++) {
         draw_demand(m, i, &r, plain);
         m->problems[i].bidirectional = all_bidirectional || random_below(&r, 2);
+    }
+    for (struct problem *p = m->problems; seed % 7 < 2 && p < m->problems + n;
+         p++) {
+        p->ports.ids[END_SOURCE] = p->source == PORT_NODE ? PORT_ID : 0;
+        p->ports.ids[END_TARGET] = p->target == PORT_NODE ? PORT_ID : 0;
     }
     return m;
 }
@@ -184,8 +196,15 @@ matrix_ways(const struct matrix *m, size_t i, struct way *ways)
     struct way single[MATRIX_MAX_WAYS];
     const struct problem *p = &m->problems[i];
     struct walk w = {m, p, p->protect ? single : ways, 0};
+    struct way start = {0};
 
-    walk_from(&w, p->source, 0, (struct way){0});
+    if (p->ports.ids[END_SOURCE] || (p->bidirectional && ports_any(p->ports))) {
+        start.cells |= UINT64_C(1) << PORT_ADDS;
+    }
+    if (p->ports.ids[END_TARGET] || (p->bidirectional && ports_any(p->ports))) {
+        start.cells |= UINT64_C(1) << PORT_DROPS;
+    }
+    walk_from(&w, p->source, 0, start);
     if (!p->protect) {
         return w.n;
     }
@@ -210,6 +229,12 @@ cells_of(const struct occupancy *o)
     uint64_t cells = 0;
     for (uint32_t arc = 0; arc < o->graph->n_arcs; arc++) {
         cells |= *occupancy_held(o, arc) << BITS_PER_ARC * arc;
+    }
+    for (enum path_end end = END_SOURCE; end <= END_TARGET; end++) {
+        uint64_t open = 0xf;
+        port_table_keep_free(&o->ports, (struct ports){{PORT_ID, PORT_ID}},
+                             false, end, &open, 1);
+        cells |= (0xf ^ open) << (end == END_SOURCE ? PORT_ADDS : PORT_DROPS);
     }
     return cells;
 }

@@ -1,7 +1,7 @@
 /* Seeded sets of demands on tiny networks, and a brute force for them.
  *
  * The brute force shares nothing with the solver.  It lists every way to serve
- * each demand as a word with a bit for each colour of each arc. */
+ * each demand as a word with a bit for each colour of each arc and port. */
 #ifndef TESTS_UNIT_SUPPORT_MATRIX_H
 #define TESTS_UNIT_SUPPORT_MATRIX_H
 
