@@ -1,5 +1,6 @@
 libdaemon_a_SOURCES += \
 	daemon/store/backend.h \
+	daemon/store/channel.c daemon/store/channel.h \
 	daemon/store/codec.c daemon/store/codec.h \
 	daemon/store/etcd/chunk.c daemon/store/etcd/chunk.h \
 	daemon/store/etcd/client.c daemon/store/etcd/client.h \
@@ -8,6 +9,7 @@ libdaemon_a_SOURCES += \
 	daemon/store/etcd/etcd.c \
 	daemon/store/etcd/keys.c daemon/store/etcd/keys.h \
 	daemon/store/etcd/log_reader.c daemon/store/etcd/log_reader.h \
+	daemon/store/etcd/loss.c daemon/store/etcd/loss.h \
 	daemon/store/etcd/mirror.c daemon/store/etcd/mirror.h \
 	daemon/store/etcd/replica.c daemon/store/etcd/replica.h \
 	daemon/store/etcd/resolver.c daemon/store/etcd/resolver.h \

@@ -93,3 +93,11 @@ records_format(const struct records *list)
     }
     return format;
 }
+
+void
+store_image_clear(struct store_image *image)
+{
+    records_clear(&image->rows);
+    records_clear(&image->history);
+    image->revision = 0;
+}

@@ -57,4 +57,15 @@ void records_clear(struct records *);
 /* Returns the format that a store needs to hold all of these. */
 int records_format(const struct records *);
 
+/* The whole contents of a store at one revision. */
+struct store_image {
+    uint64_t revision;      /* 0 for a new store. */
+    struct records rows;    /* In any order. */
+    struct records history; /* Rising, and ending at 'revision'.  Network
+                             * records may come without their value, and those
+                             * before a jump in revision may be missing. */
+};
+
+void store_image_clear(struct store_image *);
+
 #endif

@@ -23,15 +23,6 @@
 struct event_base;
 struct store;
 
-/* The whole contents of a store at one revision. */
-struct store_image {
-    uint64_t revision;      /* 0 for a new store. */
-    struct records rows;    /* In any order. */
-    struct records history; /* Rising, and ending at 'revision'.  Network
-                             * records may come without their value, and those
-                             * before a jump in revision may be missing. */
-};
-
 /* Arguments are borrowed.  An error from 'loaded' or 'followed' says that the
  * records make no sense; the store passes it on to 'broken'. */
 struct store_callbacks {

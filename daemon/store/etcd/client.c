@@ -7,7 +7,6 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
-#include "daemon/store/backend.h"
 #include "daemon/store/etcd/endpoint.h"
 #include "proto/json/writer.h"
 #include "proto/util/clock.h"
@@ -20,13 +19,13 @@ enum {
     RESOLVE_POLL_MS = 5,
 };
 
-struct channel {
-    struct evhttp_connection *connection;
+struct connection {
+    struct evhttp_connection *http;
     bool closed;
 };
 
 struct etcd_client {
-    struct store *store;
+    struct channel *channel;
     struct endpoints *endpoints;
     int64_t timeout_ms, deadline_ms;
     uint64_t cluster_id; /* Or 0. */
@@ -36,12 +35,12 @@ struct etcd_client {
     struct event *timer, *wake;
     bool expired, woken;
 
-    struct channel calls;
+    struct connection calls;
     bool answered;
     int status; /* Of the answer; 0 if the connection failed. */
     struct evbuffer *answer;
 
-    struct channel watch;
+    struct connection watch;
     bool watch_fired;
     int64_t rewatch_ms; /* The earliest time to replace a watch that ended. */
 };
@@ -57,7 +56,7 @@ static void
 on_wake(evutil_socket_t fd UNUSED, short what UNUSED, void *c_)
 {
     struct etcd_client *c = c_;
-    store_sleep(c->store, 0);
+    channel_sleep(c->channel, 0);
     c->woken = true;
 }
 
@@ -68,7 +67,7 @@ turn_until(struct etcd_client *c, const bool *done, int64_t ms,
            bool any_wake_up)
 {
     if (!c->wake) {
-        c->wake = xcheck(event_new(c->base, store_wake_fd(c->store),
+        c->wake = xcheck(event_new(c->base, channel_wake_fd(c->channel),
                                    EV_READ | EV_PERSIST, on_wake, c));
         event_add(c->wake, NULL);
     }
@@ -77,46 +76,45 @@ turn_until(struct etcd_client *c, const bool *done, int64_t ms,
     c->expired = c->woken = false;
     evtimer_add(c->timer, &delay);
     while (!*done && !c->expired
-           && !(c->woken && (any_wake_up || store_stopping(c->store)))) {
+           && !(c->woken && (any_wake_up || channel_is_stopping(c->channel)))) {
         event_base_loop(c->base, EVLOOP_ONCE);
     }
     evtimer_del(c->timer);
 }
 
 static void
-on_close(struct evhttp_connection *connection UNUSED, void *channel_)
+on_close(struct evhttp_connection *connection UNUSED, void *conn_)
 {
-    struct channel *channel = channel_;
-    channel->closed = true;
+    struct connection *conn = conn_;
+    conn->closed = true;
 }
 
 /* Drops a request that is under way without calling back. */
 static void
-channel_close(struct channel *channel)
+connection_close(struct connection *conn)
 {
-    if (channel->connection) {
-        evhttp_connection_free(channel->connection);
+    if (conn->http) {
+        evhttp_connection_free(conn->http);
     }
-    *channel = (struct channel){0};
+    *conn = (struct connection){0};
 }
 
 static struct error *
-channel_open(struct etcd_client *c, struct channel *channel)
+connection_open(struct etcd_client *c, struct connection *conn)
 {
-    channel_close(channel);
+    connection_close(conn);
 
-    struct error *error =
-        endpoints_connect(c->endpoints, c->base, &channel->connection);
+    struct error *error = endpoints_connect(c->endpoints, c->base, &conn->http);
     if (!error) {
-        evhttp_connection_set_closecb(channel->connection, on_close, channel);
+        evhttp_connection_set_closecb(conn->http, on_close, conn);
     }
     return error;
 }
 
 static bool
-channel_is_open(const struct channel *channel)
+connection_is_open(const struct connection *conn)
 {
-    return channel->connection && !channel->closed;
+    return conn->http && !conn->closed;
 }
 
 static void
@@ -179,7 +177,8 @@ await_address(struct etcd_client *c)
     bool never = false;
 
     while (!c->deadline_ms && endpoints_is_resolving(c->endpoints)
-           && clock_monotonic_ms() < end_ms && !store_stopping(c->store)) {
+           && clock_monotonic_ms() < end_ms
+           && !channel_is_stopping(c->channel)) {
         turn_until(c, &never, RESOLVE_POLL_MS, false);
     }
 }
@@ -189,9 +188,9 @@ exchange(struct etcd_client *c, const char *path, const struct buffer *body,
          json_t **reply)
 {
     struct error *error = NULL;
-    if (!channel_is_open(&c->calls)) {
+    if (!connection_is_open(&c->calls)) {
         await_address(c);
-        error = channel_open(c, &c->calls);
+        error = connection_open(c, &c->calls);
     }
     if (error) {
         return error;
@@ -199,7 +198,7 @@ exchange(struct etcd_client *c, const char *path, const struct buffer *body,
 
     c->answered = false;
     error =
-        endpoints_post(c->endpoints, c->calls.connection,
+        endpoints_post(c->endpoints, c->calls.http,
                        xcheck(evhttp_request_new(on_answer, c)), path, body);
     if (error) {
         return error;
@@ -214,7 +213,7 @@ exchange(struct etcd_client *c, const char *path, const struct buffer *body,
                          "no answer in time (unreachable, or no quorum)");
     }
     return c->status ? parse_answer(c, reply)
-                     : endpoints_explain(c->calls.connection);
+                     : endpoints_explain(c->calls.http);
 }
 
 struct error *
@@ -229,9 +228,9 @@ etcd_client_call(struct etcd_client *c, const char *path,
         error->reason = REASON_STORAGE;
         error = error_wrap(error, "etcd at %s",
                            etcd_client_url(c, endpoints_current(c->endpoints)));
-        channel_close(&c->calls);
+        connection_close(&c->calls);
         etcd_client_unwatch(c);
-        if (!store_stopping(c->store) || c->expired || c->answered) {
+        if (!channel_is_stopping(c->channel) || c->expired || c->answered) {
             endpoints_note_failure(c->endpoints);
         }
     }
@@ -284,7 +283,8 @@ on_watch_end(struct evhttp_request *request UNUSED, void *c_)
 bool
 etcd_client_needs_watch(const struct etcd_client *c)
 {
-    return !channel_is_open(&c->watch) && clock_monotonic_ms() >= c->rewatch_ms;
+    return !connection_is_open(&c->watch)
+           && clock_monotonic_ms() >= c->rewatch_ms;
 }
 
 void
@@ -292,17 +292,17 @@ etcd_client_watch(struct etcd_client *c, const struct buffer *body)
 {
     c->rewatch_ms = clock_monotonic_ms() + REWATCH_MS;
 
-    struct error *error = channel_open(c, &c->watch);
+    struct error *error = connection_open(c, &c->watch);
     if (!error) {
         struct evhttp_request *request =
             xcheck(evhttp_request_new(on_watch_end, c));
         evhttp_request_set_chunked_cb(request, on_watch_chunk);
-        error = endpoints_post(c->endpoints, c->watch.connection, request,
+        error = endpoints_post(c->endpoints, c->watch.http, request,
                                "/v3/watch", body);
     }
     if (error) {
         /* The next call meets the same trouble, and reports it. */
-        channel_close(&c->watch);
+        connection_close(&c->watch);
         error_destroy(error);
     }
 }
@@ -310,7 +310,7 @@ etcd_client_watch(struct etcd_client *c, const struct buffer *body)
 void
 etcd_client_unwatch(struct etcd_client *c)
 {
-    channel_close(&c->watch);
+    connection_close(&c->watch);
     c->watch_fired = false;
     c->rewatch_ms = 0;
 }
@@ -318,7 +318,7 @@ etcd_client_unwatch(struct etcd_client *c)
 bool
 etcd_client_sleep(struct etcd_client *c, int64_t ms)
 {
-    if (!store_stopping(c->store)) {
+    if (!channel_is_stopping(c->channel)) {
         turn_until(c, &c->watch_fired, ms, true);
     }
 
@@ -343,7 +343,7 @@ void
 etcd_client_use_member(struct etcd_client *c, size_t member)
 {
     if (member != endpoints_current(c->endpoints)) {
-        channel_close(&c->calls);
+        connection_close(&c->calls);
         etcd_client_unwatch(c);
         endpoints_use(c->endpoints, member);
     }
@@ -400,7 +400,7 @@ etcd_client_integer(const json_t *object, const char *member)
 }
 
 struct error *
-etcd_client_create(struct store *store, const struct config *config,
+etcd_client_create(struct channel *channel, const struct config *config,
                    struct etcd_client **clientp)
 {
     struct endpoints *endpoints;
@@ -411,7 +411,7 @@ etcd_client_create(struct store *store, const struct config *config,
 
     struct etcd_client *c = xcalloc(1, sizeof *c);
     int64_t ms = config->etcd_lease_s * 1000 * 2 / 3;
-    c->store = store;
+    c->channel = channel;
     c->endpoints = endpoints;
     endpoints_resolve(endpoints);
     c->timeout_ms = MIN(MAX(ms, MIN_TIMEOUT_MS), MAX_TIMEOUT_MS);
@@ -426,8 +426,8 @@ void
 etcd_client_destroy(struct etcd_client *c)
 {
     if (c) {
-        channel_close(&c->calls);
-        channel_close(&c->watch);
+        connection_close(&c->calls);
+        connection_close(&c->watch);
         if (c->wake) {
             event_free(c->wake);
         }

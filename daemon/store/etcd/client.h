@@ -5,7 +5,8 @@
 #ifndef DAEMON_STORE_ETCD_CLIENT_H
 #define DAEMON_STORE_ETCD_CLIENT_H
 
-#include "daemon/store/store.h"
+#include "daemon/store/channel.h"
+#include "proto/config/config.h"
 
 #define ETCD_OTHER_CLUSTER                                                     \
     "it belongs to another cluster than the site's, and is passed over"
@@ -13,7 +14,7 @@
 struct etcd_client;
 struct json_writer;
 
-struct error *etcd_client_create(struct store *, const struct config *,
+struct error *etcd_client_create(struct channel *, const struct config *,
                                  struct etcd_client **) MUST_CHECK;
 void etcd_client_destroy(struct etcd_client *);
 

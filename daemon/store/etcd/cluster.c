@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 
-#include "daemon/store/backend.h"
 #include "daemon/store/etcd/keys.h"
 #include "proto/util/xalloc.h"
 
@@ -133,7 +132,7 @@ explain_doubt(const struct survey *survey, const struct etcd_client *client)
 }
 
 struct error *
-cluster_choose(struct store *store, struct etcd_client *client,
+cluster_choose(struct channel *channel, struct etcd_client *client,
                const char *prefix)
 {
     size_t n = etcd_client_members(client);
@@ -143,7 +142,7 @@ cluster_choose(struct store *store, struct etcd_client *client,
     const struct cluster *chosen = NULL;
 
     etcd_client_pin(client, 0);
-    for (size_t i = 0; i < n && !chosen && !store_stopping(store); i++) {
+    for (size_t i = 0; i < n && !chosen && !channel_is_stopping(channel); i++) {
         struct cluster answer = {.endpoint = i};
         etcd_client_use_member(client, i);
 
@@ -164,13 +163,13 @@ cluster_choose(struct store *store, struct etcd_client *client,
         pinned = chosen->id;
         etcd_client_use_member(client, chosen->endpoint);
         if (survey.failures) {
-            store_report_warning(store, error_clone(survey.failures));
+            channel_report_warning(channel, error_clone(survey.failures));
         }
         for (size_t i = 0; i < survey.n_clusters; i++) {
             const struct cluster *other = &survey.clusters[i];
             if (other != chosen) {
-                store_report_warning(
-                    store,
+                channel_report_warning(
+                    channel,
                     error_new(REASON_STORAGE, "etcd at %s: " ETCD_OTHER_CLUSTER,
                               etcd_client_url(client, other->endpoint)));
             }

@@ -18,9 +18,10 @@
 #include "daemon/store/etcd/client.h"
 
 /* Pins 'client' to the cluster of the site at 'prefix', and moves it to one of
- * that cluster's members.  Warns through 'store' of endpoints that fail, if
+ * that cluster's members.  Warns through 'channel' of endpoints that fail, if
  * another answers.  On failure the pin stays as it was. */
-struct error *cluster_choose(struct store *store, struct etcd_client *client,
-                             const char *prefix) MUST_CHECK;
+struct error *cluster_choose(struct channel *channel,
+                             struct etcd_client *client, const char *prefix)
+    MUST_CHECK;
 
 #endif

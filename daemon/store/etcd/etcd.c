@@ -9,17 +9,14 @@
  * again if it can.  That settles a write of unknown outcome: either it landed
  * before the new claim and has been read back, or it is fenced off for good.
  *
- * Nobody claims while etcd is known to have lost changes.  A daemon that holds
- * them writes KEY_LOST, so that daemons which start later, and cannot see the
- * loss, do not give lit colours away.  Only an operator's restore or accepted
- * rollback deletes the key. */
-#include <inttypes.h>
+ * Nobody claims while etcd is known to have lost changes; see loss.h. */
 #include <stdlib.h>
 #include <sys/param.h>
 
 #include "daemon/store/backend.h"
 #include "daemon/store/etcd/cluster.h"
 #include "daemon/store/etcd/endpoint.h"
+#include "daemon/store/etcd/loss.h"
 #include "daemon/store/etcd/writer.h"
 #include "proto/util/clock.h"
 #include "proto/util/text.h"
@@ -85,7 +82,7 @@ refresh_lease(struct etcd_store *e)
     e->verify_due = true;
     json_decref(reply);
 
-    bool unbroken = store_extend_lease(e->replica.store, e->expiry_ms);
+    bool unbroken = channel_extend_lease(e->replica.channel, e->expiry_ms);
     set_leads(e, e->leads);
     return e->lease && (unbroken || !e->writer)
                ? NULL
@@ -172,7 +169,7 @@ claim(struct etcd_store *e)
     error = writer_verify(e->writer);
     if (!error) {
         e->failures = 0;
-        store_report_role(r->store, true, e->address, NULL);
+        channel_report_role(r->channel, true, e->address, NULL);
     }
     return error;
 }
@@ -196,7 +193,7 @@ report_standby(struct etcd_store *e)
         refusal = text ? error_with(refusal, "leader", text) : refusal;
     }
     set_leads(e, false);
-    store_report_role(e->replica.store, false, leader, refusal);
+    channel_report_role(e->replica.channel, false, leader, refusal);
 }
 
 /* The watch only says when to read, so nothing is lost if it is compacted away,
@@ -214,78 +211,10 @@ await_change(struct etcd_store *e)
     }
     e->control_version = control_version;
     txn_watch(r->client, r->prefix, KEY_CONTROL, KEY_CONTROL_END);
-    if (!store_stopping(r->store)) {
-        store_sleep(r->store, PACE_MS);
+    if (!channel_is_stopping(r->channel)) {
+        channel_sleep(r->channel, PACE_MS);
     }
     e->watch_was_silent = !etcd_client_sleep(r->client, POLL_MS);
-}
-
-/* Writes KEY_LOST, unless it names a daemon that holds as much as this one. */
-static struct error *
-record_loss(struct etcd_store *e)
-{
-    struct replica *r = &e->replica;
-    uint64_t revision = replica_revision(r);
-    if (r->control.lost_revision >= revision) {
-        return NULL;
-    }
-
-    struct txn txn;
-    txn_init(&txn, r->prefix);
-    txn_require(&txn, KEY_FORMAT, r->control.format_written);
-    txn_require(&txn, KEY_HEAD, r->control.head_written);
-    txn_require(&txn, KEY_LOST, r->control.lost_written);
-    keys_put_lost(&txn, revision, e->address);
-
-    json_t *reply;
-    struct error *error = txn_run(&txn, r->client, &reply);
-    json_decref(reply);
-    return error;
-}
-
-/* The highest revision that a daemon is known to hold and etcd does not, and
- * that daemon's address.  Returns 0 if etcd has lost nothing. */
-static uint64_t
-lost_revision(const struct etcd_store *e, const char **holder)
-{
-    const struct replica *r = &e->replica;
-
-    if (r->problem && replica_revision(r) > r->control.lost_revision) {
-        *holder = e->address;
-        return replica_revision(r);
-    }
-    *holder = r->control.lost_holder;
-    return r->control.lost_written ? MAX(r->control.lost_revision, 1) : 0;
-}
-
-/* Says what is wrong with etcd, and what the operator should do. */
-static struct error *
-describe_problem(const struct replica *r, uint64_t revision, const char *holder)
-{
-    struct buffer text = {0};
-
-    if (r->problem) {
-        buffer_puts(&text, r->problem->message);
-    } else {
-        buffer_printf(&text, "%s in etcd: the store has lost changes",
-                      r->prefix);
-    }
-    buffer_printf(&text,
-                  ", so changes are refused.  The daemon at %s had revision "
-                  "%" PRIu64 ": do not restart it, but take a backup from it, ",
-                  holder, revision);
-    if (r->state == REPLICA_DAMAGED) {
-        buffer_puts(&text, "delete the site's keys, ");
-    }
-    buffer_puts(&text, "and load that with lightpathd --restore");
-    if (r->state != REPLICA_DAMAGED && r->state != REPLICA_VANISHED) {
-        buffer_puts(&text, ".  To give the changes up instead, run lightpathd "
-                           "--accept-rollback");
-    }
-
-    struct error *error = error_new(REASON_STORAGE, "%s", text.data);
-    buffer_free(&text);
-    return error;
 }
 
 /* Refuses changes, and leaves the leadership free for the operator's repair. */
@@ -293,17 +222,17 @@ static struct error *
 report_problem(struct etcd_store *e, uint64_t revision, const char *holder)
 {
     struct replica *r = &e->replica;
-    struct error *refusal = describe_problem(r, revision, holder);
+    struct error *refusal = loss_describe(r, revision, holder);
 
     if (!text_equal(refusal->message, e->logged_problem)) {
         free(e->logged_problem);
         e->logged_problem = xstrdup(refusal->message);
-        store_report_warning(r->store, error_clone(refusal));
+        channel_report_warning(r->channel, error_clone(refusal));
     }
-    store_report_role(r->store, false, NULL, refusal);
+    channel_report_role(r->channel, false, NULL, refusal);
 
     struct error *error =
-        r->state == REPLICA_ROLLED_BACK ? record_loss(e) : NULL;
+        r->state == REPLICA_ROLLED_BACK ? loss_record(r, e->address) : NULL;
     if (error) {
         return error;
     }
@@ -312,7 +241,7 @@ report_problem(struct etcd_store *e, uint64_t revision, const char *holder)
     if (r->problem) {
         /* The trouble may be this member's alone. */
         etcd_client_next_member(r->client);
-        store_sleep(r->store, RETRY_MS);
+        channel_sleep(r->channel, RETRY_MS);
     } else if (r->state == REPLICA_CURRENT) {
         await_change(e);
     }
@@ -322,8 +251,9 @@ report_problem(struct etcd_store *e, uint64_t revision, const char *holder)
 static void
 report_resigned(struct etcd_store *e)
 {
-    store_report_role(e->replica.store, false, NULL,
-                      error_new(REASON_NOT_LEADER, "this daemon is stopping"));
+    channel_report_role(
+        e->replica.channel, false, NULL,
+        error_new(REASON_NOT_LEADER, "this daemon is stopping"));
     revoke_lease(e);
 }
 
@@ -331,8 +261,8 @@ static struct error *
 follow(struct etcd_store *e)
 {
     struct replica *r = &e->replica;
-    if (store_is_behind(r->store)) {
-        store_sleep(r->store, PACE_MS);
+    if (channel_is_behind(r->channel)) {
+        channel_sleep(r->channel, PACE_MS);
         return NULL;
     }
 
@@ -342,9 +272,9 @@ follow(struct etcd_store *e)
     }
 
     const char *holder;
-    uint64_t lost = lost_revision(e, &holder);
-    store_set_lost_revision(r->store, lost);
-    if (r->problem || (lost && !store_is_recovering(r->store))) {
+    uint64_t lost = loss_revision(r, e->address, &holder);
+    channel_set_lost_revision(r->channel, lost);
+    if (r->problem || (lost && !channel_is_recovering(r->channel))) {
         return report_problem(e, lost, holder);
     }
     free(e->logged_problem);
@@ -356,10 +286,10 @@ follow(struct etcd_store *e)
         e->lease = 0; /* It holds nothing, and will expire. */
         e->failures = 0;
         report_standby(e);
-    } else if (store_is_resigning(r->store)) {
+    } else if (channel_is_resigning(r->channel)) {
         report_resigned(e);
     } else {
-        return current && !store_is_behind(r->store) ? claim(e) : NULL;
+        return current && !channel_is_behind(r->channel) ? claim(e) : NULL;
     }
     if (current) {
         await_change(e);
@@ -386,7 +316,7 @@ lead(struct etcd_store *e)
         return error;
     }
 
-    if (store_is_resigning(e->replica.store)) {
+    if (channel_is_resigning(e->replica.channel)) {
         end_term(e);
         report_resigned(e);
     } else if (e->verify_due) {
@@ -407,15 +337,16 @@ choose_cluster(struct etcd_store *e)
 {
     struct replica *r = &e->replica;
     uint64_t before = etcd_client_pinned(r->client);
-    struct error *error = cluster_choose(r->store, r->client, r->prefix);
+    struct error *error = cluster_choose(r->channel, r->client, r->prefix);
 
     if (!error) {
         e->has_cluster = true;
         if (before && before != etcd_client_pinned(r->client)) {
-            store_report_warning(
-                r->store, error_new(REASON_STORAGE,
-                                    "the endpoints now belong to another "
-                                    "etcd cluster, which is used from now on"));
+            channel_report_warning(
+                r->channel,
+                error_new(REASON_STORAGE,
+                          "the endpoints now belong to another "
+                          "etcd cluster, which is used from now on"));
         }
     }
     return error;
@@ -435,13 +366,13 @@ handle_failure(struct etcd_store *e, struct error *error)
         set_leads(e, false);
     }
     if (r->copy && (e->writer || steps_down || all_failed)) {
-        store_report_role(r->store, e->leads, e->leads ? e->address : NULL,
-                          error_clone(error));
+        channel_report_role(r->channel, e->leads, e->leads ? e->address : NULL,
+                            error_clone(error));
     }
     end_term(e);
 
     if ((e->failures - 1) / members % WARN_EVERY == 0) {
-        store_report_warning(r->store, error);
+        channel_report_warning(r->channel, error);
     } else {
         error_destroy(error);
     }
@@ -473,16 +404,16 @@ etcd_run(void *e_)
     struct etcd_store *e = e_;
     struct replica *r = &e->replica;
 
-    while (r->state != REPLICA_REFUSED && !store_stopping(r->store)) {
+    while (r->state != REPLICA_REFUSED && !channel_is_stopping(r->channel)) {
         struct error *error = take_step(e);
         if (error) {
             handle_failure(e, error);
         }
     }
     if (r->state == REPLICA_REFUSED) {
-        store_report_broken(r->store, error_clone(r->problem));
+        channel_report_broken(r->channel, error_clone(r->problem));
     }
-    store_sleep(r->store, 0); /* Or the order to stop would cut in. */
+    channel_sleep(r->channel, 0); /* Or the order to stop would cut in. */
     revoke_lease(e);
 }
 
@@ -496,8 +427,8 @@ etcd_check(const struct config *config)
 }
 
 static struct error *
-etcd_open(struct store *store, const struct config *config, const char *address,
-          void **backend)
+etcd_open(struct channel *channel, const struct config *config,
+          const char *address, void **backend)
 {
     struct etcd_store *e = xcalloc(1, sizeof *e);
     size_t length = strlen(config->etcd_prefix);
@@ -508,10 +439,10 @@ etcd_open(struct store *store, const struct config *config, const char *address,
     *backend = e;
     e->address = xstrdup(address);
     e->lease_s = config->etcd_lease_s;
-    e->replica.store = store;
+    e->replica.channel = channel;
     e->replica.prefix = xstrndup(config->etcd_prefix, length);
     e->replica.history = config->limits.history;
-    return etcd_client_create(store, config, &e->replica.client);
+    return etcd_client_create(channel, config, &e->replica.client);
 }
 
 static void

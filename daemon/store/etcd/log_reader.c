@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 
-#include "daemon/store/backend.h"
 #include "proto/util/xalloc.h"
 
 /* A page grows while its chunks are small, and shrinks when they are not. */

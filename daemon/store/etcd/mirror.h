@@ -3,7 +3,7 @@
 #ifndef DAEMON_STORE_ETCD_MIRROR_H
 #define DAEMON_STORE_ETCD_MIRROR_H
 
-#include "daemon/store/store.h"
+#include "daemon/store/record.h"
 
 struct mirror;
 

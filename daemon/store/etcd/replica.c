@@ -1,6 +1,5 @@
 #include "daemon/store/etcd/replica.h"
 
-#include "daemon/store/backend.h"
 #include "proto/util/clock.h"
 
 /* How often a damaged site is loaded again, to see if it has been repaired. */
@@ -69,7 +68,7 @@ finish_load(struct replica *r)
 
     struct store_image image = {0};
     mirror_copy(loaded, &image);
-    store_report_loaded(r->store, &image);
+    channel_report_loaded(r->channel, &image);
     log_reader_destroy(r->copy);
     r->copy = r->load;
     r->load = NULL;
@@ -105,7 +104,7 @@ continue_copy(struct replica *r, const json_t *pairs)
     struct error *error =
         log_reader_read(r->copy, &r->control, pairs, &commits);
     if (commits.n) {
-        store_report_followed(r->store, &commits);
+        channel_report_followed(r->channel, &commits);
     }
 
     if (!error) {
@@ -115,9 +114,9 @@ continue_copy(struct replica *r, const json_t *pairs)
                && chain_equal(&r->control.head, &r->checked_head)) {
         error_destroy(error);
     } else {
-        store_report_warning(
-            r->store, error_wrap(error, "lost track of the log in etcd, and "
-                                        "loading the state again"));
+        channel_report_warning(
+            r->channel, error_wrap(error, "lost track of the log in etcd, and "
+                                          "loading the state again"));
         start_load(r);
     }
 }

@@ -26,7 +26,7 @@ enum replica_state {
 
 /* Shared by the parts of the etcd back end, on the store's thread. */
 struct replica {
-    struct store *store;
+    struct channel *channel;
     struct etcd_client *client;
     char *prefix;
     size_t history;

@@ -3,7 +3,6 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
-#include "daemon/store/backend.h"
 #include "daemon/store/codec.h"
 #include "proto/util/clock.h"
 #include "proto/util/xalloc.h"
@@ -65,7 +64,7 @@ begin(const struct writer *w, struct txn *txn)
     txn_require(txn, KEY_LEADER, w->term);
     txn_require(txn, KEY_HEAD, r->control.head_written);
     txn_require(txn, KEY_BASE, r->control.base_written);
-    if (!store_is_recovering(r->store)) {
+    if (!channel_is_recovering(r->channel)) {
         txn_require(txn, KEY_LOST, 0);
     }
 }
@@ -128,9 +127,9 @@ write_log_chunk(struct writer *w)
     struct error *error = run(w, &txn, &r->control.head_written);
     if (!error && last) {
         const struct records *records = &w->batch.records;
-        store_report_committed(r->store,
-                               records->items[records->n - 1]->revision,
-                               clock_monotonic_ns() - w->batch_start_ns);
+        channel_report_committed(r->channel,
+                                 records->items[records->n - 1]->revision,
+                                 clock_monotonic_ns() - w->batch_start_ns);
         log_reader_add_own(r->copy, records, &w->log);
         r->control.format = w->batch_format;
         chunk_writer_clear(&w->batch);
@@ -160,8 +159,8 @@ delete_obsolete(struct writer *w)
             etcd_client_call_with(w->replica->client, "/v3/kv/compaction",
                                   "revision", revision, NULL);
         if (failure && !strstr(failure->message, "has been compacted")) {
-            store_report_warning(w->replica->store,
-                                 error_wrap(failure, "cannot compact"));
+            channel_report_warning(w->replica->channel,
+                                   error_wrap(failure, "cannot compact"));
         } else {
             error_destroy(failure);
         }
@@ -246,7 +245,7 @@ writer_step(struct writer *w, bool *idle)
     struct error *error = maintain_snapshots(w);
 
     if (!error && !w->batch.records.n
-        && store_take(w->replica->store, &w->batch.records)) {
+        && channel_take(w->replica->channel, &w->batch.records)) {
         int format = w->replica->control.format;
         w->batch_start_ns = clock_monotonic_ns();
         w->batch_format = MAX(format, records_format(&w->batch.records));

@@ -7,7 +7,8 @@
 #ifndef DAEMON_STORE_SQLITE_DATABASE_H
 #define DAEMON_STORE_SQLITE_DATABASE_H
 
-#include "daemon/store/store.h"
+#include "daemon/store/record.h"
+#include "proto/util/error.h"
 
 struct database;
 

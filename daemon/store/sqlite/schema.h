@@ -3,8 +3,8 @@
 #ifndef DAEMON_STORE_SQLITE_SCHEMA_H
 #define DAEMON_STORE_SQLITE_SCHEMA_H
 
+#include "daemon/store/record.h"
 #include "daemon/store/sqlite/sql.h"
-#include "daemon/store/store.h"
 
 /* Makes an empty store in a new file. */
 void schema_create(struct sql *);

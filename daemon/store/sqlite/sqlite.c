@@ -15,7 +15,7 @@ enum {
 };
 
 struct sqlite_store {
-    struct store *store;
+    struct channel *channel;
     struct database *database;
     struct store_image image; /* Until it is reported. */
 };
@@ -26,18 +26,19 @@ commit_changes(const struct sqlite_store *s)
 {
     struct error *error = NULL;
 
-    while (!error && !store_stopping(s->store)) {
+    while (!error && !channel_is_stopping(s->channel)) {
         struct records batch = {0};
-        if (!store_take(s->store, &batch)) {
-            store_sleep(s->store, -1);
+        if (!channel_take(s->channel, &batch)) {
+            channel_sleep(s->channel, -1);
             continue;
         }
 
         int64_t start_ns = clock_monotonic_ns();
         error = database_commit(s->database, &batch);
         if (!error) {
-            store_report_committed(s->store, batch.items[batch.n - 1]->revision,
-                                   clock_monotonic_ns() - start_ns);
+            channel_report_committed(s->channel,
+                                     batch.items[batch.n - 1]->revision,
+                                     clock_monotonic_ns() - start_ns);
         }
         records_clear(&batch);
     }
@@ -49,33 +50,33 @@ sqlite_run(void *s_)
 {
     struct sqlite_store *s = s_;
 
-    store_report_loaded(s->store, &s->image);
-    while (!store_stopping(s->store)) {
+    channel_report_loaded(s->channel, &s->image);
+    while (!channel_is_stopping(s->channel)) {
         bool fatal = false;
         struct error *error = database_recover(s->database, &fatal);
         if (fatal) {
-            store_report_broken(s->store, error);
+            channel_report_broken(s->channel, error);
             return;
         }
         if (!error) {
-            store_report_role(s->store, true, NULL, NULL);
+            channel_report_role(s->channel, true, NULL, NULL);
             error = commit_changes(s);
         }
         if (error) {
-            store_report_role(s->store, true, NULL, error);
-            store_sleep(s->store, RECOVER_INTERVAL_MS);
+            channel_report_role(s->channel, true, NULL, error);
+            channel_sleep(s->channel, RECOVER_INTERVAL_MS);
         }
     }
 }
 
 static struct error *
-sqlite_open(struct store *store, const struct config *config,
+sqlite_open(struct channel *channel, const struct config *config,
             const char *address UNUSED, void **backend)
 {
     struct sqlite_store *s = xcalloc(1, sizeof *s);
 
     *backend = s;
-    s->store = store;
+    s->channel = channel;
     return database_open(config->state, config->limits.history, &s->image,
                          &s->database);
 }
