@@ -24,6 +24,7 @@ lightpathctl_SOURCES = \
 	tools/ctl/map/job.c tools/ctl/map/job.h \
 	tools/ctl/pki.c tools/ctl/pki.h \
 	tools/ctl/print/lightpath.c \
+	tools/ctl/print/lightpath_table.c \
 	tools/ctl/print/link.c \
 	tools/ctl/print/listing.h \
 	tools/ctl/print/print.c tools/ctl/print/print.h \

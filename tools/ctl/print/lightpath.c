@@ -1,20 +1,12 @@
-/* A lightpath in full, and as a row of a table. */
+/* A lightpath, or an answer, in full. */
 #include <math.h>
 
 #include "proto/json/writer.h"
 #include "proto/util/clock.h"
 #include "tools/client/rpc.h"
 #include "tools/common/terminal.h"
-#include "tools/ctl/print/listing.h"
+#include "tools/common/text_table.h"
 #include "tools/ctl/print/print.h"
-
-enum {
-    COLUMN_MODE = 8, /* This and the rest are left out when empty. */
-    COLUMN_MARGIN,
-    COLUMN_REGENERATORS,
-    COLUMN_LEASE,
-    N_COLUMNS
-};
 
 static void
 add_spectrum(struct buffer *out, const json_t *runs)
@@ -40,10 +32,8 @@ print_colours(const json_t *segment)
     print_text_field("  spectrum", &text);
 }
 
-/* Returns -INFINITY for a signal that is too distorted for any GSNR to do, and
- * INFINITY if the segment's mode is not judged by GSNR. */
-static double
-margin_of(const json_t *segment)
+double
+print_margin_of(const json_t *segment)
 {
     const json_t *margin = json_object_get(segment, "margin_db");
     if (!margin) {
@@ -55,7 +45,7 @@ margin_of(const json_t *segment)
 static void
 print_signal(const json_t *segment)
 {
-    double margin_db = margin_of(segment);
+    double margin_db = print_margin_of(segment);
     if (margin_db == INFINITY) {
         return;
     }
@@ -166,20 +156,93 @@ add_request(struct buffer *out, json_t *request)
     }
 }
 
-static void
-add_lease_left(struct buffer *out, const json_t *expires_ms)
+void
+print_add_lease_left(struct buffer *out, const json_t *expires_ms)
 {
     int64_t left_ms = json_integer_value(expires_ms) - clock_unix_ms();
     print_add_duration(out, (left_ms + 500) / 1000);
 }
 
-static void
-add_mode(struct buffer *out, const json_t *answer)
+void
+print_add_mode(struct buffer *out, const json_t *answer)
 {
     if (rpc_number(answer, "carriers") > 1) {
         buffer_printf(out, "%.0f x ", rpc_number(answer, "carriers"));
     }
     buffer_puts(out, rpc_string(answer, "mode"));
+}
+
+/* Prints what the paths of a request with allow_shared have in common. */
+static void
+print_shared(const json_t *shared)
+{
+    static const char *const kinds[] = {"links", "nodes", "srlgs"};
+    struct buffer text = {0};
+
+    for (size_t i = 0; i < ARRAY_SIZE(kinds); i++) {
+        const json_t *names = json_object_get(shared, kinds[i]);
+        if (json_array_size(names)) {
+            buffer_printf(&text, "%s%s ", text.length ? "; " : "", kinds[i]);
+            print_add_joined(&text, names, ", ");
+        }
+    }
+    if (shared && !text.length) {
+        buffer_puts(&text, "nothing");
+    }
+    print_text_field("shared", &text);
+}
+
+/* Prints on a line each the other lightpaths that move to make room. */
+static void
+print_moves(const json_t *moves)
+{
+    for (size_t i = 0; i < json_array_size(moves); i++) {
+        const json_t *move = json_array_get(moves, i);
+        struct buffer text = {0};
+        char label[32];
+
+        snprintf(label, sizeof label, "move %zu", i + 1);
+        buffer_printf(&text, "%s to", rpc_string(move, "name"));
+        print_add_paths(&text, json_object_get(move, "paths"));
+        print_text_field(label, &text);
+    }
+}
+
+/* Prints a table of the next best answers, numbered on from the best. */
+static void
+print_alternatives(const json_t *alternatives)
+{
+    if (!json_array_size(alternatives)) {
+        print_field("alternatives", "none");
+        return;
+    }
+
+    struct text_table *table =
+        text_table_create(">RANK >COST MODE >KM COLOURS ROUTE");
+    for (size_t i = 0; i < json_array_size(alternatives); i++) {
+        const json_t *answer = json_array_get(alternatives, i);
+        const json_t *path =
+            json_array_get(json_object_get(answer, "paths"), 0);
+        struct buffer cells[5] = {0};
+
+        print_add_number(&cells[0], json_object_get(answer, "cost"));
+        print_add_mode(&cells[1], answer);
+        print_add_number(&cells[2], json_object_get(path, "km"));
+        print_add_path_colours(&cells[3], path);
+        print_add_joined(&cells[4], json_object_get(path, "links"), ", ");
+        text_table_add(table, "%zu", i + 2);
+        for (size_t j = 0; j < ARRAY_SIZE(cells); j++) {
+            text_table_add(table, "%s", cells[j].data ? cells[j].data : "");
+            buffer_free(&cells[j]);
+        }
+    }
+    if (!*text_table_cell(table, 0, 2)) {
+        text_table_hide(table, 2);
+    }
+    terminal_say("%s", "");
+    terminal_say("Alternatives:");
+    text_table_print(table);
+    text_table_destroy(table);
 }
 
 void
@@ -197,13 +260,13 @@ print_lightpath(const json_t *params UNUSED, const json_t *lightpath)
     const json_t *expires_ms = json_object_get(lightpath, "expires_ms");
     if (json_is_integer(expires_ms)) {
         buffer_puts(&text, "ends in ");
-        add_lease_left(&text, expires_ms);
+        print_add_lease_left(&text, expires_ms);
         buffer_puts(&text, ", at ");
         print_add_time(&text, json_integer_value(expires_ms));
         print_text_field("lease", &text);
     }
 
-    add_mode(&text, lightpath);
+    print_add_mode(&text, lightpath);
     print_text_field("mode", &text);
 
     bool optimal = json_is_true(json_object_get(lightpath, "optimal"));
@@ -221,6 +284,11 @@ print_lightpath(const json_t *params UNUSED, const json_t *lightpath)
     for (size_t i = 0; i < json_array_size(paths); i++) {
         print_path(json_array_get(paths, i), i + 1);
     }
+    print_shared(json_object_get(lightpath, "shared"));
+    print_moves(json_object_get(lightpath, "moves"));
+    if (json_object_get(lightpath, "alternatives")) {
+        print_alternatives(json_object_get(lightpath, "alternatives"));
+    }
 }
 
 void
@@ -236,113 +304,15 @@ print_add_path_colours(struct buffer *out, const json_t *path)
     }
 }
 
-/* Adds the cells for the mode, the least margin of any segment, and the number
- * of regenerators. */
-static void
-add_signal_cells(struct text_table *table, const json_t *lightpath)
+void
+print_add_paths(struct buffer *out, const json_t *paths)
 {
-    const json_t *paths = json_object_get(lightpath, "paths");
-    double least_db = INFINITY;
-    double n_regenerators = 0;
-
-    for (size_t i = 0; i < json_array_size(paths); i++) {
-        const json_t *segments =
-            json_object_get(json_array_get(paths, i), "segments");
-        for (size_t j = 0; j < json_array_size(segments); j++) {
-            least_db = fmin(least_db, margin_of(json_array_get(segments, j)));
-            n_regenerators += j ? rpc_number(lightpath, "carriers") : 0;
-        }
-    }
-
-    struct buffer mode = {0};
-    add_mode(&mode, lightpath);
-    text_table_add(table, "%s", mode.data);
-    buffer_free(&mode);
-    if (isfinite(least_db)) {
-        text_table_add(table, "%.2f", least_db);
-    } else {
-        text_table_add(table, "%s", least_db < 0 ? "none" : "");
-    }
-    if (n_regenerators > 0) {
-        text_table_add(table, "%.0f", n_regenerators);
-    } else {
-        text_table_add(table, "%s", "");
-    }
-}
-
-/* A cell has a value for each path, with + between them. */
-static void
-add_row(struct text_table *table, const json_t *lightpath,
-        unsigned n_colours UNUSED)
-{
-    static const char *const plain[] = {"name", "state", "owner", "source",
-                                        "target"};
-    for (size_t i = 0; i < ARRAY_SIZE(plain); i++) {
-        text_table_add(table, "%s", rpc_string(lightpath, plain[i]));
-    }
-
-    struct buffer cells[3] = {0};
-    struct buffer *colours = &cells[0], *hops = &cells[1], *km = &cells[2];
-    const json_t *paths = json_object_get(lightpath, "paths");
     for (size_t i = 0; i < json_array_size(paths); i++) {
         const json_t *path = json_array_get(paths, i);
-        const char *plus = i ? " + " : "";
-        buffer_puts(colours, plus);
-        print_add_path_colours(colours, path);
-        buffer_printf(hops, "%s%zu", plus,
-                      json_array_size(json_object_get(path, "links")));
-        bool has_km = json_is_number(json_object_get(path, "km"));
-        buffer_printf(km, has_km ? "%s%.0f" : "%s-", plus,
-                      rpc_number(path, "km"));
+        buffer_puts(out, "  ");
+        print_add_joined(out, json_object_get(path, "nodes"), " > ");
+        buffer_puts(out, " [");
+        print_add_path_colours(out, path);
+        buffer_puts(out, "]");
     }
-    for (size_t i = 0; i < ARRAY_SIZE(cells); i++) {
-        text_table_add(table, "%s", cells[i].data ? cells[i].data : "");
-        buffer_free(&cells[i]);
-    }
-    add_signal_cells(table, lightpath);
-
-    struct buffer lease = {0};
-    if (json_is_integer(json_object_get(lightpath, "expires_ms"))) {
-        add_lease_left(&lease, json_object_get(lightpath, "expires_ms"));
-    }
-    text_table_add(table, "%s", lease.data ? lease.data : "");
-    buffer_free(&lease);
-}
-
-static void
-print_table(struct text_table *table, unsigned n_colours UNUSED)
-{
-    if (!text_table_rows(table)) {
-        terminal_say("No lightpaths.");
-        return;
-    }
-
-    for (size_t column = COLUMN_MODE; column < N_COLUMNS; column++) {
-        bool used = false;
-        for (size_t row = 0; row < text_table_rows(table); row++) {
-            used |= *text_table_cell(table, row, column) != '\0';
-        }
-        if (!used) {
-            text_table_hide(table, column);
-        }
-    }
-    text_table_print(table);
-}
-
-const struct listing lightpath_listing = {
-    "lightpaths",
-    "NAME STATE OWNER SOURCE TARGET COLOURS >HOPS >KM MODE >MARGIN "
-    ">REGENERATORS >LEASE",
-    add_row, print_table};
-
-void
-print_lightpaths(const json_t *params UNUSED, const json_t *result)
-{
-    struct text_table *table = text_table_create(lightpath_listing.headings);
-    const json_t *lightpaths = json_object_get(result, "lightpaths");
-    for (size_t i = 0; i < json_array_size(lightpaths); i++) {
-        add_row(table, json_array_get(lightpaths, i), 0);
-    }
-    print_table(table, 0);
-    text_table_destroy(table);
 }

@@ -29,7 +29,8 @@ print_lists(const json_t *result, const char *const *keys)
     return n;
 }
 
-static const char *const outcomes[] = {"restored", "degraded", "failed", NULL};
+static const char *const outcomes[] = {"moved", "restored", "degraded",
+                                       "failed", NULL};
 
 static void
 print_release(const json_t *params, const json_t *result)
@@ -217,15 +218,7 @@ print_event(const json_t *event, bool live)
         buffer_printf(&line, "  %s", rpc_string(lightpath, "state"));
     }
 
-    const json_t *paths = json_object_get(lightpath, "paths");
-    for (size_t i = 0; i < json_array_size(paths); i++) {
-        const json_t *path = json_array_get(paths, i);
-        buffer_puts(&line, "  ");
-        print_add_joined(&line, json_object_get(path, "nodes"), " > ");
-        buffer_puts(&line, " [");
-        print_add_path_colours(&line, path);
-        buffer_puts(&line, "]");
-    }
+    print_add_paths(&line, json_object_get(lightpath, "paths"));
     if (*rpc_string(event, "by")) {
         buffer_printf(&line, "  by %s", rpc_string(event, "by"));
     }

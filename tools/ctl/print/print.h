@@ -41,6 +41,18 @@ void print_add_colours(struct buffer *, const json_t *colours);
 /* Adds the colours of each segment of a path, as "1-3 > 5-7". */
 void print_add_path_colours(struct buffer *, const json_t *path);
 
+/* Adds each path as "  A > B [1-3]". */
+void print_add_paths(struct buffer *, const json_t *paths);
+
+/* Adds an answer's mode, as "2 x 400G"; or nothing if it has none. */
+void print_add_mode(struct buffer *, const json_t *answer);
+
+/* Returns a segment's margin: -INFINITY if the signal is too distorted for any
+ * GSNR to do, and INFINITY if its mode is not judged by GSNR. */
+double print_margin_of(const json_t *segment);
+
+void print_add_lease_left(struct buffer *, const json_t *expires_ms);
+
 /* Adds a number without needless digits, or "-" if it is not one. */
 void print_add_number(struct buffer *, const json_t *number);
 
