@@ -6,11 +6,11 @@
 
 #include "proto/import/number.h"
 #include "proto/util/xalloc.h"
+#include "tools/common/output.h"
+#include "tools/common/table.h"
 #include "tools/common/terminal.h"
-#include "tools/sim/output.h"
 #include "tools/sim/plot.h"
 #include "tools/sim/sample.h"
-#include "tools/sim/table.h"
 
 /* A profile is drawn with about this many steps at most. */
 #define PROFILE_STEPS 400

@@ -6,7 +6,6 @@ libsim_a_SOURCES = \
 	tools/sim/comparison.c tools/sim/comparison.h \
 	tools/sim/comparison_report.c tools/sim/comparison_report.h \
 	tools/sim/flag_table.c tools/sim/flag_table.h \
-	tools/sim/output.c tools/sim/output.h \
 	tools/sim/plot.c tools/sim/plot.h \
 	tools/sim/policy.c tools/sim/policy.h \
 	tools/sim/progress.c tools/sim/progress.h \
@@ -15,7 +14,6 @@ libsim_a_SOURCES = \
 	tools/sim/simulation.c tools/sim/simulation.h \
 	tools/sim/sweep.c tools/sim/sweep.h \
 	tools/sim/sweep_report.c tools/sim/sweep_report.h \
-	tools/sim/table.c tools/sim/table.h \
 	tools/sim/traffic.c tools/sim/traffic.h \
 	tools/sim/values.c tools/sim/values.h
 

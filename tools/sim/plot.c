@@ -11,7 +11,7 @@
 
 #include "proto/util/utf8.h"
 #include "proto/util/xalloc.h"
-#include "tools/sim/output.h"
+#include "tools/common/output.h"
 
 struct point {
     double x, y, margin;

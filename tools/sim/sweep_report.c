@@ -4,10 +4,10 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "tools/common/output.h"
+#include "tools/common/table.h"
 #include "tools/common/terminal.h"
-#include "tools/sim/output.h"
 #include "tools/sim/plot.h"
-#include "tools/sim/table.h"
 
 /* By enum measure. */
 static const char *const blocking_names[] = {"bandwidth", "requests", NULL};

@@ -1,4 +1,4 @@
-#include "tools/sim/output.h"
+#include "tools/common/output.h"
 
 #include <errno.h>
 #include <libgen.h>

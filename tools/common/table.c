@@ -1,4 +1,4 @@
-#include "tools/sim/table.h"
+#include "tools/common/table.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -6,8 +6,8 @@
 
 #include "proto/util/utf8.h"
 #include "proto/util/xalloc.h"
+#include "tools/common/output.h"
 #include "tools/common/text_table.h"
-#include "tools/sim/output.h"
 
 struct cell {
     char *shown; /* Printable. */

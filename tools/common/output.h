@@ -1,6 +1,6 @@
 /* Where results go.  The path "-" is standard output. */
-#ifndef TOOLS_SIM_OUTPUT_H
-#define TOOLS_SIM_OUTPUT_H
+#ifndef TOOLS_COMMON_OUTPUT_H
+#define TOOLS_COMMON_OUTPUT_H
 
 #include "tools/common/options.h"
 

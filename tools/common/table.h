@@ -1,6 +1,6 @@
 /* A table of results, shown on the terminal or written as CSV. */
-#ifndef TOOLS_SIM_TABLE_H
-#define TOOLS_SIM_TABLE_H
+#ifndef TOOLS_COMMON_TABLE_H
+#define TOOLS_COMMON_TABLE_H
 
 #include "proto/util/error.h"
 
