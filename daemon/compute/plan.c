@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "daemon/compute/rearrange.h"
 #include "proto/util/clock.h"
 #include "proto/util/xalloc.h"
 
@@ -16,6 +17,10 @@ plan_create(const struct journal *journal, const struct config *config,
     *plan = (struct plan){
         .network = network_ref(journal->ledger->topology.network),
         .steps = xreallocarray(NULL, max_steps, sizeof(struct step)),
+        .all_or_none = true,
+        .budget = {.step_work = STEP_INLINE_WORK,
+                   .ns = INLINE_NS,
+                   .joint_work = STEP_INLINE_WORK},
         .time_limit_ms = config->max_time_limit_ms,
         .memory_bytes = (size_t) config->memory_bytes,
         .revision = journal->revision,
@@ -45,28 +50,101 @@ plan_add(struct plan *plan, struct request *request, struct lightpath *old)
 {
     struct step *step = &plan->steps[plan->n_steps++];
     step_init(step, request, old);
+    if (plan->all_or_none
+        && step->request.time_limit_ms > plan->joint_limit_ms) {
+        plan->joint_limit_ms = step->request.time_limit_ms;
+    }
     return step;
 }
 
-struct occupancy *
+void
 plan_snapshot(struct plan *plan, const struct ledger *ledger)
 {
     if (!plan->snapshot) {
         plan->snapshot = xcheck(occupancy_clone(ledger->occupancy));
     }
-    return plan->snapshot;
 }
 
-/* Moves past the next step, whose answer is final. */
+/* Whether steps are left to solve in order. */
+static bool
+has_next(const struct plan *plan)
+{
+    bool failed = plan->all_or_none && plan->n_solved
+                  && !step_is_found(&plan->steps[plan->n_solved - 1]);
+    return !failed && plan->n_solved < plan->n_steps;
+}
+
+/* Moves past the next step, whose answer is final for now. */
 static void
 advance(struct plan *plan)
 {
-    const struct step *step = &plan->steps[plan->next++];
+    struct step *step = &plan->steps[plan->n_solved++];
 
-    if (step->answer.outcome != OUTCOME_FOUND) {
-        plan->next = plan->all_or_none ? plan->n_steps : plan->next;
-    } else if (plan->next < plan->n_steps) {
+    if (step_is_found(step) && plan->n_steps > 1) {
         step_occupy(step, plan->snapshot);
+    }
+    step->refused_only_in_order = plan->all_or_none && plan->n_solved > 1;
+}
+
+/* Whether placing the steps jointly might do better than the order did. */
+static bool
+wants_rearranging(const struct plan *plan)
+{
+    if (plan->all_or_none) {
+        return plan->n_solved > 1
+               && plan->steps[plan->n_solved - 1].answer.outcome
+                      == OUTCOME_BLOCKED;
+    }
+    for (size_t i = 0; plan->n_steps > 1 && i < plan->n_steps; i++) {
+        if (rearrange_may_help(&plan->steps[i])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static enum limit
+rearrange(struct plan *plan, struct solver *solver,
+          const struct solve_limits *limits)
+{
+    if (!wants_rearranging(plan)) {
+        return LIMIT_NONE;
+    }
+    if (plan->all_or_none) {
+        return rearrange_list(plan->steps, plan->n_steps, plan->n_solved - 1,
+                              plan->snapshot, solver, limits);
+    }
+    return rearrange_restoration(plan->steps, plan->n_steps, plan->snapshot,
+                                 solver, limits);
+}
+
+/* Solves steps in order within the plan's budget. */
+static void
+begin_in_order(struct plan *plan, struct occupancy *o, struct solver *solver)
+{
+    const struct inline_budget *budget = &plan->budget;
+    const struct solve_limits limits = {.work = budget->step_work,
+                                        .memory_bytes = plan->memory_bytes};
+    int64_t spent_ns = 0;
+
+    while (has_next(plan)
+           && (plan->n_solved < budget->n_steps || spent_ns <= budget->ns)) {
+        struct step *step = &plan->steps[plan->n_solved];
+        if (step->request.algorithm->external && !step->request.placement) {
+            return;
+        }
+        if (!step->tried_before) {
+            step_solve(step, o, solver, &limits);
+        }
+        if (!step->tried_before && step->answer.limit != LIMIT_NONE) {
+            step->answer = (struct answer){.outcome = OUTCOME_LIMIT};
+            solver_trim(solver);
+            if (!budget->is_final) {
+                return;
+            }
+        }
+        spent_ns += step->elapsed_ns;
+        advance(plan);
     }
 }
 
@@ -74,38 +152,29 @@ bool
 plan_begin(struct plan *plan, const struct ledger *ledger,
            struct solver *solver)
 {
-    const struct solve_limits limits = {.work = STEP_INLINE_WORK,
-                                        .memory_bytes = plan->memory_bytes};
-    struct occupancy *o = plan->n_steps > 1 || plan->snapshot
-                              ? plan_snapshot(plan, ledger)
-                              : ledger->occupancy;
+    const struct solve_limits joint_limits = {
+        .work = plan->budget.joint_work, .memory_bytes = plan->memory_bytes};
 
-    for (int64_t spent_ns = 0; plan->next < plan->n_steps;) {
-        struct step *step = &plan->steps[plan->next];
-        if (spent_ns > INLINE_NS || step->request.algorithm->external) {
-            break;
-        }
-        step_solve(step, o, solver, &limits);
-        if (step->answer.limit != LIMIT_NONE) {
-            step->answer = (struct answer){.outcome = OUTCOME_LIMIT};
-            solver_trim(solver);
-            break;
-        }
-        spent_ns += step->elapsed_ns;
-        advance(plan);
-    }
-
-    if (plan->next < plan->n_steps) {
+    if (plan->n_steps > 1) {
         plan_snapshot(plan, ledger);
     }
-    return plan->next == plan->n_steps;
+    begin_in_order(plan, plan->snapshot ? plan->snapshot : ledger->occupancy,
+                   solver);
+    if (has_next(plan)
+        || rearrange(plan, solver, &joint_limits) != LIMIT_NONE) {
+        plan_snapshot(plan, ledger);
+        solver_trim(solver);
+        return false;
+    }
+    return true;
 }
 
 int64_t
 plan_time_left_ms(const struct plan *plan)
 {
-    int64_t ms = 0;
-    for (size_t i = plan->next; i < plan->n_steps; i++) {
+    int64_t ms = has_next(plan) ? 0 : plan->joint_limit_ms;
+
+    for (size_t i = plan->n_solved; has_next(plan) && i < plan->n_steps; i++) {
         ms += plan->steps[i].request.time_limit_ms;
     }
     return ms < plan->time_limit_ms ? ms : plan->time_limit_ms;
@@ -119,27 +188,38 @@ plan_continue(struct plan *plan, struct solver *solver, int64_t slice_us)
     int64_t end_us =
         clock_monotonic_ns() / 1000 + (sliced ? slice_us : whole_us);
 
-    while (plan->next < plan->n_steps) {
-        struct step *step = &plan->steps[plan->next];
-        int64_t own_us = step->request.time_limit_ms * 1000;
+    for (;;) {
+        struct step *step =
+            has_next(plan) ? &plan->steps[plan->n_solved] : NULL;
+        if (!step && !wants_rearranging(plan)) {
+            return true;
+        }
+
+        int64_t own_us =
+            1000 * (step ? step->request.time_limit_ms : plan->joint_limit_ms);
         int64_t left_us = end_us - clock_monotonic_ns() / 1000;
         if (left_us <= 0 || atomic_load(&plan->cancelled)) {
             return !sliced; /* The rest stay at OUTCOME_LIMIT. */
         }
-        if (sliced && step->request.algorithm->external) {
-            return false;
-        }
 
+        bool shortened = sliced && left_us < own_us;
         const struct solve_limits limits = {
             .time_us = own_us < left_us ? own_us : left_us,
             .memory_bytes = plan->memory_bytes,
             .cancel = &plan->cancelled,
         };
-        step_solve(step, plan->snapshot, solver, &limits);
-        if (sliced && step->answer.limit == LIMIT_TIME && left_us < own_us) {
+        if (!step) {
+            return rearrange(plan, solver, &limits) != LIMIT_TIME || !shortened;
+        }
+        if (sliced && step->request.algorithm->external) {
             return false;
+        }
+        if (!step->tried_before) {
+            step_solve(step, plan->snapshot, solver, &limits);
+            if (shortened && step->answer.limit == LIMIT_TIME) {
+                return false;
+            }
         }
         advance(plan);
     }
-    return true;
 }

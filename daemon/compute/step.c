@@ -2,11 +2,8 @@
 
 #include <stdlib.h>
 
-#include "proto/util/clock.h"
 #include "proto/util/xalloc.h"
-#include "solver/check.h"
-#include "solver/reassign.h"
-#include "solver/solver.h"
+#include "solver/modes.h"
 
 void
 step_init(struct step *step, struct request *request, struct lightpath *old)
@@ -20,20 +17,22 @@ step_init(struct step *step, struct request *request, struct lightpath *old)
 }
 
 static void
-forget_diversity_refs(struct step *step)
+forget_survey(struct step *step)
 {
     for (size_t i = 0; i < step->n_refs; i++) {
         lightpath_unref(step->refs[i].lightpath);
     }
     free(step->refs);
+    free(step->draining);
     step->refs = NULL;
-    step->n_refs = 0;
+    step->draining = NULL;
+    step->n_refs = step->n_draining = 0;
 }
 
 void
 step_clear(struct step *step)
 {
-    forget_diversity_refs(step);
+    forget_survey(step);
     request_clear(&step->request);
     stored_request_clear(&step->stored);
     lightpath_unref(step->old);
@@ -42,36 +41,59 @@ step_clear(struct step *step)
     free(step->refusal_block);
 }
 
+/* Points 'paths' at copies, and returns the block that holds those. */
+static void *
+copy_paths(struct path *paths, unsigned n_paths, size_t n_words)
+{
+    void *block = xmalloc(paths_block_size(paths, n_paths, n_words));
+    paths_move(paths, n_paths, n_words, block);
+    return block;
+}
+
 void
 step_keep(struct step *step, const struct graph *graph,
           const struct path *paths, unsigned n_paths)
 {
     memcpy(step->kept, paths, n_paths * sizeof *paths);
     step->n_kept = n_paths;
-    step->kept_block = paths_detach(step->kept, n_paths, graph->n_words);
+    step->kept_block = copy_paths(step->kept, n_paths, graph->n_words);
 }
 
-const char *
-step_find_diversity_refs(struct step *step, const struct ledger *ledger,
-                         size_t n_earlier)
+static const struct step *
+find_earlier(const struct step *step, size_t n_earlier, const char *name)
+{
+    for (const struct step *other = step - n_earlier; other < step; other++) {
+        if (other->request.name && !strcmp(other->request.name, name)) {
+            return other;
+        }
+    }
+    return NULL;
+}
+
+static const char *
+find_refs(struct step *step, const struct ledger *ledger, size_t n_earlier)
 {
     const json_t *names = step->request.diverse_from;
-    size_t n = json_array_size(names);
+    struct selection dependents = {0};
     const char *missing = NULL;
 
-    forget_diversity_refs(step);
-    if (n) {
-        step->refs = xcalloc(n, sizeof *step->refs);
+    if (step->old) {
+        dependents = ledger_select_dependents(ledger, step->old->data.name);
     }
-    for (size_t i = 0; i < n; i++) {
+    if (json_array_size(names) || dependents.n) {
+        step->refs =
+            xcalloc(json_array_size(names) + dependents.n, sizeof *step->refs);
+    }
+
+    for (size_t i = 0; i < json_array_size(names); i++) {
         const char *name = json_string_value(json_array_get(names, i));
-        struct diversity_ref ref = {lightpath_ref(ledger_find(ledger, name)),
-                                    NULL};
-        for (const struct step *other = step - n_earlier;
-             !ref.lightpath && other < step; other++) {
-            if (other->request.name && !strcmp(other->request.name, name)) {
-                ref.step = other;
-            }
+        struct diversity_ref ref = {
+            .lightpath = lightpath_ref(ledger_find(ledger, name)),
+            .disjoint = step->request.diversity,
+            .optional = step->restores,
+        };
+        if (!ref.lightpath) {
+            ref.step = find_earlier(step, n_earlier, name);
         }
 
         if (ref.lightpath || ref.step) {
@@ -80,7 +102,42 @@ step_find_diversity_refs(struct step *step, const struct ledger *ledger,
             missing = name;
         }
     }
+    for (size_t i = 0; i < dependents.n; i++) {
+        step->refs[step->n_refs++] = (struct diversity_ref){
+            .lightpath = lightpath_ref(dependents.items[i]),
+            .disjoint = dependents.items[i]->data.asks.diversity,
+            .is_dependent = true,
+            .optional = true,
+        };
+    }
+    selection_clear(&dependents);
     return missing;
+}
+
+static void
+find_draining(struct step *step, const struct ledger *ledger)
+{
+    const struct graph *graph = ledger->occupancy->graph;
+    size_t allocated = 0;
+
+    for (size_t i = 0; i < step->old->n_claims; i++) {
+        uint32_t link = graph->link[step->old->claims[i].arc];
+        if (ledger->topology.link_states[link] == LINK_DRAINING) {
+            step->draining = xgrow(step->draining, step->n_draining, &allocated,
+                                   sizeof link);
+            step->draining[step->n_draining++] = link;
+        }
+    }
+}
+
+const char *
+step_survey(struct step *step, const struct ledger *ledger, size_t n_earlier)
+{
+    forget_survey(step);
+    if (step->old && step->may_stay_on_draining) {
+        find_draining(step, ledger);
+    }
+    return find_refs(step, ledger, n_earlier);
 }
 
 static void
@@ -93,45 +150,68 @@ avoid(struct diversity *diverse, const struct graph *graph,
     xcheck(done ? diverse : NULL);
 }
 
+static bool
+is_waived(const struct step *step, size_t ref)
+{
+    uint64_t bit = UINT64_C(1) << (ref < 63 ? ref : 63);
+    return step->refs[ref].optional && step->concessions.waived & bit;
+}
+
 void
 step_problem(const struct step *step, const struct graph *graph,
-             struct diversity *diverse)
+             struct diversity *whole)
 {
-    unsigned disjoint = step->request.diversity;
-
-    diversity_init(diverse, &step->request.problem);
+    diversity_init(whole, &step->request.problem);
     for (size_t i = 0; i < step->n_refs; i++) {
-        const struct step *other = step->refs[i].step;
-        if (other) {
-            avoid(diverse, graph, other->answer.paths, other->answer.n_paths,
-                  other->request.problem.bidirectional, disjoint);
-        } else {
-            const struct lightpath_data *b = &step->refs[i].lightpath->data;
-            avoid(diverse, graph, b->paths, b->n_paths, b->bidirectional,
-                  disjoint);
+        const struct diversity_ref *ref = &step->refs[i];
+        if (is_waived(step, i)) {
+            continue;
+        }
+
+        if (ref->step && step_is_found(ref->step)) {
+            const struct answer *answer = &ref->step->answer;
+            avoid(whole, graph, answer->paths, answer->n_paths,
+                  ref->step->request.problem.bidirectional, ref->disjoint);
+        } else if (ref->lightpath) {
+            const struct lightpath_data *data = &ref->lightpath->data;
+            avoid(whole, graph, data->paths, data->n_paths,
+                  data->asks.bidirectional, ref->disjoint);
         }
     }
 }
 
-/* Sets up 'diverse' as the problem that the kept paths leave. */
-static void
-rest_problem(const struct step *step, const struct graph *graph,
-             struct diversity *diverse)
+unsigned
+step_n_kept(const struct step *step)
 {
-    struct problem *p = &diverse->problem;
+    return step->concessions.moves_kept ? 0 : step->n_kept;
+}
 
-    step_problem(step, graph, diverse);
-    if (!step->n_kept) {
+void
+step_rest_problem(const struct step *step, const struct graph *graph,
+                  struct diversity *rest)
+{
+    struct problem *p = &rest->problem;
+    unsigned n_kept = step_n_kept(step);
+    unsigned n_fewer = n_kept + step->concessions.n_missing_paths;
+
+    step_problem(step, graph, rest);
+    if (!n_fewer) {
         return;
     }
-    avoid(diverse, graph, step->kept, step->n_kept, p->bidirectional,
-          p->disjoint);
+    if (n_kept) {
+        avoid(rest, graph, step->kept, n_kept, p->bidirectional, p->disjoint);
+    }
+    if (n_kept && p->n_choices) {
+        /* One mode serves all the paths. */
+        p->choices = problem_choice_of(p, &step->kept[0]);
+        p->n_choices = 1;
+    }
 
-    p->min_paths =
-        p->min_paths > step->n_kept ? p->min_paths - step->n_kept : 1;
-    p->max_paths -= step->n_kept;
+    p->min_paths = p->min_paths > n_fewer ? p->min_paths - n_fewer : 1;
+    p->max_paths -= n_fewer;
     if (!p->protect) {
-        for (unsigned i = 0; i < step->n_kept; i++) {
+        p->colours -= step->concessions.n_missing_colours;
+        for (unsigned i = 0; i < n_kept; i++) {
             p->colours -= colours_count(step->kept[i].colours, graph->n_words);
         }
         p->max_paths = p->max_paths < p->colours ? p->max_paths : p->colours;
@@ -142,223 +222,106 @@ rest_problem(const struct step *step, const struct graph *graph,
     }
 }
 
-static void
-occupy_old(const struct step *step, struct occupancy *o, bool take)
-{
-    if (step->old) {
-        const struct lightpath_data *b = &step->old->data;
-        paths_occupy(o, b->paths, b->n_paths, b->bidirectional, take);
-    }
-}
-
-static void
-occupy_kept(const struct step *step, struct occupancy *o, bool take)
-{
-    paths_occupy(o, step->kept, step->n_kept,
-                 step->request.problem.bidirectional, take);
-}
-
-/* Makes the step's answer the kept paths and copies of the 'rest'. */
-static void
-set_paths(struct step *step, size_t n_words, const struct path *rest,
-          unsigned n_rest)
+void
+step_set_paths(struct step *step, size_t n_words, const struct path *rest,
+               unsigned n_rest)
 {
     struct answer *answer = &step->answer;
-    struct path *own = answer->paths + step->n_kept;
+    unsigned n_kept = step_n_kept(step);
+    struct path *own = answer->paths + n_kept;
     void *previous = step->answer_block; /* 'rest' may point into it. */
 
     memmove(own, rest, n_rest * sizeof *rest);
-    memcpy(answer->paths, step->kept, step->n_kept * sizeof *rest);
-    answer->n_paths = step->n_kept + n_rest;
-    step->answer_block = paths_detach(own, n_rest, n_words);
+    memcpy(answer->paths, step->kept, n_kept * sizeof *rest);
+    answer->n_paths = n_kept + n_rest;
+    step->answer_block = copy_paths(own, n_rest, n_words);
     free(previous);
 }
 
-static void
-solve_rest(struct step *step, struct occupancy *o, struct solver *solver,
-           const struct solve_limits *limits)
+/* An off-grid path may share its colours with another, so they stay held until
+ * the ledger lets them go. */
+static unsigned
+old_paths_held(const struct step *step)
 {
-    struct answer *answer = &step->answer;
-    const struct algorithm *algorithm = step->request.algorithm;
-    struct diversity rest;
-
-    rest_problem(step, o->graph, &rest);
-    if (step->n_kept && algorithm_refuses(algorithm, &rest.problem)) {
-        *answer = (struct answer){.outcome = OUTCOME_BLOCKED};
-    } else {
-        occupy_kept(step, o, true);
-        solver_solve(solver, algorithm, o, &rest.problem, limits, answer);
-        occupy_kept(step, o, false);
-    }
-    diversity_clear(&rest);
+    return ~(step->old->data.off_grid | step->old_released);
 }
 
-/* Copies what the answer points to out of the solver. */
-static void
-detach_answer(struct step *step, const struct occupancy *o)
+void
+step_hold_old(const struct step *step, struct occupancy *o)
 {
-    struct answer *answer = &step->answer;
-
-    free(step->refusal_block);
-    step->refusal_block = NULL;
-    if (answer->outcome == OUTCOME_FOUND) {
-        set_paths(step, o->graph->n_words, answer->paths, answer->n_paths);
-    } else if (answer->outcome == OUTCOME_FAILED) {
-        answer->failure = step->refusal_block = xstrdup(answer->failure);
-    } else if (answer->explained) {
-        answer->bottlenecks.ids = step->refusal_block = xmemdup(
-            answer->bottlenecks.ids, answer->bottlenecks.n * sizeof(uint32_t));
-    }
-
-    if (answer->outcome == OUTCOME_FOUND && step->n_kept) {
-        answer->cost = solver_cost(o, &step->request.problem, answer->paths,
-                                   answer->n_paths);
-        answer->proved = false;
-        answer->lower_bound = -1;
+    if (step->old) {
+        lightpath_data_hold(&step->old->data, old_paths_held(step), o);
     }
 }
 
 void
-step_solve(struct step *step, struct occupancy *o, struct solver *solver,
-           const struct solve_limits *limits)
+step_release_old(const struct step *step, struct occupancy *o)
 {
-    int64_t start_ns = clock_monotonic_ns();
-
-    occupy_old(step, o, false);
-    solve_rest(step, o, solver, limits);
-    if (step->answer.outcome == OUTCOME_BLOCKED && step->n_kept
-        && step->kept_is_optional) {
-        step->n_kept = 0;
-        solve_rest(step, o, solver, limits);
+    if (step->old) {
+        lightpath_data_release(&step->old->data, old_paths_held(step), o);
     }
-    detach_answer(step, o);
-    occupy_old(step, o, true);
-    step->elapsed_ns += clock_monotonic_ns() - start_ns;
+}
+
+static struct holding
+answer_holding(const struct step *step)
+{
+    return (struct holding){.paths = step->answer.paths,
+                            .n_paths = step->answer.n_paths,
+                            .bidirectional =
+                                step->request.problem.bidirectional};
+}
+
+void
+step_hold_answer(const struct step *step, struct occupancy *o)
+{
+    struct holding holding = answer_holding(step);
+    occupancy_hold(o, &holding);
+}
+
+void
+step_release_answer(const struct step *step, struct occupancy *o)
+{
+    struct holding holding = answer_holding(step);
+    occupancy_release(o, &holding);
 }
 
 void
 step_occupy(const struct step *step, struct occupancy *o)
 {
-    occupy_old(step, o, false);
-    paths_occupy(o, step->answer.paths, step->answer.n_paths,
-                 step->request.problem.bidirectional, true);
-}
-
-static bool
-same_route(const struct path *a, const struct path *b)
-{
-    return a->n_arcs == b->n_arcs
-           && !memcmp(a->arcs, b->arcs, a->n_arcs * sizeof *a->arcs);
+    step_release_old(step, o);
+    step_hold_answer(step, o);
 }
 
 bool
 step_follow_old(struct step *step, const struct ledger *ledger)
 {
-    const struct lightpath_data *was = &step->old->data;
-    struct lightpath *now = ledger_find(ledger, was->name);
-    size_t size = ledger->topology.network->graph->n_words * sizeof(uint64_t);
+    struct lightpath *was = step->old;
+    struct lightpath *now = ledger_find(ledger, was->data.name);
 
-    bool same = now && now->data.n_paths == was->n_paths
-                && !strcmp(now->data.owner, was->owner)
-                && stored_request_equal(&now->data, was);
-    for (unsigned i = 0; same && i < was->n_paths; i++) {
-        const struct path *path = &now->data.paths[i];
-        same = same_route(path, &was->paths[i])
-               && !memcmp(path->colours, was->paths[i].colours, size);
+    if (now == was) {
+        return true;
     }
-    if (same) {
-        struct lightpath *previous = step->old;
-        step->old = lightpath_ref(now);
-        lightpath_unref(previous);
-    }
-    return same;
-}
-
-/* Whether nobody but the old lightpath holds the kept paths' colours, which
- * may be more than it had. */
-static bool
-kept_is_free(const struct step *step, struct occupancy *o)
-{
-    const struct graph *graph = o->graph;
-    bool both = step->request.problem.bidirectional;
-    bool held = false;
-
-    occupy_old(step, o, false);
-    for (unsigned i = 0; i < step->n_kept; i++) {
-        const struct path *path = &step->kept[i];
-        for (uint32_t j = 0; j < path->n_arcs; j++) {
-            uint32_t arcs[2];
-            unsigned n = arcs_held(graph, path->arcs[j], both, arcs);
-            for (unsigned side = 0; side < n; side++) {
-                held |= colours_overlap(occupancy_held(o, arcs[side]),
-                                        path->colours, graph->n_words);
-            }
-        }
-    }
-    occupy_old(step, o, true);
-    return !held;
-}
-
-bool
-step_confirm(struct step *step, const struct ledger *ledger)
-{
-    struct occupancy *o = ledger->occupancy;
-    struct answer *answer = &step->answer;
-    const struct path *paths = answer->paths + step->n_kept;
-    unsigned n = answer->n_paths - step->n_kept;
-    if (!kept_is_free(step, o)) {
+    if (!now || now->serial != was->serial
+        || !stored_request_equal(&now->data, &was->data)
+        || !lightpath_data_same_paths(&now->data, &was->data,
+                                      ledger->occupancy->graph->n_words)) {
         return false;
     }
-
-    struct diversity rest;
-    struct reassignment refit;
-    step_find_diversity_refs(step, ledger, 0);
-    rest_problem(step, o->graph, &rest);
-
-    occupy_old(step, o, false);
-    occupy_kept(step, o, true);
-    bool fits = !check_paths(o, &rest.problem, paths, n);
-    bool reassigned =
-        !fits && reassign_colours(o, &rest.problem, paths, n, &refit);
-    occupy_kept(step, o, false);
-    if (reassigned) {
-        int64_t cost = answer->cost;
-        set_paths(step, o->graph->n_words, refit.paths, n);
-        answer->cost = solver_cost(o, &step->request.problem, answer->paths,
-                                   answer->n_paths);
-        if (answer->cost != cost) {
-            answer->proved = false;
-            answer->lower_bound = -1;
-        }
-    }
-    occupy_old(step, o, true);
-    diversity_clear(&rest);
-    return fits || reassigned;
-}
-
-bool
-step_solve_live(struct step *step, const struct ledger *ledger,
-                struct solver *solver, uint64_t work)
-{
-    const struct solve_limits limits = {.work = work};
-
-    if (step->request.algorithm->external
-        || !kept_is_free(step, ledger->occupancy)) {
-        return false;
-    }
-    step_find_diversity_refs(step, ledger, 0);
-    step_solve(step, ledger->occupancy, solver, &limits);
-    return step->answer.limit == LIMIT_NONE;
+    step->old = lightpath_ref(now);
+    lightpath_unref(was);
+    return true;
 }
 
 /* Returns the place that a kept path has in the old lightpath, unless that is
  * taken or there is no longer such a place; else PATHS_MAX. */
 static unsigned
 old_place(const struct step *step, const struct path *path,
-          const struct lightpath_data *b)
+          const struct lightpath_data *data)
 {
-    for (unsigned i = 0; i < step->old->data.n_paths && i < b->n_paths; i++) {
-        if (!b->paths[i].arcs && same_route(&step->old->data.paths[i], path)) {
+    for (unsigned i = 0; i < step->old->data.n_paths && i < data->n_paths;
+         i++) {
+        if (!data->paths[i].arcs
+            && paths_have_same_route(&step->old->data.paths[i], path)) {
             return i;
         }
     }
@@ -367,34 +330,37 @@ old_place(const struct step *step, const struct path *path,
 
 void
 step_book(const struct step *step, const struct network *network,
-          struct lightpath_data *b)
+          struct lightpath_data *data)
 {
     const struct problem *problem = &step->request.problem;
     const struct answer *answer = &step->answer;
+    const struct path *first = &answer->paths[0];
 
-    b->source = network->nodes[problem->source].name;
-    b->target = network->nodes[problem->target].name;
-    b->algorithm = step->request.algorithm->name;
-    b->restore = step->request.restore;
-    b->bidirectional = problem->bidirectional;
-    b->contiguous = problem->contiguous;
-    b->revision = 0;
-    b->cost = answer->cost;
-    b->lower_bound = answer->lower_bound;
-    b->optimal = answer->proved;
-    b->n_paths = answer->n_paths;
-    memset(b->paths, 0, sizeof b->paths);
-    memset(b->orphaned_paths, 0, sizeof b->orphaned_paths);
+    data->source = network->nodes[problem->source].name;
+    data->target = network->nodes[problem->target].name;
+    data->algorithm = step->request.algorithm->name;
+    data->revision = 0;
+    data->cost = answer->cost;
+    data->lower_bound = answer->lower_bound;
+    data->optimal = answer->proved;
+    data->mode =
+        first->carriers ? network->graph->modes->modes[first->mode].name : NULL;
+    data->carriers = first->carriers;
+    data->n_paths = answer->n_paths;
+    data->n_missing_paths = step->concessions.n_missing_paths;
+    data->off_grid = 0;
+    memset(data->paths, 0, sizeof data->paths);
+    memset(data->orphaned_paths, 0, sizeof data->orphaned_paths);
 
     /* A controller knows a path by its place, so one that stays keeps it. */
     unsigned vacant = 0;
     for (unsigned i = 0; i < answer->n_paths; i++) {
-        unsigned place = i < step->n_kept
-                             ? old_place(step, &answer->paths[i], b)
+        unsigned place = i < step_n_kept(step)
+                             ? old_place(step, &answer->paths[i], data)
                              : PATHS_MAX;
-        while (b->paths[vacant].arcs) {
+        while (data->paths[vacant].arcs) {
             vacant++;
         }
-        b->paths[place < PATHS_MAX ? place : vacant] = answer->paths[i];
+        data->paths[place < PATHS_MAX ? place : vacant] = answer->paths[i];
     }
 }

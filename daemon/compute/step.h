@@ -1,6 +1,8 @@
 /* A step: the search for one lightpath's paths, new or in place of old ones.
  *
- * It is set up and cleared on the event loop, and solved on any thread. */
+ * It is set up and cleared on the event loop, and solved on any thread; see
+ * step_solve.h.  Its owner then confirms the answer against the live ledger,
+ * and books it. */
 #ifndef DAEMON_COMPUTE_STEP_H
 #define DAEMON_COMPUTE_STEP_H
 
@@ -9,19 +11,36 @@
 #include "solver/diversity.h"
 #include "solver/solver.h"
 
-/* What the event loop may spend on one solve: about 200 us. */
-#define STEP_INLINE_WORK 20000
-
-/* An entry of diverse_from: an existing lightpath, or an earlier step of the
- * same plan.  Exactly one is not NULL. */
+/* Another lightpath to stay clear of: one in the request's diverse_from, or one
+ * whose own diverse_from names the lightpath that the step replaces. */
 struct diversity_ref {
-    struct lightpath *lightpath;
+    struct lightpath *lightpath; /* NULL if it is not booked yet. */
+
+    /* The step of the same plan that places it, or NULL.  Once that has paths,
+     * they count in place of the lightpath's. */
     const struct step *step;
+
+    unsigned disjoint; /* What may not be shared. */
+    bool is_dependent; /* It is the other lightpath that asks for this. */
+    bool optional;     /* It is waived if the step does not fit otherwise. */
+};
+
+/* What an answer gave up in order to fit.  All zero is nothing. */
+struct concessions {
+    /* A bit for each optional ref that was waived.  The last bit stands for all
+     * from there on. */
+    uint64_t waived;
+
+    bool stays_on_draining; /* It keeps colours on a draining link. */
+    bool moves_kept;        /* It replaces the kept paths too. */
+
+    /* Paths that it goes without, and the colours that those would have. */
+    unsigned n_missing_paths, n_missing_colours;
 };
 
 struct step {
     struct request request;
-    struct stored_request stored; /* To book, unless those of 'old' stand. */
+    struct stored_request stored; /* To book, unless that of 'old' stands. */
     struct lightpath *old; /* The one to replace, whose colours it may use. */
     struct diversity_ref *refs;
     size_t n_refs;
@@ -30,12 +49,32 @@ struct step {
     /* Paths that stay; the search is for the rest. */
     struct path kept[PATHS_MAX];
     unsigned n_kept;
-    bool kept_is_optional; /* If the rest is blocked, search for all. */
 
-    struct answer answer; /* The kept paths come first. */
+    /* The concessions that it may make, beside waiving optional refs. */
+    bool may_move_kept, may_stay_on_draining;
+
+    /* It restores the paths of 'old' in the mask 'broken', and any that are
+     * missing.  So it may make do with fewer, and all its refs are optional. */
+    bool restores;
+    unsigned broken;
+
+    /* It failed before and nothing has been freed since, so it can only gain by
+     * an exchange with another step. */
+    bool tried_before;
+
+    struct answer answer; /* The kept paths come first, unless they moved. */
+    struct concessions concessions;
+
+    /* Its refusal holds after the steps before it, but perhaps not if those
+     * were placed otherwise. */
+    bool refused_only_in_order;
+
     int64_t elapsed_ns;
 
-    /* Private. */
+    /* Only daemon/compute/ uses the rest. */
+    uint32_t *draining; /* The links of 'old' on which it may stay. */
+    size_t n_draining;
+    unsigned old_released; /* Paths of 'old' that the occupancy lacks. */
     void *kept_block, *answer_block, *refusal_block;
 };
 
@@ -43,44 +82,56 @@ struct step {
 void step_init(struct step *, struct request *request, struct lightpath *old);
 void step_clear(struct step *);
 
+static inline bool
+step_is_found(const struct step *step)
+{
+    return step->answer.outcome == OUTCOME_FOUND;
+}
+
 /* Keeps a copy of 'paths', which must leave at least one path and one colour to
  * be found. */
 void step_keep(struct step *, const struct graph *, const struct path *paths,
                unsigned n_paths);
 
-/* Looks up the request's diverse_from in 'ledger', and then in the 'n_earlier'
- * steps before this one.  Returns a name that it did not find, or NULL. */
-const char *step_find_diversity_refs(struct step *, const struct ledger *,
-                                     size_t n_earlier);
+/* Looks up what the step depends on in 'ledger': its refs, and the draining
+ * links under 'old'.  A name in diverse_from may also be that of one of the
+ * 'n_earlier' steps before this one.  Returns a name that it did not find, or
+ * NULL. */
+const char *step_survey(struct step *, const struct ledger *, size_t n_earlier);
 
-/* Sets up 'diverse' as the whole problem, with the paths of diverse_from
- * avoided. */
+/* Sets up 'whole' as the problem for all the paths, with the refs avoided. */
 void step_problem(const struct step *, const struct graph *,
-                  struct diversity *);
+                  struct diversity *whole);
 
-/* Sets the answer, leaving 'occupancy' as it was. */
-void step_solve(struct step *, struct occupancy *, struct solver *,
-                const struct solve_limits *);
+/* Sets up 'rest' as the problem that the kept paths and the concessions leave.
+ * The caller clears either. */
+void step_rest_problem(const struct step *, const struct graph *,
+                       struct diversity *rest);
+
+/* Returns how many of the answer's paths are the kept ones. */
+unsigned step_n_kept(const struct step *);
+
+/* Makes the answer the kept paths and copies of the 'rest'. */
+void step_set_paths(struct step *, size_t n_words, const struct path *rest,
+                    unsigned n_rest);
 
 /* Makes 'occupancy' what it would be with the step's paths booked. */
 void step_occupy(const struct step *, struct occupancy *);
+
+/* Takes what the answer holds, or gives it back. */
+void step_hold_answer(const struct step *, struct occupancy *);
+void step_release_answer(const struct step *, struct occupancy *);
+
+/* Takes what the old lightpath holds, or gives it back.  There may be none. */
+void step_hold_old(const struct step *, struct occupancy *);
+void step_release_old(const struct step *, struct occupancy *);
 
 /* Returns true if 'old' still stands in 'ledger' with the same request and
  * paths, and makes it the one that does: its lease may have been renewed. */
 bool step_follow_old(struct step *, const struct ledger *) MUST_CHECK;
 
-/* Checks paths that were found on a snapshot against the live 'ledger', in
- * which 'old' must still stand, and changes their colours if it has to.
- * Returns false if they no longer fit. */
-bool step_confirm(struct step *, const struct ledger *) MUST_CHECK;
-
-/* Solves on the live 'ledger' within 'work'.  Returns false if that was too
- * little. */
-bool step_solve_live(struct step *, const struct ledger *, struct solver *,
-                     uint64_t work) MUST_CHECK;
-
 /* Sets what the request and the answer say in 'data', which borrows it. */
 void step_book(const struct step *, const struct network *,
-               struct lightpath_data *);
+               struct lightpath_data *data);
 
 #endif

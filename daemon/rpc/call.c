@@ -265,6 +265,29 @@ call_stale(struct call *call)
                                   "try it again");
 }
 
+static struct error *
+refusal(const struct network *network, const struct step *step)
+{
+    const struct answer *answer = &step->answer;
+    struct error *error = answer_refusal(network, &step->request, answer);
+    if (answer->outcome != OUTCOME_BLOCKED) {
+        return error;
+    }
+
+    if (step->request.placement && answer->failure) {
+        free(error->message);
+        error->message =
+            xasprintf("the placement does not fit: %s", answer->failure);
+    }
+    if (step->refused_only_in_order && answer->proved) {
+        error_append(error,
+                     " once the requests before it are placed; no other "
+                     "placement of the list was found, though one may exist");
+        error = error_with(error, "proved", json_false());
+    }
+    return error;
+}
+
 struct error *
 call_verdict(struct call *call, const struct plan *plan,
              const struct step *step)
@@ -274,12 +297,18 @@ call_verdict(struct call *call, const struct plan *plan,
     const struct answer *answer = &step->answer;
 
     histogram_add(&stats->solve, step->elapsed_ns);
-    stats->unproved += !answer->proved;
+    bool searched = !step->request.placement;
+    if (searched
+        && (!answer->proved
+            || (answer->outcome == OUTCOME_BLOCKED
+                && step->refused_only_in_order))) {
+        stats->unproved++;
+    }
     if (answer->outcome == OUTCOME_FOUND) {
         return NULL;
     }
 
-    struct error *error = answer_refusal(plan->network, &step->request, answer);
+    struct error *error = refusal(plan->network, step);
     if (answer->outcome == OUTCOME_BLOCKED) {
         stats->blocked[answer->cause]++;
     } else if (answer->outcome == OUTCOME_FAILED) {

@@ -4,6 +4,7 @@ libdaemon_a_SOURCES += \
 	daemon/service/lifecycle.c daemon/service/lifecycle.h \
 	daemon/service/maintenance.c daemon/service/maintenance.h \
 	daemon/service/network_file.c daemon/service/network_file.h \
+	daemon/service/network_harm.c daemon/service/network_harm.h \
 	daemon/service/network_update.c daemon/service/network_update.h \
 	daemon/service/reload.c daemon/service/reload.h \
 	daemon/service/reload_diff.c daemon/service/reload_diff.h \

@@ -16,6 +16,10 @@
 #define RETRY_PAUSE_MS 20
 #define RETRY_STEPS_PER_MS 4
 
+/* A round's plan is made this many lightpaths at a time, so that other work on
+ * the event loop goes on meanwhile. */
+#define DRAFTED_PER_TURN 128
+
 struct maintenance {
     struct service *service;
 
@@ -24,6 +28,12 @@ struct maintenance {
 
     struct event *retry_timer;
     struct plan *retry; /* With the workers. */
+
+    /* The plan that is being made, from those that waited when it was begun. */
+    struct plan *draft;
+    struct selection waiting;
+    size_t n_drafted;
+
     int64_t retry_pause_ms;
 
     unsigned n_cuts; /* That are searching for themselves. */
@@ -65,13 +75,22 @@ lease_timer_fired(evutil_socket_t fd UNUSED, short what UNUSED, void *u)
 }
 
 static void
-finish_retry(void *u_, struct plan *plan)
+drop_round(struct maintenance *u)
+{
+    if (u->retry) {
+        workers_cancel(u->service->workers, u->retry);
+    }
+    plan_destroy(u->draft);
+    selection_clear(&u->waiting);
+    u->retry = u->draft = NULL;
+}
+
+static void
+finish_round(void *u_, struct plan *plan)
 {
     struct maintenance *u = u_;
     struct service *service = u->service;
     struct journal *journal = &service->journal;
-    struct restoration restoration = {
-        .service = service, .by = "", .plan = plan};
 
     journal->capacity_returned |= u->urgent; /* It may have run out of time. */
     u->urgent = false;
@@ -79,16 +98,36 @@ finish_retry(void *u_, struct plan *plan)
     u->retry_pause_ms =
         RETRY_PAUSE_MS + (int64_t) plan->n_steps / RETRY_STEPS_PER_MS;
     if (plan->epoch == journal->epoch && may_change(u)) {
-        struct selection waiting = ledger_select(journal->ledger, NO_ID, true);
-        restoration_apply(&restoration, &waiting, NO_ID);
-        selection_clear(&waiting);
-        journal->capacity_returned |= restoration.unfinished.n > 0;
+        journal->capacity_returned |= !restoration_book(service, plan);
     } else {
         journal->capacity_returned = true;
     }
-    restoration_clear(&restoration);
     plan_destroy(plan);
+    selection_clear(&u->waiting);
     error_destroy(service_end_change(service, NULL));
+}
+
+static void
+solve_round(struct maintenance *u)
+{
+    struct service *service = u->service;
+    struct plan *plan = u->draft;
+
+    u->draft = NULL;
+    restoration_plan_seal(plan, service->journal.ledger);
+    if (!u->urgent) {
+        /* Nobody waits for this one, so every lightpath gets its turn. */
+        plan->time_limit_ms += (int64_t) plan->n_steps * RESTORATION_STEP_MS;
+        plan->joint_limit_ms = RESTORATION_STEP_MS;
+    }
+    if (plan_begin(plan, service->journal.ledger, service->solver)) {
+        finish_round(u, plan);
+    } else {
+        u->retry = plan;
+        workers_submit(service->workers, plan,
+                       u->urgent ? QUEUE_URGENT : QUEUE_LONG, "", finish_round,
+                       u);
+    }
 }
 
 static void
@@ -96,27 +135,32 @@ retry_timer_fired(evutil_socket_t fd UNUSED, short what UNUSED, void *u_)
 {
     struct maintenance *u = u_;
     struct service *service = u->service;
-    const struct ledger *ledger = service->journal.ledger;
+    struct journal *journal = &service->journal;
+
+    if (u->draft && (u->draft->epoch != journal->epoch || !may_change(u))) {
+        drop_round(u);
+        journal->capacity_returned = true;
+    }
     if (!may_change(u)) {
         return;
     }
-
-    struct selection waiting = ledger_select(ledger, NO_ID, true);
-    struct plan *plan = restoration_plan(service, &waiting, NO_ID, LINK_UP);
-    selection_clear(&waiting);
-
-    if (!u->urgent) {
-        /* Nobody waits for this one, so every lightpath gets its turn. */
-        plan->time_limit_ms += (int64_t) plan->n_steps * RESTORATION_STEP_MS;
+    if (!u->draft) {
+        journal->capacity_returned = false;
+        u->waiting = ledger_select(journal->ledger, NO_ID, true);
+        restoration_sort(&u->waiting);
+        u->draft = restoration_plan_create(service, u->waiting.n);
+        u->n_drafted = 0;
     }
-    service->journal.capacity_returned = false;
-    if (plan_begin(plan, ledger, service->solver)) {
-        finish_retry(u, plan);
+
+    for (int i = 0; i < DRAFTED_PER_TURN && u->n_drafted < u->waiting.n; i++) {
+        restoration_plan_add(u->draft, service,
+                             u->waiting.items[u->n_drafted++]);
+    }
+    if (u->n_drafted < u->waiting.n) {
+        static const struct timeval next_turn = {0};
+        evtimer_add(u->retry_timer, &next_turn);
     } else {
-        u->retry = plan;
-        workers_submit(service->workers, plan,
-                       u->urgent ? QUEUE_URGENT : QUEUE_LONG, "", finish_retry,
-                       u);
+        solve_round(u);
     }
 }
 
@@ -140,9 +184,7 @@ maintenance_destroy(struct maintenance *u)
     if (!u) {
         return;
     }
-    if (u->retry) {
-        workers_cancel(u->service->workers, u->retry);
-    }
+    drop_round(u);
     event_free(u->retry_timer);
     event_free(u->lease_timer);
     free(u);
@@ -167,7 +209,7 @@ maintenance_poke(struct maintenance *u)
         evtimer_add(u->lease_timer, &delay);
     }
 
-    if (journal->capacity_returned && ledger_has_waiting(journal->ledger)
+    if (journal->capacity_returned && ledger_count_waiting(journal->ledger)
         && !u->n_cuts && !u->retry && !evtimer_pending(u->retry_timer, NULL)) {
         struct timeval delay = clock_delay(u->retry_pause_ms);
         evtimer_add(u->retry_timer, &delay);
@@ -179,10 +221,7 @@ maintenance_cut_began(struct maintenance *u)
 {
     u->n_cuts++;
     evtimer_del(u->retry_timer);
-    if (u->retry) {
-        workers_cancel(u->service->workers, u->retry);
-        u->retry = NULL;
-    }
+    drop_round(u);
     u->service->journal.capacity_returned = true;
 }
 

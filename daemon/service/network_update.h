@@ -10,12 +10,12 @@
     "applies it until it is edited, so bring it up to date from network.get"
 
 /* Adds to the journal's open change the move to 'network', and what that does
- * to the lightpaths.  Without 'force', it is a conflict if the network lacks a
- * link or colour that is in use.  The caller ends the change, on failure too.
- */
-struct error *network_update_apply(struct restoration *,
-                                   struct network *network, bool force)
-    MUST_CHECK;
+ * to the lightpaths, which 'restoration' then reports.  Without 'force', it is
+ * a conflict if that harms one; see network_harm.h.  The caller ends the
+ * change, on failure too. */
+struct error *network_update_apply(struct service *, struct network *network,
+                                   bool force, struct restoration *restoration,
+                                   const char *by) MUST_CHECK;
 
 /* Compares the file with the stored network.  If 'adopt', puts an edited file
  * in force, unless that harms a lightpath.  Warns of any other difference. */

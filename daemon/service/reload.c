@@ -1,15 +1,51 @@
 #include "daemon/service/reload.h"
 
+#include <stdlib.h>
+
+#include "daemon/service/network_harm.h"
 #include "daemon/service/network_update.h"
 #include "daemon/service/reload_diff.h"
 #include "proto/server/log.h"
 
+/* Writes the members short_of_margin and warnings, unless they are empty. */
+static void
+write_warnings(struct json_writer *result, const struct ledger *ledger,
+               enum network_file_state file_state)
+{
+    char *margin_warning = network_harm_margin_warning(ledger);
+
+    if (margin_warning) {
+        json_write_array(result, "short_of_margin");
+        for (const struct lightpath *lp = ledger_first(ledger, NULL); lp;
+             lp = ledger_next(lp)) {
+            if (lp->short_of_margin) {
+                json_write_string(result, NULL, lp->data.name);
+            }
+        }
+        json_write_end(result);
+    }
+    if (margin_warning || file_state == NETWORK_FILE_STALE) {
+        json_write_array(result, "warnings");
+        if (file_state == NETWORK_FILE_STALE) {
+            json_write_string(
+                result, NULL,
+                "the network file was not applied: " NETWORK_STALE_REASON);
+        }
+        if (margin_warning) {
+            json_write_string(result, NULL, margin_warning);
+        }
+        json_write_end(result);
+    }
+    free(margin_warning);
+}
+
 /* Puts 'network' in force, if it is not NULL and this is no dry run. */
 static struct error *
 reload_network(struct service *service, const struct reload_options *options,
-               struct network *network, struct json_writer *result)
+               struct network *network, enum network_file_state file_state,
+               struct json_writer *result)
 {
-    struct restoration restoration = {.service = service, .by = options->by};
+    struct restoration *restoration = restoration_create(service, options->by);
     struct error *error = NULL;
 
     reload_diff_format_network(service->journal.ledger->topology.network,
@@ -17,29 +53,19 @@ reload_network(struct service *service, const struct reload_options *options,
     if (network && !options->dry_run) {
         error = service_prepare_change(service);
     }
-    if (network && !error) {
-        error = network_update_apply(&restoration, network, options->force);
-        if (options->dry_run) {
-            journal_abandon(&service->journal);
-        }
-        error = service_end_change(service, error);
+    bool changes = network && !error;
+    if (changes) {
+        error = network_update_apply(service, network, options->force,
+                                     restoration, options->by);
     }
-    restoration_report(&restoration, result);
-    restoration_clear(&restoration);
-    return error;
-}
+    restoration_report(restoration, result);
+    restoration_destroy(restoration);
+    write_warnings(result, service->journal.ledger, file_state);
 
-/* Writes the member "warnings", if there are any. */
-static void
-write_warnings(struct json_writer *result, enum network_file_state file_state)
-{
-    if (file_state == NETWORK_FILE_STALE) {
-        json_write_array(result, "warnings");
-        json_write_string(
-            result, NULL,
-            "the network file was not applied: " NETWORK_STALE_REASON);
-        json_write_end(result);
+    if (changes && options->dry_run) {
+        journal_abandon(&service->journal);
     }
+    return changes ? service_end_change(service, error) : error;
 }
 
 static void
@@ -87,9 +113,8 @@ reload(struct service *service, const struct reload_options *options,
         error = hooks->prepare_ports(hooks->aux, config, &setup);
     }
     if (!error) {
-        error =
-            reload_network(service, options, applies ? network : NULL, result);
-        write_warnings(result, file_state);
+        error = reload_network(service, options, applies ? network : NULL,
+                               file_state, result);
         json_write_integer(result, "revision",
                            (int64_t) service->journal.revision);
         json_write_end(result);

@@ -28,6 +28,7 @@ same_arc(const struct network *a, uint32_t x, const struct network *b,
     return g->weight[x] == h->weight[y] && g->length_m[x] == h->length_m[y]
            && !strcmp(a->nodes[g->tail[x]].name, b->nodes[h->tail[y]].name)
            && !strcmp(a->nodes[g->head[x]].name, b->nodes[h->head[y]].name)
+           && network_same_optics(a, x, b, y)
            && !memcmp(colours[0], colours[1], sizeof colours[0]);
 }
 

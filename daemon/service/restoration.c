@@ -2,17 +2,116 @@
 
 #include <stdlib.h>
 
+#include "daemon/compute/rearrange.h"
 #include "proto/server/log.h"
 #include "proto/util/xalloc.h"
 
-/* What one change may spend on the event loop, in units of STEP_INLINE_WORK. */
-#define BRIEF_UNITS 128
-#define THOROUGH_UNITS 10000
-#define SECOND_TRY_UNITS 50
+#define RESTORED "lightpath.restored"
 
-/* Most searches take a fraction of a unit, so before a plan they go on for at
- * least this long: a cut that needs no plan is one change. */
-#define BEFORE_PLAN_NS 10000000
+/* After a cut, the lightpaths that waited already may exchange colours with the
+ * newly broken ones.  If they are more than this, that is left to maintenance.
+ */
+#define MAX_EXCHANGE_PARTNERS 256
+
+/* A plan's answers are booked one by one for this many passes, as some fit only
+ * after others.  The rest are booked together. */
+#define BOOKING_PASSES 3
+
+/* Most cuts are solved within this, and so are one change. */
+static const struct inline_budget brief = {
+    .step_work = STEP_INLINE_WORK,
+    .n_steps = 128,
+    .ns = 10000000,
+    .joint_work = UINT64_C(25) * STEP_INLINE_WORK,
+};
+
+/* A reload holds up the loop in any case, and has no worker. */
+static const struct inline_budget thorough = {
+    .step_work = UINT64_C(50) * STEP_INLINE_WORK,
+    .n_steps = 200,
+    .ns = 2000000000,
+    .joint_work = UINT64_C(500) * STEP_INLINE_WORK,
+    .is_final = true,
+};
+
+struct restoration {
+    struct service *service;
+    const char *by;
+    struct selection unfinished;
+    struct selection concerned; /* Those to report. */
+    struct selection in_state[N_LIGHTPATH_STATES];
+};
+
+/* Plans. */
+
+static int
+compare_urgency(const struct lightpath *a, const struct lightpath *b)
+{
+    if (a->data.asks.priority != b->data.asks.priority) {
+        return a->data.asks.priority < b->data.asks.priority ? -1 : 1;
+    }
+    return strcmp(a->data.name, b->data.name);
+}
+
+static int
+compare_selected(const void *a, const void *b)
+{
+    return compare_urgency(*(struct lightpath *const *) a,
+                           *(struct lightpath *const *) b);
+}
+
+static int
+compare_with_step(const void *lp, const void *step)
+{
+    return compare_urgency(lp, ((const struct step *) step)->old);
+}
+
+void
+restoration_sort(struct selection *s)
+{
+    if (s->n) {
+        qsort(s->items, s->n, sizeof(struct lightpath *), compare_selected);
+    }
+}
+
+static struct step *
+find_step(const struct plan *plan, const struct lightpath *lp)
+{
+    if (!plan || !plan->n_steps) {
+        return NULL;
+    }
+    return bsearch(lp, plan->steps, plan->n_steps, sizeof *plan->steps,
+                   compare_with_step);
+}
+
+/* Returns the present version of 'lp', or NULL if it was released.  Another
+ * lightpath may have taken its name since. */
+static struct lightpath *
+find_again(const struct ledger *ledger, const struct lightpath *lp)
+{
+    struct lightpath *now = ledger_find(ledger, lp->data.name);
+    return now && now->serial == lp->serial ? now : NULL;
+}
+
+static void
+add_again(struct selection *to, const struct ledger *ledger,
+          const struct selection *from)
+{
+    for (size_t i = 0; from && i < from->n; i++) {
+        struct lightpath *lp = find_again(ledger, from->items[i]);
+        if (lp) {
+            selection_add(to, lp);
+        }
+    }
+}
+
+static bool
+needs_restoring(const struct lightpath *lp, const struct ledger *ledger)
+{
+    return lp->data.asks.restore
+           && (lp->data.n_missing_paths
+               || lightpath_data_broken(&lp->data, &ledger->topology));
+}
 
 /* Decodes the request of 'lp' for the network as it is now. */
 static struct error *
@@ -20,6 +119,7 @@ decode_request(const struct service *service, const struct lightpath *lp,
                struct request *request)
 {
     json_t *params = stored_request_parse(&lp->data);
+
     request_drop_fields(params, FIELD_DROPPED_IN_RESTORATION);
     struct error *error = stored_request_decode(
         params, &lp->data, service->journal.ledger->topology.network,
@@ -32,279 +132,454 @@ decode_request(const struct service *service, const struct lightpath *lp,
     return error;
 }
 
-/* Has a new step keep the paths that are not 'broken', a mask that its 'index'
- * then holds. */
+/* Has a new step keep the paths that are not broken. */
 static void
-keep_working(struct step *step, const struct ledger *ledger, unsigned broken)
+keep_working(struct step *step, const struct graph *graph)
 {
-    const struct graph *graph = ledger->topology.network->graph;
     const struct problem *problem = &step->request.problem;
-    const struct lightpath_data *b = &step->old->data;
+    const struct lightpath_data *old = &step->old->data;
     struct path working[PATHS_MAX];
     unsigned n = 0, n_colours = 0;
 
-    for (unsigned i = 0; i < b->n_paths; i++) {
-        if (!(broken >> i & 1)) {
-            working[n++] = b->paths[i];
-            n_colours += colours_count(b->paths[i].colours, graph->n_words);
+    for (unsigned i = 0; i < old->n_paths; i++) {
+        if (!(step->broken & (1U << i))) {
+            working[n++] = old->paths[i];
+            n_colours += colours_count(old->paths[i].colours, graph->n_words);
         }
     }
+    if (!n || n >= problem->max_paths) {
+        return;
+    }
 
-    /* A reload can change what a rate comes to in colours. */
-    bool adds_up = problem->protect
-                       ? n_colours == n * problem->colours
-                       : n_colours + b->n_paths - n <= problem->colours;
-    if (n && adds_up) {
+    /* A reload can change what a rate comes to, in colours or in carriers. */
+    bool adds_up;
+    if (problem->n_choices) {
+        adds_up = problem_choice_of(problem, &working[0]);
+    } else if (problem->protect) {
+        adds_up = n_colours == n * problem->colours;
+    } else {
+        adds_up = n_colours + old->n_paths + old->n_missing_paths - n
+                  <= problem->colours;
+    }
+    if (adds_up) {
         step_keep(step, graph, working, n);
     }
-    step->index = broken;
-    step_find_diversity_refs(step, ledger, 0);
 }
 
 struct plan *
-restoration_plan(struct service *service, const struct selection *lightpaths,
-                 uint32_t link, enum link_state state)
+restoration_plan_create(struct service *service, size_t max_steps)
 {
-    const struct ledger *ledger = service->journal.ledger;
-    struct topology_state topology = ledger->topology;
     struct plan *plan =
-        plan_create(&service->journal, service->config, lightpaths->n);
+        plan_create(&service->journal, service->config, max_steps);
 
+    plan->all_or_none = false;
     plan->time_limit_ms = RESTORATION_PLAN_MS;
-    topology.link_states =
-        xmemdup(topology.link_states, topology.network->graph->n_links);
-    if (link != NO_ID) {
-        topology.link_states[link] = (uint8_t) state;
-    }
-
-    for (size_t i = 0; i < lightpaths->n; i++) {
-        struct lightpath *lp = lightpaths->items[i];
-        unsigned broken =
-            lp->data.restore ? lightpath_data_broken(&lp->data, &topology) : 0;
-        if (!broken) {
-            continue;
-        }
-
-        struct request request;
-        struct error *error = decode_request(service, lp, &request);
-        if (!error) {
-            keep_working(plan_add(plan, &request, lp), ledger, broken);
-        }
-        error_destroy(error); /* reroute_live() meets it too, and logs it. */
-    }
-    if (link != NO_ID && plan->n_steps) {
-        occupancy_close(plan_snapshot(plan, ledger), link, state != LINK_UP);
-    }
-    free(topology.link_states);
+    plan->joint_limit_ms = RESTORATION_JOINT_MS;
     return plan;
 }
 
-/* Returns the plan's step for 'lp' as it is now, or NULL.  Both the steps and
- * the calls to this are in the order of names. */
-static struct step *
-find_step(struct restoration *r, const struct lightpath *lp, unsigned broken)
+void
+restoration_plan_add(struct plan *plan, struct service *service,
+                     struct lightpath *lp)
 {
-    for (; r->plan && r->next_step < r->plan->n_steps; r->next_step++) {
-        struct step *step = &r->plan->steps[r->next_step];
-        int order = strcmp(step->old->data.name, lp->data.name);
-        if (order >= 0) {
-            return !order && step->index == broken
-                           && step_follow_old(step, r->service->journal.ledger)
-                       ? step
-                       : NULL;
-        }
-    }
-    return NULL;
-}
-
-static bool
-book(struct restoration *r, const struct step *step)
-{
-    struct journal *journal = &r->service->journal;
-    struct lightpath_data data = step->old->data;
-
-    if (step->answer.outcome != OUTCOME_FOUND) {
-        return false;
-    }
-    step_book(step, journal->ledger->topology.network, &data);
-    return journal_put(journal, &data, "lightpath.restored", r->by);
-}
-
-static bool
-may_search(const struct restoration *r)
-{
-    if (r->effort == EFFORT_BEFORE_PLAN) {
-        return !r->unfinished.n
-               && (r->spent < BRIEF_UNITS || r->spent_ns < BEFORE_PLAN_NS);
-    }
-    return r->spent
-           < (r->effort == EFFORT_BRIEF ? BRIEF_UNITS : THOROUGH_UNITS);
-}
-
-static bool
-search(struct restoration *r, struct step *step, unsigned units)
-{
-    r->spent += units;
-    return step_solve_live(step, r->service->journal.ledger, r->service->solver,
-                           (uint64_t) units * STEP_INLINE_WORK);
-}
-
-static bool
-reroute_live(struct restoration *r, struct lightpath *lp, unsigned broken)
-{
+    const struct ledger *ledger = service->journal.ledger;
     struct request request;
-    struct step step;
 
-    if (!may_search(r)) {
-        selection_add(&r->unfinished, lp);
-        return false;
+    if (!needs_restoring(lp, ledger)) {
+        return;
     }
-
-    struct error *error = decode_request(r->service, lp, &request);
+    struct error *error = decode_request(service, lp, &request);
     if (error) {
         static struct log_limit limit;
         log_limited(&limit, LEVEL_WARNING, "cannot re-route lightpath %s: %s",
                     lp->data.name, error->message);
         error_destroy(error);
+        return;
+    }
+
+    struct step *step = plan_add(plan, &request, lp);
+    step->restores = true;
+    step->broken = lightpath_data_broken(&lp->data, &ledger->topology);
+    step->may_stay_on_draining = true;
+
+    /* A path that was a stopgap may be just what keeps the rest from fitting.
+     */
+    step->may_move_kept = lp->data.n_missing_paths;
+    keep_working(step, plan->network->graph);
+}
+
+/* Whether the step's lightpath still stands as the step has it. */
+static bool
+is_current(struct step *step, const struct ledger *ledger)
+{
+    unsigned priority = step->old->data.asks.priority;
+
+    return step_follow_old(step, ledger)
+           && step->old->data.asks.priority == priority
+           && step->broken
+                  == lightpath_data_broken(&step->old->data, &ledger->topology);
+}
+
+void
+restoration_plan_seal(struct plan *plan, const struct ledger *ledger)
+{
+    size_t n = 0;
+
+    for (size_t i = 0; i < plan->n_steps; i++) {
+        if (is_current(&plan->steps[i], ledger)) {
+            plan->steps[n++] = plan->steps[i];
+        } else {
+            step_clear(&plan->steps[i]);
+        }
+    }
+    plan->n_steps = n;
+
+    for (struct step *step = plan->steps; step < plan->steps + n; step++) {
+        step_survey(step, ledger, 0);
+        for (size_t i = 0; i < step->n_refs; i++) {
+            step->refs[i].step = find_step(plan, step->refs[i].lightpath);
+        }
+    }
+    if (n) {
+        plan_snapshot(plan, ledger);
+    }
+}
+
+static int
+compare_with_selected(const void *lp, const void *item)
+{
+    return compare_urgency(lp, *(struct lightpath *const *) item);
+}
+
+struct plan *
+restoration_plan(struct service *service, const struct selection *lightpaths)
+{
+    const struct ledger *ledger = service->journal.ledger;
+    struct selection asked = {0}, all = {0};
+
+    add_again(&asked, ledger, lightpaths);
+    restoration_sort(&asked);
+    if (asked.n
+        && ledger_count_waiting(ledger) <= asked.n + MAX_EXCHANGE_PARTNERS) {
+        all = ledger_select(ledger, NO_ID, true);
+    }
+    add_again(&all, ledger, &asked);
+    selection_sort(&all);
+    restoration_sort(&all);
+
+    struct plan *plan = restoration_plan_create(service, all.n);
+    for (size_t i = 0; i < all.n; i++) {
+        restoration_plan_add(plan, service, all.items[i]);
+    }
+    for (struct step *step = plan->steps; step < plan->steps + plan->n_steps;
+         step++) {
+        step->tried_before =
+            !bsearch(step->old, asked.items, asked.n,
+                     sizeof(struct lightpath *), compare_with_selected);
+    }
+    restoration_plan_seal(plan, ledger);
+    selection_clear(&all);
+    selection_clear(&asked);
+    return plan;
+}
+
+/* Booking. */
+
+static struct lightpath_data
+restored_data(const struct step *step, const struct ledger *ledger)
+{
+    struct lightpath_data data = step->old->data;
+    step_book(step, ledger->topology.network, &data);
+    return data;
+}
+
+static bool
+book_one(struct restoration *r, struct step *step)
+{
+    struct journal *journal = &r->service->journal;
+
+    step_survey(step, journal->ledger, 0);
+    if (!step_fits(step, journal->ledger->occupancy)) {
         return false;
     }
 
-    step_init(&step, &request, lp);
-    keep_working(&step, r->service->journal.ledger, broken);
-    bool solved = search(r, &step, 1);
-    if (!solved && r->effort == EFFORT_THOROUGH) {
-        solved = search(r, &step, SECOND_TRY_UNITS);
-        solver_trim(r->service->solver);
-    }
-    if (!solved) {
-        selection_add(&r->unfinished, lp);
-    }
-    r->spent_ns += step.elapsed_ns;
+    struct lightpath_data data = restored_data(step, journal->ledger);
+    return journal_put(journal, &data, RESTORED, r->by);
+}
 
-    bool booked = solved && book(r, &step);
-    step_clear(&step);
+/* Books steps that take each other's colours, all or none. */
+static bool
+book_together(struct restoration *r, struct step **steps, size_t n)
+{
+    struct journal *journal = &r->service->journal;
+    if (!steps_fit_together(steps, n, journal->ledger->occupancy)) {
+        return false;
+    }
+
+    struct lightpath_data *data = xcalloc(n, sizeof *data);
+    for (size_t i = 0; i < n; i++) {
+        data[i] = restored_data(steps[i], journal->ledger);
+    }
+    bool booked = journal_put_together(journal, data, n, RESTORED, r->by);
+    free(data);
     return booked;
 }
 
+/* Books the answers of the plan's first 'n' steps, as far as they still fit.
+ * Returns true if all did. */
 static bool
-reroute(struct restoration *r, struct lightpath *lp, unsigned broken)
+book_plan(struct restoration *r, struct plan *plan, size_t n)
 {
-    struct step *step = find_step(r, lp, broken);
+    const struct ledger *ledger = r->service->journal.ledger;
+    struct step **pending = xcalloc(n, sizeof(struct step *));
+    size_t n_pending = 0;
+    bool all_current = true;
 
-    if (step && step->answer.outcome != OUTCOME_FOUND) {
-        return false;
-    }
-    if (step && step_confirm(step, r->service->journal.ledger)) {
-        return book(r, step);
-    }
-    return reroute_live(r, lp, broken);
-}
-
-static bool
-crosses(const struct lightpath *lp, const struct graph *graph, uint32_t link)
-{
-    for (size_t i = 0; i < lp->n_claims; i++) {
-        if (graph->link[lp->claims[i].arc] == link) {
-            return true;
+    for (size_t i = 0; i < n; i++) {
+        if (!step_is_found(&plan->steps[i])) {
+            continue;
+        }
+        if (is_current(&plan->steps[i], ledger)) {
+            pending[n_pending++] = &plan->steps[i];
+        } else {
+            all_current = false;
         }
     }
-    return false;
+    for (int pass = 0; pass < BOOKING_PASSES; pass++) {
+        size_t n_left = 0;
+        for (size_t i = 0; i < n_pending; i++) {
+            if (book_one(r, pending[i])) {
+                selection_add(&r->concerned, pending[i]->old);
+            } else {
+                pending[n_left++] = pending[i];
+            }
+        }
+        n_pending = n_left;
+    }
+    if (n_pending > 1 && book_together(r, pending, n_pending)) {
+        for (size_t i = 0; i < n_pending; i++) {
+            selection_add(&r->concerned, pending[i]->old);
+        }
+        n_pending = 0;
+    }
+    free(pending);
+    return all_current && !n_pending;
 }
 
-/* 'broken' has the paths that are so now.  With 'reformat', the figures in the
- * record may be out of date too. */
+/* Whether 'plan', which has been booked, leaves no more to do for 'lp'. */
+static bool
+is_settled(const struct lightpath *lp, const struct plan *plan,
+           const struct journal *journal, uint64_t booked_after)
+{
+    struct step *step = find_step(plan, lp);
+
+    if (!needs_restoring(lp, journal->ledger)) {
+        return true;
+    }
+    if (!step || step->tried_before) {
+        return false;
+    }
+    if (step_is_found(step)) {
+        return lp->record->revision > booked_after;
+    }
+    return is_current(step, journal->ledger);
+}
+
+/* Returns how many steps of a plan that is not complete may be booked at once:
+ * those before the first that a joint placement might serve. */
+static size_t
+count_bookable(const struct plan *plan)
+{
+    size_t n = 0;
+
+    while (n < plan->n_solved && !rearrange_may_help(&plan->steps[n])) {
+        n++;
+    }
+
+    /* If all were solved, the joint placement has begun to change them. */
+    return plan->n_solved == plan->n_steps ? 0 : n;
+}
+
+/* Restores what the event loop can afford.  The rest become unfinished. */
 static void
-restore_one(struct restoration *r, struct lightpath *lp, unsigned broken,
-            bool reformat)
+restore_now(struct restoration *r, const struct selection *lightpaths,
+            const struct inline_budget *budget)
+{
+    struct service *service = r->service;
+    struct plan *plan = restoration_plan(service, lightpaths);
+
+    plan->budget = *budget;
+    bool complete = plan_begin(plan, service->journal.ledger, service->solver);
+    size_t n =
+        complete || budget->is_final ? plan->n_solved : count_bookable(plan);
+
+    for (size_t i = 0; i < plan->n_steps; i++) {
+        struct step *step = &plan->steps[i];
+        if (!step->tried_before
+            && (i >= n || step->answer.outcome == OUTCOME_LIMIT)) {
+            selection_add(&r->unfinished, step->old);
+        }
+        if (rearrange_may_help(step) && step->broken != step->old->broken
+            && ledger_count_waiting(service->journal.ledger)
+                   > MAX_EXCHANGE_PARTNERS) {
+            /* It is newly broken, and the plan left out those who waited. */
+            service->journal.capacity_returned = true;
+        }
+    }
+    book_plan(r, plan, n);
+    plan_destroy(plan);
+}
+
+static void
+restore(struct restoration *r, const struct selection *lightpaths,
+        struct plan *plan, const struct inline_budget *budget)
+{
+    const struct journal *journal = &r->service->journal;
+    uint64_t revision = journal->revision;
+    struct selection rest = {0};
+
+    if (plan) {
+        book_plan(r, plan, plan->n_steps);
+    }
+    for (size_t i = 0; i < lightpaths->n; i++) {
+        struct lightpath *lp =
+            find_again(journal->ledger, lightpaths->items[i]);
+        if (lp && !is_settled(lp, plan, journal, revision)) {
+            selection_add(&rest, lp);
+        }
+    }
+    if (rest.n) {
+        restore_now(r, &rest, budget);
+    }
+    selection_clear(&rest);
+}
+
+/* Rewrites the records whose state is no longer true and, with 'figures', those
+ * that are out of date in any way. */
+static void
+record_states(struct restoration *r, const struct selection *lightpaths,
+              bool figures)
 {
     struct journal *journal = &r->service->journal;
     const struct topology_state *topology = &journal->ledger->topology;
 
-    if (broken && lp->data.restore && reroute(r, lp, broken)) {
-        return;
-    }
-    if (broken != lp->broken
-        || (reformat && !lightpath_is_current(lp, topology))) {
-        struct lightpath_data data = lp->data;
-        data.revision = 0;
-        journal_put(journal, &data, "lightpath.changed", r->by);
+    for (size_t i = 0; i < lightpaths->n; i++) {
+        const struct lightpath *lp =
+            find_again(journal->ledger, lightpaths->items[i]);
+        if (lp
+            && (lp->broken != lightpath_data_broken(&lp->data, topology)
+                || (figures && !lightpath_is_current(lp, topology)))) {
+            struct lightpath_data data = lp->data;
+            data.revision = 0;
+            journal_put(journal, &data, "lightpath.changed", r->by);
+        }
     }
 }
 
-void
-restoration_apply(struct restoration *r, const struct selection *lightpaths,
-                  uint32_t link)
+/* Notes those of 'lightpaths' that were not up, or are not now. */
+static void
+note_concerned(struct restoration *r, const struct selection *lightpaths)
 {
     const struct topology_state *topology =
         &r->service->journal.ledger->topology;
 
-    for (size_t i = 0; i < lightpaths->n; i++) {
+    for (size_t i = 0; lightpaths && i < lightpaths->n; i++) {
         struct lightpath *lp = lightpaths->items[i];
-        unsigned broken = lightpath_data_broken(&lp->data, topology);
-        if (lp->broken || broken) {
+        if (lp->state != LIGHTPATH_UP
+            || lightpath_data_broken(&lp->data, topology)) {
             selection_add(&r->concerned, lp);
         }
-        restore_one(r, lp, broken, link == NO_ID);
     }
 }
 
-/* Returns the lightpaths that now have the names of those in 'earlier'. */
-static struct selection
-select_again(const struct restoration *r, const struct selection *earlier)
+struct restoration *
+restoration_create(struct service *service, const char *by)
+{
+    struct restoration *r = xmalloc(sizeof *r);
+    *r = (struct restoration){.service = service, .by = by};
+    return r;
+}
+
+void
+restoration_destroy(struct restoration *r)
+{
+    if (!r) {
+        return;
+    }
+    selection_clear(&r->unfinished);
+    selection_clear(&r->concerned);
+    for (int state = 0; state < N_LIGHTPATH_STATES; state++) {
+        selection_clear(&r->in_state[state]);
+    }
+    free(r);
+}
+
+bool
+restoration_book(struct service *service, struct plan *plan)
+{
+    struct restoration *r = restoration_create(service, "");
+    bool all = book_plan(r, plan, plan->n_steps);
+
+    restoration_destroy(r);
+    return all;
+}
+
+void
+restoration_apply(struct restoration *r, const struct selection *on_links,
+                  const struct selection *others, struct plan *plan)
+{
+    const struct ledger *ledger = r->service->journal.ledger;
+    struct selection all = {0};
+
+    add_again(&all, ledger, on_links);
+    add_again(&all, ledger, others);
+    selection_sort(&all);
+    note_concerned(r, on_links);
+    restore(r, &all, plan, &brief);
+    record_states(r, &all, false);
+    selection_clear(&all);
+}
+
+void
+restoration_apply_all(struct restoration *r)
+{
+    struct selection all = {0};
+
+    for (struct lightpath *lp = ledger_first(r->service->journal.ledger, NULL);
+         lp; lp = ledger_next(lp)) {
+        selection_add(&all, lp);
+    }
+    note_concerned(r, &all);
+    restore(r, &all, NULL, &thorough);
+    record_states(r, &all, true);
+    selection_clear(&all);
+}
+
+const struct selection *
+restoration_unfinished(const struct restoration *r)
+{
+    return &r->unfinished;
+}
+
+void
+restoration_finish(struct restoration *r, struct plan *plan)
+{
+    struct selection rest = r->unfinished;
+
+    r->unfinished = (struct selection){0};
+    restoration_apply(r, NULL, &rest, plan);
+    selection_clear(&rest);
+}
+
+void
+restoration_tally(struct restoration *r)
 {
     struct selection now = {0};
 
-    for (size_t i = 0; i < earlier->n; i++) {
-        struct lightpath *lp = ledger_find(r->service->journal.ledger,
-                                           earlier->items[i]->data.name);
-        if (lp) {
-            selection_add(&now, lp);
-        }
-    }
-    return now;
-}
-
-struct plan *
-restoration_plan_rest(const struct restoration *r)
-{
-    struct selection rest = select_again(r, &r->unfinished);
-    struct plan *plan = restoration_plan(r->service, &rest, NO_ID, LINK_UP);
-
-    selection_clear(&rest);
-    return plan;
-}
-
-void
-restoration_apply_rest(struct restoration *r, struct plan *plan)
-{
-    const struct topology_state *topology =
-        &r->service->journal.ledger->topology;
-    struct selection rest = select_again(r, &r->unfinished);
-
-    selection_clear(&r->unfinished);
-    r->plan = plan;
-    r->effort = EFFORT_BRIEF;
-    r->spent = 0;
-    for (size_t i = 0; i < rest.n; i++) {
-        struct lightpath *lp = rest.items[i];
-        restore_one(r, lp, lightpath_data_broken(&lp->data, topology), false);
-    }
-    r->plan = NULL;
-    selection_clear(&rest);
-}
-
-void
-restoration_tally(struct restoration *r, uint32_t link)
-{
-    const struct ledger *ledger = r->service->journal.ledger;
-    struct selection now = select_again(r, &r->concerned);
-
+    add_again(&now, r->service->journal.ledger, &r->concerned);
+    selection_sort(&now);
     for (size_t i = 0; i < now.n; i++) {
-        struct lightpath *lp = now.items[i];
-        if (!lp->broken || link == NO_ID
-            || crosses(lp, ledger->topology.network->graph, link)) {
-            selection_add(&r->in_state[lp->state], lp);
-        }
+        selection_add(&r->in_state[now.items[i]->state], now.items[i]);
     }
     selection_clear(&now);
 }
@@ -321,15 +596,5 @@ restoration_report(const struct restoration *r, struct json_writer *w)
             json_write_string(w, NULL, listed->items[i]->data.name);
         }
         json_write_end(w);
-    }
-}
-
-void
-restoration_clear(struct restoration *r)
-{
-    selection_clear(&r->unfinished);
-    selection_clear(&r->concerned);
-    for (int state = 0; state < N_LIGHTPATH_STATES; state++) {
-        selection_clear(&r->in_state[state]);
     }
 }

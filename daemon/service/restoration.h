@@ -1,5 +1,11 @@
 /* Restoration: new paths for the lightpaths that ask for it, and true states
- * for all, after the network under them has changed. */
+ * for all, after the network under them has changed.
+ *
+ * The broken lightpaths become the steps of a plan, most urgent first.  The
+ * event loop solves what it can afford.  Whatever is left is 'unfinished', for
+ * the caller to give to a worker or to leave to maintenance.h.
+ *
+ * Everything here adds to the journal's open change, which the caller ends. */
 #ifndef DAEMON_SERVICE_RESTORATION_H
 #define DAEMON_SERVICE_RESTORATION_H
 
@@ -10,62 +16,58 @@
 #define RESTORATION_STEP_MS 1000
 #define RESTORATION_PLAN_MS 10000
 
-/* Returns a plan to re-route those of 'lightpaths' that ask for it and are
- * broken, or would be with 'link', unless that is NO_ID, in 'state'. */
+/* Of that, the most that placing them jointly may take.  All of them wait for
+ * it, so it is short. */
+#define RESTORATION_JOINT_MS 200
+
+/* Plans. */
+
+/* Sorts lightpaths into the order in which a plan takes them: by priority, and
+ * then by name. */
+void restoration_sort(struct selection *);
+
+/* To make a plan in pieces: create it, add the lightpaths in sorted order, and
+ * seal it.  The network must not be replaced in between.  A lightpath is left
+ * out unless it asks for restoration and needs it. */
+struct plan *restoration_plan_create(struct service *, size_t max_steps);
+void restoration_plan_add(struct plan *, struct service *, struct lightpath *);
+void restoration_plan_seal(struct plan *, const struct ledger *);
+
+/* Returns a plan for the lightpaths that now have the names of 'lightpaths'. */
 struct plan *restoration_plan(struct service *,
-                              const struct selection *lightpaths, uint32_t link,
-                              enum link_state state);
+                              const struct selection *lightpaths);
 
-/* How hard to search on the event loop for paths that no plan has. */
-enum restoration_effort {
-    /* Briefly for each. */
-    EFFORT_BRIEF,
+/* Books what a complete plan found, in the daemon's own name.  Returns false if
+ * some of that no longer fitted. */
+bool restoration_book(struct service *, struct plan *);
 
-    /* The same, but a plan will follow: once one lightpath is left to it, so
-     * are all that come after, lest they take its room. */
-    EFFORT_BEFORE_PLAN,
+/* One restoration, over one change or two.  'by' is the client, or "", and is
+ * borrowed. */
+struct restoration;
+struct restoration *restoration_create(struct service *, const char *by);
+void restoration_destroy(struct restoration *);
 
-    /* For a reload, which holds up the loop in any case and has no plan. */
-    EFFORT_THOROUGH,
-};
+/* Deals with the lightpaths 'on_links', whose links have changed state, and
+ * with the 'others', which wait for restoration.  Each gets the paths that
+ * 'plan' has for it where they fit, or else paths that are quick to find, or
+ * else its true state.  'plan' is complete, or NULL.  Either selection may be
+ * NULL. */
+void restoration_apply(struct restoration *, const struct selection *on_links,
+                       const struct selection *others, struct plan *plan);
 
-struct restoration {
-    struct service *service;
-    const char *by;
-    struct plan *plan; /* Complete, or NULL. */
-    enum restoration_effort effort;
+/* The same for every lightpath, on a new network.  It also rewrites the records
+ * whose figures have changed.  It holds up the event loop for up to 2 s. */
+void restoration_apply_all(struct restoration *);
 
-    /* Start the rest from zero. */
+/* Returns the lightpaths whose search was cut short or not begun. */
+const struct selection *restoration_unfinished(const struct restoration *);
 
-    /* Those whose search was cut short or not begun, so may yet succeed. */
-    struct selection unfinished;
+/* Applies 'plan', which was made for the unfinished lightpaths. */
+void restoration_finish(struct restoration *, struct plan *plan);
 
-    /* Private. */
-    struct selection concerned; /* Broken before or after; for their names. */
-    struct selection in_state[N_LIGHTPATH_STATES];
-    size_t next_step;
-    unsigned spent; /* In units of STEP_INLINE_WORK. */
-    int64_t spent_ns;
-};
-
-/* Adds to the journal's open change what 'lightpaths' need: the plan's paths
- * where they fit, or paths that are quick to find, or else their new state.
- * 'link' is the one whose state has changed, or NO_ID if anything may have. */
-void restoration_apply(struct restoration *, const struct selection *lightpaths,
-                       uint32_t link);
-
-/* Returns a plan for the unfinished lightpaths. */
-struct plan *restoration_plan_rest(const struct restoration *);
-
-/* Adds to the open change what that 'plan', now complete, has found. */
-void restoration_apply_rest(struct restoration *, struct plan *plan);
-
-/* Notes, for the report, how the lightpaths concerned stand now.  If 'link' is
- * not NO_ID, those that stay broken elsewhere are left out. */
-void restoration_tally(struct restoration *, uint32_t link);
-
-/* Adds the members "restored", "degraded" and "failed". */
+/* Notes how the lightpaths concerned stand now, for restoration_report(), which
+ * writes the members "restored", "degraded" and "failed". */
+void restoration_tally(struct restoration *);
 void restoration_report(const struct restoration *, struct json_writer *);
-void restoration_clear(struct restoration *);
 
 #endif

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "daemon/state/replay.h"
+#include "daemon/state/stored_request.h"
 #include "proto/json/writer.h"
 #include "proto/server/log.h"
 #include "proto/util/xalloc.h"
@@ -14,6 +15,7 @@ struct journal_entry {
     uint64_t revision_before;
 
     struct lightpath *before, *after; /* References, or NULL. */
+    bool with_previous; /* They were put together, and are undone so. */
     uint32_t link;
     enum link_state link_before;
     struct ledger *ledger_before;
@@ -94,29 +96,119 @@ put_back(struct ledger *ledger, struct lightpath *lp)
     assert(added);
 }
 
-struct lightpath *
-journal_put(struct journal *j, const struct lightpath_data *data,
-            const char *type, const char *by)
+/* Enters a lightpath in place of 'old', which is NULL or has left the ledger.
+ * Takes the reference to 'old' on success only. */
+static struct lightpath *
+enter(struct journal *j, const struct lightpath_data *model,
+      struct lightpath *old, const char *type, const char *by)
 {
     struct record stamp = next_stamp(j, type, by);
-    struct lightpath_data b = *data;
-    b.revision = b.revision ? b.revision : stamp.revision;
+    struct lightpath_data data = *model;
+    data.revision = data.revision ? data.revision : stamp.revision;
 
-    struct lightpath *lp = lightpath_create(&b, &j->ledger->topology, &stamp);
-    struct lightpath *old = ledger_find(j->ledger, b.name);
-    if (old) {
-        ledger_remove(j->ledger, old);
-    }
+    struct lightpath *lp =
+        lightpath_create(&data, &j->ledger->topology, &stamp);
     if (!ledger_add(j->ledger, lp)) {
-        put_back(j->ledger, old);
-        lightpath_unref(old);
         lightpath_unref(lp);
         return NULL;
+    }
+    if (ledger_overdraws(j->ledger, lp, old)) {
+        ledger_remove(j->ledger, lp);
+        lightpath_unref(lp); /* The ledger's reference. */
+        lightpath_unref(lp);
+        return NULL;
+    }
+    if (old) {
+        lp->serial = old->serial;
     }
     append(j, (struct journal_entry){.record = record_ref(lp->record),
                                      .before = old,
                                      .after = lp});
     return lp;
+}
+
+struct lightpath *
+journal_put(struct journal *j, const struct lightpath_data *data,
+            const char *type, const char *by)
+{
+    struct lightpath *old = ledger_find(j->ledger, data->name);
+    if (old) {
+        ledger_remove(j->ledger, old);
+    }
+
+    struct lightpath *lp = enter(j, data, old, type, by);
+    if (!lp) {
+        put_back(j->ledger, old);
+        lightpath_unref(old);
+    }
+    return lp;
+}
+
+/* Undoes the last entry, and those that were put together with it. */
+static void
+undo_last(struct journal *j)
+{
+    struct journal_entry *end = j->log->entries + j->log->n;
+    struct journal_entry *first = end - 1;
+
+    while (first->with_previous) {
+        first--;
+    }
+    if (first->ledger_before) {
+        struct ledger *undone = j->ledger;
+        j->ledger = first->ledger_before;
+        first->ledger_before = undone;
+    } else if (first->record->table == TABLE_LINK) {
+        ledger_set_link(j->ledger, first->link, first->link_before);
+    }
+    for (struct journal_entry *entry = first; entry < end; entry++) {
+        if (entry->after) {
+            ledger_remove(j->ledger, entry->after);
+            lightpath_unref(entry->after);
+        }
+    }
+
+    j->revision = first->revision_before;
+    for (struct journal_entry *entry = first; entry < end; entry++) {
+        put_back(j->ledger, entry->before);
+        entry_clear(entry);
+        j->log->n--;
+    }
+}
+
+bool
+journal_put_together(struct journal *j, const struct lightpath_data *data,
+                     size_t n, const char *type, const char *by)
+{
+    struct lightpath **old = xcalloc(n, sizeof(struct lightpath *));
+    size_t n_entered = 0;
+    bool fits = true;
+
+    for (size_t i = 0; i < n; i++) {
+        old[i] = ledger_find(j->ledger, data[i].name);
+        ledger_remove(j->ledger, old[i]);
+    }
+    while (fits && n_entered < n) {
+        const struct lightpath *lp =
+            enter(j, &data[n_entered], old[n_entered], type, by);
+        if (lp) {
+            j->log->entries[j->log->n - 1].with_previous = n_entered > 0;
+            n_entered++;
+        }
+
+        /* Another of them may have taken the regenerators that it had. */
+        fits = lp && !ledger_overdraws(j->ledger, lp, NULL);
+    }
+
+    if (!fits && n_entered) {
+        undo_last(j);
+    }
+    for (size_t i = n_entered; i < n; i++) {
+        put_back(j->ledger, old[i]);
+        lightpath_unref(old[i]);
+    }
+    free(old);
+    return fits;
 }
 
 void
@@ -159,8 +251,13 @@ journal_set_network(struct journal *j, struct network *network, const char *by)
 
     struct buffer text = {0};
     network_format(network, false, &text);
-    struct record *record =
-        next_record(j, TABLE_NETWORK, "network.changed", by, "", text.data);
+    struct record model = next_stamp(j, "network.changed", by);
+    model.table = TABLE_NETWORK;
+    model.format = network_needs_format_2(network) ? 2 : 1;
+    model.key = "";
+    model.value = text.data;
+    model.value_length = text.length;
+    struct record *record = record_create(&model);
     buffer_free(&text);
 
     struct ledger *before = j->ledger;
@@ -180,6 +277,31 @@ journal_skip_to(struct journal *j, uint64_t revision)
     j->log->floor = revision;
 }
 
+/* Whether a lightpath that waits to be restored may fit after 'entry'. */
+static bool
+may_help_restoration(const struct journal *j, const struct journal_entry *entry)
+{
+    const struct lightpath *before = entry->before, *after = entry->after;
+
+    if (entry->record->table == TABLE_LINK) {
+        return entry->link_before != LINK_UP
+               && link_state_of(entry->record->value) != LINK_DOWN;
+    }
+    if (!after) {
+        return true;
+    }
+    if (!before) {
+        return false;
+    }
+
+    if (!lightpath_data_same_paths(&before->data, &after->data,
+                                   j->ledger->occupancy->graph->n_words)) {
+        return true;
+    }
+    return after->state != LIGHTPATH_UP
+           && !stored_request_equal(&before->data, &after->data);
+}
+
 /* Notes what others must know of a change that will not be abandoned. */
 static void
 take_note(struct journal *j, const struct journal_entry *entry)
@@ -193,7 +315,9 @@ take_note(struct journal *j, const struct journal_entry *entry)
     if (table == TABLE_LINK) {
         j->link_changes++;
     }
-    j->capacity_returned |= !lp || entry->before;
+    if (!j->capacity_returned) {
+        j->capacity_returned = may_help_restoration(j, entry);
+    }
     if (lp && !entry->before) {
         ledger_admitted(j->ledger, lp);
     }
@@ -207,6 +331,11 @@ journal_submit(struct journal *j, struct store *store)
     if (error || j->log->n == j->log->n_submitted) {
         journal_abandon(j);
         return error;
+    }
+
+    /* Lightpaths of two networks cannot be compared, so this is seen first. */
+    for (size_t i = j->log->n_submitted; i < j->log->n; i++) {
+        j->capacity_returned |= j->log->entries[i].ledger_before != NULL;
     }
 
     struct records change = {0};
@@ -223,31 +352,11 @@ journal_submit(struct journal *j, struct store *store)
     return NULL;
 }
 
-static void
-undo(struct journal *j, struct journal_entry *entry)
-{
-    if (entry->ledger_before) {
-        struct ledger *undone = j->ledger;
-        j->ledger = entry->ledger_before;
-        entry->ledger_before = undone;
-    } else if (entry->record->table == TABLE_LINK) {
-        ledger_set_link(j->ledger, entry->link, entry->link_before);
-    } else {
-        if (entry->after) {
-            ledger_remove(j->ledger, entry->after);
-            lightpath_unref(entry->after);
-        }
-        put_back(j->ledger, entry->before);
-    }
-    j->revision = entry->revision_before;
-    entry_clear(entry);
-}
-
 void
 journal_abandon(struct journal *j)
 {
     while (j->log->n > j->log->n_submitted) {
-        undo(j, &j->log->entries[--j->log->n]);
+        undo_last(j);
     }
     j->log->floor = 0;
 }
@@ -359,7 +468,7 @@ journal_follow(struct journal *j, const struct records *records, bool own)
     j->capacity_returned = true;
     for (size_t i = 0; i < records->n; i++) {
         struct record *record = records->items[i];
-        struct error *error = replay_record(&j->ledger, record);
+        struct error *error = replay_record(&j->ledger, records, i);
         if (error) {
             return error;
         }

@@ -48,10 +48,17 @@ size_t journal_backlog(const struct journal *);
 /* These add a record to the open change.  'by' is the client, or "". */
 
 /* Enters a lightpath in place of any namesake, and returns it; or
- * NULL, changing nothing, if one of its colours is held by another.  A revision
- * of 0 in the data stands for that of the record. */
+ * NULL, changing nothing, if a colour or a regenerator is not to be had.  A
+ * revision of 0 in the data stands for that of the record. */
 struct lightpath *journal_put(struct journal *, const struct lightpath_data *,
                               const char *type, const char *by);
+
+/* Replaces 'n' lightpaths at once, so that each may take what another gives up.
+ * Returns false, changing nothing, if they do not fit. */
+bool journal_put_together(struct journal *, const struct lightpath_data *,
+                          size_t n, const char *type, const char *by)
+    MUST_CHECK;
+
 void journal_delete(struct journal *, struct lightpath *, const char *type,
                     const char *by);
 void journal_set_link(struct journal *, uint32_t link, enum link_state,

@@ -15,7 +15,9 @@ struct ledger_index {
     RB_HEAD(name_tree, lightpath) by_name;
     RB_HEAD(expiry_tree, lightpath) by_expiry; /* Those that have a lease. */
     RB_HEAD(owner_tree, owner) owners;
+    RB_HEAD(diversity_tree, diversity_entry) diversity;
     LIST_HEAD(, lightpath) waiting; /* To be restored. */
+    size_t n_waiting;
 };
 
 static int
@@ -39,12 +41,33 @@ compare_owners(const struct owner *a, const struct owner *b)
     return strcmp(a->name, b->name);
 }
 
+/* By the name that is given, and then by the lightpath that gives it.  A key
+ * without a lightpath comes first. */
+static int
+compare_diversity(const struct diversity_entry *a,
+                  const struct diversity_entry *b)
+{
+    int order = strcmp(a->other, b->other);
+    if (order || a == b) {
+        return order;
+    }
+    if (!a->lightpath || !b->lightpath) {
+        return a->lightpath ? 1 : -1;
+    }
+    if (a->lightpath == b->lightpath) {
+        return a < b ? -1 : 1;
+    }
+    return compare_names(a->lightpath, b->lightpath);
+}
+
 /* NOLINTBEGIN: libbsd's code. */
 RB_GENERATE_INTERNAL(name_tree, lightpath, by_name, compare_names,
                      UNUSED static)
 RB_GENERATE_INTERNAL(expiry_tree, lightpath, by_expiry, compare_expiries,
                      UNUSED static)
 RB_GENERATE_INTERNAL(owner_tree, owner, entry, compare_owners, UNUSED static)
+RB_GENERATE_INTERNAL(diversity_tree, diversity_entry, by_name,
+                     compare_diversity, UNUSED static)
 /* NOLINTEND */
 
 struct ledger *
@@ -113,36 +136,110 @@ ledger_count_owned(const struct ledger *ledger, const char *name)
     return owner ? owner->n_lightpaths : 0;
 }
 
-static void
-drop_claims(struct ledger *ledger, struct lightpath *lp, size_t n)
-{
-    for (struct claim *claim = lp->claims; claim < lp->claims + n; claim++) {
-        occupancy_give(ledger->occupancy, claim->arc,
-                       lp->data.paths[claim->path].colours);
-        LIST_REMOVE(claim, on_arc);
-    }
-}
-
 static bool
 is_waiting(const struct lightpath *lp)
 {
-    return lp->broken && lp->data.restore;
+    return lp->state != LIGHTPATH_UP && lp->data.asks.restore;
+}
+
+static bool
+is_off_grid(const struct claim *claim)
+{
+    return claim->lightpath->data.off_grid & (1U << claim->path);
+}
+
+static bool
+is_free(const struct ledger *ledger, const struct claim *claim)
+{
+    size_t n_words = ledger->occupancy->graph->n_words;
+    const struct claim *other;
+
+    if (!is_off_grid(claim)) {
+        return !colours_overlap(occupancy_held(ledger->occupancy, claim->arc),
+                                claim->colours, n_words);
+    }
+    LIST_FOREACH (other, &ledger->claims[claim->arc], on_arc) {
+        if (!is_off_grid(other)
+            && colours_overlap(other->colours, claim->colours, n_words)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Gives back what the paths in the mask 'which' hold. */
+static void
+release_paths(struct ledger *ledger, struct lightpath *lp, unsigned which)
+{
+    struct claim *end = lp->claims + lp->n_claims;
+    const struct claim *other;
+
+    lightpath_data_release(&lp->data, which, ledger->occupancy);
+    for (struct claim *claim = lp->claims; claim < end; claim++) {
+        if (which & (1U << claim->path)) {
+            LIST_REMOVE(claim, on_arc);
+        }
+    }
+
+    /* An off-grid path may have shared colours with its neighbours. */
+    for (struct claim *claim = lp->claims; lp->data.off_grid && claim < end;
+         claim++) {
+        LIST_FOREACH (other, &ledger->claims[claim->arc], on_arc) {
+            occupancy_take(ledger->occupancy, other->arc, other->colours);
+        }
+    }
+}
+
+/* Takes one path after another, so that each is checked against the last. */
+static bool
+hold_paths(struct ledger *ledger, struct lightpath *lp)
+{
+    struct claim *first = lp->claims, *end = lp->claims + lp->n_claims;
+
+    for (unsigned path = 0; path < lp->data.n_paths; path++) {
+        struct claim *next = first;
+        for (; next < end && next->path == path; next++) {
+            if (!is_free(ledger, next)) {
+                release_paths(ledger, lp, (1U << path) - 1);
+                return false;
+            }
+        }
+        for (; first < next; first++) {
+            LIST_INSERT_HEAD(&ledger->claims[first->arc], first, on_arc);
+        }
+        lightpath_data_hold(&lp->data, 1U << path, ledger->occupancy);
+    }
+    return true;
+}
+
+bool
+ledger_overdraws(const struct ledger *ledger, const struct lightpath *lp,
+                 const struct lightpath *before)
+{
+    const struct graph *graph = ledger->occupancy->graph;
+
+    for (unsigned i = 0; i < lp->data.n_paths; i++) {
+        const struct path *path = &lp->data.paths[i];
+        for (unsigned j = 0; j < path->n_regenerations; j++) {
+            uint32_t node = path_site(graph, path, j);
+            uint32_t pool = graph->regenerators ? graph->regenerators[node] : 0;
+            unsigned had =
+                before ? lightpath_data_regenerators(&before->data, graph, node)
+                       : 0;
+            if (ledger->occupancy->regenerators_used[node] > pool
+                && lightpath_data_regenerators(&lp->data, graph, node) > had) {
+                return true;
+            }
+        }
+    }
+    return false;
 }
 
 bool
 ledger_add(struct ledger *ledger, struct lightpath *lp)
 {
-    struct occupancy *o = ledger->occupancy;
-    for (size_t i = 0; i < lp->n_claims; i++) {
-        struct claim *claim = &lp->claims[i];
-        const uint64_t *colours = lp->data.paths[claim->path].colours;
-        if (colours_overlap(occupancy_held(o, claim->arc), colours,
-                            o->graph->n_words)) {
-            drop_claims(ledger, lp, i);
-            return false;
-        }
-        occupancy_take(o, claim->arc, colours);
-        LIST_INSERT_HEAD(&ledger->claims[claim->arc], claim, on_arc);
+    if (!hold_paths(ledger, lp)) {
+        return false;
     }
 
     UNUSED const struct lightpath *namesake =
@@ -153,6 +250,14 @@ ledger_add(struct ledger *ledger, struct lightpath *lp)
     }
     if (is_waiting(lp)) {
         LIST_INSERT_HEAD(&ledger->index->waiting, lp, waiting);
+        ledger->index->n_waiting++;
+    }
+    for (size_t i = 0; i < lp->n_diverse_from; i++) {
+        RB_INSERT(diversity_tree, &ledger->index->diversity,
+                  &lp->diverse_from[i]);
+    }
+    if (lp->short_of_margin) {
+        ledger->n_short_of_margin++;
     }
     count_owned(ledger, lp->data.owner, true);
     ledger->n_lightpaths++;
@@ -166,19 +271,28 @@ ledger_admitted(struct ledger *ledger, const struct lightpath *lp)
     const struct lightpath_data *b = &lp->data;
     struct occupancy *o = ledger->occupancy;
     unsigned width = colours_count(b->paths[0].colours, o->graph->n_words);
-    occupancy_admitted(o, b->n_paths, width, b->contiguous);
+    bool contiguous = b->asks.contiguous || b->mode; /* A mode implies it. */
+    occupancy_admitted(o, b->n_paths, width, contiguous);
 }
 
 void
 ledger_remove(struct ledger *ledger, struct lightpath *lp)
 {
-    drop_claims(ledger, lp, lp->n_claims);
+    release_paths(ledger, lp, ALL_PATHS);
     RB_REMOVE(name_tree, &ledger->index->by_name, lp);
     if (lp->data.expires_ms) {
         RB_REMOVE(expiry_tree, &ledger->index->by_expiry, lp);
     }
     if (is_waiting(lp)) {
         LIST_REMOVE(lp, waiting);
+        ledger->index->n_waiting--;
+    }
+    for (size_t i = 0; i < lp->n_diverse_from; i++) {
+        RB_REMOVE(diversity_tree, &ledger->index->diversity,
+                  &lp->diverse_from[i]);
+    }
+    if (lp->short_of_margin) {
+        ledger->n_short_of_margin--;
     }
     count_owned(ledger, lp->data.owner, false);
     ledger->n_lightpaths--;
@@ -221,10 +335,10 @@ ledger_first_lease(const struct ledger *ledger)
     return RB_MIN(expiry_tree, &ledger->index->by_expiry);
 }
 
-bool
-ledger_has_waiting(const struct ledger *ledger)
+size_t
+ledger_count_waiting(const struct ledger *ledger)
 {
-    return !LIST_EMPTY(&ledger->index->waiting);
+    return ledger->index->n_waiting;
 }
 
 void
@@ -251,6 +365,24 @@ compare_selected(const void *a, const void *b)
                          *(struct lightpath *const *) b);
 }
 
+void
+selection_sort(struct selection *s)
+{
+    size_t n = 0;
+
+    if (s->n) {
+        qsort(s->items, s->n, sizeof(struct lightpath *), compare_selected);
+    }
+    for (size_t i = 0; i < s->n; i++) {
+        if (n && !compare_names(s->items[i], s->items[n - 1])) {
+            lightpath_unref(s->items[i]);
+        } else {
+            s->items[n++] = s->items[i];
+        }
+    }
+    s->n = n;
+}
+
 static void
 select_on_arc(const struct ledger *ledger, uint32_t arc, struct selection *s)
 {
@@ -267,7 +399,6 @@ ledger_select(const struct ledger *ledger, uint32_t link, bool waiting)
 {
     const struct graph *graph = ledger->topology.network->graph;
     struct selection all = {0};
-    struct selection distinct = {0};
     struct lightpath *lp;
 
     if (link != NO_ID) {
@@ -280,14 +411,22 @@ ledger_select(const struct ledger *ledger, uint32_t link, bool waiting)
         }
     }
 
-    if (all.n) {
-        qsort(all.items, all.n, sizeof(struct lightpath *), compare_selected);
+    selection_sort(&all);
+    return all;
+}
+
+struct selection
+ledger_select_dependents(const struct ledger *ledger, const char *name)
+{
+    struct diversity_entry key = {.other = (char *) (name ? name : "")};
+    struct selection all = {0};
+
+    for (struct diversity_entry *entry =
+             RB_NFIND(diversity_tree, &ledger->index->diversity, &key);
+         entry && (!name || !strcmp(entry->other, name));
+         entry = RB_NEXT(diversity_tree, NULL, entry)) {
+        selection_add(&all, entry->lightpath);
     }
-    for (size_t i = 0; i < all.n; i++) {
-        if (!i || all.items[i] != all.items[i - 1]) {
-            selection_add(&distinct, all.items[i]);
-        }
-    }
-    selection_clear(&all);
-    return distinct;
+    selection_sort(&all);
+    return all;
 }

@@ -22,6 +22,7 @@ struct ledger {
     struct claims *claims; /* By arc. */
     size_t n_lightpaths;
     size_t n_in_state[N_LIGHTPATH_STATES];
+    size_t n_short_of_margin;
 
     struct ledger_index *index; /* Finds lightpaths by name, lease and so on. */
 };
@@ -31,8 +32,14 @@ struct ledger *ledger_create(struct network *, struct record *record);
 void ledger_destroy(struct ledger *);
 
 /* Enters 'lp', whose name must be free, with a new reference.  Returns false,
- * changing nothing, if one of its colours is held. */
+ * changing nothing, if one of its colours is held.  Regenerators are counted
+ * even beyond their pools; see ledger_overdraws(). */
 bool ledger_add(struct ledger *, struct lightpath *lp) MUST_CHECK;
+
+/* Whether 'lp', which is in the ledger, takes regenerators that a pool does not
+ * have, and that 'before' did not take.  'before' may be NULL. */
+bool ledger_overdraws(const struct ledger *, const struct lightpath *lp,
+                      const struct lightpath *before);
 
 /* Tells the congestion prices of a lightpath that is new and here to stay. */
 void ledger_admitted(struct ledger *, const struct lightpath *);
@@ -54,10 +61,12 @@ struct lightpath *ledger_first_lease(const struct ledger *);
 
 size_t ledger_count_owned(const struct ledger *, const char *owner);
 
-/* Whether any lightpath is broken and asks to be restored. */
-bool ledger_has_waiting(const struct ledger *);
+/* Returns how many lightpaths ask to be restored, and lack a path that works.
+ */
+size_t ledger_count_waiting(const struct ledger *);
 
-/* Lightpaths in the order of their names, with a reference to each. */
+/* A list of lightpaths, with a reference to each.  Start from {0}.  The ledger
+ * selects them in the order of their names. */
 struct selection {
     struct lightpath **items;
     size_t n, allocated;
@@ -67,6 +76,13 @@ struct selection {
  * that wait to be restored. */
 struct selection ledger_select(const struct ledger *, uint32_t link,
                                bool waiting);
+
+/* Selects those whose diverse_from has 'name', or any name if that is NULL. */
+struct selection ledger_select_dependents(const struct ledger *,
+                                          const char *name);
+
+/* Puts the lightpaths in the order of their names, and drops repeats. */
+void selection_sort(struct selection *);
 void selection_add(struct selection *, struct lightpath *);
 void selection_clear(struct selection *);
 

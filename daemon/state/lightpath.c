@@ -3,17 +3,9 @@
 #include <stdlib.h>
 
 #include "daemon/state/lightpath_json.h"
+#include "daemon/state/lightpath_parse.h"
+#include "daemon/state/stored_request.h"
 #include "proto/util/xalloc.h"
-
-static size_t
-paths_size(const struct path *paths, unsigned n_paths, size_t n_words)
-{
-    size_t size = 0;
-    for (unsigned i = 0; i < n_paths; i++) {
-        size += n_words * sizeof(uint64_t) + paths[i].n_arcs * sizeof(uint32_t);
-    }
-    return size;
-}
 
 /* Copies to '*end', moves that on, and returns the copy. */
 static void *
@@ -25,120 +17,74 @@ stow(char **end, const void *data, size_t size)
 }
 
 static void
-stow_paths(char **end, struct path *paths, unsigned n_paths, size_t n_words)
+add_claims(struct lightpath *lp, const struct graph *graph, unsigned which)
 {
-    for (unsigned i = 0; i < n_paths; i++) {
-        paths[i].colours =
-            stow(end, paths[i].colours, n_words * sizeof(uint64_t));
-    }
-    for (unsigned i = 0; i < n_paths; i++) {
-        paths[i].arcs =
-            stow(end, paths[i].arcs, paths[i].n_arcs * sizeof(uint32_t));
-    }
-}
+    const struct path *path = &lp->data.paths[which];
 
-void *
-paths_detach(struct path *paths, unsigned n_paths, size_t n_words)
-{
-    char *block = xmalloc(paths_size(paths, n_paths, n_words));
-    char *end = block;
-    stow_paths(&end, paths, n_paths, n_words);
-    return block;
-}
-
-void
-paths_occupy(struct occupancy *o, const struct path *paths, unsigned n_paths,
-             bool bidirectional, bool take)
-{
-    void (*mark)(struct occupancy *, uint32_t, const uint64_t *) =
-        take ? occupancy_take : occupancy_give;
-
-    for (const struct path *path = paths; path < paths + n_paths; path++) {
-        for (uint32_t i = 0; i < path->n_arcs; i++) {
+    for (unsigned i = 0; i < path_n_segments(path); i++) {
+        struct segment segment = path_segment(path, i, graph->n_words);
+        for (uint32_t j = 0; j < segment.n_arcs; j++) {
             uint32_t arcs[2];
-            unsigned n =
-                arcs_held(o->graph, path->arcs[i], bidirectional, arcs);
+            unsigned n = arcs_held(graph, segment.arcs[j],
+                                   lp->data.asks.bidirectional, arcs);
             for (unsigned side = 0; side < n; side++) {
-                mark(o, arcs[side], path->colours);
+                lp->claims[lp->n_claims++] =
+                    (struct claim){.lightpath = lp,
+                                   .colours = segment.colours,
+                                   .arc = arcs[side],
+                                   .path = which};
             }
         }
     }
 }
 
-/* Whether a path that takes 'arc' has all that it needs there. */
-static bool
-arc_carries(const struct topology_state *topology, uint32_t arc,
-            bool bidirectional, const uint64_t *colours)
-{
-    const struct graph *graph = topology->network->graph;
-    uint32_t arcs[2];
-    unsigned n = arcs_held(graph, arc, bidirectional, arcs);
-    bool carries = (n == 2) == bidirectional
-                   && topology->link_states[graph->link[arc]] != LINK_DOWN;
-
-    for (unsigned side = 0; carries && side < n; side++) {
-        carries = colours_subset(colours, graph_usable(graph, arcs[side]),
-                                 graph->n_words);
-    }
-    return carries;
-}
-
-unsigned
-lightpath_data_broken(const struct lightpath_data *b,
-                      const struct topology_state *topology)
-{
-    unsigned mask = 0;
-
-    for (unsigned i = 0; i < b->n_paths; i++) {
-        const struct path *path = &b->paths[i];
-        bool broken = b->orphaned_paths[i];
-        for (uint32_t j = 0; !broken && j < path->n_arcs; j++) {
-            broken = !arc_carries(topology, path->arcs[j], b->bidirectional,
-                                  path->colours);
-        }
-        mask |= broken ? 1U << i : 0;
-    }
-    return mask;
-}
-
 static void
-add_claims(struct lightpath *lp, const struct graph *graph, unsigned which)
+add_diversity_entries(struct lightpath *lp)
 {
-    const struct lightpath_data *b = &lp->data;
-    const struct path *path = &b->paths[which];
+    json_t *request = stored_request_parse(&lp->data);
+    const json_t *names = json_object_get(request, "diverse_from");
 
-    for (uint32_t i = 0; i < path->n_arcs; i++) {
-        uint32_t arcs[2];
-        unsigned n = arcs_held(graph, path->arcs[i], b->bidirectional, arcs);
-        for (unsigned side = 0; side < n; side++) {
-            lp->claims[lp->n_claims++] = (struct claim){
-                .lightpath = lp, .arc = arcs[side], .path = which};
+    lp->diverse_from =
+        xcalloc(json_array_size(names), sizeof *lp->diverse_from);
+    for (size_t i = 0; i < json_array_size(names); i++) {
+        const char *name = json_string_value(json_array_get(names, i));
+        if (name) {
+            lp->diverse_from[lp->n_diverse_from++] = (struct diversity_entry){
+                .lightpath = lp, .other = xstrdup(name)};
         }
     }
+    json_decref(request);
 }
 
-/* Returns a lightpath without a record, in one block. */
+/* Returns a lightpath without a record.  Its claims, paths and strings follow
+ * it in one block. */
 static struct lightpath *
 lightpath_bind(const struct lightpath_data *model, const struct graph *graph,
                unsigned broken)
 {
-    struct lightpath_data b = *model;
-    const char **strings[7 + PATHS_MAX] = {&b.name,   &b.owner,   &b.source,
-                                           &b.target, &b.request, &b.algorithm};
+    struct lightpath_data data = *model;
+    const char **strings[8 + PATHS_MAX] = {&data.name,    &data.owner,
+                                           &data.source,  &data.target,
+                                           &data.request, &data.algorithm};
     size_t n_strings = 6;
-    size_t n_claims = 0;
+    size_t n_arcs = 0;
 
-    if (b.resolved) {
-        strings[n_strings++] = &b.resolved;
+    if (data.resolved) {
+        strings[n_strings++] = &data.resolved;
     }
-    for (unsigned i = 0; i < b.n_paths; i++) {
-        n_claims += (size_t) b.paths[i].n_arcs << b.bidirectional;
-        if (b.orphaned_paths[i]) {
-            strings[n_strings++] = &b.orphaned_paths[i];
+    if (data.mode) {
+        strings[n_strings++] = &data.mode;
+    }
+    for (unsigned i = 0; i < data.n_paths; i++) {
+        n_arcs += data.paths[i].n_arcs;
+        if (data.orphaned_paths[i]) {
+            strings[n_strings++] = &data.orphaned_paths[i];
         }
     }
-    size_t size = n_claims * sizeof(struct claim)
-                  + paths_size(b.paths, b.n_paths, graph->n_words);
+    size_t n_claims = data.asks.bidirectional ? 2 * n_arcs : n_arcs;
+    size_t path_bytes =
+        paths_block_size(data.paths, data.n_paths, graph->n_words);
+    size_t size = n_claims * sizeof(struct claim) + path_bytes;
     for (size_t i = 0; i < n_strings; i++) {
         size += strlen(*strings[i]) + 1;
     }
@@ -146,16 +92,25 @@ lightpath_bind(const struct lightpath_data *model, const struct graph *graph,
     struct lightpath *lp = xmalloc(sizeof *lp + size);
     struct claim *claims = (struct claim *) (lp + 1);
     char *end = (char *) (claims + n_claims);
-    stow_paths(&end, b.paths, b.n_paths, graph->n_words);
+    paths_move(data.paths, data.n_paths, graph->n_words, end);
+    end += path_bytes;
     for (size_t i = 0; i < n_strings; i++) {
         *strings[i] = stow(&end, *strings[i], strlen(*strings[i]) + 1);
     }
 
     *lp = (struct lightpath){
-        .data = b, .refs = 1, .broken = broken, .claims = claims};
-    lp->state = lightpath_data_state(&b, lp->broken);
-    for (unsigned i = 0; i < b.n_paths; i++) {
+        .data = data,
+        .refs = 1,
+        .state = lightpath_data_state(&data, broken),
+        .broken = broken,
+        .short_of_margin = lightpath_data_is_short_of_margin(&data, graph),
+        .claims = claims,
+    };
+    for (unsigned i = 0; i < data.n_paths; i++) {
         add_claims(lp, graph, i);
+    }
+    if (data.asks.diversity) {
+        add_diversity_entries(lp);
     }
     return lp;
 }
@@ -169,9 +124,12 @@ lightpath_create(const struct lightpath_data *data,
         data, topology->network->graph, lightpath_data_broken(data, topology));
     struct buffer text = {0};
 
-    lightpath_json_format(data, topology->network, lp->broken, &text);
+    lightpath_json_format(data, topology->network, lp->broken,
+                          lp->short_of_margin, &text);
+    lp->serial = stamp->revision;
     lp->record = record_create(&(struct record){
         .table = TABLE_LIGHTPATH,
+        .format = lightpath_json_store_format(data),
         .revision = stamp->revision,
         .type = stamp->type,
         .by = stamp->by,
@@ -185,17 +143,18 @@ lightpath_create(const struct lightpath_data *data,
 
 struct error *
 lightpath_parse(struct record *record, const struct network *network,
-                struct lightpath **lp)
+                const struct network *previous, struct lightpath **lp)
 {
     struct parsed_lightpath parsed;
-    struct error *error = lightpath_json_parse(
-        record->value, record->value_length, network, &parsed);
+    struct error *error = lightpath_parse_text(
+        record->value, record->value_length, network, previous, &parsed);
     if (!error && strcmp(parsed.data.name, record->key) != 0) {
         error = error_new(REASON_INVALID_PARAMS, "it holds another's name");
     }
     if (!error) {
         *lp = lightpath_bind(&parsed.data, network->graph, parsed.broken);
         (*lp)->record = record_ref(record);
+        (*lp)->serial = record->revision;
     }
     parsed_lightpath_clear(&parsed);
     return error_wrap(error, "lightpath %s", record->key);
@@ -214,6 +173,10 @@ void
 lightpath_unref(struct lightpath *lp)
 {
     if (lp && !--lp->refs) {
+        for (size_t i = 0; i < lp->n_diverse_from; i++) {
+            free(lp->diverse_from[i].other);
+        }
+        free(lp->diverse_from);
         record_unref(lp->record);
         free(lp);
     }
@@ -225,7 +188,8 @@ lightpath_is_current(const struct lightpath *lp,
 {
     struct buffer text = {0};
     lightpath_json_format(&lp->data, topology->network,
-                          lightpath_data_broken(&lp->data, topology), &text);
+                          lightpath_data_broken(&lp->data, topology),
+                          lp->short_of_margin, &text);
     bool same = !strcmp(text.data, lp->record->value);
     buffer_free(&text);
     return same;

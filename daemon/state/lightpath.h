@@ -10,37 +10,23 @@
 #include <bsd/sys/tree.h>
 #include <sys/queue.h>
 
-#include "daemon/state/states.h"
+#include "daemon/state/lightpath_data.h"
 #include "daemon/store/record.h"
-#include "proto/network/network.h"
-#include "solver/occupancy.h"
-#include "solver/problem.h"
-
-/* What a lightpath's record says, in the ids of one network. */
-struct lightpath_data {
-    const char *name, *owner, *source, *target;
-    const char *request;  /* JSON, as the client sent it. */
-    const char *resolved; /* JSON, or NULL; see stored_request.h. */
-    const char *algorithm;
-    uint64_t revision;
-    int64_t cost, lower_bound; /* As of the solve that placed it. */
-    int64_t expires_ms;        /* Unix time, or 0 for good. */
-    bool optimal, restore, bidirectional, contiguous;
-
-    unsigned n_paths;
-    struct path paths[PATHS_MAX];
-
-    /* For a path that names a link or colour that the network lacks, its JSON.
-     * Its entry in 'paths' is then just what is left to hold. */
-    const char *orphaned_paths[PATHS_MAX];
-};
 
 /* A lightpath's hold on one arc. */
 struct claim {
     LIST_ENTRY(claim) on_arc;
     struct lightpath *lightpath;
+    const uint64_t *colours;
     uint32_t arc;
     uint32_t path;
+};
+
+/* One name in a lightpath's diverse_from. */
+struct diversity_entry {
+    RB_ENTRY(diversity_entry) by_name;
+    struct lightpath *lightpath;
+    char *other;
 };
 
 struct lightpath {
@@ -48,23 +34,25 @@ struct lightpath {
     struct record *record;
     unsigned refs;
 
+    /* The same for every version of one reservation, and different for a later
+     * one of the same name.  It is not stored. */
+    uint64_t serial;
+
     /* The state in the stored record.  It can disagree with the live link
      * states only while a journal change is open. */
     enum lightpath_state state;
     unsigned broken; /* A bit for each path. */
 
+    bool short_of_margin; /* See lightpath_data_is_short_of_margin(). */
+
     struct claim *claims;
     size_t n_claims;
+    struct diversity_entry *diverse_from;
+    size_t n_diverse_from;
 
     /* Its places in the ledger's index. */
     RB_ENTRY(lightpath) by_name, by_expiry;
     LIST_ENTRY(lightpath) waiting;
-};
-
-/* What a lightpath's state depends on. */
-struct topology_state {
-    struct network *network;
-    uint8_t *link_states; /* enum link_state, by link. */
 };
 
 /* Returns a lightpath with a copy of the data, and a record with the revision,
@@ -73,38 +61,17 @@ struct lightpath *lightpath_create(const struct lightpath_data *,
                                    const struct topology_state *,
                                    const struct record *stamp);
 
-/* Makes the lightpath that 'record' holds, taking a new reference to that. */
+/* Makes the lightpath that 'record' holds, taking a new reference to that.
+ * 'previous' is NULL, or the other network for which the record was written. */
 struct error *lightpath_parse(struct record *, const struct network *,
+                              const struct network *previous,
                               struct lightpath **) MUST_CHECK;
 
 struct lightpath *lightpath_ref(struct lightpath *);
 void lightpath_unref(struct lightpath *);
 
-/* Returns a bit for each path that does not work on 'topology'. */
-unsigned lightpath_data_broken(const struct lightpath_data *,
-                               const struct topology_state *);
-
 /* Whether the record still says what is true on 'topology'. */
 bool lightpath_is_current(const struct lightpath *,
-                          const struct topology_state *);
-
-/* Lists the arcs that a path holds by taking 'arc': that one and, if it is
- * 'bidirectional', the reverse where there is one.  Returns how many. */
-static inline unsigned
-arcs_held(const struct graph *graph, uint32_t arc, bool bidirectional,
-          uint32_t arcs[2])
-{
-    arcs[0] = arc;
-    arcs[1] = graph->reverse[arc];
-    return bidirectional && arcs[1] != NO_ID ? 2 : 1;
-}
-
-/* Takes the colours of 'paths' in 'occupancy', or gives them back. */
-void paths_occupy(struct occupancy *, const struct path *paths,
-                  unsigned n_paths, bool bidirectional, bool take);
-
-/* Returns a copy of the arcs and colours of 'paths' as one block to free, and
- * points 'paths' into it. */
-void *paths_detach(struct path *paths, unsigned n_paths, size_t n_words);
+                          const struct topology_state *topology);
 
 #endif

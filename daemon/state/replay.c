@@ -34,30 +34,63 @@ replay_link(struct ledger *ledger, const struct record *record)
     return NULL;
 }
 
-static struct error *
-replay_lightpath(struct ledger *ledger, struct record *record)
+/* Lightpaths that were restored together may have exchanged colours.  Takes out
+ * those that the records after 'index' go on to restore. */
+static void
+remove_restored_later(struct ledger *ledger, const struct records *changes,
+                      size_t index)
 {
-    struct lightpath *old = ledger_find(ledger, record->key);
-    bool replaces = old;
-    if (replaces) {
-        ledger_remove(ledger, old);
-        lightpath_unref(old);
+    for (size_t i = index + 1;
+         i < changes->n
+         && !strcmp(changes->items[i]->type, "lightpath.restored");
+         i++) {
+        struct lightpath *lp = ledger_find(ledger, changes->items[i]->key);
+        if (lp) {
+            ledger_remove(ledger, lp);
+            lightpath_unref(lp);
+        }
     }
-    if (!record->value) {
-        return NULL;
-    }
+}
 
-    struct lightpath *lp = NULL;
-    struct error *error =
-        lightpath_parse(record, ledger->topology.network, &lp);
-    if (!error && !ledger_add(ledger, lp)) {
-        error = error_new(REASON_CONFLICT,
-                          "lightpath %s holds a colour that another holds",
-                          record->key);
+static struct error *
+add_lightpath(struct ledger *ledger, struct lightpath *lp, bool is_new)
+{
+    if (!ledger_add(ledger, lp)) {
+        return error_new(REASON_CONFLICT,
+                         "lightpath %s holds a colour that another holds",
+                         lp->data.name);
     }
-    if (!error && !replaces) {
+    if (is_new) {
         ledger_admitted(ledger, lp);
     }
+    return NULL;
+}
+
+static struct error *
+replay_lightpath(struct ledger *ledger, const struct records *changes,
+                 size_t index)
+{
+    struct record *record = changes->items[index];
+    struct lightpath *old = ledger_find(ledger, record->key);
+    struct lightpath *lp = NULL;
+    struct error *error = NULL;
+
+    if (old) {
+        ledger_remove(ledger, old);
+    }
+    if (record->value) {
+        error = lightpath_parse(record, ledger->topology.network, NULL, &lp);
+    }
+    if (lp) {
+        lp->serial = old ? old->serial : lp->serial;
+        error = add_lightpath(ledger, lp, !old);
+    }
+    if (lp && old && error) {
+        error_destroy(error);
+        remove_restored_later(ledger, changes, index);
+        error = add_lightpath(ledger, lp, false);
+    }
+    lightpath_unref(old);
     lightpath_unref(lp);
     return error;
 }
@@ -73,13 +106,16 @@ parse_network(const struct record *record, struct network **network)
 }
 
 struct error *
-replay_record(struct ledger **ledger, struct record *record)
+replay_record(struct ledger **ledger, const struct records *changes,
+              size_t index)
 {
+    struct record *record = changes->items[index];
+
     if (record->table == TABLE_LINK) {
         return replay_link(*ledger, record);
     }
     if (record->table == TABLE_LIGHTPATH) {
-        return replay_lightpath(*ledger, record);
+        return replay_lightpath(*ledger, changes, index);
     }
 
     struct network *network = NULL;
@@ -128,7 +164,7 @@ replay_rows(const struct records *rows, struct ledger **result)
 
     for (size_t i = 0; !error && i < rows->n; i++) {
         if (rows->items[i] != record) {
-            error = replay_record(&ledger, rows->items[i]);
+            error = replay_record(&ledger, rows, i);
         }
     }
     return conclude(error, ledger, result);
@@ -154,7 +190,13 @@ replay_onto(const struct ledger *old, struct network *network,
     struct error *error = NULL;
     for (struct lightpath *lp = ledger_first(old, NULL); lp && !error;
          lp = ledger_next(lp)) {
-        error = replay_lightpath(ledger, lp->record);
+        struct lightpath *moved = NULL;
+        error = lightpath_parse(lp->record, network, before->network, &moved);
+        if (!error) {
+            moved->serial = lp->serial;
+            error = add_lightpath(ledger, moved, true);
+        }
+        lightpath_unref(moved);
     }
     return conclude(error, ledger, result);
 }

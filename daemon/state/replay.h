@@ -10,9 +10,11 @@ const char *link_state_value(enum link_state);
 /* The reverse.  A value that it does not know counts as up. */
 enum link_state link_state_of(const char *value);
 
-/* Applies one record, which for a network replaces '*ledger'.  After a failure
- * the ledger is fit only to be destroyed. */
-struct error *replay_record(struct ledger **, struct record *) MUST_CHECK;
+/* Applies record 'index' of 'changes', which are whole.  That of a network
+ * replaces '*ledger'.  After a failure the ledger is fit only to be destroyed.
+ */
+struct error *replay_record(struct ledger **, const struct records *changes,
+                            size_t index) MUST_CHECK;
 
 /* Builds the ledger that 'rows' describe. */
 struct error *replay_rows(const struct records *rows, struct ledger **)

@@ -2,7 +2,9 @@
 
 #include <stdio.h>
 
+#include "daemon/state/frequency.h"
 #include "proto/json/writer.h"
+#include "proto/network/colour_list.h"
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"
 
@@ -119,6 +121,7 @@ stored_request_decode(json_t *params, const struct lightpath_data *old,
 
     json_object_update(meant, inherited);
     rules.inherited = inherited;
+    rules.had_mode = old->mode;
     struct error *error = request_decode(meant, network, &rules, request);
     json_decref(meant);
     json_decref(inherited);
@@ -180,10 +183,15 @@ resolve_fields(json_t *params, const json_t *inherited,
 
     for (size_t i = 0; i < n_request_fields; i++) {
         const struct request_field *field = &request_fields[i];
-        const json_t *value = field->flags & FIELD_NAMES
-                                  ? json_object_get(params, field->name)
-                                  : NULL;
-        if (!value) {
+        if (!(field->flags & FIELD_NAMES) && field->type != FIELD_COLOURS) {
+            continue;
+        }
+
+        json_t *value = json_object_get(params, field->name);
+        json_t *meant = json_object_get(inherited, field->name);
+        bool renumbered =
+            field->type == FIELD_COLOURS && meant && !same_value(meant, value);
+        if (!value || !(field->flags & FIELD_NAMES || renumbered)) {
             continue;
         }
         if (!opened) {
@@ -191,7 +199,6 @@ resolve_fields(json_t *params, const json_t *inherited,
             opened = true;
         }
 
-        const json_t *meant = json_object_get(inherited, field->name);
         if (meant) {
             json_write_tree(&w, field->name, meant);
         } else {
@@ -208,6 +215,120 @@ stored_request_resolve(json_t *params, const struct network *network,
                        struct buffer *out)
 {
     resolve_fields(params, NULL, network, out);
+}
+
+/* Returns the list of the colours of 'to' that lie wholly within those of
+ * 'list' on 'from'. */
+static json_t *
+renumber_list(const json_t *list, const struct network *from,
+              const struct network *to)
+{
+    uint64_t listed[COLOURS_MAX_WORDS] = {0};
+    uint64_t kept[COLOURS_MAX_WORDS] = {0};
+    struct buffer text = {0};
+
+    error_destroy(colour_list_parse(list, COLOURS_MAX, listed));
+    for (uint32_t colour = 0; colour < to->graph->n_colours; colour++) {
+        if (frequency_within(from, listed, frequency_of_colour(to, colour))) {
+            colours_add(kept, colour);
+        }
+    }
+    colour_list_write(&(struct json_writer){.out = &text}, NULL, kept,
+                      to->graph->n_words);
+
+    json_t *result = load(text.data);
+    buffer_free(&text);
+    return result;
+}
+
+void
+stored_request_renumber(json_t *params, const struct network *previous,
+                        const struct network *network, struct buffer *resolved)
+{
+    for (size_t i = 0; i < n_request_fields; i++) {
+        const char *key = request_fields[i].name;
+        const json_t *sent = json_object_get(params, key);
+        if (request_fields[i].type != FIELD_COLOURS || !sent) {
+            continue;
+        }
+
+        json_t *meanings = load(resolved->data);
+        const json_t *meant = json_object_get(meanings, key);
+        json_object_set_new(
+            meanings, key,
+            renumber_list(meant ? meant : sent, previous, network));
+        resolved->length = 0;
+        json_add_tree(resolved, meanings);
+        json_decref(meanings);
+    }
+}
+
+/* Format 1 is closed, so this list never grows. */
+static bool
+format_1_has_field(const char *name)
+{
+    static const char *const names[] = {
+        "source",          "target",  "name",       "colours",
+        "restore",         "gbps",    "paths",      "max_paths",
+        "disjoint",        "protect", "contiguous", "bidirectional",
+        "objective",       "max_km",  "max_hops",   "avoid",
+        "allowed_colours", "via",     "route",      "diverse_from",
+        "algorithm",       "seed",    "ksp_k",      "ksp_order",
+        "time_limit_ms",   "explain", "ttl_s"};
+
+    for (size_t i = 0; i < ARRAY_SIZE(names); i++) {
+        if (!strcmp(name, names[i])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Returns what 'params' may not share with its diverse_from. */
+static unsigned
+read_diversity(const json_t *params, const struct network *network)
+{
+    json_t *part = xcheck(json_object());
+    struct request request;
+    unsigned disjoint = 0;
+
+    json_object_set(part, "disjoint", json_object_get(params, "disjoint"));
+    struct error *error = request_decode_part(
+        part, network, &(struct request_rules){0}, &request);
+    if (!error) {
+        disjoint = request.problem.disjoint;
+        request_clear(&request);
+    }
+    error_destroy(error);
+    json_decref(part);
+    return disjoint ? disjoint : DISJOINT_ARC | DISJOINT_LINK;
+}
+
+struct request_summary
+stored_request_summarise(json_t *params, const struct network *network)
+{
+    struct request_summary asks = {.priority = REQUEST_DEFAULT_PRIORITY};
+    const char *key;
+    json_t *value;
+
+    json_object_foreach (params, key, value) {
+        if (!strcmp(key, "restore")) {
+            asks.restore = json_is_true(value);
+        } else if (!strcmp(key, "bidirectional")) {
+            asks.bidirectional = json_is_true(value);
+        } else if (!strcmp(key, "priority")) {
+            asks.priority =
+                (unsigned) json_number_value(value) % REQUEST_PRIORITIES;
+        } else if (!strcmp(key, "margin_db")) {
+            asks.margin_db = json_number_value(value);
+        } else if (!strcmp(key, "contiguous")) {
+            asks.contiguous = json_is_true(value);
+        } else if (!strcmp(key, "diverse_from") && json_array_size(value)) {
+            asks.diversity = read_diversity(params, network);
+        }
+        asks.needs_format_2 |= !format_1_has_field(key);
+    }
+    return asks;
 }
 
 /* A text 'before' that is past the limit was stored when there was none, and
@@ -228,6 +349,7 @@ stored_request_make(struct stored_request *stored, json_t *params,
 
     json_add_tree(&stored->request, params);
     resolve_fields(params, inherited, network, &stored->resolved);
+    stored->asks = stored_request_summarise(params, network);
     json_decref(inherited);
 
     if (fits(&stored->request, old ? old->request : NULL)
@@ -253,4 +375,5 @@ stored_request_attach(const struct stored_request *stored,
 {
     b->request = stored->request.data;
     b->resolved = stored->resolved.data;
+    b->asks = stored->asks;
 }

@@ -9,7 +9,7 @@
 #ifndef DAEMON_STATE_STORED_REQUEST_H
 #define DAEMON_STATE_STORED_REQUEST_H
 
-#include "daemon/state/lightpath.h"
+#include "daemon/state/lightpath_data.h"
 #include "proto/rpc/request.h"
 
 /* For each of the two texts. */
@@ -19,6 +19,7 @@
 struct stored_request {
     struct buffer request;
     struct buffer resolved; /* Empty if the request lists no node or link. */
+    struct request_summary asks;
 };
 
 /* Fills in the texts for 'params', a request that has been decoded.  'old',
@@ -37,6 +38,17 @@ void stored_request_attach(const struct stored_request *,
  * JSON object; or nothing, if there are none. */
 void stored_request_resolve(json_t *params, const struct network *,
                             struct buffer *);
+
+/* Corrects the lists of colours in 'resolved', the text that goes with
+ * 'params', so that they mean on 'network' the frequencies that they meant on
+ * 'previous'. Colours that no longer lie wholly within those are left out. */
+void stored_request_renumber(json_t *params, const struct network *previous,
+                             const struct network *network,
+                             struct buffer *resolved);
+
+/* 'params' was accepted once, though perhaps on another network. */
+struct request_summary stored_request_summarise(json_t *params,
+                                                const struct network *);
 
 /* As request_decode(), but the fields of 'params' that are as in the request of
  * 'old' are inherited, and mean what they meant there. */

@@ -9,6 +9,7 @@ libproto_a_SOURCES += \
 	proto/rpc/request_fields.c \
 	proto/rpc/request_flags.c proto/rpc/request_flags.h \
 	proto/rpc/request_modes.c \
+	proto/rpc/request_placement.c proto/rpc/request_placement.h \
 	proto/rpc/role.c proto/rpc/role.h
 
 EXTRA_PROGRAMS += tests/fuzz/fuzz_request

@@ -3,6 +3,7 @@
 
 #include "proto/rpc/params.h"
 #include "proto/rpc/request_decoder.h"
+#include "proto/rpc/request_placement.h"
 #include "proto/util/xalloc.h"
 
 const char *
@@ -312,13 +313,23 @@ validate_algorithm(struct request_decoder *d)
 }
 
 static struct error *
+validate_placement(struct request_decoder *d)
+{
+    if (!d->placement) {
+        return NULL;
+    }
+    return request_placement_decode(d->placement, d->network, d->problem,
+                                    &d->request->placement);
+}
+
+static struct error *
 decode(json_t *params, const struct network *network,
        const struct request_rules *rules, bool whole, struct request *request)
 {
     static struct error *(*const steps[])(struct request_decoder *) = {
         validate_ends,   request_choose_modes, validate_colours,
         validate_paths,  validate_nodes,       validate_route,
-        validate_length, validate_algorithm,
+        validate_length, validate_algorithm,   validate_placement,
     };
 
     *request = (struct request){
@@ -327,6 +338,7 @@ decode(json_t *params, const struct network *network,
                     .objective = rules->objective},
         .algorithm = &algorithms[0],
         .time_limit_ms = rules->time_limit_ms,
+        .priority = REQUEST_DEFAULT_PRIORITY,
         .json = json_incref(params),
     };
     struct request_decoder d = {.network = network,
@@ -371,6 +383,7 @@ request_clear(struct request *request)
     free((void *) p->fallbacks);
     free((void *) p->via.ids);
     free((void *) p->route.ids);
+    request_placement_destroy(request->placement);
     json_decref(request->json);
     *request = (struct request){0};
 }

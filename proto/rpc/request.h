@@ -14,6 +14,10 @@
 #define REQUEST_MAX_DIVERSE 64
 #define REQUEST_MAX_TTL_S 315360000 /* Ten years. */
 
+/* 0 is the most urgent. */
+#define REQUEST_PRIORITIES 8
+#define REQUEST_DEFAULT_PRIORITY 4
+
 enum field_type {
     FIELD_BOOLEAN,
     FIELD_INTEGER,
@@ -22,6 +26,7 @@ enum field_type {
     FIELD_STRINGS, /* A list; some also take a lone string. */
     FIELD_COLOURS, /* As in proto/network/colour_list.h. */
     FIELD_AVOID,   /* {"nodes":[],"links":[],"srlgs":[]} */
+    FIELD_PATHS,   /* As in request_placement.h. */
 };
 
 /* What code beyond the decoder must know of a field.  Such code goes by these
@@ -52,6 +57,7 @@ enum field_flag {
     FIELD_NOT_SIMULATED = 1 << 6,
 };
 
+struct request_placement;
 struct request_decoder;
 
 struct request_field {
@@ -100,6 +106,8 @@ struct request {
     unsigned diversity;         /* What may not be shared with those. */
     int64_t ttl_ms;             /* 0 for good. */
     bool restore;
+    unsigned priority;
+    struct request_placement *placement; /* Or NULL. */
 };
 
 /* Checks 'params' and fills 'request', which keeps a reference to them and must

@@ -14,7 +14,8 @@ struct request_decoder {
     /* 0 or false where the field is absent. */
     int64_t colours, mbps, paths, max_paths, width_mhz;
     bool has_disjoint, has_contiguous, has_margin;
-    const json_t *mode;     /* A string, or a list of them. */
+    const json_t *mode; /* A string, or a list of them. */
+    const json_t *placement;
     struct ids route_links; /* Owned. */
 };
 

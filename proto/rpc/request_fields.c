@@ -402,6 +402,24 @@ READER(read_restore)
     return param_boolean(field, value, &d->request->restore);
 }
 
+READER(read_priority)
+{
+    int64_t priority = REQUEST_DEFAULT_PRIORITY;
+    struct error *error =
+        param_integer(field, value, 0, REQUEST_PRIORITIES - 1, &priority);
+    d->request->priority = (unsigned) priority;
+    return error;
+}
+
+/* Its paths need the ends, so request.c reads them. */
+READER(read_placement)
+{
+    d->placement = value;
+    return json_is_array(value)
+               ? NULL
+               : error_field(field, "%s must be a list of paths", field);
+}
+
 const struct request_field request_fields[] = {
     {"source", FIELD_STRING, "the node to start from", read_source, .flags = 0},
     {"target", FIELD_STRING, "the node to reach", read_target, .flags = 0},
@@ -465,6 +483,12 @@ const struct request_field request_fields[] = {
      read_ttl, .flags = FIELD_RESERVE_ONLY | FIELD_PATHLESS},
     {"restore", FIELD_BOOLEAN, "re-route when a link under it goes down",
      read_restore, .flags = FIELD_RESERVE_ONLY | FIELD_PATHLESS},
+    {"priority", FIELD_INTEGER,
+     "urgency after a cut, from 0, the most, to 7 (4)", read_priority,
+     .flags = FIELD_RESERVE_ONLY | FIELD_PATHLESS},
+    {"placement", FIELD_PATHS, "book exactly these paths of an answer",
+     read_placement,
+     .flags = FIELD_RESERVE_ONLY | FIELD_DROPPED_IN_RESTORATION},
 };
 const size_t n_request_fields = ARRAY_SIZE(request_fields);
 

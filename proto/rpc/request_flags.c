@@ -13,7 +13,7 @@ make_flag(const struct request_field *field, const char *member)
         [FIELD_BOOLEAN] = NULL,   [FIELD_INTEGER] = "N",
         [FIELD_NUMBER] = "X",     [FIELD_STRING] = "NAME",
         [FIELD_STRINGS] = "LIST", [FIELD_COLOURS] = "LIST",
-        [FIELD_AVOID] = "LIST",
+        [FIELD_AVOID] = "LIST",   [FIELD_PATHS] = "JSON",
     };
     struct request_flag flag = {
         .argument = arguments[field->type], .member = member, .field = field};
@@ -95,6 +95,7 @@ parse_value(enum field_type type, const char *text, const char **wanted)
         break;
     case FIELD_STRINGS:
     case FIELD_COLOURS:
+    case FIELD_PATHS:
     case FIELD_AVOID:
         *wanted = "a list with commas, or a JSON list";
         value = split_list(text, type == FIELD_COLOURS);

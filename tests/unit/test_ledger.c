@@ -105,7 +105,7 @@ test_a_bidirectional_lightpath_holds_both_arcs(void **state)
     struct example both;
 
     example_init(&both, ledger->topology.network, "both", "ABC", 0x1);
-    both.data.bidirectional = true;
+    both.data.asks.bidirectional = true;
     assert_true(add(ledger, "back", "CB", 0x1));
     assert_false(add_example(ledger, &both));
     release(ledger, "back");
@@ -169,10 +169,10 @@ test_only_broken_lightpaths_with_restore_wait(void **state)
     ledger_set_link(ledger, LINK_AC, LINK_DRAINING);
     assert_true(add(ledger, "failed", "AB", 0x1)
                 && add(ledger, "up", "AC", 0x1));
-    assert_false(ledger_has_waiting(ledger));
+    assert_int_equal(ledger_count_waiting(ledger), 0);
 
     example_init(&waiting, ledger->topology.network, "waiting", "ABC AC", 0x2);
-    waiting.data.restore = true;
+    waiting.data.asks.restore = true;
     assert_true(add_example(ledger, &waiting));
     assert_selects(ledger, NO_ID, true, "w");
     assert_selects(ledger, LINK_AB, true, "fw");
@@ -181,7 +181,7 @@ test_only_broken_lightpaths_with_restore_wait(void **state)
     }
 
     release(ledger, "waiting");
-    assert_false(ledger_has_waiting(ledger));
+    assert_int_equal(ledger_count_waiting(ledger), 0);
 }
 
 #define TEST(NAME) cmocka_unit_test_setup_teardown(NAME, set_up, tear_down)

@@ -85,7 +85,7 @@ require_diversity_refs(const struct call *call, struct plan *plan)
 {
     size_t last = plan->n_steps - 1;
     const char *missing =
-        step_find_diversity_refs(&plan->steps[last], call_ledger(call), last);
+        step_survey(&plan->steps[last], call_ledger(call), last);
     return missing ? error_field("diverse_from",
                                  "diverse_from: there is no lightpath "
                                  "\"%.128s\"",
@@ -99,10 +99,8 @@ validate_step(struct call *call, const struct plan *plan, struct step *step,
 {
     const struct ledger *ledger = call_ledger(call);
 
-    if (moved && step->answer.outcome == OUTCOME_FOUND
-        && !step_confirm(step, ledger)
-        && !step_solve_live(step, ledger, call->service->solver,
-                            STEP_INLINE_WORK)) {
+    if (moved && step_is_found(step) && !step_confirm(step, ledger)
+        && !step_solve_live(step, ledger, call->service->solver)) {
         return call_stale(call);
     }
     return call_verdict(call, plan, step);

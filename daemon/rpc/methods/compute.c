@@ -22,11 +22,15 @@ finish_compute(struct call *call, struct plan *plan)
                       network->nodes[request->problem.target].name);
     answer_write_cost(w, answer->cost, answer->proved, answer->lower_bound,
                       request->algorithm->name);
+    answer_write_mode(w, network, &answer->paths[0]);
     json_write_integer(w, "revision", (int64_t) plan->revision);
     json_write_array(w, "paths");
     for (unsigned i = 0; i < answer->n_paths; i++) {
         json_write_object(w, NULL);
         answer_write_path(w, network, &answer->paths[i]);
+        answer_write_segments(w, network, &answer->paths[i],
+                              request->problem.bidirectional,
+                              request->problem.margin_db);
         json_write_end(w);
     }
     json_write_end(w);

@@ -41,10 +41,8 @@ format_arc(const struct ledger *ledger, uint32_t arc, struct json_writer *w)
 
     memset(holders, 0, graph->n_colours * sizeof *holders);
     LIST_FOREACH (claim, &ledger->claims[arc], on_arc) {
-        const struct lightpath_data *b = &claim->lightpath->data;
-        COLOURS_FOR_EACH (colour, b->paths[claim->path].colours,
-                          graph->n_words) {
-            holders[colour] = b->name;
+        COLOURS_FOR_EACH (colour, claim->colours, graph->n_words) {
+            holders[colour] = claim->lightpath->data.name;
         }
     }
     json_write_end(w);
@@ -167,28 +165,51 @@ read_change(const struct call *call, struct link_change *change)
                                     : service_prepare_change(call->service);
 }
 
-/* A link that comes up may give a way to those that wait for one. */
-static struct selection
-select_affected(const struct ledger *ledger, const struct link_change *change)
+/* The lightpaths that a link.set bears on. */
+struct affected {
+    struct selection on_links;
+    struct selection waiting; /* To whom a link that comes up may give a way. */
+};
+
+/* Adds the link's state to the journal's open change. */
+static struct affected
+set_state(struct call *call, const struct link_change *change)
 {
-    return ledger_select(ledger, change->link,
-                         change->state == LINK_UP
-                             && ledger->topology.link_states[change->link]
-                                    != LINK_UP);
+    struct journal *journal = &call->service->journal;
+    const struct ledger *ledger = journal->ledger;
+    struct affected affected = {.on_links =
+                                    ledger_select(ledger, change->link, false)};
+
+    if (ledger->topology.link_states[change->link] != change->state) {
+        journal_set_link(journal, change->link, change->state,
+                         call->caller->name);
+        if (change->state == LINK_UP) {
+            affected.waiting = ledger_select(ledger, NO_ID, true);
+        }
+    }
+    return affected;
 }
 
-/* Adds the link's state, and what that does, to the journal's open change. */
 static void
-apply_change(struct restoration *r, const struct link_change *change)
+affected_clear(struct affected *affected)
 {
-    struct journal *journal = &r->service->journal;
-    struct selection affected = select_affected(journal->ledger, change);
+    selection_clear(&affected->on_links);
+    selection_clear(&affected->waiting);
+}
 
-    if (journal->ledger->topology.link_states[change->link] != change->state) {
-        journal_set_link(journal, change->link, change->state, r->by);
-    }
-    restoration_apply(r, &affected, change->link);
-    selection_clear(&affected);
+/* Adds the link's state, and what that does, to the journal's open change.
+ * 'plan' is complete, or NULL. */
+static struct restoration *
+apply_change(struct call *call, const struct link_change *change,
+             struct plan *plan)
+{
+    struct restoration *r =
+        restoration_create(call->service, call->caller->name);
+    struct affected affected = set_state(call, change);
+
+    restoration_apply(r, &affected.on_links, &affected.waiting, plan);
+    affected_clear(&affected);
+    return r;
 }
 
 static void
@@ -209,23 +230,25 @@ finish_dry_run(struct call *call, struct plan *plan)
         return error;
     }
 
-    struct restoration restoration = {
-        .service = call->service, .by = call->caller->name, .plan = plan};
-    apply_change(&restoration, &change);
-    restoration_tally(&restoration, change.link);
+    struct restoration *r = apply_change(call, &change, plan);
+    restoration_tally(r);
     journal_abandon(&call->service->journal);
-    reply_outcome(call, &restoration);
-    restoration_clear(&restoration);
+    reply_outcome(call, r);
+    restoration_destroy(r);
     return NULL;
 }
 
 static struct error *
 start_dry_run(struct call *call, const struct link_change *change)
 {
-    struct selection affected = select_affected(call_ledger(call), change);
-    struct plan *plan =
-        restoration_plan(call->service, &affected, change->link, change->state);
-    selection_clear(&affected);
+    struct affected affected = set_state(call, change);
+
+    for (size_t i = 0; i < affected.waiting.n; i++) {
+        selection_add(&affected.on_links, affected.waiting.items[i]);
+    }
+    struct plan *plan = restoration_plan(call->service, &affected.on_links);
+    affected_clear(&affected);
+    journal_abandon(&call->service->journal);
 
     /* A question about a cut must not hold up a real one. */
     return call_solve(call, plan, QUEUE_QUICK, finish_dry_run);
@@ -233,7 +256,8 @@ start_dry_run(struct call *call, const struct link_change *change)
 
 /* A link.set whose search is with a worker. */
 struct cut {
-    struct restoration restoration;
+    struct maintenance *maintenance;
+    struct restoration *restoration;
     bool finished;
 };
 
@@ -242,20 +266,17 @@ finish_link_set(struct call *call, struct plan *plan)
 {
     struct service *service = call->service;
     struct cut *cut = call->continuation;
-    struct restoration *r = &cut->restoration;
 
     /* The link's state stands either way, and maintenance sees to the rest. */
     struct error *refusal = service_prepare_change(service);
     if (!refusal && plan->epoch == service->journal.epoch) {
-        restoration_apply_rest(r, plan);
+        restoration_finish(cut->restoration, plan);
         cut->finished = true;
     }
     error_destroy(refusal);
 
-    uint32_t link = NO_ID; /* A reload may have removed it. */
-    error_destroy(find_link(call, &link));
-    restoration_tally(r, link);
-    reply_outcome(call, r);
+    restoration_tally(cut->restoration);
+    reply_outcome(call, cut->restoration);
     return service_end_change(service, NULL);
 }
 
@@ -264,34 +285,36 @@ destroy_cut(void *cut_)
 {
     struct cut *cut = cut_;
 
-    maintenance_cut_ended(cut->restoration.service->maintenance, cut->finished);
-    restoration_clear(&cut->restoration);
+    maintenance_cut_ended(cut->maintenance, cut->finished);
+    restoration_destroy(cut->restoration);
     free(cut);
 }
 
 struct error *
 handle_link_set(struct call *call)
 {
+    struct service *service = call->service;
     struct link_change change;
     struct error *error = read_change(call, &change);
     if (error || change.dry_run) {
         return error ? error : start_dry_run(call, &change);
     }
 
-    struct restoration r = {.service = call->service,
-                            .by = call->caller->name,
-                            .effort = EFFORT_BEFORE_PLAN};
-    apply_change(&r, &change);
-    error = service_end_change(call->service, NULL);
-    if (!error && r.unfinished.n) {
-        struct cut *cut = xmemdup(&(struct cut){r, false}, sizeof *cut);
-        maintenance_cut_began(call->service->maintenance);
-        return call_solve_after_change(call, restoration_plan_rest(&r),
+    struct restoration *r = apply_change(call, &change, NULL);
+    const struct selection *unfinished = restoration_unfinished(r);
+    error = service_end_change(service, NULL);
+    if (!error && unfinished->n) {
+        struct cut *cut = xmalloc(sizeof *cut);
+        *cut =
+            (struct cut){.maintenance = service->maintenance, .restoration = r};
+        maintenance_cut_began(service->maintenance);
+        return call_solve_after_change(call,
+                                       restoration_plan(service, unfinished),
                                        finish_link_set, cut, destroy_cut);
     }
 
-    restoration_tally(&r, change.link);
-    reply_outcome(call, &r);
-    restoration_clear(&r);
+    restoration_tally(r);
+    reply_outcome(call, r);
+    restoration_destroy(r);
     return error;
 }

@@ -45,7 +45,6 @@ book(struct call *call, const struct plan *plan, bool moves)
     struct lightpath_data data = step->old->data;
 
     stored_request_attach(&step->stored, &data);
-    data.restore = step->request.restore;
     data.revision = 0;
     if (call_param(call, "ttl_s")) {
         data.expires_ms = lease_end(step->request.ttl_ms);
@@ -69,33 +68,6 @@ finish_modify(struct call *call, struct plan *plan)
     struct error *error =
         validate_step(call, plan, step, plan->revision != journal->revision);
     return error ? error : book(call, plan, true);
-}
-
-/* Returns the colours open to 'lp' on its own routes: the free ones, and those
- * that it holds, which a draining link lets it keep. */
-static struct occupancy *
-room_in_place(const struct ledger *ledger, const struct lightpath *lp)
-{
-    struct occupancy *o = xcheck(occupancy_clone(ledger->occupancy));
-    const struct graph *graph = o->graph;
-    const struct lightpath_data *b = &lp->data;
-    uint64_t rest[COLOURS_MAX_WORDS];
-
-    for (size_t i = 0; i < lp->n_claims; i++) {
-        uint32_t link = graph->link[lp->claims[i].arc];
-        uint32_t arc = graph->forward[link];
-        if (ledger->topology.link_states[link] != LINK_DRAINING) {
-            continue;
-        }
-        occupancy_close(o, link, false);
-        for (int side = 0; side < 2 && arc != NO_ID; side++) {
-            memcpy(rest, occupancy_free(o, arc), graph->n_words * sizeof *rest);
-            occupancy_take(o, arc, rest);
-            arc = graph->reverse[arc];
-        }
-    }
-    paths_occupy(o, b->paths, b->n_paths, b->bidirectional, false);
-    return o;
 }
 
 /* Gives new colours to 'n' routes, as a part of 'whole' that has 'colours' in
@@ -145,14 +117,14 @@ keep_some(struct step *step, const struct occupancy *o,
         held += colours_count(routes[i].colours, o->graph->n_words);
     }
     unsigned n_more = problem->min_paths > n ? problem->min_paths - n : 1;
-    unsigned most = problem->colours - n_more;
+    unsigned most = problem->colours - n_more; /* Unused with protect. */
 
     struct reassignment refit;
     if (n
         && reassign_part(o, problem, routes, n, held < most ? held : most,
                          &refit)) {
         step_keep(step, o->graph, refit.paths, n);
-        step->kept_is_optional = true;
+        step->may_move_kept = true;
     }
 }
 
@@ -161,11 +133,17 @@ keep_some(struct step *step, const struct occupancy *o,
 static bool
 reuse_routes(struct step *step, const struct ledger *ledger)
 {
-    struct occupancy *o = room_in_place(ledger, step->old);
+    struct occupancy *o = ledger->occupancy;
     struct path routes[PATHS_MAX];
     struct diversity whole;
     struct reassignment refit;
 
+    /* On its own routes it may use the free colours, and those that it holds,
+     * which a draining link lets it keep.  Those routes stay as they are, so
+     * lightpaths that are diverse from it have no say. */
+    struct opened_links *opened = step_open_draining(step, o);
+    step_release_old(step, o);
+    step->concessions.waived = UINT64_MAX;
     step_problem(step, o->graph, &whole);
     const struct problem *problem = &whole.problem;
     unsigned n = find_serving(o, problem, &step->old->data, routes);
@@ -184,7 +162,9 @@ reuse_routes(struct step *step, const struct ledger *ledger)
     }
 
     diversity_clear(&whole);
-    occupancy_destroy(o);
+    step->concessions.waived = 0;
+    step_hold_old(step, o);
+    step_close_draining(opened, o);
     return served;
 }
 
@@ -229,6 +209,7 @@ plan_modify(const struct call *call, struct lightpath *lp, json_t *merged,
     }
 
     struct step *step = plan_add(plan, &request, lp);
+    step->may_stay_on_draining = !json_is_true(call_param(call, "reroute"));
     error =
         stored_request_make(&step->stored, merged, &lp->data, plan->network);
     if (error) {
@@ -237,10 +218,10 @@ plan_modify(const struct call *call, struct lightpath *lp, json_t *merged,
     if (call_param(call, "diverse_from")) {
         error = require_diversity_refs(call, plan);
     } else {
-        step_find_diversity_refs(step, call_ledger(call), 0);
+        step_survey(step, call_ledger(call), 0);
     }
     for (size_t i = 0; !error && i < step->n_refs; i++) {
-        if (step->refs[i].lightpath == lp) {
+        if (step->refs[i].lightpath == lp && !step->refs[i].is_dependent) {
             error = error_field("diverse_from",
                                 "a lightpath cannot be diverse from itself");
         }
@@ -268,6 +249,9 @@ handle_modify(struct call *call)
         !reroute && stored_request_match(&lp->data, merged, FIELD_PATHLESS);
     bool idle = in_place && !call_param(call, "ttl_s")
                 && stored_request_match(&lp->data, merged, 0);
+    if (!in_place && !call_param(call, "placement")) {
+        json_object_del(merged, "placement"); /* It bound the first booking. */
+    }
     error = idle ? NULL : plan_modify(call, lp, merged, in_place, plan);
     json_decref(merged);
 
@@ -275,7 +259,7 @@ handle_modify(struct call *call)
         reply_lightpath(call, lp);
     } else if (!error && in_place) {
         error = book(call, plan, false);
-    } else if (!error && !reroute
+    } else if (!error && !reroute && !plan->steps[0].request.placement
                && reuse_routes(&plan->steps[0], call_ledger(call))) {
         error = book(call, plan, true);
     } else if (!error) {

@@ -219,7 +219,6 @@ handle_reserve(struct call *call)
     struct plan *plan = plan_create(&service->journal, service->config, n);
     struct error *error = NULL;
 
-    plan->all_or_none = true;
     for (size_t i = 0; !error && i < n; i++) {
         error = locate(call, i, plan_request(call, i, plan));
     }
