@@ -24,6 +24,7 @@ enum field_type {
     FIELD_NUMBER,
     FIELD_STRING,
     FIELD_STRINGS, /* A list; some also take a lone string. */
+    FIELD_MODES,   /* The same, of names that may hold ", ". */
     FIELD_COLOURS, /* As in proto/network/colour_list.h. */
     FIELD_AVOID,   /* {"nodes":[],"links":[],"srlgs":[]} */
     FIELD_PATHS,   /* As in request_placement.h. */
@@ -99,6 +100,7 @@ struct request {
     struct problem problem; /* Without what 'diverse_from' adds. */
     const struct algorithm *algorithm;
     int64_t time_limit_ms;
+    unsigned max_moves; /* Of other lightpaths, to make room. */
 
     json_t *json;               /* The params, which own the next two. */
     const char *name;           /* Or NULL. */

@@ -5,6 +5,7 @@
 #include "proto/rpc/params.h"
 #include "proto/rpc/request_decoder.h"
 #include "proto/util/xalloc.h"
+#include "solver/joint/joint.h"
 #include "solver/modes.h"
 
 #define MAX_CANDIDATES 1000
@@ -321,6 +322,14 @@ READER(read_diverse_from)
     return param_strings(field, value);
 }
 
+READER(read_max_moves)
+{
+    int64_t n = 0;
+    struct error *error = param_integer(field, value, 0, JOINT_MAX_MOVES, &n);
+    d->request->max_moves = (unsigned) n;
+    return error;
+}
+
 READER(read_algorithm)
 {
     const char **names = xcalloc(n_algorithms, sizeof *names);
@@ -427,7 +436,7 @@ const struct request_field request_fields[] = {
      read_colours, .flags = FIELD_NOT_SIMULATED, .replaces = "gbps"},
     {"gbps", FIELD_NUMBER, "a rate, carried by modes or by colours", read_gbps,
      .flags = FIELD_NOT_SIMULATED, .replaces = "colours"},
-    {"mode", FIELD_STRINGS, "transceiver modes to choose from, or auto",
+    {"mode", FIELD_MODES, "transceiver modes to choose from, or auto",
      read_mode, .flags = 0, .replaces = "colours"},
     {"width_ghz", FIELD_NUMBER, "room for each carrier (its mode's width)",
      read_width, .flags = 0},
@@ -464,6 +473,8 @@ const struct request_field request_fields[] = {
      .flags = FIELD_NAMES_LINKS},
     {"diverse_from", FIELD_STRINGS, "lightpaths to stay disjoint from",
      read_diverse_from, .flags = FIELD_NOT_SIMULATED},
+    {"max_moves", FIELD_INTEGER, "move up to N lightpaths to make room (0)",
+     read_max_moves, .flags = 0},
     {"algorithm", FIELD_STRING, "how to search (exact)", read_algorithm,
      .flags = FIELD_DROPPED_IN_RESTORATION},
     {"seed", FIELD_INTEGER, "for dijkstra-q's random choices", read_seed,

@@ -13,7 +13,8 @@ make_flag(const struct request_field *field, const char *member)
         [FIELD_BOOLEAN] = NULL,   [FIELD_INTEGER] = "N",
         [FIELD_NUMBER] = "X",     [FIELD_STRING] = "NAME",
         [FIELD_STRINGS] = "LIST", [FIELD_COLOURS] = "LIST",
-        [FIELD_AVOID] = "LIST",   [FIELD_PATHS] = "JSON",
+        [FIELD_AVOID] = "LIST",   [FIELD_MODES] = "LIST",
+        [FIELD_PATHS] = "JSON",
     };
     struct request_flag flag = {
         .argument = arguments[field->type], .member = member, .field = field};
@@ -47,7 +48,7 @@ request_flags_list(struct request_flag flags[REQUEST_FLAGS_MAX])
 
 /* Returns the items of 'text' as a JSON list, or NULL if one is malformed. */
 static json_t *
-split_list(const char *text, bool numbers)
+split_list(const char *text, enum field_type type)
 {
     if (text[0] == '[') {
         return json_loads(text, 0, NULL);
@@ -57,8 +58,11 @@ split_list(const char *text, bool numbers)
     for (const char *end = text; *end; text = end + 1) {
         text += strspn(text, " ");
         end = strchrnul(text, ',');
+        while (type == FIELD_MODES && *end && end[1] == ' ') {
+            end = strchrnul(end + 1, ',');
+        }
         size_t n = (size_t) (end - text);
-        json_t *item = numbers && strspn(text, "0123456789") == n
+        json_t *item = type == FIELD_COLOURS && strspn(text, "0123456789") == n
                            ? json_loadb(text, n, JSON_DECODE_ANY, NULL)
                            : json_stringn(text, n);
         if (json_array_append_new(list, item)) {
@@ -94,11 +98,12 @@ parse_value(enum field_type type, const char *text, const char **wanted)
         value = json_string(text);
         break;
     case FIELD_STRINGS:
+    case FIELD_MODES:
     case FIELD_COLOURS:
     case FIELD_PATHS:
     case FIELD_AVOID:
         *wanted = "a list with commas, or a JSON list";
-        value = split_list(text, type == FIELD_COLOURS);
+        value = split_list(text, type);
         break;
     }
 
@@ -151,7 +156,7 @@ request_flag_split_a_name(const struct request_flag *flag, const char *text,
         return false;
     }
 
-    json_t *items = split_list(text, false);
+    json_t *items = split_list(text, type);
     bool blamed = false;
     for (size_t i = 0; i < json_array_size(items) && !blamed; i++) {
         char *quoted =

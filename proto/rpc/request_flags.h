@@ -3,7 +3,8 @@
  * programs take in their own ways, have none.
  *
  * A list is given by repeating its flag or with commas.  A name that holds a
- * comma goes in a JSON list: --via '["Washington, DC"]'. */
+ * comma goes in a JSON list: --via '["Washington, DC"]'.  In --mode, a comma
+ * with a space after it is part of a name, as in many of GNPy's. */
 #ifndef PROTO_RPC_REQUEST_FLAGS_H
 #define PROTO_RPC_REQUEST_FLAGS_H
 

@@ -4,63 +4,46 @@
 
 #include "proto/rpc/params.h"
 #include "proto/rpc/request_decoder.h"
-#include "proto/util/name_index.h"
 #include "proto/util/xalloc.h"
 #include "solver/modes.h"
 
+/* Sets wanted[i] for each mode that 'name' stands for. */
 static struct error *
-unknown_mode(const struct mode_table *table, const char *name)
+mark_mode(const struct network *network, const char *name, bool *wanted)
 {
-    struct name_index names = {0};
-    for (unsigned i = 0; i < table->n_modes; i++) {
-        name_index_add(&names, table->modes[i].name, i);
+    if (!strcmp(name, "auto")) {
+        memset(wanted, true, network->graph->modes->n_modes);
+        return NULL;
     }
-    struct error *error = name_index_unknown(&names, "mode", name);
-    name_index_free(&names);
+
+    uint32_t mode;
+    struct error *error = network_match_mode(network, name, &mode);
+    if (!error) {
+        wanted[mode] = true;
+    }
     return error;
 }
 
-/* Sets wanted[i] for each mode that 'name' stands for. */
-static bool
-mark_mode(const struct mode_table *table, const char *name, bool *wanted)
-{
-    bool any = !strcmp(name, "auto");
-    bool found = false;
-
-    for (unsigned i = 0; i < table->n_modes; i++) {
-        if (any || !strcmp(name, table->modes[i].name)) {
-            wanted[i] = found = true;
-        }
-    }
-    return found;
-}
-
-/* A stored request goes on with those of its modes that the network still has.
- */
 static struct error *
-mark_wanted(const struct request_decoder *d, const struct mode_table *table,
-            bool *wanted)
+mark_wanted(const struct request_decoder *d, bool *wanted)
 {
-    if (!d->mode || json_is_string(d->mode)) {
+    if (!json_is_array(d->mode)) {
         const char *name = d->mode ? json_string_value(d->mode) : "auto";
-        return mark_mode(table, name, wanted) ? NULL
-                                              : unknown_mode(table, name);
+        return mark_mode(d->network, name, wanted);
     }
 
-    const char *missing = NULL;
-    bool found = false;
-    for (size_t i = 0; i < json_array_size(d->mode); i++) {
+    /* A stored request goes on with the modes that the network still has. */
+    size_t n = json_array_size(d->mode);
+    size_t n_may_be_gone = request_inherits(d, "mode") ? n - 1 : 0;
+    for (size_t i = 0; i < n; i++) {
         const char *name = json_string_value(json_array_get(d->mode, i));
-        if (mark_mode(table, name, wanted)) {
-            found = true;
-        } else if (!missing) {
-            missing = name;
+        struct error *error = mark_mode(d->network, name, wanted);
+        if (error && !n_may_be_gone--) {
+            return error;
         }
+        error_destroy(error);
     }
-    if (!missing || (found && request_inherits(d, "mode"))) {
-        return NULL;
-    }
-    return unknown_mode(table, missing);
+    return NULL;
 }
 
 static int64_t
@@ -208,7 +191,7 @@ request_choose_modes(struct request_decoder *d)
     bool wanted[MODES_MAX] = {false};
     struct error *error = check_exclusions(d);
     if (!error) {
-        error = param_set_field("mode", mark_wanted(d, table, wanted));
+        error = param_set_field("mode", mark_wanted(d, wanted));
     }
     if (error) {
         return error;

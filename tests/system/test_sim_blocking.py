@@ -336,3 +336,22 @@ def test_help_lists_the_request_fields_and_the_commands():
     assert "--max-km X" in sim("--help", "").stdout
     assert "blocking" in run("lightpath-sim", "--help").stdout
     assert "no command" in run("lightpath-sim", "block", status=2).stderr
+
+
+def test_moves_make_room_and_repeat():
+    flags = ("--loads 25 --runs 2 --requests 1500 "
+             "--policies exact,max-moves=1,max-moves=3")
+    none, one, three = table = rows(GRID, flags)
+    assert none["blocked"] > one["blocked"] > three["blocked"] > 0
+    assert 0 == none["mean_moves"] < one["mean_moves"] < three["mean_moves"]
+    assert rows(GRID, flags, "--threads", 1) == table
+
+
+def test_moves_mend_only_fragmentation(link):
+    """On one link, they can do no better than to drop contiguity."""
+    scattered, contiguous, moved = rows(
+        link, "--colours 8 --sizes 1,3 --loads 3 --bidirectional --runs 2 "
+        "--requests 3000 --policies exact,contiguous,contiguous:max-moves=2")
+    least, middle, most = (row["bandwidth_blocking_pct"]
+                           for row in (scattered, moved, contiguous))
+    assert least <= middle < most

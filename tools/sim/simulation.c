@@ -4,9 +4,11 @@
 
 #include "proto/util/xalloc.h"
 #include "solver/holding.h"
+#include "solver/joint/joint.h"
 
 /* An admitted request, in one block with all that it points to. */
 struct admitted {
+    struct problem problem;
     struct holding holding;
     uint64_t n_held, n_regenerators; /* Its part of the simulation's. */
     struct path paths[];
@@ -74,6 +76,24 @@ pop_departure(struct simulation *s)
     return next;
 }
 
+static void
+hold(struct simulation *s, const struct admitted *admitted)
+{
+    occupancy_hold(s->occupancy, &admitted->holding);
+    s->n_held += admitted->n_held;
+    s->n_regenerators += admitted->n_regenerators;
+}
+
+/* Also frees 'admitted'. */
+static void
+release(struct simulation *s, struct admitted *admitted)
+{
+    occupancy_release(s->occupancy, &admitted->holding);
+    s->n_held -= admitted->n_held;
+    s->n_regenerators -= admitted->n_regenerators;
+    free(admitted);
+}
+
 void
 simulation_advance(struct simulation *s)
 {
@@ -81,11 +101,7 @@ simulation_advance(struct simulation *s)
     s->now += s->arrival.gap / s->load_erlang;
 
     while (s->n_departures && s->departures[0].time <= s->now) {
-        struct admitted *leaving = pop_departure(s);
-        occupancy_release(s->occupancy, &leaving->holding);
-        s->n_held -= leaving->n_held;
-        s->n_regenerators -= leaving->n_regenerators;
-        free(leaving);
+        release(s, pop_departure(s));
     }
 }
 
@@ -99,7 +115,8 @@ admitted_create(const struct graph *graph, const struct problem *problem,
                 + paths_block_size(answer->paths, n, graph->n_words));
 
     *a =
-        (struct admitted){.holding = {.paths = a->paths,
+        (struct admitted){.problem = *problem,
+                          .holding = {.paths = a->paths,
                                       .n_paths = n,
                                       .bidirectional = problem->bidirectional}};
     memcpy(a->paths, answer->paths, n * sizeof *a->paths);
@@ -121,11 +138,48 @@ simulation_admit(struct simulation *s, const struct problem *problem,
     const struct graph *graph = s->occupancy->graph;
     struct admitted *admitted = admitted_create(graph, problem, answer);
 
-    occupancy_hold(s->occupancy, &admitted->holding);
-    s->n_held += admitted->n_held;
-    s->n_regenerators += admitted->n_regenerators;
+    hold(s, admitted);
     push_departure(s, (struct departure){s->now + s->arrival.hold, admitted});
     occupancy_admitted(s->occupancy, answer->n_paths,
                        colours_count(answer->paths[0].colours, graph->n_words),
                        problem->contiguous);
+}
+
+struct joint_result *
+simulation_make_room(struct simulation *s, struct solver *solver,
+                     const struct problem *problem, unsigned max_moves,
+                     const struct solve_limits *limits, enum limit *limit)
+{
+    /* Demand i + 1 is departure i. */
+    size_t n = s->n_departures + 1;
+    struct joint_demand *demands = xcalloc(n, sizeof *demands);
+    demands[0] = (struct joint_demand){
+        .role = JOINT_PLACE, .problem = problem, .max_moves = max_moves};
+    for (size_t i = 1; i < n; i++) {
+        const struct admitted *admitted = s->departures[i - 1].admitted;
+        demands[i] = (struct joint_demand){.role = JOINT_MOVABLE,
+                                           .problem = &admitted->problem,
+                                           .present = admitted->holding};
+    }
+
+    struct joint_result *result =
+        xcheck(joint_make_room(solver, s->occupancy, demands, n, limits));
+    free(demands);
+    *limit = result->limit;
+    if (result->outcomes[0].answer.outcome != OUTCOME_FOUND) {
+        joint_result_destroy(result);
+        return NULL;
+    }
+
+    for (size_t i = 0; result->order[i] != 0; i++) {
+        uint32_t demand = result->order[i];
+        struct departure *departure = &s->departures[demand - 1];
+        struct admitted *moved =
+            admitted_create(s->occupancy->graph, &departure->admitted->problem,
+                            &result->outcomes[demand].answer);
+        release(s, departure->admitted);
+        hold(s, moved);
+        departure->admitted = moved;
+    }
+    return result;
 }

@@ -4,10 +4,11 @@
 #define TOOLS_SIM_SIMULATION_H
 
 #include "solver/occupancy.h"
-#include "solver/problem.h"
+#include "solver/solver.h"
 #include "tools/sim/traffic.h"
 
 struct departure;
+struct joint_result;
 
 /* Callers may read the first four fields. */
 struct simulation {
@@ -30,8 +31,19 @@ void simulation_clear(struct simulation *);
 /* Moves on to the next arrival, releasing all that leaves before it. */
 void simulation_advance(struct simulation *);
 
-/* Admits the latest arrival on the paths of 'answer'. */
+/* Admits the latest arrival on the paths of 'answer'.  What the problem points
+ * to must last as long as the simulation. */
 void simulation_admit(struct simulation *, const struct problem *,
                       const struct answer *answer);
+
+/* Moves up to 'max_moves' of the admitted requests, each within its own
+ * problem, so that the blocked 'problem' fits.  Returns the result, whose first
+ * outcome is the answer to admit, or NULL if there is no such way; the caller
+ * destroys it.  Sets '*limit' to what cut the search short, if anything. */
+struct joint_result *simulation_make_room(struct simulation *, struct solver *,
+                                          const struct problem *problem,
+                                          unsigned max_moves,
+                                          const struct solve_limits *,
+                                          enum limit *limit);
 
 #endif

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "proto/util/xalloc.h"
+#include "solver/joint/joint.h"
 #include "tools/sim/runner.h"
 #include "tools/sim/simulation.h"
 
@@ -12,7 +13,7 @@
 
 /* Sums over the counted requests of one run. */
 struct tally {
-    uint64_t blocked, no_signal, no_regenerator, limited, paths, hops;
+    uint64_t blocked, no_signal, no_regenerator, limited, paths, hops, moves;
     uint64_t regenerators; /* Given to admitted requests. */
     double bandwidth, blocked_bandwidth;
     double held, regenerators_held, length_m;
@@ -87,12 +88,25 @@ serve_next(struct simulation *simulation, const struct policy *policy,
                          answer.failure);
     }
 
+    struct joint_result *room = NULL;
+    if (answer.outcome == OUTCOME_BLOCKED && request->max_moves) {
+        enum limit limit;
+        room = simulation_make_room(simulation, worker->solver, &problem,
+                                    request->max_moves, &limits, &limit);
+        if (room) {
+            answer = room->outcomes[0].answer;
+        }
+        answer.limit = limit;
+    }
+
     if (tally) {
         count_request(tally, simulation, &problem, &answer);
+        tally->moves += room ? room->n_order - 1 : 0;
     }
     if (answer.outcome == OUTCOME_FOUND) {
         simulation_admit(simulation, &problem, &answer);
     }
+    joint_result_destroy(room);
     return NULL;
 }
 
@@ -171,6 +185,8 @@ add_run(struct point *point, const struct tally *t, double n_requests,
         add_ratio(point, MEASURE_KM, t->length_m / 1000, (double) t->paths);
     }
     add_ratio(point, MEASURE_REGENERATORS, (double) t->regenerators,
+              n_requests - (double) t->blocked);
+    add_ratio(point, MEASURE_MOVES, (double) t->moves,
               n_requests - (double) t->blocked);
     add_ratio(point, MEASURE_POOLS, 100 * t->regenerators_held,
               n_requests * totals.regenerators);

@@ -18,6 +18,7 @@ enum measure {
     MEASURE_UTILISATION, /* Percent of the usable colours that were held. */
     MEASURE_HOPS,        /* Of an admitted path. */
     MEASURE_KM,
+    MEASURE_MOVES,        /* Made for an admitted request. */
     MEASURE_REGENERATORS, /* Of an admitted request. */
     MEASURE_POOLS,        /* Percent of all regenerators that were in use. */
     N_MEASURES

@@ -33,10 +33,24 @@ sweep_report_read(struct sweep_report *report, const struct options *options,
     return error || !report->svg ? error : plot_check("svg");
 }
 
-static struct table *
-tabulate_points(const struct sweep *sweep)
+static bool
+any_policy_moves(const struct sweep *sweep)
 {
-    static const struct column columns[] = {
+    for (size_t i = 0; i < sweep->n_policies; i++) {
+        if (sweep->policies[i].requests[0].max_moves) {
+            return true;
+        }
+    }
+    return false;
+}
+
+#define MAX_COLUMNS 24
+
+/* Fills in the columns of the table of points, and returns their number. */
+static size_t
+list_columns(const struct sweep *sweep, struct column columns[MAX_COLUMNS])
+{
+    static const struct column always[] = {
         {"policy", "policy"},
         {"Erlang", "load_erlang"},
         {NULL, "runs"},
@@ -53,17 +67,30 @@ tabulate_points(const struct sweep *sweep)
         {"hops", "mean_hops"},
         {"km", "mean_km"},
         {NULL, "limited"},
-
-        /* These four only with modes. */
+    };
+    static const struct column with_modes[] = {
         {"no signal %", "no_signal_pct"},
         {"no regenerator %", "no_regenerator_pct"},
         {"regenerators", "mean_regenerators"},
         {"pools %", "pool_utilisation_pct"},
     };
-    bool modes = sweep_has_modes(sweep);
+
+    struct column *next = mempcpy(columns, always, sizeof always);
+    if (sweep_has_modes(sweep)) {
+        next = mempcpy(next, with_modes, sizeof with_modes);
+    }
+    if (any_policy_moves(sweep)) {
+        *next++ = (struct column){"moves", "mean_moves"};
+    }
+    return (size_t) (next - columns);
+}
+
+/* The table borrows 'columns'. */
+static struct table *
+tabulate_points(const struct sweep *sweep, struct column columns[MAX_COLUMNS])
+{
+    struct table *table = table_create(columns, list_columns(sweep, columns));
     double n_requests = (double) (sweep->n_runs * sweep->n_requests);
-    struct table *table =
-        table_create(columns, ARRAY_SIZE(columns) - (modes ? 0 : 4));
 
     for (size_t i = 0; i < sweep->n_policies * sweep->loads.n; i++) {
         const struct point *point = &sweep->points[i];
@@ -87,7 +114,7 @@ tabulate_points(const struct sweep *sweep)
         table_number(table, sample_mean(&measures[MEASURE_HOPS]), 2);
         table_number(table, sample_mean(&measures[MEASURE_KM]), 0);
         table_number(table, (double) point->n_limited, 0);
-        if (modes) {
+        if (sweep_has_modes(sweep)) {
             table_number(table, 100 * (double) point->n_no_signal / n_requests,
                          3);
             table_number(
@@ -95,6 +122,9 @@ tabulate_points(const struct sweep *sweep)
             table_number(table, sample_mean(&measures[MEASURE_REGENERATORS]),
                          2);
             table_number(table, sample_mean(&measures[MEASURE_POOLS]), 1);
+        }
+        if (any_policy_moves(sweep)) {
+            table_number(table, sample_mean(&measures[MEASURE_MOVES]), 3);
         }
     }
     return table;
@@ -191,7 +221,8 @@ warn_of_limits(const struct sweep *sweep)
 struct error *
 sweep_report_write(const struct sweep_report *report, const struct sweep *sweep)
 {
-    struct table *points = tabulate_points(sweep);
+    struct column columns[MAX_COLUMNS];
+    struct table *points = tabulate_points(sweep, columns);
     struct table *levels = tabulate_levels(sweep, &report->levels);
     struct error *error = NULL;
 
