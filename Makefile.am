@@ -6,7 +6,7 @@ AM_CPPFLAGS = -I$(top_srcdir) -I$(top_builddir) -D_GNU_SOURCE \
 	-DPKGDATADIR='"$(pkgdatadir)"' -DSBINDIR='"$(sbindir)"' \
 	$(EVENT_CFLAGS) $(JANSSON_CFLAGS) $(OPENSSL_CFLAGS) $(SQLITE_CFLAGS) \
 	$(SYSTEMD_CFLAGS) $(INIH_CFLAGS) $(EXPAT_CFLAGS) $(UTF8PROC_CFLAGS) \
-	$(CMOCKA_CFLAGS)
+	$(WORKBOOK_CFLAGS) $(CMOCKA_CFLAGS)
 AM_CFLAGS = -std=c11 -pthread -Wall -Wextra -Wshadow -Wformat=2 \
 	-Wstrict-prototypes -Wmissing-prototypes $(WERROR)
 ARFLAGS = cr
@@ -15,7 +15,8 @@ ARFLAGS = cr
 SOLVER_LINK = libsolver.a -lm
 PROTO_LINK = libproto.a $(SOLVER_LINK) $(JANSSON_LIBS) $(INIH_LIBS) \
 	$(UTF8PROC_LIBS)
-IMPORT_LINK = libimport.a $(PROTO_LINK) $(EXPAT_LIBS) $(CSV_LIBS)
+IMPORT_LINK = libimport.a $(PROTO_LINK) $(EXPAT_LIBS) $(CSV_LIBS) \
+	$(WORKBOOK_LIBS)
 TLS_LINK = $(EVENT_LIBS) $(OPENSSL_LIBS)
 DAEMON_LINK = libdaemon.a $(PROTO_LINK) $(TLS_LINK) $(SQLITE_LIBS) \
 	$(SYSTEMD_LIBS)

@@ -17,6 +17,7 @@ PKG_CHECK_MODULES([SQLITE], [sqlite3 >= 3.40])
 PKG_CHECK_MODULES([SYSTEMD], [libsystemd])
 PKG_CHECK_MODULES([INIH], [inih])
 PKG_CHECK_MODULES([EXPAT], [expat >= 2.4])
+PKG_CHECK_MODULES([WORKBOOK], [libzip >= 1.7 freexl])
 PKG_CHECK_MODULES([UTF8PROC], [libutf8proc])
 PKG_CHECK_MODULES([CRYPT], [libxcrypt >= 4.4])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [],

@@ -141,6 +141,9 @@ void draft_put_field(struct draft *, const char *name,
 void draft_attribute(struct draft *, const char *name, const char *value,
                      size_t line);
 
+/* The same for a length that the reader has worked out. */
+void draft_put_km(struct draft *, const char *name, double km, size_t line);
+
 /* What 'name' means as an attribute of a link or a node, given the flags. */
 struct field_meaning draft_meaning(const struct draft *, bool link,
                                    const char *name);

@@ -3,6 +3,7 @@
 #include "proto/import/entry.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
 
@@ -126,6 +127,14 @@ draft_attribute(struct draft *draft, const char *name, const char *value,
         && meaning.kind != COLUMN_FROM && meaning.kind != COLUMN_TO) {
         draft_put_field(draft, name, &meaning, value, line);
     }
+}
+
+void
+draft_put_km(struct draft *draft, const char *name, double km, size_t line)
+{
+    char text[40];
+    (void) snprintf(text, sizeof text, "%.15g km", km);
+    draft_attribute(draft, name, text, line);
 }
 
 /* Returns the entry's text for 'kind', or NULL. */
@@ -261,7 +270,7 @@ end_node(struct draft *draft)
     node->line = line;
     node->label = copy_text(draft, COLUMN_LABEL);
     repair_label(draft, node);
-    if (node->label && (draft->by_label || draft->options->node_table)) {
+    if (node->label && draft->by_label) {
         struct name_slot *slot = name_table_add(&draft->labels, node->label, i);
         slot->id = slot->id == i ? i : NO_ID;
     }
@@ -364,9 +373,9 @@ static struct error *
 read_direction(const struct draft *draft, enum choice *directed)
 {
     const char *text = get_text(draft, COLUMN_DIRECTED);
-    if (text && field_names_is(text, "true yes y 1")) {
+    if (text && field_names_is(text, FIELD_NAMES_TRUE)) {
         *directed = CHOICE_YES;
-    } else if (text && field_names_is(text, "false no n 0")) {
+    } else if (text && field_names_is(text, FIELD_NAMES_FALSE)) {
         *directed = CHOICE_NO;
     } else if (text) {
         return bad_value(draft, COLUMN_DIRECTED, "is neither true nor false");

@@ -163,6 +163,19 @@ field_names_is(const char *text, const char *words)
     return found;
 }
 
+bool
+field_names_mention(const char *text, const char *words)
+{
+    struct buffer own = {0};
+    bool found = false;
+    fold_short(text, " ", &own);
+    for (const char *w = own.data; *w && !found; w = strchr(w, ' ') + 1) {
+        found = is_among(w, words);
+    }
+    buffer_free(&own);
+    return found;
+}
+
 double
 field_names_unit(const char *text)
 {

@@ -54,6 +54,15 @@ const char *field_names_unit_name(double km);
 /* True if 'text' is one of the space-separated 'words', when folded. */
 bool field_names_is(const char *text, const char *words);
 
+/* Some such lists.  Spreadsheets write booleans in the user's language. */
+#define FIELD_NAMES_TRUE "true yes y 1 wahr ja vrai oui verdadero si vero sim"
+#define FIELD_NAMES_FALSE "false no n 0 falsch nein faux non falso nao"
+#define FIELD_NAMES_TOTAL                                                      \
+    "total totals totale totaal grandtotal sum summe gesamt somme soma suma"
+
+/* True if any word of 'text' is one of 'words'. */
+bool field_names_mention(const char *text, const char *words);
+
 /* Adds the words of 'text', in lower case and without accents or punctuation,
  * each followed by 'gap'. */
 void field_names_fold(const char *text, const char *gap, struct buffer *);

@@ -8,6 +8,26 @@
 /* What 100 Gb/s in 50 GHz comes to. */
 #define BITS_PER_HZ 2
 
+void
+grid_from_slot_counts(struct draft *draft, const uint32_t *counts)
+{
+    for (size_t i = 0; i < draft->n_links; i++) {
+        if (counts[i] > draft->grid.n_colours) {
+            draft->grid.n_colours = counts[i];
+        }
+    }
+
+    uint64_t *sets[COLOURS_MAX] = {NULL}; /* By count; NULL stands for all. */
+    for (size_t i = 0; i < draft->n_links; i++) {
+        uint32_t n = counts[i] < draft->grid.n_colours ? counts[i] : 0;
+        if (n && !sets[n]) {
+            sets[n] = draft_new_slots(draft);
+            colours_fill(sets[n], n);
+        }
+        draft->links[i].forward.slots = draft->links[i].reverse.slots = sets[n];
+    }
+}
+
 static int64_t
 lower_edge_mhz(const struct grid *grid)
 {

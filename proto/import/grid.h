@@ -10,6 +10,11 @@
 /* A slot of the flexible grid. */
 #define GRID_SLOT_MHZ 12500
 
+/* For a reader whose links each have a number of slots: 'counts' has one for
+ * each link of the draft, or 0 for all.  The greatest becomes the draft's
+ * number of colours, and a link with fewer gets the lowest. */
+void grid_from_slot_counts(struct draft *, const uint32_t *counts);
+
 /* Returns the grid for the draft.  Its frequencies are 0 where the defaults
  * hold.  If a flag changes the spacing of a file that has a band, the colours
  * are as many as fill that band. */

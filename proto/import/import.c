@@ -5,9 +5,11 @@
 #include "proto/import/equipment/equipment_file.h"
 #include "proto/import/formats/readers.h"
 #include "proto/import/grid.h"
+#include "proto/import/input.h"
 #include "proto/import/number.h"
 #include "proto/import/rules.h"
 #include "proto/import/summary.h"
+#include "proto/import/workbook/reader.h"
 #include "proto/network/detect.h"
 #include "proto/network/equip.h"
 #include "proto/network/equipment.h"
@@ -22,7 +24,16 @@ static draft_reader *const readers[N_FORMATS] = {
     [FORMAT_GRAPHML] = read_graphml,
     [FORMAT_SNDLIB_XML] = read_sndlib_xml,
     [FORMAT_SNDLIB] = read_sndlib,
+    [FORMAT_OPENROADM] = read_openroadm,
+    [FORMAT_NET2PLAN] = read_net2plan,
+    [FORMAT_OFDS] = read_ofds,
+    [FORMAT_FLEX_NET_SIM] = read_flex_net_sim,
     [FORMAT_TABLE] = read_link_table,
+};
+
+/* The files of one import.  The draft points into them. */
+struct inputs {
+    struct input network, nodes;
 };
 
 struct loops {
@@ -127,33 +138,21 @@ warn_of_lookalikes(struct draft *draft)
 }
 
 static struct error *
-load(struct draft *draft, struct buffer *text)
-{
-    size_t line;
-    struct error *error = text_load_guessing(
-        draft->path, draft->options->encoding, NETWORK_MAX_BYTES, text, &line);
-    if (!error && line) {
-        draft_warn(draft,
-                   "%s:%zu is not UTF-8, so the file is read as Windows-1252 "
-                   "(--encoding overrides)",
-                   draft->path, line);
-    }
-    return error;
-}
-
-static struct error *
-add_node_table(struct draft *draft)
+add_node_table(struct draft *draft, struct input *input)
 {
     const char *path = draft->path;
-    struct buffer text = {0};
+    const char *table = draft->options->node_table;
+    if (!table || !strcmp(table, "none")) {
+        return NULL;
+    }
 
-    draft->path = draft->options->node_table;
-    struct error *error = load(draft, &text);
+    draft->path = table;
+    struct error *error = input_load(draft, input);
     if (!error) {
-        error = read_node_table(draft, &text);
+        error = input->workbook ? read_workbook_nodes(draft, input->workbook)
+                                : read_node_table(draft, &input->text);
     }
     draft->path = path;
-    buffer_free(&text);
     return error;
 }
 
@@ -202,21 +201,28 @@ equip(struct draft *draft, struct network *network)
 }
 
 static struct error *
-read_foreign(struct draft *draft, enum format format, struct buffer *text,
+read_foreign(struct draft *draft, enum format format, struct inputs *inputs,
              struct network **network)
 {
-    struct error *error =
-        draft->options->node_table ? add_node_table(draft) : NULL;
-    if (error || (error = readers[format](draft, text))
-        || (draft->nodes_listed && (error = check_listed(draft)))) {
+    struct workbook *workbook = inputs->network.workbook;
+    struct buffer *text = &inputs->network.text;
+    struct error *error = add_node_table(draft, &inputs->nodes);
+    if (!error) {
+        error = workbook ? read_workbook(draft, workbook)
+                         : readers[format](draft, text);
+    }
+    if (error || (draft->nodes_listed && (error = check_listed(draft)))) {
         return error;
     }
     if (!draft->n_links) {
-        return draft_error(
-            draft, text_line(text->data, text->data + text->length - 1),
-            "found no links in what looks like %s", format_title(format));
+        size_t line =
+            workbook ? 1 : text_line(text->data, text->data + text->length - 1);
+        return draft_error(draft, line, "found no links in what looks like %s",
+                           format_title(format));
     }
-    buffer_free(text);
+    if (!workbook) {
+        buffer_free(text);
+    }
 
     if (!draft->nodes_listed) {
         warn_of_lookalikes(draft);
@@ -268,20 +274,10 @@ read_native(struct draft *draft, const struct buffer *text,
 }
 
 static struct error *
-import(struct draft *draft, struct buffer *text, struct buffer *report,
-       struct network **network)
+check_flags(const struct draft *draft, enum format format)
 {
     const struct import_options *options = draft->options;
-    if (!text->data[strspn(text->data, " \t\n")]) {
-        return error_new(REASON_INVALID_PARAMS, "%s: the file is empty",
-                         draft->path);
-    }
-
-    enum format format = format_detect(text->data, text->length);
-    if (!format_is_network(format)) {
-        return format_refusal(format, draft->path);
-    }
-    if (format != FORMAT_TABLE
+    if (format != FORMAT_TABLE && format != FORMAT_WORKBOOK
         && (options->node_table || options->from_column || options->to_column
             || options->header)) {
         return error_new(REASON_INVALID_PARAMS,
@@ -289,13 +285,38 @@ import(struct draft *draft, struct buffer *text, struct buffer *report,
                          "--header are for tables, and this is %s",
                          draft->path, format_title(format));
     }
+    if (format != FORMAT_WORKBOOK && options->sheet && !options->node_table
+        && !options->sheet_is_shared) {
+        return error_new(REASON_INVALID_PARAMS,
+                         "%s: --sheet is for workbooks, and this is %s",
+                         draft->path, format_title(format));
+    }
+    return NULL;
+}
 
-    struct error *error = options->equipment ? read_equipment(draft) : NULL;
+static struct error *
+import(struct draft *draft, struct inputs *inputs, struct buffer *report,
+       struct network **network)
+{
+    const char *path = draft->path;
+    struct buffer *text = &inputs->network.text;
+    enum format format = inputs->network.workbook
+                             ? FORMAT_WORKBOOK
+                             : format_detect(text->data, text->length);
+    if (!format_is_network(format)) {
+        return format_refusal(format, path);
+    }
+
+    struct error *error = check_flags(draft, format);
+    if (!error && draft->options->equipment) {
+        error = read_equipment(draft);
+    }
     if (!error) {
         error = format == FORMAT_NATIVE
                     ? read_native(draft, text, network)
-                    : read_foreign(draft, format, text, network);
+                    : read_foreign(draft, format, inputs, network);
     }
+    draft->path = path; /* No longer that of a sheet. */
     if (!error && (error = equip(draft, *network))) {
         network_unref(*network);
         *network = NULL;
@@ -306,15 +327,24 @@ import(struct draft *draft, struct buffer *text, struct buffer *report,
     return error;
 }
 
-struct error *
-import_text(struct buffer *text, const char *origin,
-            const struct import_options *options, struct buffer *report,
-            struct network **network)
+/* Reads the network from 'inputs' if that has its bytes already, and else from
+ * the file 'path'. */
+static struct error *
+load_and_import(const char *path, struct inputs *inputs,
+                const struct import_options *options, struct buffer *report,
+                struct network **network)
 {
-    struct draft *draft = draft_create(origin, options);
+    struct draft *draft = draft_create(path, options);
+    struct input *input = &inputs->network;
+
     *network = NULL;
-    struct error *error = import(draft, text, report, network);
+    struct error *error = input_load(draft, input);
+    if (!error) {
+        error = import(draft, inputs, report, network);
+    }
     draft_destroy(draft);
+    input_clear(&inputs->network);
+    input_clear(&inputs->nodes);
     return error;
 }
 
@@ -322,15 +352,15 @@ struct error *
 import_file(const char *path, const struct import_options *options,
             struct buffer *report, struct network **network)
 {
-    struct draft *draft = draft_create(path, options);
-    struct buffer text = {0};
+    return load_and_import(path, &(struct inputs){0}, options, report, network);
+}
 
-    *network = NULL;
-    struct error *error = load(draft, &text);
-    if (!error) {
-        error = import(draft, &text, report, network);
-    }
-    buffer_free(&text);
-    draft_destroy(draft);
-    return error;
+struct error *
+import_bytes(const void *bytes, size_t length, const char *origin,
+             const struct import_options *options, struct buffer *report,
+             struct network **network)
+{
+    struct inputs inputs = {0};
+    buffer_add(&inputs.network.text, bytes, length);
+    return load_and_import(origin, &inputs, options, report, network);
 }

@@ -26,6 +26,10 @@ void import_options_destroy(struct import_options *);
 /* Sets the colours for when neither the file nor --colours gives them. */
 void import_options_default_colours(struct import_options *, uint32_t n);
 
+/* For a command that reads both a network and demands: a name in --sheet may be
+ * meant for either file, so it is no error if one of them lacks it. */
+void import_options_share_sheet(struct import_options *);
+
 /* Applies one of import_flags; 'value' is NULL if it takes no argument. */
 struct error *import_options_set(struct import_options *, const char *name,
                                  const char *value) MUST_CHECK;
@@ -36,10 +40,9 @@ struct error *import_options_set(struct import_options *, const char *name,
 struct error *import_file(const char *path, const struct import_options *,
                           struct buffer *report, struct network **) MUST_CHECK;
 
-/* The same for 'text', as text_load() leaves it, which this may change.  Errors
- * call it 'origin'. */
-struct error *import_text(struct buffer *text, const char *origin,
-                          const struct import_options *, struct buffer *report,
-                          struct network **) MUST_CHECK;
+/* The same for the bytes of a file, which errors call 'origin'. */
+struct error *import_bytes(const void *bytes, size_t length, const char *origin,
+                           const struct import_options *, struct buffer *report,
+                           struct network **) MUST_CHECK;
 
 #endif

@@ -5,12 +5,12 @@
 #include <stdlib.h>
 #include <strings.h>
 
+#include "proto/import/great_circle.h"
 #include "proto/import/number.h"
 #include "proto/import/rules.h"
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"
 
-#define EARTH_RADIUS_KM 6371.0088 /* The mean radius of WGS 84. */
 #define EARTH_CIRCUMFERENCE_KM 40000
 
 /* A network keeps lengths to the metre, so any below this is 0. */
@@ -22,16 +22,11 @@
 
 /* NaN unless both ends are placed. */
 static double
-great_circle_km(const struct draft *draft, const struct draft_link *link)
+direct_km(const struct draft *draft, const struct draft_link *link)
 {
     const struct draft_node *a = &draft->nodes[link->from];
     const struct draft_node *b = &draft->nodes[link->to];
-    const double radian = M_PI / 180;
-    double north = sin((b->y - a->y) * radian / 2);
-    double east = sin((b->x - a->x) * radian / 2);
-    double h =
-        north * north + cos(a->y * radian) * cos(b->y * radian) * east * east;
-    return 2 * EARTH_RADIUS_KM * asin(h > 1 ? 1 : sqrt(h));
+    return great_circle_km(a->x, a->y, b->x, b->y);
 }
 
 static double
@@ -49,7 +44,7 @@ weight_of(const struct draft *draft UNUSED, const struct draft_link *link)
 static double
 ratio_to_great_circle(const struct draft *draft, const struct draft_link *link)
 {
-    double direct = great_circle_km(draft, link);
+    double direct = direct_km(draft, link);
     return direct > 0 ? link->forward.km / direct : NAN;
 }
 
@@ -180,7 +175,7 @@ use_great_circles(struct draft *draft)
     size_t n = 0;
     FOR_EACH_LINK (link, draft) {
         if (isnan(link->forward.km)) {
-            link->forward.km = link->reverse.km = great_circle_km(draft, link);
+            link->forward.km = link->reverse.km = direct_km(draft, link);
             n += !isnan(link->forward.km);
         }
         n_unknown += isnan(link->forward.km);

@@ -1,5 +1,15 @@
 libimport_a_SOURCES += \
 	proto/import/build.c \
+	proto/import/demands.h \
+	proto/import/demands/gnpy_json.c \
+	proto/import/demands/gnpy_service.c \
+	proto/import/demands/gnpy_service.h \
+	proto/import/demands/gnpy_sheet.c \
+	proto/import/demands/list.c proto/import/demands/list.h \
+	proto/import/demands/read.c \
+	proto/import/demands/readers.h \
+	proto/import/demands/sndlib.c \
+	proto/import/demands/table.c \
 	proto/import/draft.c proto/import/draft.h \
 	proto/import/entry.c proto/import/entry.h \
 	proto/import/equipment/equipment_file.c \
@@ -12,18 +22,27 @@ libimport_a_SOURCES += \
 	proto/import/equipment/gnpy_values.h \
 	proto/import/field_names.c proto/import/field_names.h \
 	proto/import/formats/entities.c proto/import/formats/entities.h \
+	proto/import/formats/flex_net_sim.c \
 	proto/import/formats/gml.c \
 	proto/import/formats/gnpy.c \
 	proto/import/formats/gnpy_optics.c proto/import/formats/gnpy_optics.h \
 	proto/import/formats/graphml.c \
 	proto/import/formats/json_text.h \
+	proto/import/formats/net2plan.c \
 	proto/import/formats/node_link.c \
+	proto/import/formats/ofds.c \
+	proto/import/formats/openroadm.c \
+	proto/import/formats/openroadm_spectrum.c \
+	proto/import/formats/openroadm_spectrum.h \
 	proto/import/formats/readers.h \
-	proto/import/formats/sndlib.c \
+	proto/import/formats/sndlib.c proto/import/formats/sndlib.h \
 	proto/import/formats/sndlib_xml.c \
 	proto/import/formats/xml.c proto/import/formats/xml.h \
+	proto/import/formats/yang_json.c proto/import/formats/yang_json.h \
+	proto/import/great_circle.h \
 	proto/import/grid.c proto/import/grid.h \
 	proto/import/import.c proto/import/import.h \
+	proto/import/input.c proto/import/input.h \
 	proto/import/lengths.c \
 	proto/import/number.c proto/import/number.h \
 	proto/import/options.c proto/import/options.h \
@@ -32,14 +51,27 @@ libimport_a_SOURCES += \
 	proto/import/rules.h \
 	proto/import/summary.c proto/import/summary.h \
 	proto/import/table/columns.c proto/import/table/columns.h \
+	proto/import/table/decimal.c proto/import/table/decimal.h \
 	proto/import/table/evidence.c proto/import/table/evidence.h \
 	proto/import/table/find_columns.c proto/import/table/find_columns.h \
 	proto/import/table/guess.c proto/import/table/guess.h \
 	proto/import/table/header.c proto/import/table/header.h \
-	proto/import/table/reader.c \
+	proto/import/table/reader.c proto/import/table/reader.h \
 	proto/import/table/table.c proto/import/table/table.h \
 	proto/import/table/tokenizer.c proto/import/table/tokenizer.h \
-	proto/import/weights.c
+	proto/import/weights.c \
+	proto/import/workbook/archive.c proto/import/workbook/archive.h \
+	proto/import/workbook/choose.c proto/import/workbook/choose.h \
+	proto/import/workbook/compound.c proto/import/workbook/compound.h \
+	proto/import/workbook/reader.c proto/import/workbook/reader.h \
+	proto/import/workbook/sheet.c proto/import/workbook/sheet.h \
+	proto/import/workbook/workbook.c proto/import/workbook/workbook.h \
+	proto/import/workbook/xls.c proto/import/workbook/xls.h \
+	proto/import/workbook/xls_formulas.c \
+	proto/import/workbook/xls_formulas.h \
+	proto/import/workbook/xlsx.c proto/import/workbook/xlsx.h \
+	proto/import/workbook/xlsx_tables.c \
+	proto/import/workbook/xlsx_tables.h
 
 EXTRA_PROGRAMS += \
 	tests/fuzz/fuzz_gml \

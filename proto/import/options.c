@@ -21,6 +21,7 @@ enum flag {
     LENGTH_UNIT,
     COORDINATES,
     ENCODING,
+    SHEET,
     NODE_TABLE,
     FROM_COLUMN,
     TO_COLUMN,
@@ -50,6 +51,7 @@ const struct import_flag import_flags[] = {
                      "what positions are: degrees or pixels"},
     [ENCODING] = {"encoding", "NAME",
                   "the file's code page, such as windows-1250"},
+    [SHEET] = {"sheet", "NAME", "the sheet of a workbook to read"},
     [NODE_TABLE] = {"node-table", "FILE",
                     "the nodes that go with a table of links"},
     [FROM_COLUMN] = {"from-column", "NAME",
@@ -76,6 +78,12 @@ import_options_default_colours(struct import_options *options, uint32_t n)
 }
 
 void
+import_options_share_sheet(struct import_options *options)
+{
+    options->sheet_is_shared = true;
+}
+
+void
 import_options_destroy(struct import_options *options)
 {
     if (options) {
@@ -84,6 +92,7 @@ import_options_destroy(struct import_options *options)
         free(options->from_column);
         free(options->to_column);
         free(options->node_table);
+        free(options->sheet);
         free(options->equipment);
         free(options);
     }
@@ -193,6 +202,8 @@ set_flag(struct import_options *options, size_t flag, const char *value)
         return set_choice(&options->degrees, value, "degrees", "pixels");
     case ENCODING:
         return set_text(&options->encoding, value);
+    case SHEET:
+        return set_text(&options->sheet, value);
     case NODE_TABLE:
         return set_text(&options->node_table, value);
     case FROM_COLUMN:

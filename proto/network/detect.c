@@ -18,6 +18,11 @@ static const struct {
     [FORMAT_GRAPHML] = {"a GraphML file"},
     [FORMAT_SNDLIB_XML] = {"an SNDlib XML file"},
     [FORMAT_SNDLIB] = {"an SNDlib native file"},
+    [FORMAT_OPENROADM] = {"an OpenROADM topology"},
+    [FORMAT_NET2PLAN] = {"a Net2Plan design"},
+    [FORMAT_OFDS] = {"an OFDS file"},
+    [FORMAT_FLEX_NET_SIM] = {"a flex-net-sim network"},
+    [FORMAT_WORKBOOK] = {"a workbook"},
     [FORMAT_TABLE] = {"a table or an edge list"},
     [FORMAT_EQUIPMENT] = {"an equipment library",
                           "give it to --equipment, along with a network"},
@@ -48,7 +53,13 @@ static const struct {
     {"gnpy-api:topology", FORMAT_GNPY, true},
     {"edges", FORMAT_NODE_LINK, false},
     {"multigraph", FORMAT_NODE_LINK, false},
+    {"spans", FORMAT_OFDS, false},
     {"links", FORMAT_NATIVE, false},
+    {"networks", FORMAT_OFDS, false},
+    {"ietf-network:networks", FORMAT_OPENROADM, false},
+    {"ietf-network:network", FORMAT_OPENROADM, false},
+    {"network", FORMAT_OPENROADM, false},
+    {"network-id", FORMAT_OPENROADM, false},
     {"path-request", FORMAT_GNPY_SERVICES, false},
     {"gnpy-path-computation:services", FORMAT_GNPY_SERVICES, true},
     {"gnpy-api:service", FORMAT_GNPY_SERVICES, true},
@@ -118,6 +129,15 @@ format_unwrap_gnpy(const struct json_span *root, enum format format)
     return outer;
 }
 
+bool
+format_has_gnpy_services(const struct buffer *text)
+{
+    const char *start = text->data + strspn(text->data, BLANKS);
+    const struct json_span root = {"", start, text->data + text->length, 1};
+    struct json_span services = format_unwrap_gnpy(&root, FORMAT_GNPY_SERVICES);
+    return member(&services, "path-request").start;
+}
+
 /* True if 'list' begins with an object that has the member 'key'. */
 static bool
 first_item_has(const struct json_span *list, const char *key)
@@ -138,6 +158,9 @@ detect_by_links(const struct json_span *links)
     }
     if (first_item_has(links, "source")) {
         return FORMAT_NODE_LINK;
+    }
+    if (first_item_has(links, "src")) {
+        return FORMAT_FLEX_NET_SIM;
     }
 
     /* A faulty network file is still one, for the sake of the error. */
@@ -187,6 +210,18 @@ survey_member(void *context, const char *key, const struct json_span *value)
     return NULL;
 }
 
+/* Many formats could have "networks" at the top. */
+static enum format
+confirm(const struct json_span *root)
+{
+    if (strstr(root->start, "network-id\"")) {
+        return FORMAT_OPENROADM;
+    }
+    bool ofds = strstr(root->start, "\"spans\"")
+                || strstr(root->start, "network-schema.json");
+    return ofds ? FORMAT_OFDS : FORMAT_UNKNOWN_JSON;
+}
+
 static enum format
 detect_json(const struct json_span *root)
 {
@@ -210,6 +245,8 @@ detect_json(const struct json_span *root)
 
     if (format == FORMAT_NATIVE) {
         format = detect_by_links(&survey.value);
+    } else if (format == FORMAT_OFDS || format == FORMAT_OPENROADM) {
+        format = confirm(root);
     }
     if (!format_is_network(format) && (broken || survey.misspelt_links)) {
         return FORMAT_NATIVE;
@@ -222,6 +259,25 @@ detect_list(const struct json_span *list)
 {
     return first_item_has(list, "source") ? FORMAT_REQUESTS
                                           : FORMAT_UNKNOWN_JSON;
+}
+
+/* XML of no known format goes to the reader of GraphML, for its error. */
+static enum format
+detect_xml(const char *text)
+{
+    if (strstr(text, "<graphml")) {
+        return FORMAT_GRAPHML;
+    }
+    if (strstr(text, "networkStructure")) {
+        return FORMAT_SNDLIB_XML;
+    }
+    if (strstr(text, "network-id>")) {
+        return FORMAT_OPENROADM;
+    }
+    bool net2plan = strstr(text, "<network")
+                    && (strstr(text, "xCoord") || strstr(text, "<layer")
+                        || strstr(text, "ingressNodeId"));
+    return net2plan ? FORMAT_NET2PLAN : FORMAT_GRAPHML;
 }
 
 /* True if 'p' is at 'word', and then at 'bracket' after any white space. */
@@ -274,9 +330,7 @@ format_detect(const char *text, size_t length)
         return FORMAT_NATIVE;
     }
     if (*p == '<') {
-        return strstr(p, "networkStructure") && !strstr(p, "<graphml")
-                   ? FORMAT_SNDLIB_XML
-                   : FORMAT_GRAPHML;
+        return detect_xml(p);
     }
     return detect_lines(text);
 }

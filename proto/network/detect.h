@@ -15,7 +15,12 @@ enum format {
     FORMAT_GRAPHML,
     FORMAT_SNDLIB_XML,
     FORMAT_SNDLIB,
-    FORMAT_TABLE, /* Edge lists too, and whatever is none of the above. */
+    FORMAT_OPENROADM,
+    FORMAT_NET2PLAN,
+    FORMAT_OFDS,
+    FORMAT_FLEX_NET_SIM,
+    FORMAT_WORKBOOK, /* Not text, so never what format_detect() returns. */
+    FORMAT_TABLE,    /* Edge lists too, and whatever is none of the above. */
 
     /* JSON that is not a network. */
     FORMAT_EQUIPMENT,
@@ -44,5 +49,8 @@ struct error *format_refusal(enum format, const char *path) MUST_CHECK;
  * and may wrap those in "gnpy-api:api".  Returns the object within 'root' that
  * is in 'format', or 'root' if it is not wrapped. */
 struct json_span format_unwrap_gnpy(const struct json_span *root, enum format);
+
+/* True if 'text', a GNPy network, has services beside it in its wrapper. */
+bool format_has_gnpy_services(const struct buffer *text);
 
 #endif

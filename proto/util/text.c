@@ -31,9 +31,10 @@ static const struct signature marks[] = {
 };
 
 static const struct signature containers[] = {
-    SIGNATURE("PK\3\4", "a workbook or a zip archive; save the sheet as CSV, "
-                        "or unpack it"),
-    SIGNATURE("\xd0\xcf\x11\xe0", "an Excel workbook; save the sheet as CSV"),
+    SIGNATURE("PK\3\4", "a workbook or a zip archive; convert it with "
+                        "lightpathctl, save the sheet as CSV, or unpack it"),
+    SIGNATURE("\xd0\xcf\x11\xe0", "an Excel workbook; convert it with "
+                                  "lightpathctl, or save the sheet as CSV"),
     SIGNATURE("\x1f\x8b", "compressed; unpack it with gunzip"),
     SIGNATURE("\3757zXZ", "compressed; unpack it with unxz"),
     SIGNATURE("BZh91AY", "compressed; unpack it with bunzip2"),
@@ -271,22 +272,29 @@ text_decode(struct buffer *text, const char *origin, const char *encoding,
 }
 
 struct error *
+text_read_bytes(const char *path, size_t max_bytes, struct buffer *bytes)
+{
+    int failure = file_read(path, max_bytes, bytes);
+    if (failure == EFBIG) {
+        bool mib = max_bytes >= 1 << 20;
+        return error_new(
+            REASON_TOO_LARGE, "%s: the file is larger than the limit of %zu %s",
+            path, mib ? max_bytes >> 20 : max_bytes, mib ? "MiB" : "bytes");
+    }
+    if (failure) {
+        return error_new(REASON_INVALID_PARAMS, "%s: %s", path,
+                         strerror(failure));
+    }
+    return NULL;
+}
+
+struct error *
 text_load_guessing(const char *path, const char *encoding, size_t max_bytes,
                    struct buffer *text, size_t *guessed_line)
 {
     struct buffer bytes = {0};
-    int failure = file_read(path, max_bytes, &bytes);
-
-    struct error *error;
-    if (failure == EFBIG) {
-        bool mib = max_bytes >= 1 << 20;
-        error = error_new(
-            REASON_TOO_LARGE, "%s: the file is larger than the limit of %zu %s",
-            path, mib ? max_bytes >> 20 : max_bytes, mib ? "MiB" : "bytes");
-    } else if (failure) {
-        error =
-            error_new(REASON_INVALID_PARAMS, "%s: %s", path, strerror(failure));
-    } else {
+    struct error *error = text_read_bytes(path, max_bytes, &bytes);
+    if (!error) {
         error = text_decode(&bytes, path, encoding, guessed_line);
     }
 

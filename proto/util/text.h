@@ -18,6 +18,11 @@ struct error *text_load_guessing(const char *path, const char *encoding,
                                  size_t max_bytes, struct buffer *text,
                                  size_t *guessed_line) MUST_CHECK;
 
+/* Reads the file as it is into 'bytes', which is {0}, for text_decode().  The
+ * caller frees them, on failure too. */
+struct error *text_read_bytes(const char *path, size_t max_bytes,
+                              struct buffer *bytes) MUST_CHECK;
+
 /* Turns the bytes in 'text' into such UTF-8.  Errors call them 'origin'. */
 struct error *text_decode(struct buffer *text, const char *origin,
                           const char *encoding, size_t *guessed_line)

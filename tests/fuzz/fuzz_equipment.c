@@ -68,7 +68,8 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         abort();
     }
     if (decode(part, length, &text)) {
-        error_destroy(import_text(&text, "input", options, &report, &network));
+        error_destroy(import_bytes(text.data, text.length, "input", options,
+                                   &report, &network));
     }
     if (network) {
         check_fixed_point(network);

@@ -68,7 +68,8 @@ check_import(const uint8_t *data, size_t size, unsigned formats)
     }
     if (decode(data, size, &text)
         && formats >> format_detect(text.data, text.length) & 1) {
-        error_destroy(import_text(&text, "input", options, &report, &network));
+        error_destroy(
+            import_bytes(data, size, "input", options, &report, &network));
     }
     if (network) {
         check_fixed_point(network);

@@ -118,11 +118,10 @@ on_start(void *context, const struct xml_element *e)
 {
     struct reader *r = context;
     if (!*e->parent && !xml_is(e, NULL, "graphml")) {
-        return draft_error(
-            r->draft, e->line,
-            "XML that begins with <%s> is neither GraphML nor an "
-            "SNDlib network",
-            e->name);
+        return draft_error(r->draft, e->line,
+                           "XML that begins with <%s> is neither GraphML nor a "
+                           "network of SNDlib, Net2Plan or OpenROADM",
+                           e->name);
     }
 
     if (xml_is(e, "graphml", "key")) {

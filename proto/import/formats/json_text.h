@@ -3,6 +3,7 @@
 #ifndef PROTO_IMPORT_FORMATS_JSON_TEXT_H
 #define PROTO_IMPORT_FORMATS_JSON_TEXT_H
 
+#include "proto/import/draft.h"
 #include "proto/json/scanner.h"
 #include "proto/json/writer.h"
 
@@ -36,6 +37,20 @@ json_member(json_t *object, const char *name)
         }
     }
     return NULL;
+}
+
+/* Gives the draft's entry each member of 'object' as a free-form attribute. */
+static inline void
+json_put_attributes(struct draft *draft, json_t *object, size_t line,
+                    struct buffer *scratch)
+{
+    const char *key;
+    json_t *value;
+    json_object_foreach (object, key, value) {
+        if (!json_is_object(value)) {
+            draft_attribute(draft, key, json_text(value, scratch), line);
+        }
+    }
 }
 
 #endif

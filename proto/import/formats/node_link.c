@@ -14,18 +14,6 @@ put(struct reader *r, enum column_kind kind, const json_t *value, size_t line)
     draft_put(r->draft, kind, json_text(value, &r->scratch), line);
 }
 
-static void
-put_attributes(struct reader *r, json_t *object, size_t line)
-{
-    const char *key;
-    json_t *value;
-    json_object_foreach (object, key, value) {
-        if (!json_is_object(value)) {
-            draft_attribute(r->draft, key, json_text(value, &r->scratch), line);
-        }
-    }
-}
-
 static struct error *
 read_node(void *context, json_t *object, const struct json_span *span)
 {
@@ -33,7 +21,7 @@ read_node(void *context, json_t *object, const struct json_span *span)
     struct reader *r = context;
     struct draft *draft = r->draft;
     draft_begin(draft, false, line);
-    put_attributes(r, object, line);
+    json_put_attributes(r->draft, object, line, &r->scratch);
 
     json_t *id = json_member(object, "id");
     json_t *place = json_integer((json_int_t) draft->n_nodes);
@@ -92,7 +80,7 @@ read_link(void *context, json_t *object, const struct json_span *span)
     const json_t *target = json_member(object, "target");
 
     draft_begin(r->draft, true, line);
-    put_attributes(r, object, line);
+    json_put_attributes(r->draft, object, line, &r->scratch);
     put_end(r, COLUMN_FROM, source ? source : json_member(object, "from"),
             line);
     put_end(r, COLUMN_TO, target ? target : json_member(object, "to"), line);

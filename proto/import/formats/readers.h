@@ -13,6 +13,10 @@ draft_reader read_gml MUST_CHECK;
 draft_reader read_graphml MUST_CHECK;
 draft_reader read_sndlib_xml MUST_CHECK;
 draft_reader read_sndlib MUST_CHECK;
+draft_reader read_openroadm MUST_CHECK;
+draft_reader read_net2plan MUST_CHECK;
+draft_reader read_ofds MUST_CHECK;
+draft_reader read_flex_net_sim MUST_CHECK;
 draft_reader read_link_table MUST_CHECK;
 draft_reader read_node_table MUST_CHECK;
 

@@ -1,7 +1,7 @@
 #include "proto/import/formats/xml.h"
 
 #include <expat.h>
-#include <stdio.h>
+#include <stdarg.h>
 #include <stdlib.h>
 #include <strings.h>
 
@@ -18,7 +18,7 @@
 static _Thread_local size_t memory_left;
 
 struct reader {
-    struct draft *draft;
+    const char *origin;
     XML_Parser parser;
     xml_handler *start, *end;
     void *context;
@@ -52,6 +52,19 @@ current_line(const struct reader *r)
     return r->lines_skipped + XML_GetCurrentLineNumber(r->parser);
 }
 
+static struct error *PRINTF_FORMAT(2, 3)
+    place_error(const struct reader *r, const char *format, ...)
+{
+    va_list args;
+    va_start(args, format);
+    char *text = xvasprintf(format, args);
+    va_end(args);
+    struct error *error = error_new(REASON_INVALID_PARAMS, "%s:%zu: %s",
+                                    r->origin, current_line(r), text);
+    free(text);
+    return error;
+}
+
 /* Expat may call a handler or two after it has been stopped. */
 static void
 fail(struct reader *r, struct error *error)
@@ -75,7 +88,9 @@ call(struct reader *r, xml_handler *handler, const char **attributes)
         .attributes = attributes,
         .text = r->text.data,
     };
-    fail(r, handler(r->context, &element));
+    if (handler) {
+        fail(r, handler(r->context, &element));
+    }
     r->text.length = 0;
 }
 
@@ -84,14 +99,14 @@ on_start(void *context, const char *name, const char **attributes)
 {
     struct reader *r = context;
     if (r->depth == DRAFT_MAX_DEPTH) {
-        fail(r, draft_error(r->draft, current_line(r),
-                            "nested deeper than the limit of %d levels",
+        fail(r, place_error(r, "nested deeper than the limit of %d levels",
                             DRAFT_MAX_DEPTH));
     }
     if (!r->error) {
         const char *colon = strrchr(name, ':');
-        (void) snprintf(r->names[++r->depth], NAME_SIZE, "%s",
-                        colon ? colon + 1 : name);
+        name = colon ? colon + 1 : name;
+        char *kept = r->names[++r->depth];
+        *(char *) mempcpy(kept, name, strnlen(name, NAME_SIZE - 1)) = '\0';
         call(r, r->start, attributes);
     }
 }
@@ -122,8 +137,8 @@ on_doctype(void *context, const char *name UNUSED, const char *system UNUSED,
 {
     struct reader *r = context;
     if (has_declarations) {
-        fail(r, draft_error(r->draft, current_line(r),
-                            "a DOCTYPE that declares entities or defaults is "
+        fail(r,
+             place_error(r, "a DOCTYPE that declares entities or defaults is "
                             "not allowed; remove it"));
     }
 }
@@ -132,16 +147,16 @@ static void
 on_skipped_entity(void *context, const char *name, int is_parameter UNUSED)
 {
     struct reader *r = context;
-    fail(r, draft_error(r->draft, current_line(r), "undefined entity &%s;",
-                        TEXT_BRIEF(name)));
+    fail(r, place_error(r, "undefined entity &%s;", TEXT_BRIEF(name)));
 }
 
+/* 'text' is the whole document, or NULL if that is not at hand. */
 static struct error *
 syntax_error(const struct reader *r, const char *text, size_t length)
 {
     enum XML_Error code = XML_GetErrorCode(r->parser);
     if (code == XML_ERROR_NO_MEMORY) {
-        return draft_error(r->draft, current_line(r),
+        return place_error(r,
                            "the XML needs more than the limit of %zu MiB for "
                            "one tag, or for its names",
                            MEMORY_BUDGET >> 20);
@@ -149,8 +164,11 @@ syntax_error(const struct reader *r, const char *text, size_t length)
     if (r->depth
         && (code == XML_ERROR_NO_ELEMENTS
             || code == XML_ERROR_UNCLOSED_TOKEN)) {
-        return draft_error(r->draft, current_line(r),
-                           "the file ends inside <%s>", r->names[r->depth]);
+        return place_error(r, "the file ends inside <%s>", r->names[r->depth]);
+    }
+
+    if (!text) {
+        return place_error(r, "bad XML: %s", XML_ErrorString(code));
     }
 
     size_t at = (size_t) XML_GetCurrentByteIndex(r->parser);
@@ -163,40 +181,52 @@ syntax_error(const struct reader *r, const char *text, size_t length)
     start += strspn(start, " \t");
     char *near = xstrndup(start, TEXT_BRIEF_SIZE);
     *strchrnul(near, '\n') = '\0';
-    struct error *error =
-        draft_error(r->draft, current_line(r), "bad XML: %s near '%s'",
-                    XML_ErrorString(code), TEXT_BRIEF(near));
+    struct error *error = place_error(r, "bad XML: %s near '%s'",
+                                      XML_ErrorString(code), TEXT_BRIEF(near));
     free(near);
     return error;
+}
+
+/* 'encoding' is NULL to go by what the document declares. */
+static void
+create_parser(struct reader *r, const char *encoding)
+{
+    static const XML_Memory_Handling_Suite memory = {budget_malloc,
+                                                     budget_realloc, free};
+    memory_left = MEMORY_BUDGET;
+    r->parser = xcheck(XML_ParserCreate_MM(encoding, &memory, NULL));
+    XML_SetUserData(r->parser, r);
+    XML_SetElementHandler(r->parser, on_start, on_end);
+    XML_SetCharacterDataHandler(r->parser, on_text);
+    XML_SetStartDoctypeDeclHandler(r->parser, on_doctype);
+    XML_SetSkippedEntityHandler(r->parser, on_skipped_entity);
+}
+
+static struct error *
+finish(struct reader *r)
+{
+    XML_ParserFree(r->parser);
+    buffer_free(&r->text);
+    return r->error;
 }
 
 struct error *
 xml_read(struct draft *draft, struct buffer *text, xml_handler *start,
          xml_handler *end, void *context)
 {
-    static const XML_Memory_Handling_Suite memory = {budget_malloc,
-                                                     budget_realloc, free};
-
     /* People paste in HTML's entities, and blank lines above the prologue. */
     text->length = entities_decode(text->data, true);
     const char *first = text->data + strspn(text->data, " \t\n");
     size_t length = text->length - (size_t) (first - text->data);
 
-    memory_left = MEMORY_BUDGET;
     struct reader r = {
-        .draft = draft,
-        .parser = xcheck(XML_ParserCreate_MM("UTF-8", &memory, NULL)),
+        .origin = draft->path,
         .start = start,
         .end = end,
         .context = context,
         .lines_skipped = text_line(text->data, first) - 1,
     };
-    XML_SetUserData(r.parser, &r);
-    XML_SetElementHandler(r.parser, on_start, on_end);
-    XML_SetCharacterDataHandler(r.parser, on_text);
-    XML_SetStartDoctypeDeclHandler(r.parser, on_doctype);
-    XML_SetSkippedEntityHandler(r.parser, on_skipped_entity);
-
+    create_parser(&r, "UTF-8");
     for (size_t done = 0; !r.error && done < length; done += CHUNK) {
         bool last = length - done <= CHUNK;
         if (XML_Parse(r.parser, first + done,
@@ -206,9 +236,29 @@ xml_read(struct draft *draft, struct buffer *text, xml_handler *start,
             r.error = syntax_error(&r, first, length);
         }
     }
-    XML_ParserFree(r.parser);
-    buffer_free(&r.text);
-    return r.error;
+    return finish(&r);
+}
+
+struct error *
+xml_read_stream(const char *origin, xml_source *source, void *source_context,
+                xml_handler *start, xml_handler *end, void *context)
+{
+    struct reader r = {
+        .origin = origin, .start = start, .end = end, .context = context};
+    char *chunk = xmalloc(CHUNK);
+
+    create_parser(&r, NULL);
+    for (size_t length = 1; !r.error && length;) {
+        r.error = source(source_context, chunk, CHUNK, &length);
+        if (!r.error
+            && XML_Parse(r.parser, chunk, (int) length, !length)
+                   != XML_STATUS_OK
+            && !r.error) {
+            r.error = syntax_error(&r, NULL, 0);
+        }
+    }
+    free(chunk);
+    return finish(&r);
 }
 
 const char *

@@ -1,75 +1,30 @@
 /* Tables of links and of nodes, and plain edge lists. */
+#include "proto/import/table/reader.h"
+
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "proto/import/formats/readers.h"
 #include "proto/import/number.h"
+#include "proto/import/table/decimal.h"
 #include "proto/import/table/find_columns.h"
 #include "proto/import/table/tokenizer.h"
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"
 
-/* What the numbers of a table say about its decimal mark. */
-struct evidence {
-    size_t n_points, n_commas, n_whole;
-    const char *doubtful; /* The first like "1,234", which could be either. */
-    size_t doubtful_line;
-};
-
-static void
-count_decimal_marks(const char *cell, size_t line, struct evidence *evidence)
-{
-    double value[2];
-    double unit;
-    bool point = number_parse(cell, '.', &value[0], &unit);
-    bool comma = number_parse(cell, ',', &value[1], &unit);
-
-    evidence->n_points += point && !comma;
-    evidence->n_commas += comma && !point;
-    if (point && comma && value[0] == value[1]) {
-        evidence->n_whole++;
-    } else if (point && comma && !evidence->doubtful) {
-        evidence->doubtful = cell;
-        evidence->doubtful_line = line;
-    }
-}
-
 static struct error *
 choose_decimal_mark(struct draft *draft, const struct table *table,
                     const struct columns *columns)
 {
-    struct evidence e = {0};
-    for (size_t row = columns->first_row; row < table->n_rows; row++) {
-        for (enum column_kind kind = COLUMN_LENGTH; kind <= COLUMN_COST;
-             kind++) {
-            const char *cell = columns_cell(columns, table, row, kind);
-            if (*cell) {
-                count_decimal_marks(cell, table->rows[row].line, &e);
-            }
+    size_t numbers[N_COLUMN_KINDS];
+    size_t n = 0;
+    for (enum column_kind kind = COLUMN_LENGTH; kind <= COLUMN_COST; kind++) {
+        if (columns_have(columns, kind)) {
+            numbers[n++] = columns->of[kind].index;
         }
     }
-
-    /* Semicolons come from places where "1.234" may be a whole number. */
-    bool comma = e.doubtful && strchr(e.doubtful, ',');
-    if (e.n_points || e.n_commas || !e.doubtful
-        || (!comma && table->separator != ';')) {
-        draft->decimal = e.n_commas > e.n_points ? ',' : '.';
-        return NULL;
-    }
-    if (e.n_whole || table->separator != ';') {
-        return draft_error(draft, e.doubtful_line,
-                           "\"%s\" is ambiguous: the mark may set off decimals "
-                           "or thousands; give --decimal comma or --decimal "
-                           "point",
-                           TEXT_BRIEF(e.doubtful));
-    }
-    draft->decimal = comma ? ',' : '.';
-    draft_warn(draft,
-               "the mark in \"%s\" on line %zu is taken to set off decimals, "
-               "not thousands (--decimal overrides)",
-               TEXT_BRIEF(e.doubtful), e.doubtful_line);
-    return NULL;
+    return decimal_choose(draft, table, columns->first_row, numbers, n);
 }
 
 /* Returns the whole number that 'cell' holds, or -1.  Spreadsheets and NumPy
@@ -125,18 +80,6 @@ read_units(const struct table *table, struct columns *columns)
 }
 
 static bool
-repeats_header(const struct table *table, const struct columns *columns,
-               size_t row)
-{
-    bool same = columns->header < table->n_rows;
-    for (size_t i = 0; same && i < columns->width; i++) {
-        same = !strcmp(table_cell(table, row, i),
-                       table_cell(table, columns->header, i));
-    }
-    return same;
-}
-
-static bool
 is_total(const struct table *table, const struct columns *columns, size_t row)
 {
     const char *from = columns_cell(columns, table, row, COLUMN_FROM);
@@ -146,9 +89,7 @@ is_total(const struct table *table, const struct columns *columns, size_t row)
     }
     return (!*from && !*to)
            || (table->rows[row].n_cells - !(*from && *to) < columns->width
-               && field_names_is(*from ? from : to,
-                                 "total totals totale totaal grandtotal sum "
-                                 "summe gesamt somme soma suma"));
+               && field_names_is(*from ? from : to, FIELD_NAMES_TOTAL));
 }
 
 /* Reads NetworkX's "{'weight': 3, 'km': 80.5}". */
@@ -218,7 +159,7 @@ read_rows(struct draft *draft, const struct table *table,
         if (links && is_total(table, columns, row)) {
             draft_note(draft, "skipped the totals on line %u",
                        table->rows[row].line);
-        } else if (!repeats_header(table, columns, row)) {
+        } else if (!table_rows_equal(table, row, columns->header)) {
             error = read_row(draft, table, columns, links, row);
         }
     }
@@ -275,10 +216,11 @@ check_counts(struct draft *draft, const struct table *table,
     return NULL;
 }
 
-static struct error *
-read_links(struct draft *draft, const struct table *table)
+struct error *
+table_read_links(struct draft *draft, const struct table *table)
 {
     struct columns columns;
+    draft->hand_typed = true;
     struct error *error = find_link_columns(draft, table, &columns);
     if (error) {
         return error;
@@ -289,9 +231,7 @@ read_links(struct draft *draft, const struct table *table)
     read_units(table, &columns);
     span_numbers(table, &columns, &least, &most);
     columns.numbered = least >= 0 && !draft->nodes_listed;
-    if (!draft->options->decimal_comma) {
-        error = choose_decimal_mark(draft, table, &columns);
-    }
+    error = choose_decimal_mark(draft, table, &columns);
     if (!error && columns.n_nodes > 0 && !draft->nodes_listed) {
         error = add_counted_nodes(draft, table, &columns, least, most);
     }
@@ -305,10 +245,9 @@ struct error *
 read_link_table(struct draft *draft, struct buffer *text)
 {
     struct table table;
-    draft->hand_typed = true;
     struct error *error = table_tokenize(draft, text, true, &table);
     if (!error) {
-        error = read_links(draft, &table);
+        error = table_read_links(draft, &table);
     }
     if (error && table.header >= table.n_rows) {
         error_append(error, " (the file is in no other known format, so it "
@@ -319,15 +258,21 @@ read_link_table(struct draft *draft, struct buffer *text)
 }
 
 struct error *
+table_read_nodes(struct draft *draft, const struct table *table)
+{
+    struct columns columns;
+    draft->hand_typed = draft->nodes_listed = draft->by_label = true;
+    struct error *error = find_node_columns(draft, table, &columns);
+    return error ? error : read_rows(draft, table, &columns, false);
+}
+
+struct error *
 read_node_table(struct draft *draft, struct buffer *text)
 {
     struct table table;
-    struct columns columns;
-
-    draft->hand_typed = draft->nodes_listed = true;
     struct error *error = table_tokenize(draft, text, false, &table);
-    if (!error && !(error = find_node_columns(draft, &table, &columns))) {
-        error = read_rows(draft, &table, &columns, false);
+    if (!error) {
+        error = table_read_nodes(draft, &table);
     }
     table_free(&table);
     return error;

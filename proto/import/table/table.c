@@ -29,7 +29,8 @@ bool
 table_is_error(const char *text)
 {
     static const char *const errors[] = {
-        "#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!"};
+        "#N/A",  "#REF!",  "#DIV/0!", "#VALUE!", "#NAME?",
+        "#NUM!", "#NULL!", "#SPILL!", "#CALC!",  TABLE_UNCALCULATED};
     for (size_t i = 0; *text == '#' && i < ARRAY_SIZE(errors); i++) {
         if (!strncmp(text, errors[i], strlen(errors[i]))) {
             return true;
@@ -49,4 +50,15 @@ table_is_numeric(const struct table *table, size_t column)
         n_numbers += table->rows[i].n_cells > 1 && number_is_valid(cell);
     }
     return n_numbers && 2 * n_numbers >= n;
+}
+
+bool
+table_rows_equal(const struct table *table, size_t a, size_t b)
+{
+    bool same = a < table->n_rows && b < table->n_rows
+                && table->rows[a].n_cells == table->rows[b].n_cells;
+    for (size_t i = 0; same && i < table->rows[a].n_cells; i++) {
+        same = !strcmp(table_cell(table, a, i), table_cell(table, b, i));
+    }
+    return same;
 }

@@ -39,6 +39,12 @@ const char *table_cell(const struct table *, size_t row, size_t column);
 /* True if at least half of the last rows have a number in 'column'. */
 bool table_is_numeric(const struct table *, size_t column);
 
+/* True if both rows are there and have the same cells. */
+bool table_rows_equal(const struct table *, size_t a, size_t b);
+
+/* The error value that stands for a formula with no stored value. */
+#define TABLE_UNCALCULATED "#UNCALCULATED!"
+
 /* True if 'text' begins with a spreadsheet's error value, such as #REF!. */
 bool table_is_error(const char *text);
 

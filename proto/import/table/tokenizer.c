@@ -256,13 +256,12 @@ choose_separator(struct draft *draft, const char *text, bool links)
     return best;
 }
 
-struct error *
-table_tokenize(struct draft *draft, const struct buffer *text, bool links,
-               struct table *table)
+static struct error *
+tokenize(struct draft *draft, const char *text, char separator, bool links,
+         size_t max_rows, struct table *table)
 {
-    *table =
-        (struct table){.separator = choose_separator(draft, text->data, links)};
-    struct error *error = split(draft, text->data, links, SIZE_MAX, table);
+    *table = (struct table){.separator = separator};
+    struct error *error = split(draft, text, links, max_rows, table);
     if (!error && table->lookalike_line) {
         draft_warn(draft,
                    "%s:%zu is read as a comment; if it is a row, put its first "
@@ -270,4 +269,19 @@ table_tokenize(struct draft *draft, const struct buffer *text, bool links,
                    draft->path, table->lookalike_line);
     }
     return error;
+}
+
+struct error *
+table_tokenize(struct draft *draft, const struct buffer *text, bool links,
+               struct table *table)
+{
+    char separator = choose_separator(draft, text->data, links);
+    return tokenize(draft, text->data, separator, links, SIZE_MAX, table);
+}
+
+struct error *
+table_tokenize_csv(struct draft *draft, const struct buffer *text, bool links,
+                   size_t max_rows, struct table *table)
+{
+    return tokenize(draft, text->data, ',', links, max_rows, table);
 }

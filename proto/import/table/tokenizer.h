@@ -11,4 +11,9 @@
 struct error *table_tokenize(struct draft *, const struct buffer *text,
                              bool links, struct table *) MUST_CHECK;
 
+/* The same for up to 'max_rows' rows of a text that is known to have commas. */
+struct error *table_tokenize_csv(struct draft *, const struct buffer *text,
+                                 bool links, size_t max_rows, struct table *)
+    MUST_CHECK;
+
 #endif
