@@ -6,43 +6,54 @@
  */
 #define MIN_PRICE 10
 #define MEAN_PRICE 70
-#define MAX_PRICE 130
+#define MAX_PRICE 250
 
-/* There are two sets of weights.  Gentle ones keep routes short, which an
- * evenly loaded network needs.  Steep ones are much faster where one cut binds.
- */
-#define GENTLE_WEIGHT 100
-#define GENTLE_RAISE 10
-#define STEEP_WEIGHT 300
-#define STEEP_RAISE 100
+/* Weights that rise slowly keep routes short, which an evenly loaded network
+ * needs.  Where a few arcs are scarce and the rest have room, steep ones are
+ * much faster.  The raise grows with the square of the network's unevenness:
+ * the mean of its squared scarcities, which is 1 if all arcs are alike. */
+#define EVEN_RAISE 6
+#define MAX_RAISE 100
 
-/* It starts steep if arcs this scarce hold this share of all the scarcity. */
-#define SCARCE 4
-#define STEEP_SHARE 0.5
-
-/* It changes sets after this many steps for each demand with no gain. */
+/* After this many steps for each demand with no gain, the search tries the next
+ * of these multiples of that raise. */
 #define STALL_STEPS 30
+static const double raise_factors[] = {1, 0.3, 1, 3};
 
 /* Weights fall back by this much after this many raises for each cell. */
 #define RELAX_PERCENT 10
-#define RELAX_RAISES 0.25
+#define RELAX_RAISES 0.5
+
+/* Returns the weight to which cells fall back. */
+static uint32_t
+resting_weight(const struct packing *p)
+{
+    return 3 * p->raise > GRID_WEIGHT ? 3 * p->raise : GRID_WEIGHT;
+}
 
 static void
 relax_weights(struct packing *p)
 {
     struct engine *e = p->engine;
 
-    grid_blend_weights(&e->grid, e->ceiling,
-                       p->steep ? STEEP_WEIGHT : GENTLE_WEIGHT, RELAX_PERCENT);
+    grid_blend_weights(&e->grid, e->ceiling, resting_weight(p), RELAX_PERCENT);
     p->n_raises = 0;
+}
+
+static void
+choose_raise(struct packing *p)
+{
+    double raise = EVEN_RAISE * p->unevenness * p->unevenness;
+
+    raise = raise < MAX_RAISE ? raise : MAX_RAISE;
+    raise *= raise_factors[p->n_stalls % ARRAY_SIZE(raise_factors)];
+    p->raise = 1 + (uint32_t) raise;
 }
 
 bool
 packing_start(struct packing *p, struct engine *e, const uint32_t *demands,
               uint32_t n, const double *scarcity)
 {
-    double in_scarce_arcs = 0;
-
     *p = (struct packing){.engine = e, .demands = demands, .n_demands = n};
     if (!engine_fill_grid(e)) {
         return false;
@@ -52,13 +63,10 @@ packing_start(struct packing *p, struct engine *e, const uint32_t *demands,
         uint32_t row = grid_row_start(&e->grid, arc) / e->grid.stride;
 
         e->grid.base_price[row] = price < MAX_PRICE ? price : MAX_PRICE;
-        if (scarcity[arc] > SCARCE) {
-            in_scarce_arcs += scarcity[arc];
-        }
+        p->unevenness += scarcity[arc] * scarcity[arc] / e->graph->n_arcs;
     }
-    p->steep = in_scarce_arcs > STEEP_SHARE * e->graph->n_arcs;
-    grid_blend_weights(&e->grid, e->graph->n_colours,
-                       p->steep ? STEEP_WEIGHT : GENTLE_WEIGHT, 100);
+    choose_raise(p);
+    grid_blend_weights(&e->grid, e->graph->n_colours, resting_weight(p), 100);
     return true;
 }
 
@@ -86,7 +94,8 @@ packing_set_ceiling(struct packing *p, unsigned ceiling)
     struct engine *e = p->engine;
 
     e->ceiling = ceiling;
-    p->n_steps = p->last_gain = 0;
+    p->n_steps = p->last_gain = p->n_stalls = 0;
+    choose_raise(p);
     p->fewest_overfull = UINT32_MAX;
     for (uint32_t i = 0; i < p->n_demands; i++) {
         uint32_t demand = p->demands[i];
@@ -128,8 +137,7 @@ take_step(struct packing *p)
     put_down(e, demand, to);
 
     if (!gained) {
-        uint32_t raise = p->steep ? STEEP_RAISE : GENTLE_RAISE;
-        grid_set_weight(grid, cell, grid->cells[cell].weight + raise);
+        grid_set_weight(grid, cell, grid->cells[cell].weight + p->raise);
         if (++p->n_raises > RELAX_RAISES * grid->n_rows * e->ceiling) {
             relax_weights(p);
         }
@@ -150,7 +158,8 @@ packing_run(struct packing *p, uint64_t n_steps)
             p->last_gain = p->n_steps;
         } else if (p->n_steps - p->last_gain
                    > (uint64_t) STALL_STEPS * p->n_demands) {
-            p->steep = !p->steep;
+            p->n_stalls++;
+            choose_raise(p);
             p->fewest_overfull = UINT32_MAX;
             relax_weights(p);
         }

@@ -16,11 +16,12 @@ struct packing {
     const uint32_t *demands;
     uint32_t n_demands;
 
-    bool steep;        /* Which of the two sets of weights is in use. */
+    double unevenness;
+    uint32_t raise;    /* Of a weight, after a step that gains nothing. */
     uint64_t n_raises; /* Of weights, since they were last relaxed. */
 
     /* Since the ceiling was set. */
-    uint64_t n_steps;
+    uint64_t n_steps, n_stalls;
     uint32_t fewest_overfull;
     uint64_t last_gain; /* The step at which that last fell. */
 };

@@ -318,7 +318,7 @@ fit_the_rest(struct planner *p)
     place_most(p);
 }
 
-/* The ceiling falls by a third of the way to the bound while that comes easily,
+/* The ceiling falls by a sixth of the way to the bound while that comes easily,
  * and then by one colour at a time. */
 static void
 lower_the_ceiling(struct planner *p)
@@ -330,7 +330,7 @@ lower_the_ceiling(struct planner *p)
     }
     while (!meets_bound(p) && !p->engine->search.limit) {
         unsigned highest = p->best.highest_colour, bound = p->best.lower_bound;
-        unsigned leap = 1 + (highest - bound - 1) / 3;
+        unsigned leap = 1 + (highest - bound - 1) / 6;
         leap = leap < max_leap ? leap : max_leap;
 
         if (!pack(p, highest - leap,
