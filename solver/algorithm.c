@@ -36,7 +36,7 @@ const struct algorithm algorithms[] = {
     {
         .name = "exact",
         .summary = "the best answer to any request, with proof",
-        .honours = BASIC | ANY_PATHS | VIA | CAPACITY,
+        .honours = BASIC | ANY_PATHS | VIA | CAPACITY | MODES | REGENERATORS,
         .exact = true,
         .solve = objective_solve,
     },
@@ -102,7 +102,7 @@ const struct algorithm algorithms[] = {
     {
         .name = "ksp-ff",
         .summary = "first fit on the K shortest routes",
-        .honours = BASIC | CANDIDATES,
+        .honours = BASIC | CANDIDATES | MODES,
         .solve = ksp_ff_solve,
     },
 };

@@ -97,7 +97,7 @@ try_route(struct ksp *ksp, struct path route)
         colours_and(common, common, on_arc, n_words);
     }
     additive_list(&bounds, ksp->graph, problem);
-    if (additive_broken(&bounds, route.arcs, route.n_arcs)
+    if (!additive_allows(&bounds, ksp->search, route.arcs, route.n_arcs)
         || !first_fit(common, n_words, problem->colours, problem->contiguous)) {
         return false;
     }

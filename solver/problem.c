@@ -32,3 +32,10 @@ problem_choice_of(const struct problem *problem, const struct path *path)
     }
     return NULL;
 }
+
+void
+problem_clear_avoids(struct problem *p)
+{
+    p->avoid_nodes.n = p->avoid_links.n = p->avoid_srlgs.n = 0;
+    p->avoid_arcs.n = 0;
+}

@@ -69,8 +69,11 @@ struct problem {
     const struct mode_choice *fallbacks;
     unsigned n_fallbacks;
 
-    /* Set only within the solver: the choice that a search is to use. */
+    /* Set only within the solver: the choice that a search is to use; and a
+     * number that the regenerations on all the paths must stay below, if the
+     * answer is to be better than one in another mode. */
     const struct mode_choice *chosen;
+    unsigned regenerations_below;
 
     uint64_t seed;       /* Of an algorithm that draws at random. */
     unsigned candidates; /* K of ksp-ff; 0 for its default. */
@@ -79,6 +82,8 @@ struct problem {
 
 /* Returns true if any of the problem's avoid lists has an entry. */
 bool problem_avoids(const struct problem *);
+
+void problem_clear_avoids(struct problem *);
 
 /* Returns the choice whose mode and carriers 'path' has, or NULL. */
 const struct mode_choice *problem_choice_of(const struct problem *,

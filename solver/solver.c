@@ -4,6 +4,7 @@
 
 #include "solver/check.h"
 #include "solver/dispatch/explain.h"
+#include "solver/dispatch/mode_choice.h"
 #include "solver/dispatch/objective.h"
 
 /* What solver_trim() leaves for the next ordinary solve. */
@@ -79,7 +80,7 @@ solver_solve(struct solver *solver, const struct algorithm *algorithm,
 
     *answer = (struct answer){.outcome = OUTCOME_BLOCKED, .lower_bound = -1};
     search_start(&search, &solver->arena, limits ? limits : &no_limits);
-    algorithm->solve(&search);
+    mode_choice_solve(&search, algorithm->solve);
 
     if (answer->outcome == OUTCOME_FOUND) {
         finish_found(&search);

@@ -5,8 +5,22 @@
 #include "solver/capacity/blocks.h"
 #include "solver/capacity/headroom.h"
 #include "solver/exact/exact.h"
+#include "solver/mode_index.h"
 
 #define COST_OF_PRICE (WEIGHT_SCALE / PRICE_HOP)
+
+/* Returns true if additive bounds alone decide whether a path lights, in every
+ * mode that the problem offers. */
+static bool
+signal_is_additive(const struct graph *graph, const struct problem *problem)
+{
+    for (unsigned i = 0; i < problem->n_choices; i++) {
+        if (graph->mode_index->modes[problem->choices[i].mode].has_penalties) {
+            return false;
+        }
+    }
+    return !problem->max_regenerators;
+}
 
 static bool
 is_one_block(const struct occupancy *o, const struct problem *problem)
@@ -16,7 +30,8 @@ is_one_block(const struct occupancy *o, const struct problem *problem)
 
     return problem->max_paths <= 1 && !problem->via.n
            && (problem->colours == 1 ? !among_scattered : problem->contiguous)
-           && o->graph->n_nodes <= BLOCKS_MAX_NODES;
+           && o->graph->n_nodes <= BLOCKS_MAX_NODES
+           && signal_is_additive(o->graph, problem);
 }
 
 /* Adds up, over 'route', the prices of the blocks of 'span' that 'fit'. */

@@ -1,12 +1,13 @@
-/* Two kinds of link are named.  The first form the wall nearest to the source:
- * links that are closed, avoided, needed by another path or short of colours,
- * as the cause has it, and between them cut off the target.  For want of
- * colours there may be no wall, only links whose colours do not line up, so the
- * second kind are those that narrow the best routes too far. */
+/* Two kinds of link are named.  The first form the cut nearest to the
+ * source: links that are closed, avoided, needed by another path or short of
+ * colours, and between them cut off the target.  There may be no such cut,
+ * as when colours do not line up or 'via' forces a detour.  So the second
+ * kind are the links that spoil the best routes. */
 #include "solver/dispatch/bottlenecks.h"
 
 #include <stdlib.h>
 
+#include "solver/dispatch/relevance.h"
 #include "solver/exact/conflict.h"
 
 enum side {
@@ -15,9 +16,19 @@ enum side {
     SIDE_TARGET
 };
 
+/* What is wrong with the links to name. */
+enum obstacle {
+    OBSTACLE_CLOSED, /* Or one-way, for a bidirectional request. */
+    OBSTACLE_AVOIDED,
+    OBSTACLE_TAKEN, /* By another of the request's paths. */
+    OBSTACLE_NARROW,
+};
+
 struct survey {
     struct search *search;
     struct mask mask;
+    enum obstacle obstacle;
+    const uint64_t *relevant; /* A map of the arcs that may be named. */
 
     /* For want of disjoint routes, maps of the arcs that the paths which fit
      * use, and rule out. */
@@ -52,31 +63,38 @@ arc_width(const struct survey *s, uint32_t arc)
     return mask_width(s->search, colours);
 }
 
-/* Returns true if 'arc' passes the tests for the causes before the refusal's,
- * and for that one too if 'strict'. */
 static bool
-passes(const struct survey *s, uint32_t arc, bool strict)
+is_open(const struct search *search, uint32_t arc)
 {
-    const struct search *search = s->search;
-    const struct problem *p = search->problem;
-    enum cause cause = search->answer->cause;
-    bool open = !search->occupancy->closed[search->graph->link[arc]]
-                && (!p->bidirectional || search->graph->reverse[arc] != NO_ID);
+    const struct graph *graph = search->graph;
+    return !search->occupancy->closed[graph->link[arc]]
+           && (!search->problem->bidirectional || graph->reverse[arc] != NO_ID);
+}
 
-    if (cause == CAUSE_UNREACHABLE) {
-        return open || !strict;
+/* Returns true if the request could use 'arc', but perhaps for the obstacle. */
+static bool
+is_candidate(const struct survey *s, uint32_t arc)
+{
+    return colours_has(s->relevant, arc)
+           && (s->obstacle == OBSTACLE_CLOSED || is_open(s->search, arc));
+}
+
+static bool
+has_obstacle(const struct survey *s, uint32_t arc)
+{
+    const struct problem *p = s->search->problem;
+
+    switch (s->obstacle) {
+    case OBSTACLE_CLOSED:
+        return !is_open(s->search, arc);
+    case OBSTACLE_AVOIDED:
+        return mask_excludes(&s->mask, arc);
+    case OBSTACLE_TAKEN:
+        return colours_has(s->taken, arc);
+    case OBSTACLE_NARROW:
+        break;
     }
-    if (cause == CAUSE_CONSTRAINTS) {
-        return open && !(strict && mask_excludes(&s->mask, arc));
-    }
-    if (!open || mask_excludes(&s->mask, arc)) {
-        return false;
-    }
-    if (cause == CAUSE_NOT_DISJOINT) {
-        return !(strict && colours_has(s->taken, arc));
-    }
-    return !strict
-           || arc_width(s, arc) * (p->protect ? 1 : p->max_paths) >= p->colours;
+    return arc_width(s, arc) * (p->protect ? 1 : p->max_paths) < p->colours;
 }
 
 static void
@@ -89,13 +107,13 @@ claim(struct survey *s, uint32_t node, enum side side)
 }
 
 /* A further path that gets to 'node' could swap starts with one that passes it,
- * so the wall is no nearer than that. */
+ * so the cut is no nearer than that. */
 static void
 claim_before(struct survey *s, uint32_t node)
 {
     const struct graph *g = s->search->graph;
 
-    if (s->search->answer->cause != CAUSE_NOT_DISJOINT) {
+    if (s->obstacle != OBSTACLE_TAKEN) {
         return;
     }
     for (uint32_t i = g->first_in[node]; i < g->first_in[node + 1]; i++) {
@@ -121,12 +139,12 @@ spread_from_source(struct survey *s)
             if (!search_spend(s->search, 1 + g->n_words / 2)) {
                 return;
             }
-            if (s->side[g->head[arc]]) {
+            if (s->side[g->head[arc]] || !is_candidate(s, arc)) {
                 continue;
             }
-            if (passes(s, arc, true)) {
+            if (!has_obstacle(s, arc)) {
                 claim(s, g->head[arc], SIDE_SOURCE);
-            } else if (!colours_has(s->used, arc) && passes(s, arc, false)) {
+            } else if (!colours_has(s->used, arc)) {
                 claim_before(s, g->head[arc]);
             }
         }
@@ -148,7 +166,7 @@ spread_from_target(struct survey *s)
         }
         for (uint32_t i = first[0]; i < first[1]; i++) {
             uint32_t arc = g->in_arcs[i];
-            if (!passes(s, arc, false)) {
+            if (!is_candidate(s, arc)) {
                 continue;
             }
             if (s->side[g->tail[arc]] == SIDE_SOURCE) {
@@ -174,13 +192,13 @@ compare_widest_first(const void *a_, const void *b_)
     return (a->place > b->place) - (a->place < b->place);
 }
 
-/* Names links without which 'path' would have 'need' colours. */
+/* Names links without which the segment would have 'need' colours. */
 static void
-name_narrowers(struct survey *s, const struct path *path, unsigned need)
+name_narrowers(struct survey *s, const struct segment *segment, unsigned need)
 {
     struct search *search = s->search;
     size_t n_words = search->graph->n_words;
-    uint32_t n = path->n_arcs;
+    uint32_t n = segment->n_arcs;
     struct hop *hops = search_alloc(search, n, sizeof *hops);
     uint64_t kept[COLOURS_MAX_WORDS] = {0}, colours[COLOURS_MAX_WORDS];
 
@@ -188,18 +206,18 @@ name_narrowers(struct survey *s, const struct path *path, unsigned need)
         return;
     }
     for (uint32_t i = 0; i < n; i++) {
-        hops[i] = (struct hop){arc_width(s, path->arcs[i]), i};
+        hops[i] = (struct hop){arc_width(s, segment->arcs[i]), i};
     }
     qsort(hops, n, sizeof *hops, compare_widest_first);
 
     colours_fill(kept, search->graph->n_colours);
     for (uint32_t i = 0; i < n; i++) {
-        mask_colours(&s->mask, path->arcs[hops[i].place], colours);
+        mask_colours(&s->mask, segment->arcs[hops[i].place], colours);
         colours_and(colours, colours, kept, n_words);
         if (mask_width(search, colours) >= need) {
             colours_copy(kept, colours, n_words);
         } else {
-            name_link(s, path->arcs[hops[i].place]);
+            name_link(s, segment->arcs[hops[i].place]);
         }
     }
 }
@@ -236,6 +254,58 @@ colours_needed(const struct search *search, const struct path *path)
                : (p->colours + p->min_paths - 1) / p->min_paths;
 }
 
+static void
+name_narrow_links(struct survey *s, const struct path *paths, unsigned n_paths)
+{
+    for (const struct path *path = paths; path < paths + n_paths; path++) {
+        for (unsigned i = 0; i < path_n_segments(path); i++) {
+            struct segment segment =
+                path_segment(path, i, s->search->graph->n_words);
+            name_narrowers(s, &segment, colours_needed(s->search, path));
+        }
+    }
+
+    /* If each route has enough alone, they compete for the same colours. */
+    bool competing = !s->n_links;
+    for (unsigned i = 0; competing && i < n_paths; i++) {
+        name_narrowest(s, &paths[i]);
+    }
+}
+
+static void
+name_closed_links(struct survey *s, const struct path *path)
+{
+    for (uint32_t i = 0; i < path->n_arcs && search_spend(s->search, 4); i++) {
+        if (!is_open(s->search, path->arcs[i])) {
+            name_link(s, path->arcs[i]);
+        }
+    }
+}
+
+/* Sets the obstacle and the relevant arcs.  Returns false at a limit. */
+static bool
+choose_obstacle(struct survey *s, bool has_paths)
+{
+    enum cause cause = s->search->answer->cause;
+    struct problem problem = *s->search->problem;
+
+    if (cause == CAUSE_NO_COLOURS) {
+        s->obstacle = OBSTACLE_NARROW;
+    } else if (cause == CAUSE_NOT_DISJOINT) {
+        s->obstacle = OBSTACLE_TAKEN;
+    } else if (has_paths) {
+        s->obstacle = OBSTACLE_CLOSED;
+    } else {
+        /* The request needs links that it avoids, whether or not they work. */
+        s->obstacle =
+            cause == CAUSE_UNREACHABLE ? OBSTACLE_CLOSED : OBSTACLE_AVOIDED;
+        problem_clear_avoids(&problem);
+    }
+    s->relevant =
+        relevance_find(s->search, &problem, s->obstacle == OBSTACLE_CLOSED);
+    return s->relevant;
+}
+
 struct ids
 bottlenecks_find(struct search *search, const struct path *paths,
                  unsigned n_paths)
@@ -251,7 +321,7 @@ bottlenecks_find(struct search *search, const struct path *paths,
         .queue = search_alloc(search, graph->n_nodes, sizeof *s.queue),
         .links = search_alloc(search, BOTTLENECKS_MAX, sizeof *s.links),
     };
-    if (!mask_init(&s.mask, search)) {
+    if (!mask_init(&s.mask, search) || !choose_obstacle(&s, n_paths > 0)) {
         return (struct ids){0};
     }
 
@@ -264,16 +334,11 @@ bottlenecks_find(struct search *search, const struct path *paths,
     }
     spread_from_source(&s);
     spread_from_target(&s);
-    if (search->answer->cause == CAUSE_NO_COLOURS) {
-        for (unsigned i = 0; i < n_paths; i++) {
-            name_narrowers(&s, &paths[i], colours_needed(search, &paths[i]));
-        }
-
-        /* If each route has enough alone, they compete for the same colours. */
-        bool competing = !s.n_links;
-        for (unsigned i = 0; competing && i < n_paths; i++) {
-            name_narrowest(&s, &paths[i]);
-        }
+    if (s.obstacle == OBSTACLE_NARROW) {
+        name_narrow_links(&s, paths, n_paths);
+    } else if (s.obstacle == OBSTACLE_CLOSED && n_paths
+               && (!s.n_links || search->problem->route.n)) {
+        name_closed_links(&s, &paths[0]);
     }
     return (struct ids){s.links, s.n_links};
 }

@@ -1,4 +1,5 @@
-/* The links that stand in the way of a request. */
+/* Finds the links that stand in the way of a refused request, among those
+ * that it could have used. */
 #ifndef SOLVER_DISPATCH_BOTTLENECKS_H
 #define SOLVER_DISPATCH_BOTTLENECKS_H
 
@@ -7,8 +8,14 @@
 #define BOTTLENECKS_MAX 100
 
 /* Returns up to BOTTLENECKS_MAX links for the search's refusal, whose 'cause'
- * and 'max_colours' are set.  'paths' are an answer for 'max_colours' or, if
- * that is 0, as many of the paths as would fit if colours never ran out. */
+ * and 'max_colours' are set.  What 'paths' are depends on the cause:
+ *
+ *   unreachable, constraints   a route that would do if no link were closed,
+ *                              if there is one;
+ *   not_disjoint               as many routes as can be kept apart;
+ *   no_colours                 an answer for 'max_colours' or, if that is 0,
+ *                              routes that would do if colours never ran out.
+ */
 struct ids bottlenecks_find(struct search *, const struct path *paths,
                             unsigned n_paths);
 

@@ -4,16 +4,8 @@
 
 #include "solver/additive.h"
 #include "solver/dispatch/bottlenecks.h"
-#include "solver/exact/exact.h"
-
-/* The work allowed for each search that ignores colours, on a small graph. */
-#define ROUTES_WORK 5000000
-
-/* The search's network, with colours for every path on each open link. */
-struct plenty {
-    struct graph graph;
-    struct occupancy occupancy;
-};
+#include "solver/dispatch/remedies.h"
+#include "solver/dispatch/what_if.h"
 
 static bool
 is_open(const struct search *search, uint32_t arc)
@@ -84,82 +76,6 @@ is_unreachable(struct search *search)
     return finds_no_route(search);
 }
 
-static bool
-plenty_init(struct plenty *plenty, struct search *search)
-{
-    const struct graph *graph = search->graph;
-    uint64_t *colours = search_alloc(search, graph->n_arcs, sizeof *colours);
-
-    for (uint32_t arc = 0; colours && arc < graph->n_arcs; arc++) {
-        if (arc % 64 == 0 && !search_spend(search, 16)) {
-            return false;
-        }
-        colours[arc] = is_open(search, arc) ? (1U << PATHS_MAX) - 1 : 0;
-    }
-    plenty->graph = *graph;
-    plenty->graph.n_colours = PATHS_MAX;
-    plenty->graph.n_words = 1;
-    plenty->graph.usable = colours;
-    plenty->occupancy = (struct occupancy){
-        .graph = &plenty->graph,
-        .free = colours,
-        .closed = search->occupancy->closed,
-    };
-    return colours;
-}
-
-/* Looks for any answer to another problem, on the search's account.  Returns
- * true if it finds one, and otherwise gives back the memory. */
-static bool
-fits(struct search *search, const struct occupancy *occupancy,
-     const struct problem *problem, struct answer *answer)
-{
-    struct search saved = *search;
-    struct arena_mark mark = search->arena->top;
-
-    *answer = (struct answer){.outcome = OUTCOME_BLOCKED};
-    search->graph = occupancy->graph;
-    search->occupancy = occupancy;
-    search->problem = problem;
-    search->answer = answer;
-    exact_solve_any(search);
-    search->graph = saved.graph;
-    search->occupancy = saved.occupancy;
-    search->problem = saved.problem;
-    search->answer = saved.answer;
-
-    if (answer->outcome != OUTCOME_FOUND) {
-        arena_release(search->arena, mark);
-    }
-    return answer->outcome == OUTCOME_FOUND;
-}
-
-/* Looks for 'n_paths' routes, whatever their colours.  That can be far harder
- * than the refusal was, so unless asked to explain it gives up after a while:
- * routes so hard to find are as good a cause as routes that do not exist. */
-static bool
-has_routes(struct search *search, const struct plenty *plenty, unsigned n_paths,
-           struct answer *answer)
-{
-    struct problem problem = *search->problem;
-    struct solve_limits capped;
-
-    problem.colours = 1;
-    problem.min_paths = problem.max_paths = n_paths;
-    problem.protect = true;
-    problem.contiguous = false;
-    problem.allowed_colours = NULL;
-
-    if (problem.explain) {
-        return fits(search, &plenty->occupancy, &problem, answer);
-    }
-    uint64_t work = ROUTES_WORK + UINT64_C(64) * search->graph->n_arcs;
-    const struct solve_limits *limits = search_cap(search, work, &capped);
-    bool found = fits(search, &plenty->occupancy, &problem, answer);
-    search_uncap(search, limits);
-    return found;
-}
-
 bool
 explain_is_constrained(const struct problem *p)
 {
@@ -171,64 +87,215 @@ explain_is_constrained(const struct problem *p)
     return problem_avoids(p) || p->via.n || p->route.n;
 }
 
-/* Returns the cause.  If the problem asks to explain, and there are any, leaves
- * in 'routes' as many of the paths as would fit if colours never ran out. */
+/* Starts a what-if that asks only for 'n_paths' routes. */
+static bool
+init_routes(struct what_if *w, struct search *search, unsigned n_paths,
+            bool reopen)
+{
+    if (!what_if_init(w, search)) {
+        return false;
+    }
+    what_if_ignore_signal(w);
+    return what_if_ample_colours(w, n_paths, reopen);
+}
+
+static bool
+has_routes(struct what_if *w, unsigned n_paths, struct answer *routes)
+{
+    w->problem.min_paths = w->problem.max_paths = n_paths;
+    return what_if_fits(w, routes);
+}
+
+/* The constraints that can be blamed are the additive fields, and then the
+ * avoid lists. */
+static bool
+lift_constraint(struct problem *problem, size_t which)
+{
+    bool was_set;
+
+    if (which < n_additive_fields) {
+        was_set = additive_get(problem, &additive_fields[which]) != 0;
+        additive_drop(problem, &additive_fields[which]);
+    } else {
+        was_set = problem_avoids(problem);
+        problem_clear_avoids(problem);
+    }
+    return was_set;
+}
+
+static void
+blame(struct answer *answer, size_t which)
+{
+    if (answer->n_blamed < BLAMED_MAX) {
+        answer->blamed[answer->n_blamed++] =
+            which < n_additive_fields ? additive_fields[which].name : "avoid";
+    }
+}
+
+/* Names each constraint without which there would be 'n_paths' routes or,
+ * failing that, all of them if they rule those out together. */
+static void
+blame_constraints(struct what_if *w, unsigned n_paths)
+{
+    struct answer *answer = w->search->answer, routes;
+    struct problem asked = w->problem, bare = w->problem;
+    unsigned n_set = 0;
+
+    for (size_t i = 0; i <= n_additive_fields; i++) {
+        n_set += lift_constraint(&bare, i);
+        if (lift_constraint(&w->problem, i)
+            && has_routes(w, n_paths, &routes)) {
+            blame(answer, i);
+        }
+        w->problem = asked;
+    }
+    if (n_set > 1 && !answer->n_blamed) {
+        w->problem = bare;
+        bool together = has_routes(w, n_paths, &routes);
+        w->problem = asked;
+        for (size_t i = 0; together && i <= n_additive_fields; i++) {
+            if (lift_constraint(&asked, i)) {
+                blame(answer, i);
+            }
+        }
+    }
+}
+
+/* Returns CAUSE_NO_COLOURS if there are 'n_paths' routes, and otherwise why
+ * not.  With 'explain' it leaves in 'routes' as many as there are. */
 static enum cause
-find_cause(struct search *search, struct answer *routes)
+find_route_cause(struct search *search, unsigned n_paths, struct answer *routes)
 {
     const struct problem *p = search->problem;
     bool constrained = explain_is_constrained(p);
-    unsigned n_paths = p->disjoint ? p->min_paths : 1;
-    struct plenty plenty;
+    struct what_if w;
 
-    routes->n_paths = 0;
-    if (is_unreachable(search)) {
-        return CAUSE_UNREACHABLE;
-    }
     if ((!constrained && n_paths == 1 && !p->explain)
-        || !plenty_init(&plenty, search)) {
+        || !init_routes(&w, search, n_paths, false)) {
         return CAUSE_NO_COLOURS;
     }
-    if ((constrained || n_paths == 1)
-        && !has_routes(search, &plenty, 1, routes)) {
+    if ((constrained || n_paths == 1) && !has_routes(&w, 1, routes)) {
         return constrained ? CAUSE_CONSTRAINTS : CAUSE_NO_COLOURS;
     }
-    if (n_paths == 1 || has_routes(search, &plenty, n_paths, routes)) {
+    if (n_paths == 1 || has_routes(&w, n_paths, routes)) {
         return CAUSE_NO_COLOURS;
     }
+
+    blame_constraints(&w, n_paths);
     for (n_paths--; p->explain && n_paths; n_paths--) {
-        if (has_routes(search, &plenty, n_paths, routes)) {
+        if (has_routes(&w, n_paths, routes)) {
             break;
         }
     }
     return CAUSE_NOT_DISJOINT;
 }
 
+/* For a problem with modes that has 'n_paths' routes.  With CAUSE_NO_COLOURS it
+ * leaves in 'routes' some that would light. */
+static enum cause
+find_signal_cause(struct search *search, unsigned n_paths,
+                  struct answer *routes)
+{
+    bool regenerated = search->problem->max_regenerators > 0;
+    struct what_if w;
+
+    if (!what_if_init(&w, search)
+        || (regenerated && !what_if_ample_regenerators(&w))) {
+        return CAUSE_NO_SIGNAL;
+    }
+    if (regenerated && what_if_fits(&w, routes)) {
+        return CAUSE_NO_REGENERATOR;
+    }
+    bool lights =
+        what_if_ample_colours(&w, n_paths, false) && what_if_fits(&w, routes);
+    return lights ? CAUSE_NO_COLOURS : CAUSE_NO_SIGNAL;
+}
+
+static enum cause
+find_cause(struct search *search, struct answer *routes)
+{
+    const struct problem *p = search->problem;
+    unsigned n_paths = p->disjoint ? p->min_paths : 1;
+
+    routes->n_paths = 0;
+    if (is_unreachable(search)) {
+        return CAUSE_UNREACHABLE;
+    }
+    enum cause cause = find_route_cause(search, n_paths, routes);
+    if (cause == CAUSE_NO_COLOURS && p->n_choices) {
+        return find_signal_cause(search, n_paths, routes);
+    }
+    return cause;
+}
+
+/* Returns the most colours that could be worth trying. */
+static unsigned
+most_colours(const struct search *search)
+{
+    const struct problem *p = search->problem;
+    unsigned asked = p->n_choices ? 0 : p->colours;
+
+    if (!search->answer->proved) {
+        /* A heuristic may have refused a request that fits. */
+        unsigned most = search->graph->n_colours * p->max_paths;
+        return most < COLOURS_MAX ? most : COLOURS_MAX;
+    }
+    for (unsigned i = 0; i < p->n_choices; i++) {
+        asked = p->choices[i].colours > asked ? p->choices[i].colours : asked;
+    }
+    return asked - 1;
+}
+
 /* Returns the largest k that fits, and if there is one leaves its paths in
- * 'widest'.  A heuristic may have refused a request that fits. */
+ * 'widest'. */
 static unsigned
 find_max_colours(struct search *search, struct answer *widest)
 {
-    struct problem problem = *search->problem;
-    unsigned most = search->graph->n_colours * problem.max_paths;
-    unsigned low = problem.protect ? 1 : problem.min_paths;
-    unsigned high = search->answer->proved ? problem.colours - 1
-                    : most < COLOURS_MAX   ? most
-                                           : COLOURS_MAX;
+    unsigned low = search->problem->protect ? 1 : search->problem->min_paths;
+    unsigned high = most_colours(search);
     unsigned largest = 0;
+    struct what_if w;
 
+    what_if_init(&w, search);
     while (low <= high && !search->limit) {
+        unsigned k = w.problem.colours = (low + high) / 2;
         struct answer answer;
-        problem.colours = (low + high) / 2;
-        if (fits(search, search->occupancy, &problem, &answer)) {
-            largest = problem.colours;
-            low = largest + 1;
+
+        for (unsigned i = 0; i < w.problem.n_choices; i++) {
+            w.choices[i].colours = k;
+        }
+        if (what_if_fits(&w, &answer)) {
+            largest = k;
+            low = k + 1;
             *widest = answer;
         } else {
-            high = problem.colours - 1;
+            high = k - 1;
         }
     }
     return largest;
+}
+
+/* Sets the bottlenecks, in the mode of 'witness' if it has one. */
+static void
+find_bottlenecks(struct search *search, const struct answer *witness)
+{
+    const struct problem *asked = search->problem;
+    struct problem problem = *asked;
+
+    if (witness->n_paths && witness->paths[0].carriers) {
+        problem.chosen = problem_choice_of(asked, &witness->paths[0]);
+        problem.colours = problem.chosen->colours;
+        if (!problem.allowed_colours) {
+            problem.allowed_colours =
+                search->graph->modes->modes[problem.chosen->mode].band;
+        }
+    }
+    if (search->answer->max_colours < problem.colours) {
+        search->problem = &problem;
+        search->answer->bottlenecks =
+            bottlenecks_find(search, witness->paths, witness->n_paths);
+        search->problem = asked;
+    }
 }
 
 void
@@ -236,17 +303,33 @@ explain_refusal(struct search *search)
 {
     struct answer *answer = search->answer;
     struct answer witness;
+    struct what_if all_open;
 
     answer->cause = find_cause(search, &witness);
     if (!search->problem->explain) {
         return;
     }
-    if (answer->cause == CAUSE_NO_COLOURS) {
+
+    switch (answer->cause) {
+    case CAUSE_NO_SIGNAL:
+    case CAUSE_NO_REGENERATOR:
+        remedies_find(search);
+        answer->explained = !search->limit;
+        return;
+    case CAUSE_UNREACHABLE:
+    case CAUSE_CONSTRAINTS:
+        if (init_routes(&all_open, search, 1, true)) {
+            what_if_fits(&all_open, &witness);
+        }
+        break;
+    case CAUSE_NO_COLOURS:
         answer->max_colours = find_max_colours(search, &witness);
+        break;
+    case CAUSE_NOT_DISJOINT:
+        break;
     }
-    if (!search->limit && answer->max_colours < search->problem->colours) {
-        answer->bottlenecks =
-            bottlenecks_find(search, witness.paths, witness.n_paths);
+    if (!search->limit) {
+        find_bottlenecks(search, &witness);
     }
     answer->explained = !search->limit;
 }

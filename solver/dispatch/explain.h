@@ -5,6 +5,8 @@
  *     leads from source to target;
  *   - constraints: none of those meets the lists and limits of the request;
  *   - not_disjoint: too few of those are disjoint;
+ *   - no_regenerator: it would fit if regenerators never ran out;
+ *   - no_signal: none of the routes would light, even so;
  *   - no_colours: the request would fit if colours never ran out. */
 #ifndef SOLVER_DISPATCH_EXPLAIN_H
 #define SOLVER_DISPATCH_EXPLAIN_H

@@ -25,7 +25,12 @@ objective_cost(const struct occupancy *occupancy, const struct problem *problem,
                const struct path *paths, unsigned n_paths)
 {
     if (problem->objective == OBJECTIVE_CAPACITY) {
-        return capacity_cost(occupancy, problem, paths, n_paths);
+        const struct mode_choice *choice =
+            n_paths ? problem_choice_of(problem, paths) : NULL;
+        struct problem in_mode = *problem;
+
+        in_mode.colours = choice ? choice->colours : problem->colours;
+        return capacity_cost(occupancy, &in_mode, paths, n_paths);
     }
     return cost_of_paths(occupancy->graph, problem->objective, paths, n_paths);
 }

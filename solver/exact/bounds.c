@@ -17,7 +17,14 @@ bounds_usable(const struct bounds *bounds, uint32_t arc)
     const uint64_t *colours = occupancy_free(mask->occupancy, arc);
     uint64_t masked[COLOURS_MAX_WORDS];
 
-    if (mask->has_lists || mask->allowed || mask->bidirectional) {
+    for (unsigned i = 0; i < bounds->additive.n; i++) {
+        const struct additive_bound *bound = &bounds->additive.rows[i];
+        if (additive_on_arc(bound, arc) > bound->max) {
+            return false;
+        }
+    }
+    if (mask->has_lists || mask->allowed || mask->ports_of
+        || mask->bidirectional) {
         mask_colours(mask, arc, masked);
         colours = masked;
     }
@@ -173,6 +180,33 @@ plan_stages(struct bounds *bounds, struct ids stops)
     return true;
 }
 
+/* Sets the cost of a regeneration.  Returns false at a limit, or having failed
+ * the solve if costs could overflow. */
+static bool
+price_regenerations(struct bounds *bounds)
+{
+    struct search *search = bounds->search;
+    const struct problem *problem = search->problem;
+    const struct graph *graph = bounds->graph;
+    int64_t dearest = bounds->sorted ? graph->max_weight : 0;
+
+    for (uint32_t arc = 0; !bounds->sorted && arc < graph->n_arcs; arc++) {
+        int64_t cost = bounds_arc_cost(bounds, arc);
+        dearest = cost > dearest ? cost : dearest;
+    }
+    bounds->regeneration_cost =
+        dearest * graph->n_nodes * problem->max_paths + 1;
+
+    int64_t most_segments = (int64_t) problem->max_paths * SEGMENTS_MAX;
+    if (bounds->regeneration_cost
+        > COST_BEYOND / most_segments / problem->colours) {
+        search->answer->outcome = OUTCOME_FAILED;
+        search->answer->failure = "the weights are too large for regenerators";
+        return false;
+    }
+    return search_spend(search, graph->n_arcs / 16);
+}
+
 bool
 bounds_init(struct bounds *bounds, struct search *search, const int64_t *cost)
 {
@@ -197,6 +231,9 @@ bounds_init(struct bounds *bounds, struct search *search, const int64_t *cost)
         return false;
     }
 
+    if (problem->max_regenerators && !price_regenerations(bounds)) {
+        return false;
+    }
     struct arc_filter filter = {is_usable, bounds};
     additive_list(&bounds->additive, graph, problem);
     if (!additive_measure(&bounds->additive, search, stops, filter)) {

@@ -27,6 +27,14 @@ struct bounds {
     uint32_t n_stages, n_states;
     uint32_t *stage_at;
 
+    /* What a regeneration adds to a path's cost: more than the arcs of any
+     * answer, so that fewer always win.  0 if the problem has none. */
+    int64_t regeneration_cost;
+
+    /* Nodes that a path may enter only once; see label_rules.h. */
+    uint32_t *watched;
+    uint32_t n_watched;
+
     /* Read these through bounds_cost_left(). */
     const int64_t *cost_left; /* By state. */
     int64_t radius;
@@ -46,7 +54,8 @@ bool bounds_init(struct bounds *, struct search *, const int64_t *cost);
 /* Spends about 'work' on Dijkstra's search.  Returns true if it ran. */
 bool bounds_improve(struct bounds *, uint64_t work);
 
-/* Returns true if 'arc' has the colours for some path of the problem. */
+/* Returns true if 'arc' has the colours for some path of the problem, and does
+ * not break an additive bound all alone. */
 bool bounds_usable(const struct bounds *, uint32_t arc);
 
 /* Makes 'map' hold the arcs that the mask excludes.  Returns false at a limit.

@@ -32,6 +32,7 @@ split_loop(struct tree *tree, const struct node *node)
         const uint32_t cuts[] = {0, stage + 1, n_stages};
         for (unsigned side = 0; side < 2; side++) {
             struct ban ban = {
+                .kind = BAN_STAGES,
                 .resource = {RESOURCE_NODE, twice},
                 .first_stage = cuts[side],
                 .end_stage = cuts[side + 1],
@@ -94,7 +95,8 @@ add_banned(struct tree *tree, const struct node *node, path_set paths,
         if (!(paths >> i & 1)) {
             continue;
         }
-        if (i && paths >> (i - 1) & 1 && path->bans == node->paths[i - 1].bans
+        if (i && paths >> (i - 1) & 1
+            && node_same_bans(path, &node->paths[i - 1])
             && path->route == node->paths[i - 1].route) {
             /* Paths that share their bans can borrow routes. */
             path->bans = path[-1].bans;
@@ -119,7 +121,7 @@ twins_of(const struct node *node, unsigned i)
         const struct path_state *b = &node->paths[j];
         unsigned both = 1U << i | 1U << j;
         if (j != i && a->least == b->most && a->most == b->least
-            && a->least == a->most && a->bans == b->bans
+            && a->least == a->most && node_same_bans(a, b)
             && a->requirements == b->requirements && a->allowed == b->allowed
             && !((node->apart[i] ^ node->apart[j]) & ~both)
             && !((node->meets[i] ^ node->meets[j]) & ~both)) {
@@ -285,6 +287,53 @@ split_colours(struct tree *tree, struct node *node)
     }
 }
 
+/* Queues a child in which path 'i' does without the colour of 'conflict'. */
+static void
+add_colour_banned(struct tree *tree, const struct node *node, unsigned i,
+                  const struct colour_conflict *conflict)
+{
+    struct node *child = node_copy(tree, node);
+    struct colour_ban *ban = search_alloc(tree->search, 1, sizeof *ban);
+
+    if (child && ban) {
+        struct path_state *path = &child->paths[i];
+        *ban = (struct colour_ban){path->colour_bans, conflict->arc,
+                                   conflict->colour};
+        path->colour_bans = ban;
+        path->route = NULL;
+        tree_add(tree, child);
+    }
+}
+
+/* With regenerators: one of the paths that overdraw a pool gives up that site,
+ * and one of two that cannot both have a colour on an arc gives that up. */
+static void
+branch_on_segments(struct tree *tree, const struct node *node,
+                   const struct assignment *task)
+{
+    struct colour_conflict conflict;
+    path_set users;
+    uint32_t site = segments_find_overdraft(tree->search, task->routes,
+                                            task->n_routes, &users);
+
+    if (site != NO_ID) {
+        struct ban ban = {.kind = BAN_SITE, .resource = {RESOURCE_NODE, site}};
+        for (unsigned i = 0; i < node->n_paths; i++) {
+            struct node *child = users >> i & 1 ? node_copy(tree, node) : NULL;
+            if (child) {
+                add_ban(tree, &child->paths[i], ban, true);
+                tree_add(tree, child);
+            }
+        }
+    } else if (!incumbent_offer_segments(&tree->incumbent, task, &conflict)
+               && !tree->search->limit) {
+        add_colour_banned(tree, node, conflict.b, &conflict);
+        if (!(twins_of(node, conflict.a) >> conflict.b & 1)) {
+            add_colour_banned(tree, node, conflict.a, &conflict);
+        }
+    }
+}
+
 void
 branch(struct tree *tree, struct node *node)
 {
@@ -304,6 +353,13 @@ branch(struct tree *tree, struct node *node)
     }
     if (conflict.found) {
         split_conflict(tree, node, &conflict);
+        return;
+    }
+
+    if (problem->max_regenerators) {
+        branch_on_segments(tree, node,
+                           &(struct assignment){routes, conflict.overlapping,
+                                                node->n_paths, counts});
         return;
     }
 

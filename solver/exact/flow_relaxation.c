@@ -9,7 +9,8 @@ struct bundles {
     unsigned n;
 };
 
-/* Returns false if 'colour_path' would make too many bundles, or at a limit. */
+/* Returns false if 'colour_path' would make too many bundles or breaks a
+ * bound, or at a limit. */
 static bool
 gather(struct bundles *b, struct incumbent *incumbent,
        const struct path *colour_path)
@@ -27,8 +28,7 @@ gather(struct bundles *b, struct incumbent *incumbent,
         if (i == incumbent->search->problem->max_paths) {
             return false;
         }
-        b->routes[i] = path_search_route(
-            incumbent->path_search, colour_path->arcs, colour_path->n_arcs);
+        b->routes[i] = path_search_along(incumbent->path_search, colour_path);
         b->counts[b->n++] = 0;
     }
     b->counts[i]++;

@@ -1,19 +1,38 @@
 #include "solver/exact/incumbent.h"
 
-bool
-incumbent_offer(struct incumbent *incumbent, const struct assignment *task)
+static bool
+has_regenerators(const struct incumbent *incumbent)
+{
+    return incumbent->search->problem->max_regenerators > 0;
+}
+
+static size_t
+words_per_path(const struct incumbent *incumbent)
+{
+    size_t n_words = incumbent->search->graph->n_words;
+    return has_regenerators(incumbent) ? SEGMENTS_MAX * n_words : n_words;
+}
+
+static bool
+make_spare(struct incumbent *incumbent)
 {
     struct search *search = incumbent->search;
-    size_t n_words = search->graph->n_words;
-    int64_t cost = 0;
 
     if (!incumbent->spare) {
-        incumbent->spare = search_alloc(search, search->problem->max_paths,
-                                        n_words * sizeof *incumbent->spare);
+        incumbent->spare =
+            search_alloc(search, search->problem->max_paths,
+                         words_per_path(incumbent) * sizeof *incumbent->spare);
     }
-    if (!incumbent->spare || !assign_colours(search, task, incumbent->spare)) {
-        return false;
-    }
+    return incumbent->spare;
+}
+
+/* Keeps the routes, with the colours in 'spare', if they are better. */
+static void
+keep_if_better(struct incumbent *incumbent, const struct assignment *task)
+{
+    size_t n_words = incumbent->search->graph->n_words;
+    int64_t cost = 0;
+
     for (unsigned i = 0; i < task->n_routes; i++) {
         unsigned count =
             task->counts
@@ -34,6 +53,30 @@ incumbent_offer(struct incumbent *incumbent, const struct assignment *task)
             incumbent->overlapping[i] = task->overlapping[i];
         }
     }
+}
+
+bool
+incumbent_offer(struct incumbent *incumbent, const struct assignment *task)
+{
+    if (!make_spare(incumbent)
+        || !assign_colours(incumbent->search, task, incumbent->spare)) {
+        return false;
+    }
+    keep_if_better(incumbent, task);
+    return true;
+}
+
+bool
+incumbent_offer_segments(struct incumbent *incumbent,
+                         const struct assignment *task,
+                         struct colour_conflict *conflict)
+{
+    if (!make_spare(incumbent)
+        || !segments_assign(incumbent->search, task->routes, task->n_routes,
+                            task->overlapping, incumbent->spare, conflict)) {
+        return false;
+    }
+    keep_if_better(incumbent, task);
     return true;
 }
 
@@ -48,10 +91,6 @@ incumbent_try(struct incumbent *incumbent, const struct route *const *routes,
     struct conflict conflict;
 
     for (unsigned i = 0; i < n; i++) {
-        if (additive_broken(&incumbent->path_search->bounds.additive,
-                            routes[i]->arcs, routes[i]->n_arcs)) {
-            return;
-        }
         least[i] = problem->protect ? problem->colours : 1;
         most[i] = routes[i]->width;
         costs[i] = routes[i]->cost;
@@ -65,53 +104,69 @@ incumbent_try(struct incumbent *incumbent, const struct route *const *routes,
         && !conflict.found) {
         struct assignment task = {routes, conflict.overlapping, n,
                                   counts ? counts : shared_out};
-        incumbent_offer(incumbent, &task);
+        struct colour_conflict unused_conflict;
+        path_set unused_users;
+
+        if (!has_regenerators(incumbent)) {
+            incumbent_offer(incumbent, &task);
+        } else if (segments_find_overdraft(incumbent->search, routes, n,
+                                           &unused_users)
+                   == NO_ID) {
+            incumbent_offer_segments(incumbent, &task, &unused_conflict);
+        }
     }
 }
 
-/* Lets the objective pick the colours of path 'i' among those that the
- * paths that overlap it have left. */
+/* Lets the objective pick the colours of each segment of paths[i], among those
+ * that the paths that overlap it have left. */
 static void
-choose_again(struct incumbent *incumbent, unsigned i, const struct path *path)
+choose_again(struct incumbent *incumbent, const struct path *paths, unsigned i)
 {
-    size_t n_words = incumbent->search->graph->n_words;
-    uint64_t *chosen = incumbent->colours + i * n_words;
-    uint64_t candidates[COLOURS_MAX_WORDS];
+    struct search *search = incumbent->search;
+    size_t n_words = search->graph->n_words;
 
-    colours_copy(candidates, incumbent->routes[i]->colours, n_words);
-    for (unsigned j = 0; j < incumbent->n_paths; j++) {
-        if (incumbent->overlapping[i] >> j & 1) {
-            colours_minus(candidates, candidates,
-                          incumbent->colours + j * n_words, n_words);
-        }
+    for (unsigned j = 0; j < path_n_segments(&paths[i]); j++) {
+        struct segment segment = path_segment(&paths[i], j, n_words);
+        uint64_t *chosen =
+            incumbent->colours + i * words_per_path(incumbent) + j * n_words;
+        uint64_t candidates[COLOURS_MAX_WORDS];
+
+        segments_room(search, incumbent->routes[i], j, paths,
+                      incumbent->overlapping[i], candidates);
+        incumbent->prices->choose(
+            search,
+            &(struct path){.arcs = segment.arcs, .n_arcs = segment.n_arcs},
+            candidates, colours_count(chosen, n_words), chosen);
     }
-    incumbent->prices->choose(incumbent->search, path, candidates,
-                              colours_count(chosen, n_words), chosen);
 }
 
 void
 incumbent_report(struct incumbent *incumbent)
 {
     struct answer *answer = incumbent->search->answer;
-    size_t n_words = incumbent->search->graph->n_words;
+    struct path *paths = answer->paths;
     int64_t costs[PATHS_MAX];
 
     for (unsigned i = 0; i < incumbent->n_paths; i++) {
-        const struct route *route = incumbent->routes[i];
-        struct path path = {.arcs = route->arcs,
-                            .n_arcs = route->n_arcs,
-                            .colours = incumbent->colours + i * n_words};
-        if (incumbent->prices->choose) {
-            choose_again(incumbent, i, &path);
-        }
+        paths[i] =
+            route_path(incumbent->routes[i],
+                       incumbent->colours + i * words_per_path(incumbent));
+    }
+    for (unsigned i = 0; incumbent->prices->choose && i < incumbent->n_paths;
+         i++) {
+        choose_again(incumbent, paths, i);
+    }
 
+    for (unsigned i = 0; i < incumbent->n_paths; i++) {
+        struct path path = paths[i];
+        int64_t cost = incumbent->routes[i]->cost;
         unsigned at = i;
-        for (; at && costs[at - 1] > route->cost; at--) {
+        for (; at && costs[at - 1] > cost; at--) {
             costs[at] = costs[at - 1];
-            answer->paths[at] = answer->paths[at - 1];
+            paths[at] = paths[at - 1];
         }
-        costs[at] = route->cost;
-        answer->paths[at] = path;
+        costs[at] = cost;
+        paths[at] = path;
     }
     answer->n_paths = incumbent->n_paths;
     answer->outcome = OUTCOME_FOUND;

@@ -12,12 +12,9 @@
 
 struct shape {
     size_t n_words;
-    size_t n_figures; /* The cost, and then a sum for each additive bound. */
-    bool plain;       /* One stage, no additive bound, just the best path. */
+    size_t n_figures;
+    bool plain; /* One stage, no additive bound, just the best path. */
 };
-
-#define FIGURE_COST 0
-#define FIGURE_SUMS 1
 
 static ALWAYS_INLINE size_t
 label_size(struct shape shape)
@@ -29,7 +26,7 @@ label_size(struct shape shape)
 static ALWAYS_INLINE struct label *
 label_at(const struct labels *l, struct shape shape, uint32_t id)
 {
-    return (struct label *) (l->all + id * label_size(shape));
+    return (struct label *) (l->store.all + id * label_size(shape));
 }
 
 static ALWAYS_INLINE uint32_t
@@ -119,6 +116,12 @@ rate(const struct labels *l, struct shape shape, struct label *label,
     if (left > l->query.max_cost - cost) {
         return false;
     }
+    if (!shape.plain && bounds->regeneration_cost) {
+        cost += label_rules_regeneration_cost(&l->rules, label);
+        if (left > l->query.max_cost - cost) {
+            return false;
+        }
+    }
 
     item->key = cost + left;
     item->tie = left < UINT32_MAX ? (uint32_t) left : UINT32_MAX;
@@ -126,39 +129,6 @@ rate(const struct labels *l, struct shape shape, struct label *label,
         item->key += bias(l, left, colours_count(label->row, shape.n_words));
     }
     return true;
-}
-
-/* Sets the stage and the sums of 'child', whose state is still its node.
- * Returns false if they break a rule. */
-static ALWAYS_INLINE bool
-keeps_rules(const struct labels *l, struct shape shape,
-            const struct label *parent, struct label *child)
-{
-    const struct bounds *bounds = l->bounds;
-    const struct problem *problem = bounds->search->problem;
-    const int64_t *before = (const int64_t *) parent->row + shape.n_words;
-    int64_t *after = (int64_t *) child->row + shape.n_words;
-
-    if (bounds->stage_at) {
-        uint32_t stage = parent->state / bounds->graph->n_nodes;
-        uint32_t due = bounds->stage_at[child->state];
-        if (due != NO_ID && due != stage) {
-            return false;
-        }
-        stage += due != NO_ID && child->state != problem->target;
-        child->state += stage * bounds->graph->n_nodes;
-    }
-    for (unsigned i = 0; i < bounds->additive.n; i++) {
-        const struct additive_bound *bound = &bounds->additive.rows[i];
-        int64_t sum =
-            before[FIGURE_SUMS + i] + additive_on_arc(bound, child->arc);
-        if (bound->left[child->state] > bound->max - sum) {
-            return false;
-        }
-        after[FIGURE_SUMS + i] = sum;
-    }
-    return !l->query.banned_states
-           || !colours_has(l->query.banned_states, child->state);
 }
 
 /* Returns false if what is settled in its state leaves 'label' no use. */
@@ -187,20 +157,14 @@ static bool
 is_surplus(const struct labels *l, const struct label *label)
 {
     const struct bounds *bounds = l->bounds;
-    uint32_t n_nodes = bounds->graph->n_nodes;
-    bool may_loop = l->query.every || (l->query.beam && bounds->stage_at);
 
     if (l->query.beam && l->fronts.by_state[label->state].n >= l->query.beam) {
         return true;
     }
-    for (const struct label *at = label; may_loop && at->parent != NO_ID;) {
-        at = labels_get(l, at->parent);
-        bounds->search->work++;
-        if (at->state % n_nodes == label->state % n_nodes) {
-            return true;
-        }
-    }
-    return false;
+    bool may_loop =
+        !l->uses_dominance
+        || (l->query.beam && (bounds->stage_at || bounds->regeneration_cost));
+    return may_loop && label_rules_has_loop(&l->rules, label);
 }
 
 static ALWAYS_INLINE bool
@@ -226,13 +190,13 @@ settle(struct labels *l, struct shape shape, const struct label *label)
 static ALWAYS_INLINE bool
 reserve(struct labels *l, struct shape shape, uint32_t n)
 {
-    while (l->capacity - l->n < n) {
-        char *all = search_grow(l->bounds->search, l->all, &l->capacity,
-                                label_size(shape));
+    while (l->store.capacity - l->store.n < n) {
+        char *all = search_grow(l->bounds->search, l->store.all,
+                                &l->store.capacity, label_size(shape));
         if (!all) {
             return false;
         }
-        l->all = all;
+        l->store.all = all;
     }
     return true;
 }
@@ -249,7 +213,7 @@ extend(struct labels *l, struct shape shape, struct heap_item item,
     uint32_t arc = label_at(l, shape, item.id)->resume;
     uint32_t end = graph->first_out[node + 1];
     uint32_t pause = bounds_batch_end(bounds, graph->first_out[node], arc, end);
-    uint32_t n_before = l->n;
+    uint32_t n_before = l->store.n;
 
     if (!reserve(l, shape, pause - arc)
         || !search_spend(search, (pause - arc) * (1 + shape.n_words) / 8)) {
@@ -261,13 +225,13 @@ extend(struct labels *l, struct shape shape, struct heap_item item,
     /* Going straight back is useless, but between stages a label that may not
      * do so would no longer stand in for those that it dominates. */
     uint32_t came_from =
-        parent->arc == NO_ID || (!shape.plain && bounds->stage_at)
+        parent->arc >= LABEL_REGENERATES || (!shape.plain && bounds->stage_at)
             ? NO_ID
             : graph->tail[parent->arc];
 
     for (; arc < pause; arc++) {
-        struct label *child = label_at(l, shape, l->n);
-        struct heap_item next = {.id = l->n};
+        struct label *child = label_at(l, shape, l->store.n);
+        struct heap_item next = {.id = l->store.n};
 
         if (!cross(l, shape, parent->row, arc, child->row)
             || graph->head[arc] == came_from) {
@@ -277,20 +241,20 @@ extend(struct labels *l, struct shape shape, struct heap_item item,
         int64_t total = cost + bounds_arc_cost(bounds, arc);
         child->row[shape.n_words + FIGURE_COST] = (uint64_t) total;
 
-        if ((shape.plain || keeps_rules(l, shape, parent, child))
+        if ((shape.plain || label_rules_extend(&l->rules, child))
             && rate(l, shape, child, &next) && is_new(l, shape, child)
             && meets_requirements(l, shape, child->row)) {
             if (!heap_push(search, &l->open, next)) {
                 return false;
             }
-            l->n++;
+            l->store.n++;
             if (graph->head[arc] == search->problem->target
                 && !l->query.every) {
                 l->query.max_cost = total;
             }
         }
     }
-    search->work += 3 * (uint64_t) (l->n - n_before);
+    search->work += 3 * (uint64_t) (l->store.n - n_before);
 
     if (pause < end && cost + bounds->cost[pause] <= l->query.max_cost) {
         int64_t key = cost + bounds->cost[pause];
@@ -300,6 +264,41 @@ extend(struct labels *l, struct shape shape, struct heap_item item,
         return heap_push(search, &l->open, item);
     }
     return true;
+}
+
+/* Stores the colours with which a segment may start. */
+static ALWAYS_INLINE void
+fresh_colours(const struct labels *l, struct shape shape, uint64_t *colours)
+{
+    if (l->bounds->mask.allowed) {
+        colours_copy(colours, l->bounds->mask.allowed, shape.n_words);
+        colours_keep_run_starts(colours, shape.n_words, l->run);
+    } else {
+        memset(colours, 0xff, shape.n_words * sizeof *colours);
+    }
+}
+
+/* Queues the regeneration of label 'id', if it is allowed and has a use.
+ * Returns false at a limit. */
+static ALWAYS_INLINE bool
+regenerate(struct labels *l, struct shape shape, uint32_t id)
+{
+    if (!reserve(l, shape, 1)) {
+        return false;
+    }
+    struct label *child = label_at(l, shape, l->store.n);
+    struct heap_item item = {.id = l->store.n};
+
+    if (!label_rules_regenerate(&l->rules, id, child)) {
+        return true;
+    }
+    fresh_colours(l, shape, child->row);
+    l->bounds->search->work += 3;
+    if (!rate(l, shape, child, &item) || !is_new(l, shape, child)) {
+        return true;
+    }
+    l->store.n++;
+    return heap_push(l->bounds->search, &l->open, item);
 }
 
 /* Keeps the 'colours' that some arc can bring into the target, unless it has
@@ -333,24 +332,20 @@ start(struct labels *l, struct shape shape)
     struct search *search = bounds->search;
     struct heap_item item = {0};
 
-    l->stride = label_size(shape);
     if (!reserve(l, shape, 1)) {
         return false;
     }
-    struct label *label = label_at(l, shape, l->n++);
+    struct label *label = label_at(l, shape, l->store.n++);
     *label = (struct label){NO_ID, NO_ID, search->problem->source, NO_ID};
     memset(label->row + shape.n_words, 0, shape.n_figures * sizeof(uint64_t));
 
-    if (bounds->mask.allowed) {
-        colours_copy(label->row, bounds->mask.allowed, shape.n_words);
-        colours_keep_run_starts(label->row, shape.n_words, l->run);
-    } else {
-        memset(label->row, 0xff, shape.n_words * sizeof(uint64_t));
-    }
+    fresh_colours(l, shape, label->row);
     if (l->query.allowed) {
         colours_and(label->row, label->row, l->query.allowed, shape.n_words);
     }
-    keep_arrivals(l, shape, label->row);
+    if (!bounds->regeneration_cost) {
+        keep_arrivals(l, shape, label->row);
+    }
 
     return colours_count(label->row, shape.n_words) < l->count
            || !rate(l, shape, label, &item)
@@ -362,7 +357,7 @@ run(struct labels *l, struct shape shape, uint64_t pause_at)
 {
     struct search *search = l->bounds->search;
 
-    if (!l->n && !start(l, shape)) {
+    if (!l->store.n && !start(l, shape)) {
         return PROGRESS_STOPPED;
     }
     while (l->open.n) {
@@ -390,7 +385,9 @@ run(struct labels *l, struct shape shape, uint64_t pause_at)
                 continue;
             }
             label->resume = l->bounds->graph->first_out[node];
-            if (!l->query.every && !settle(l, shape, label)) {
+            if (((shape.plain || l->uses_dominance) && !settle(l, shape, label))
+                || (!shape.plain && l->bounds->regeneration_cost
+                    && !regenerate(l, shape, item.id))) {
                 return PROGRESS_STOPPED;
             }
         }
@@ -404,12 +401,10 @@ run(struct labels *l, struct shape shape, uint64_t pause_at)
 static struct shape
 shape_of(const struct labels *l)
 {
-    const struct bounds *bounds = l->bounds;
     return (struct shape){
-        bounds->graph->n_words,
-        FIGURE_SUMS + bounds->additive.n,
-        !bounds->stage_at && !bounds->additive.n && !l->query.beam
-            && !l->query.every,
+        .n_words = l->bounds->graph->n_words,
+        .n_figures = l->plain ? 1 : l->rules.n_figures,
+        .plain = l->plain,
     };
 }
 
@@ -462,8 +457,21 @@ prepare(struct labels *l, const struct query *query)
     l->run = contiguous ? query->k : 1;
     l->one_will_do = l->count == 1 && !query->requirements && !query->beam
                      && !bounds->additive.n;
+    l->plain = !bounds->stage_at && !bounds->additive.n && !query->beam
+               && !query->every;
+    l->uses_dominance =
+        query->beam || (!query->every && !bounds->additive.sums_mislead);
     l->lower_bound = 0;
-    l->n = l->open.n = l->fronts.used = 0;
+    l->store.n = l->open.n = l->fronts.used = 0;
+
+    if (!l->plain
+        && !label_rules_prepare(&l->rules, bounds, &l->query, &l->store)) {
+        return false;
+    }
+    size_t stride = label_size(shape_of(l));
+    if (stride != l->store.stride) {
+        l->store = (struct label_store){.stride = stride};
+    }
 
     if (!l->fronts.by_state) {
         l->fronts.by_state = search_alloc(bounds->search, bounds->n_states,

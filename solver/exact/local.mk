@@ -9,12 +9,17 @@ libsolver_a_SOURCES += \
 	solver/exact/flow.c solver/exact/flow.h \
 	solver/exact/flow_relaxation.c solver/exact/flow_relaxation.h \
 	solver/exact/incumbent.c solver/exact/incumbent.h \
+	solver/exact/label_rules.c solver/exact/label_rules.h \
 	solver/exact/labels.c solver/exact/labels.h \
 	solver/exact/node.c \
 	solver/exact/pareto_front.h \
 	solver/exact/path_search.c solver/exact/path_search.h \
 	solver/exact/prices.h \
+	solver/exact/query.h \
+	solver/exact/regeneration_bound.c solver/exact/regeneration_bound.h \
+	solver/exact/route.c solver/exact/route.h \
 	solver/exact/route_enumeration.c solver/exact/route_enumeration.h \
+	solver/exact/segments.c solver/exact/segments.h \
 	solver/exact/tree.c solver/exact/tree.h \
 	solver/exact/tuning.c solver/exact/tuning.h
 
@@ -30,7 +35,8 @@ EXACT_TESTS = \
 	tests/unit/test_exact \
 	tests/unit/test_exact_hard \
 	tests/unit/test_exact_random \
-	tests/unit/test_graph
+	tests/unit/test_graph \
+	tests/unit/test_modes_random
 check_PROGRAMS += $(EXACT_TESTS)
 TESTS += $(EXACT_TESTS)
 tests_unit_test_check_SOURCES = tests/unit/test_check.c $(CASES) $(TWO_WAY)
@@ -39,6 +45,9 @@ tests_unit_test_exact_hard_SOURCES = \
 	tests/unit/test_exact_hard.c $(CASES) $(SKETCH)
 tests_unit_test_exact_random_SOURCES = tests/unit/test_exact_random.c $(CASES)
 tests_unit_test_graph_SOURCES = tests/unit/test_graph.c $(CASES)
+tests_unit_test_modes_random_SOURCES = tests/unit/test_modes_random.c \
+	tests/unit/support/brute_modes.c tests/unit/support/brute_modes.h \
+	tests/unit/support/mode_cases.c tests/unit/support/mode_cases.h $(CASES)
 
 dist_doc_DATA += docs/exact.md
 

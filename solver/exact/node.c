@@ -137,5 +137,20 @@ node_raise_bound(const struct tree *tree, struct node *node)
         bound = incumbent_add_path(&tree->incumbent, bound, node->paths[i].cost,
                                    counts[i]);
     }
+
+    /* The paths' bound tells how many regenerations there are at least, and the
+     * flow's what the arcs cost. */
+    int64_t each = incumbent_add_path(
+        &tree->incumbent, 0, tree->path_search.bounds.regeneration_cost,
+        tree->search->problem->colours);
+    int64_t by_flow = node->flow_bound + (each ? bound / each * each : 0);
+
+    bound = by_flow > bound ? by_flow : bound;
     node->bound = bound > node->bound ? bound : node->bound;
+}
+
+bool
+node_same_bans(const struct path_state *a, const struct path_state *b)
+{
+    return a->bans == b->bans && a->colour_bans == b->colour_bans;
 }

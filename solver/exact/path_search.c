@@ -9,6 +9,7 @@ path_search_init(struct path_search *path_search, struct search *search,
     path_search->exact = (struct labels){.bounds = &path_search->bounds};
     path_search->beam.bounds = NULL;
     path_search->on_slow = NULL;
+    path_search->off_route = NULL;
     path_search->colour_bound.final = false;
     if (!bounds_init(&path_search->bounds, search, cost)) {
         return false;
@@ -21,59 +22,39 @@ path_search_init(struct path_search *path_search, struct search *search,
 }
 
 const struct route *
-path_search_route(struct path_search *path_search, const uint32_t *arcs,
-                  uint32_t n_arcs)
-{
-    const struct bounds *bounds = &path_search->bounds;
-    const struct occupancy *occupancy = bounds->mask.occupancy;
-    size_t n_words = bounds->graph->n_words;
-    struct route *route = search_alloc(
-        bounds->search, 1, sizeof *route + n_words * sizeof(uint64_t));
-    if (!route) {
-        return NULL;
-    }
-
-    *route = (struct route){.arcs = arcs, .n_arcs = n_arcs};
-    colours_fill(route->colours, bounds->graph->n_colours);
-    if (bounds->mask.allowed) {
-        colours_and(route->colours, route->colours, bounds->mask.allowed,
-                    n_words);
-    }
-    for (uint32_t i = 0; i < n_arcs; i++) {
-        route->cost += bounds_arc_cost(bounds, arcs[i]);
-        colours_and(route->colours, route->colours,
-                    occupancy_free(occupancy, arcs[i]), n_words);
-        if (bounds->mask.bidirectional) {
-            colours_and(
-                route->colours, route->colours,
-                occupancy_free(occupancy, bounds->graph->reverse[arcs[i]]),
-                n_words);
-        }
-    }
-    route->width = mask_width(bounds->search, route->colours);
-    bounds->search->work += 2 + n_arcs * (1 + n_words) / 4;
-    return route;
-}
-
-const struct route *
 path_search_trace(struct path_search *path_search, const struct labels *labels)
 {
-    const struct label *goal = labels_get(labels, labels->goal);
-    uint32_t n = 0;
+    const struct label_store *store = &labels->store;
+    const struct label *goal = label_get(store, labels->goal);
+    uint32_t n_steps = 0, n_sites = 0;
 
     for (const struct label *at = goal; at->parent != NO_ID;
-         at = labels_get(labels, at->parent)) {
-        n++;
+         at = label_get(store, at->parent)) {
+        n_steps++;
+        n_sites += at->arc == LABEL_REGENERATES;
     }
-    uint32_t *arcs = search_alloc(path_search->bounds.search, n, sizeof *arcs);
+    uint32_t *arcs =
+        search_alloc(path_search->bounds.search, n_steps, sizeof *arcs);
     if (!arcs) {
         return NULL;
     }
-    const struct label *at = goal;
-    for (uint32_t i = n; i--; at = labels_get(labels, at->parent)) {
-        arcs[i] = at->arc;
+
+    uint32_t n_arcs = n_steps - n_sites, *sites = arcs + n_arcs;
+    struct path path = {
+        .arcs = arcs,
+        .n_arcs = n_arcs,
+        .regenerated_after = sites,
+        .n_regenerations = (uint16_t) n_sites,
+    };
+    for (const struct label *at = goal; at->parent != NO_ID;
+         at = label_get(store, at->parent)) {
+        if (at->arc == LABEL_REGENERATES) {
+            sites[--n_sites] = n_arcs;
+        } else {
+            arcs[--n_arcs] = at->arc;
+        }
     }
-    return path_search_route(path_search, arcs, n);
+    return route_create(&path_search->bounds, &path, labels->query.colour_bans);
 }
 
 /* Spends about 'work' on a closer lower bound.  Returns true if it changed. */
@@ -124,8 +105,8 @@ share_out_work(struct path_search *path_search)
     }
 }
 
-const struct route *
-path_search_find(struct path_search *path_search, const struct query *query)
+static const struct route *
+find_cheapest(struct path_search *path_search, const struct query *query)
 {
     for (;; query = NULL) {
         uint64_t pause_at =
@@ -144,6 +125,82 @@ path_search_find(struct path_search *path_search, const struct query *query)
             return NULL;
         }
     }
+}
+
+/* Watches the nodes that 'route' enters twice.  Returns false if there are
+ * none, or at a limit. */
+static bool
+watch_loops(struct bounds *bounds, const struct route *route)
+{
+    const uint32_t *head = bounds->graph->head;
+    uint32_t n_before = bounds->n_watched;
+
+    if (!bounds->watched) {
+        bounds->watched = search_alloc(bounds->search, bounds->graph->n_nodes,
+                                       sizeof *bounds->watched);
+    }
+    for (uint32_t i = 0;
+         i < route->n_arcs && search_spend(bounds->search, i / 8); i++) {
+        uint32_t node = head[route->arcs[i]];
+        unsigned n_visits = 0;
+        for (uint32_t j = 0; j <= i; j++) {
+            n_visits += head[route->arcs[j]] == node;
+        }
+        if (n_visits == 2) {
+            bounds->watched[bounds->n_watched++] = node;
+        }
+    }
+    return bounds->n_watched > n_before && !bounds->search->limit;
+}
+
+const struct route *
+path_search_find(struct path_search *path_search, const struct query *query)
+{
+    struct bounds *bounds = &path_search->bounds;
+    const struct route *route = find_cheapest(path_search, query);
+
+    if (!bounds->regeneration_cost) {
+        return route;
+    }
+    while (route && watch_loops(bounds, route)) {
+        route = find_cheapest(path_search, query);
+    }
+    return bounds->search->limit ? NULL : route;
+}
+
+const struct route *
+path_search_along(struct path_search *path_search, const struct path *path)
+{
+    struct bounds *bounds = &path_search->bounds;
+    struct search *search = bounds->search;
+    size_t bytes = colours_words(bounds->graph->n_arcs) * sizeof(uint64_t);
+
+    if (!bounds->regeneration_cost) {
+        return additive_allows(&bounds->additive, search, path->arcs,
+                               path->n_arcs)
+                   ? route_create(bounds, path, NULL)
+                   : NULL;
+    }
+
+    if (!path_search->off_route) {
+        path_search->off_route = search_alloc(search, 1, bytes);
+    }
+    if (!path_search->off_route
+        || !search_fill(search, path_search->off_route, bytes, 0xff)) {
+        return NULL;
+    }
+    for (uint32_t i = 0; i < path->n_arcs; i++) {
+        colours_remove(path_search->off_route, path->arcs[i]);
+    }
+    struct query query = {
+        .k = bounds->least,
+        .max_cost = COST_BEYOND - 1,
+        .banned_arcs = path_search->off_route,
+    };
+    if (labels_run(&path_search->exact, &query, UINT64_MAX) != PROGRESS_FOUND) {
+        return NULL;
+    }
+    return path_search_trace(path_search, &path_search->exact);
 }
 
 const struct route *

@@ -9,20 +9,14 @@
 
 #include "solver/exact/colour_bound.h"
 #include "solver/exact/labels.h"
-
-/* The arcs of a path whose colours are still to be chosen. */
-struct route {
-    int64_t cost;
-    const uint32_t *arcs;
-    uint32_t n_arcs;
-    unsigned width;     /* The most colours that it could take. */
-    uint64_t colours[]; /* All that it could choose from. */
-};
+#include "solver/exact/route.h"
 
 struct path_search {
     struct bounds bounds;
     struct colour_bound colour_bound;
     struct labels exact, beam;
+
+    uint64_t *off_route; /* A map of arcs for path_search_along(). */
 
     /* If not NULL, called as the solve drags on, at ever longer intervals, with
      * the work that it may spend.  It may call path_search_beam(). */
@@ -37,8 +31,8 @@ struct path_search {
 bool path_search_init(struct path_search *, struct search *,
                       const int64_t *cost);
 
-/* Returns the cheapest route that meets 'query', which with nodes to pass may
- * have a loop.  Returns NULL if there is none, or at a limit;
+/* Returns the cheapest route that meets 'query', which with 'via' and no
+ * regenerators may have a loop.  Returns NULL if there is none, or at a limit;
  * 'exact.lower_bound' is then a lower bound. */
 const struct route *path_search_find(struct path_search *,
                                      const struct query *);
@@ -52,8 +46,10 @@ const struct route *path_search_beam(struct path_search *, const struct query *,
 const struct route *path_search_trace(struct path_search *,
                                       const struct labels *labels);
 
-/* Returns the route along 'arcs', which it borrows, or NULL at a limit. */
-const struct route *path_search_route(struct path_search *,
-                                      const uint32_t *arcs, uint32_t n_arcs);
+/* Returns the route along the arcs of 'path' with the fewest regenerations.
+ * Returns NULL if it cannot keep the additive bounds, or at a limit.  With
+ * regenerators it must not be called from 'on_slow'. */
+const struct route *path_search_along(struct path_search *,
+                                      const struct path *path);
 
 #endif

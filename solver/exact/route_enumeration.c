@@ -189,9 +189,9 @@ add_route(struct route_enumeration *enumeration)
         .every = true,
     };
 
-    enum progress progress =
-        labels_run(&enumeration->labels, enumeration->labels.n ? NULL : &query,
-                   enumeration->stop_at);
+    enum progress progress = labels_run(
+        &enumeration->labels, enumeration->labels.store.n ? NULL : &query,
+        enumeration->stop_at);
     if (progress != PROGRESS_FOUND) {
         return progress;
     }

@@ -59,7 +59,7 @@ path_budget(const struct tree *tree)
     if (is_settled(tree)) {
         return -1;
     }
-    if (!tree->incumbent.n_paths) {
+    if (tree->incumbent.cost == UNREACHED) {
         return COST_BEYOND - 1;
     }
     for (unsigned i = 0; i < node->n_paths; i++) {
@@ -93,14 +93,15 @@ on_slow(void *tree_, uint64_t work)
 {
     struct tree *tree = tree_;
     unsigned max_paths = tree->search->problem->max_paths;
-    bool staged = tree->path_search.bounds.stage_at;
+    const struct bounds *bounds = &tree->path_search.bounds;
+    bool simple = !bounds->stage_at && !bounds->regeneration_cost;
 
     beam_search_run(tree, tree->incumbent.n_paths ? work / 2 : work);
-    if (max_paths > 1 && !staged) {
+    if (max_paths > 1 && simple) {
         flow_relaxation_run(&tree->relaxation, &tree->incumbent, 2 * work);
         raise_lower_bound(tree, tree->relaxation.lower_bound);
     }
-    if (max_paths > 2 && !staged && !is_settled(tree)) {
+    if (max_paths > 2 && simple && !is_settled(tree)) {
         tree->enumeration = tree->enumeration
                                 ? tree->enumeration
                                 : route_enumeration_create(&tree->incumbent);
@@ -123,16 +124,21 @@ map_bans(struct tree *tree, const struct ban *bans, struct query *query)
     if (!tree->banned_arcs) {
         tree->banned_arcs = search_alloc(search, 1, arc_bytes);
         tree->banned_states = search_alloc(search, 1, state_bytes);
+        tree->banned_sites = search_alloc(search, 1, state_bytes);
     }
     if (search->limit || !bounds_map_excluded(bounds, tree->banned_arcs)
         || (bounds->stage_at
-            && !search_fill(search, tree->banned_states, state_bytes, 0))) {
+            && !search_fill(search, tree->banned_states, state_bytes, 0))
+        || (bounds->regeneration_cost
+            && !search_fill(search, tree->banned_sites, state_bytes, 0))) {
         return false;
     }
 
     for (const struct ban *ban = bans; ban; ban = ban->next) {
-        if (!ban->end_stage) {
+        if (ban->kind == BAN_USE) {
             mask_mark(search, tree->banned_arcs, ban->resource);
+        } else if (ban->kind == BAN_SITE) {
+            colours_add(tree->banned_sites, ban->resource.id);
         }
         for (size_t stage = ban->first_stage; stage < ban->end_stage; stage++) {
             colours_add(tree->banned_states,
@@ -142,6 +148,7 @@ map_bans(struct tree *tree, const struct ban *bans, struct query *query)
     }
     query->banned_arcs = tree->banned_arcs;
     query->banned_states = bounds->stage_at ? tree->banned_states : NULL;
+    query->banned_sites = bounds->regeneration_cost ? tree->banned_sites : NULL;
     return true;
 }
 
@@ -152,7 +159,7 @@ borrow_route(const struct node *node, const struct path_state *path)
 {
     for (unsigned i = 0; i < node->n_paths; i++) {
         const struct path_state *other = &node->paths[i];
-        if (other->route && other->bans == path->bans && !other->requirements
+        if (other->route && node_same_bans(other, path) && !other->requirements
             && !path->requirements && !other->allowed && !path->allowed
             && other->least <= path->least
             && other->route->width >= path->least) {
@@ -171,6 +178,7 @@ solve_path(struct tree *tree)
         .k = path->least,
         .max_cost = path_budget(tree),
         .allowed = path->allowed,
+        .colour_bans = path->colour_bans,
         .requirements = path->requirements,
         .banned_arcs = tree->path_search.bounds.mask.excluded,
     };
@@ -202,20 +210,23 @@ flow_lower_bound(struct tree *tree, unsigned n_paths)
     const struct bounds *bounds = &tree->path_search.bounds;
     const struct route *routes[PATHS_MAX];
     struct path paths[PATHS_MAX];
+    bool routed = true;
     int64_t lower_bound = 0;
 
     if (!flow_paths(bounds, FLOW_ANY_COLOUR, n_paths, paths)) {
         return UNREACHED;
     }
     for (unsigned i = 0; i < n_paths; i++) {
-        routes[i] = path_search_route(&tree->path_search, paths[i].arcs,
-                                      paths[i].n_arcs);
-        if (!routes[i]) {
-            return UNREACHED;
+        int64_t cost = 0;
+        for (uint32_t j = 0; j < paths[i].n_arcs; j++) {
+            cost += bounds_arc_cost(bounds, paths[i].arcs[j]);
         }
         lower_bound =
-            incumbent_add_path(&tree->incumbent, lower_bound, routes[i]->cost,
+            incumbent_add_path(&tree->incumbent, lower_bound, cost,
                                problem->protect ? problem->colours : 1);
+        routes[i] =
+            routed ? path_search_along(&tree->path_search, &paths[i]) : NULL;
+        routed = routes[i];
     }
     if (tree->incumbent.prices->per_colour && !problem->protect) {
         lower_bound =
@@ -223,7 +234,9 @@ flow_lower_bound(struct tree *tree, unsigned n_paths)
                                bounds_cost_left(bounds, problem->source),
                                problem->colours - n_paths);
     }
-    incumbent_try(&tree->incumbent, routes, n_paths, NULL);
+    if (routed) {
+        incumbent_try(&tree->incumbent, routes, n_paths, NULL);
+    }
     return lower_bound;
 }
 
@@ -246,8 +259,9 @@ apply_flow(struct tree *tree, struct node *node)
         tree->flows_known |= 1U << (n - 1);
     }
     int64_t lower_bound = tree->flow_bounds[n - 1];
-    if (lower_bound != UNREACHED && lower_bound > node->bound) {
-        node->bound = lower_bound;
+    if (lower_bound != UNREACHED) {
+        node->flow_bound = lower_bound;
+        node_raise_bound(tree, node);
     }
     return lower_bound != UNREACHED;
 }
@@ -311,6 +325,20 @@ explore(struct tree *tree)
     return UNREACHED;
 }
 
+/* Makes the search prune by the problem's 'regenerations_below'. */
+static void
+limit_regenerations(struct tree *tree)
+{
+    const struct problem *problem = tree->search->problem;
+    int64_t each = tree->path_search.bounds.regeneration_cost;
+
+    if (each && problem->regenerations_below) {
+        tree->incumbent.cost = incumbent_add_path(
+            &tree->incumbent, 0, each * problem->regenerations_below,
+            problem->colours);
+    }
+}
+
 void
 tree_solve(struct search *search, const struct prices *prices, bool any_will_do)
 {
@@ -329,11 +357,13 @@ tree_solve(struct search *search, const struct prices *prices, bool any_will_do)
     tree.relaxation = (struct flow_relaxation){0};
     tree.lower_bound = 0;
     tree.n_nodes = tree.capacity = tree.n_beam_searches = tree.flows_known = 0;
-    tree.banned_arcs = tree.banned_states = tree.beam_maps = NULL;
+    tree.banned_arcs = tree.banned_states = tree.banned_sites = tree.beam_maps =
+        NULL;
 
     if (path_search_init(&tree.path_search, search, prices->arc_cost)) {
         tree.path_search.on_slow = on_slow;
         tree.path_search.context = &tree;
+        limit_regenerations(&tree);
         lower_bound = explore(&tree);
         lower_bound =
             lower_bound > tree.lower_bound ? lower_bound : tree.lower_bound;

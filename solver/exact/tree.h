@@ -13,12 +13,17 @@
 #include "solver/exact/flow_relaxation.h"
 #include "solver/exact/route_enumeration.h"
 
-/* A path may not use a resource; or, if 'end_stage' is not 0, may not enter a
- * node from 'first_stage' to before 'end_stage'. */
+enum ban_kind {
+    BAN_USE,    /* A path may not use the resource. */
+    BAN_STAGES, /* It may not enter the node in these stages. */
+    BAN_SITE,   /* It may not be regenerated at the node. */
+};
+
 struct ban {
     const struct ban *next;
+    enum ban_kind kind;
     struct resource resource;
-    uint32_t first_stage, end_stage;
+    uint32_t first_stage, end_stage; /* The end is not included. */
 };
 
 /* The rules and the route of one path in a node.  Nodes share what it points
@@ -28,12 +33,14 @@ struct path_state {
     int64_t cost;              /* Of the route, or a lower bound. */
     unsigned least, most;      /* Colours.  Earlier paths take no fewer. */
     const struct ban *bans;
+    const struct colour_ban *colour_bans;
     const struct colour_requirement *requirements;
     const uint64_t *allowed; /* As in a query. */
 };
 
 struct node {
     int64_t bound;
+    int64_t flow_bound; /* On the cost of its arcs alone, or 0. */
     uint32_t depth;
     unsigned n_paths;
 
@@ -67,8 +74,9 @@ struct tree {
     int64_t flow_bounds[PATHS_MAX];
     path_set flows_known;
 
-    uint64_t *banned_arcs, *banned_states; /* Maps for the path being solved. */
-    uint64_t *beam_maps;                   /* Scratch for beam_search.c. */
+    uint64_t *banned_arcs, *banned_states,
+        *banned_sites;   /* Maps for the path being solved. */
+    uint64_t *beam_maps; /* Scratch for beam_search.c. */
     unsigned n_beam_searches;
 };
 
@@ -95,6 +103,9 @@ bool node_narrow(const struct problem *, struct node *);
  * If 'as_routed', no path takes more than its route has, which may fail. */
 bool node_count(const struct tree *, const struct node *node, bool as_routed,
                 unsigned *counts);
+
+/* Returns true if the two paths are under the same bans. */
+bool node_same_bans(const struct path_state *, const struct path_state *);
 
 /* Raises the bound to what the paths' costs add up to. */
 void node_raise_bound(const struct tree *, struct node *);

@@ -10,6 +10,7 @@
 
 #include "solver/compiler.h"
 #include "solver/exact/exact.h"
+#include "solver/graph_builder.h"
 #include "tests/unit/support/two_way.h"
 
 #define LINK (DISJOINT_ARC | DISJOINT_LINK)
@@ -222,6 +223,109 @@ test_shared_duct_is_named(void **state UNUSED)
 }
 
 static void
+test_a_bound_holds_both_ways(void **state UNUSED)
+{
+    static const struct link_spec links[] = {
+        {0, 1, false, {800, 800, NULL}, {1200, 1200, NULL}, NULL, 0},
+        {0, 2, false, {450, 450, NULL}, {450, 450, NULL}, NULL, 0},
+        {2, 1, false, {450, 450, NULL}, {450, 450, NULL}, NULL, 0},
+    };
+    struct graph_builder *builder = graph_builder_create(3, 1);
+    struct problem problem = sketch_problem(1, 1, 0);
+
+    for (size_t i = 0; i < ARRAY_SIZE(links); i++) {
+        graph_builder_add(builder, &links[i]);
+    }
+    struct sketch s = sketch_of_graph(graph_builder_finish(builder));
+    problem.max_length_m = 1000;
+    EXPECT(&s, problem, "ab:1");
+    problem.bidirectional = true;
+    for (size_t i = 0; i < n_algorithms; i++) {
+        if (!algorithms[i].external) {
+            assert_string_equal(sketch_solve(&s, algorithms[i].name, problem),
+                                "acb:1");
+        }
+    }
+    problem.objective = OBJECTIVE_CAPACITY;
+    EXPECT(&s, problem, "acb:1");
+    sketch_clear(&s);
+}
+
+static void
+test_only_links_of_use_are_named(void **state UNUSED)
+{
+    /* a-c-d-b, and two other ways: a-b and a-e-b. */
+    struct sketch s =
+        two_way_sketch(5, "ac10:1 cd10:1 db10:1 ab100:1 ae20:1 eb20:1", NULL);
+    const uint32_t *forward = s.graph->forward;
+    const uint64_t colour = 1;
+    struct problem routed = sketch_problem(1, 1, 0);
+    struct problem via = routed, near = routed;
+
+    routed.route =
+        (struct ids){(uint32_t[]){forward[0], forward[1], forward[2]}, 3};
+    via.via = (struct ids){(uint32_t[]){2}, 1};
+    near.max_length_m = 35 * WEIGHT_SCALE;
+
+    occupancy_close(s.occupancy, 1, true);
+    expect_refusal(&s, routed, CAUSE_CONSTRAINTS, 0, "1");
+    expect_refusal(&s, via, CAUSE_CONSTRAINTS, 0, "1");
+    expect_refusal(&s, near, CAUSE_CONSTRAINTS, 0, "1");
+
+    occupancy_close(s.occupancy, 1, false);
+    for (uint32_t link = 1; link < 5; link++) {
+        occupancy_take(s.occupancy, forward[link], &colour);
+    }
+    occupancy_give(s.occupancy, forward[2], &colour);
+    expect_refusal(&s, routed, CAUSE_NO_COLOURS, 0, "1");
+    expect_refusal(&s, via, CAUSE_NO_COLOURS, 0, "1");
+    expect_refusal(&s, near, CAUSE_NO_COLOURS, 0, "1");
+
+    occupancy_close(s.occupancy, 1, true);
+    occupancy_close(s.occupancy, 3, true);
+    occupancy_close(s.occupancy, 5, true);
+    expect_refusal(&s, sketch_problem(1, 1, 0), CAUSE_UNREACHABLE, 0, "135");
+    expect_refusal(&s, routed, CAUSE_UNREACHABLE, 0, "1");
+    expect_refusal(&s, near, CAUSE_UNREACHABLE, 0, "1");
+    sketch_clear(&s);
+}
+
+static void
+expect_blamed(struct sketch *s, struct problem problem, const char *fields)
+{
+    char text[64] = "";
+
+    EXPECT(s, problem, "infeasible");
+    assert_int_equal(s->answer.cause, CAUSE_NOT_DISJOINT);
+    for (unsigned i = 0; i < s->answer.n_blamed; i++) {
+        size_t n = strlen(text);
+        snprintf(text + n, sizeof text - n, "%s%s", i ? " " : "",
+                 s->answer.blamed[i]);
+    }
+    assert_string_equal(text, fields);
+}
+
+static void
+test_what_rules_out_the_second_path_is_named(void **state UNUSED)
+{
+    struct sketch s =
+        two_way_sketch(5, "ac300:1 cb300:1 ad700:1 de1:1 eb700:1", NULL);
+    struct problem problem = protected_pair(1, LINK);
+
+    problem.max_length_m = 1000 * WEIGHT_SCALE;
+    problem.max_hops = 3;
+    expect_blamed(&s, problem, "max_km");
+    problem.max_hops = 2;
+    expect_blamed(&s, problem, "max_hops max_km");
+    problem.max_length_m = problem.max_hops = 0;
+    problem.avoid_links = (struct ids){(uint32_t[]){3}, 1};
+    expect_blamed(&s, problem, "avoid");
+    occupancy_close(s.occupancy, 2, true);
+    expect_blamed(&s, problem, "");
+    sketch_clear(&s);
+}
+
+static void
 test_refusal_by_a_heuristic_is_explained(void **state UNUSED)
 {
     struct sketch s = sketch_create(3, "ac1:12 ac2:34 cb1:34");
@@ -284,6 +388,9 @@ main(void)
         cmocka_unit_test(test_colours_that_do_not_line_up_are_named),
         cmocka_unit_test(test_only_the_narrow_path_is_blamed),
         cmocka_unit_test(test_shared_duct_is_named),
+        cmocka_unit_test(test_a_bound_holds_both_ways),
+        cmocka_unit_test(test_only_links_of_use_are_named),
+        cmocka_unit_test(test_what_rules_out_the_second_path_is_named),
         cmocka_unit_test(test_refusal_by_a_heuristic_is_explained),
         cmocka_unit_test(test_prices_and_choice_of_colours),
     };

@@ -2,15 +2,16 @@
 
 #include <stdlib.h>
 
+#define MAX_NODES 16
 #define MAX_IDS 64
 #define MAX_COLOURS 8
 #define MAX_STEPS 1000000
 
 #define BIT(id) (UINT64_C(1) << (id))
 
-/* A route with a choice of colours.  All but the cost are bit maps. */
+/* A route with a choice of colours. */
 struct option {
-    uint64_t arcs, links, inner_nodes, srlgs;
+    struct brute_route route;
     unsigned colours; /* Of brute.palette. */
     int64_t cost;
 };
@@ -123,7 +124,7 @@ consider_walk(struct brute *b, uint32_t n_arcs)
 {
     const struct graph *g = b->graph;
     const struct problem *p = b->problem;
-    struct option option = {0};
+    struct option option = {.route.n_arcs = n_arcs};
     uint64_t nodes = BIT(p->source), backs = 0;
     size_t passed = p->via.n && p->via.ids[0] == p->source;
     int64_t length_m = 0, back_m = 0;
@@ -131,28 +132,30 @@ consider_walk(struct brute *b, uint32_t n_arcs)
 
     for (uint32_t i = 0; i < n_arcs; i++) {
         uint32_t arc = b->walk[i], link = g->link[arc];
-        option.arcs |= BIT(arc);
-        option.links |= BIT(link);
+        option.route.arcs[i] = arc;
+        option.route.arc_map |= BIT(arc);
+        option.route.links |= BIT(link);
         nodes |= BIT(g->head[arc]);
         backs |= p->bidirectional ? BIT(g->reverse[arc]) : 0;
         for (uint32_t j = g->first_srlg[link]; j < g->first_srlg[link + 1];
              j++) {
-            option.srlgs |= BIT(g->srlgs[j]);
+            option.route.srlgs |= BIT(g->srlgs[j]);
         }
         length_m += g->length_m[arc];
         back_m += p->bidirectional ? g->length_m[g->reverse[arc]] : 0;
         passed += passed < p->via.n && p->via.ids[passed] == g->head[arc];
         on_route = on_route && p->route.ids[i] == arc;
     }
-    option.inner_nodes = nodes & ~BIT(p->source) & ~BIT(p->target);
+    option.route.inner_nodes = nodes & ~BIT(p->source) & ~BIT(p->target);
 
     if (passed < p->via.n || (p->route.n && !on_route)
         || (p->max_hops && n_arcs > p->max_hops)
         || (p->max_length_m
             && (length_m > p->max_length_m || back_m > p->max_length_m))
-        || lists(p->avoid_nodes, nodes) || lists(p->avoid_links, option.links)
-        || lists(p->avoid_srlgs, option.srlgs)
-        || lists(p->avoid_arcs, option.arcs | backs)) {
+        || lists(p->avoid_nodes, nodes)
+        || lists(p->avoid_links, option.route.links)
+        || lists(p->avoid_srlgs, option.route.srlgs)
+        || lists(p->avoid_arcs, option.route.arc_map | backs)) {
         return;
     }
     if (b->colourless) {
@@ -185,18 +188,25 @@ list_walks(struct brute *b, uint32_t node, uint64_t visited, uint32_t n_arcs)
     }
 }
 
+bool
+brute_are_disjoint(const struct problem *p, const struct brute_route *a,
+                   const struct brute_route *b)
+{
+    return !(p->disjoint & DISJOINT_ARC && a->arc_map & b->arc_map)
+           && !(p->disjoint & DISJOINT_LINK && a->links & b->links)
+           && !(p->disjoint & DISJOINT_NODE && a->inner_nodes & b->inner_nodes)
+           && !(p->disjoint & DISJOINT_SRLG && a->srlgs & b->srlgs);
+}
+
 static bool
 are_compatible(const struct problem *p, const struct option *a,
                const struct option *b)
 {
-    uint64_t contended =
-        p->bidirectional ? a->links & b->links : a->arcs & b->arcs;
+    uint64_t contended = p->bidirectional ? a->route.links & b->route.links
+                                          : a->route.arc_map & b->route.arc_map;
 
     return !(contended && a->colours & b->colours)
-           && !(p->disjoint & DISJOINT_ARC && a->arcs & b->arcs)
-           && !(p->disjoint & DISJOINT_LINK && a->links & b->links)
-           && !(p->disjoint & DISJOINT_NODE && a->inner_nodes & b->inner_nodes)
-           && !(p->disjoint & DISJOINT_SRLG && a->srlgs & b->srlgs);
+           && brute_are_disjoint(p, &a->route, &b->route);
 }
 
 /* Adds options from 'first' on to the 'n' picked.  They are in order of cost.
@@ -259,7 +269,7 @@ run(struct brute *b)
 {
     const struct graph *graph = b->graph = b->occupancy->graph;
 
-    if (graph->n_nodes > MAX_IDS || graph->n_arcs > MAX_IDS
+    if (graph->n_nodes > MAX_NODES || graph->n_arcs > MAX_IDS
         || graph->n_srlgs > MAX_IDS) {
         abort();
     }
@@ -304,4 +314,27 @@ brute_has_routes(const struct occupancy *occupancy,
         abort();
     }
     return cost != BRUTE_NONE;
+}
+
+size_t
+brute_list_routes(const struct occupancy *occupancy,
+                  const struct problem *problem, struct brute_route **routes)
+{
+    struct brute b = {
+        .graph = occupancy->graph,
+        .occupancy = occupancy,
+        .problem = problem,
+        .colourless = true,
+    };
+
+    list_walks(&b, problem->source, BIT(problem->source), 0);
+    *routes = calloc(b.n_options + 1, sizeof **routes);
+    if (!*routes) {
+        abort();
+    }
+    for (size_t i = 0; i < b.n_options; i++) {
+        (*routes)[i] = b.options[i].route;
+    }
+    free(b.options);
+    return b.n_options;
 }

@@ -1,7 +1,7 @@
 /* A brute force for small problems.  It tries every choice of routes and of
  * colours, and shares no code with the searches or the checker.
  *
- * The graph may have 64 nodes, arcs and SRLGs, and 8 colours that are free
+ * The graph may have 16 nodes, 64 arcs and SRLGs, and 8 colours that are free
  * anywhere.  It aborts on more. */
 #ifndef TESTS_UNIT_SUPPORT_BRUTE_H
 #define TESTS_UNIT_SUPPORT_BRUTE_H
@@ -24,5 +24,21 @@ int64_t brute_solve(const struct occupancy *, const struct problem *,
 /* Returns true if 'n_paths' routes meet the problem, whatever their colours. */
 bool brute_has_routes(const struct occupancy *, const struct problem *,
                       unsigned n_paths);
+
+/* A loop-free route, and bit maps of what it uses. */
+struct brute_route {
+    uint32_t arcs[16], n_arcs;
+    uint64_t arc_map, links, inner_nodes, srlgs;
+};
+
+/* Stores an array, which the caller frees, of all the routes that meet the
+ * problem, whatever their colours.  Returns how many there are. */
+size_t brute_list_routes(const struct occupancy *, const struct problem *,
+                         struct brute_route **routes);
+
+/* Returns true if the two share nothing that the problem's 'disjoint' forbids.
+ */
+bool brute_are_disjoint(const struct problem *, const struct brute_route *,
+                        const struct brute_route *);
 
 #endif
