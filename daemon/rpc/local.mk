@@ -7,6 +7,7 @@ libdaemon_a_SOURCES += \
 	daemon/rpc/methods/lightpaths.c \
 	daemon/rpc/methods/links.c \
 	daemon/rpc/methods/modify.c \
+	daemon/rpc/methods/nodes.c \
 	daemon/rpc/methods/reserve.c \
 	daemon/rpc/session.c daemon/rpc/session.h \
 	daemon/rpc/starvation_guard.c daemon/rpc/starvation_guard.h

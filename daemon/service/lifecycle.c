@@ -204,6 +204,7 @@ service_destroy(struct service *s)
     journal_clear(&s->journal);
     config_destroy(s->config);
     network_file_destroy(s->network_file);
+    free(s->diversity.warning);
     free(s->network_warning);
     free(s);
 }

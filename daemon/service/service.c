@@ -1,5 +1,9 @@
 #include "daemon/service/service.h"
 
+#include <stdlib.h>
+
+#include "daemon/state/diversity_report.h"
+
 /* A session bounds what it has waiting for a store that hangs, but its changes
  * outlast it, and a client may connect again and again. */
 #define MAX_BACKLOG_RECORDS 100000
@@ -36,6 +40,21 @@ service_end_change(struct service *s, struct error *error)
     return error;
 }
 
+const char *
+service_diversity_warning(struct service *s)
+{
+    const struct journal *journal = &s->journal;
+
+    if (s->diversity.revision != journal->revision
+        || s->diversity.epoch != journal->epoch) {
+        free(s->diversity.warning);
+        s->diversity.warning = diversity_report(journal->ledger);
+        s->diversity.revision = journal->revision;
+        s->diversity.epoch = journal->epoch;
+    }
+    return s->diversity.warning;
+}
+
 struct request_rules
 service_rules(const struct service *s, bool reserve)
 {
@@ -56,6 +75,7 @@ service_overview(const struct service *s, struct overview *overview)
         .network = ledger->topology.network,
         .occupancy = ledger->occupancy,
         .link_states = ledger->topology.link_states,
+        .n_short_of_margin = ledger->n_short_of_margin,
         .revision = s->journal.durable,
         .store = store_kind(s->store),
         .leads = store_leads(s->store),

@@ -66,6 +66,10 @@ struct service {
     struct service_hooks hooks;
     size_t max_history;
     bool ready, leads, file_considered;
+    struct {
+        char *warning;
+        uint64_t revision, epoch; /* The journal's, when that was made. */
+    } diversity;
     bool failing;
 };
 
@@ -76,6 +80,9 @@ struct error *service_prepare_change(struct service *) MUST_CHECK;
  * undoes it.  Returns the error, if any. */
 struct error *service_end_change(struct service *, struct error *error)
     MUST_CHECK;
+
+/* Returns what diversity_report() says now.  It lasts until the next call. */
+const char *service_diversity_warning(struct service *);
 
 /* Returns the rules that the configuration sets for a request. */
 struct request_rules service_rules(const struct service *, bool reserve);

@@ -36,6 +36,7 @@ struct overview {
     const struct occupancy *occupancy;
     const uint8_t *link_states; /* enum link_state, by link. */
     size_t lightpaths[N_LIGHTPATH_STATES];
+    size_t n_short_of_margin;
     uint64_t revision;
     const char *store; /* "sqlite" or "etcd". */
     bool leads;

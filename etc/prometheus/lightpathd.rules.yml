@@ -54,6 +54,15 @@ groups:
         annotations:
           summary: "{{ $value }} lightpaths have no working path"
 
+      - alert: LightpathsShortOfMargin
+        expr: >-
+          lightpathd_lightpaths_short_of_margin > 0
+          and on (job, instance) lightpathd_leader == 1
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $value }} lightpaths have less margin than they need"
+
       - alert: LightpathdLinkNearlyFull
         expr: >-
           lightpathd_link_colours_used / lightpathd_link_colours_usable > 0.9

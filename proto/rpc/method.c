@@ -25,6 +25,8 @@ const struct method methods[N_METHODS] = {
                           "list links by name"},
     [METHOD_LINK_SET] = {"link.set", ROLE_ADMIN, true,
                          "set a link up, down or draining"},
+    [METHOD_NODE_LIST] = {"node.list", ROLE_OBSERVER, false,
+                          "list nodes and their regenerators by name"},
     [METHOD_NETWORK_GET] = {"network.get", ROLE_OBSERVER, false,
                             "get the network file in force"},
     [METHOD_EVENTS_SUBSCRIBE] = {"events.subscribe", ROLE_OBSERVER, false,

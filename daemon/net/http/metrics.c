@@ -11,6 +11,7 @@
 #include "proto/server/log.h"
 
 #define MAX_LINKS 2000
+#define MAX_POOLS 2000
 
 /* A list of label names and values, each name before its value. */
 #define LABELS(...) ((const char *const[]){__VA_ARGS__, NULL})
@@ -155,6 +156,10 @@ add_state(struct page *page, const struct overview *overview)
                overview->lightpaths[s]);
     }
 
+    single(page, "lightpathd_lightpaths_short_of_margin", "gauge",
+           "Lightpaths with a segment that no longer passes with its mode.",
+           overview->n_short_of_margin);
+
     uint32_t n_links = overview->network->graph->n_links;
     size_t links[N_LINK_STATES] = {0};
     for (uint32_t link = 0; link < n_links; link++) {
@@ -231,6 +236,35 @@ add_arcs(struct page *page, const struct overview *overview, enum figure figure)
             }
         }
     }
+}
+
+/* Adds a sample for each of the first nodes that have a pool. */
+static void
+add_pools(struct page *page, const struct overview *overview,
+          const uint32_t *by_node)
+{
+    const struct network *network = overview->network;
+    const uint32_t *pools = network->graph->regenerators;
+
+    for (uint32_t node = 0, n = 0;
+         pools && node < network->graph->n_nodes && n < MAX_POOLS; node++) {
+        if (pools[node]) {
+            sample(page, LABELS("node", network->nodes[node].name),
+                   by_node[node]);
+            n++;
+        }
+    }
+}
+
+static void
+add_regenerators(struct page *page, const struct overview *overview)
+{
+    family(page, "lightpathd_node_regenerators", "gauge",
+           "Regenerators in a node's pool.");
+    add_pools(page, overview, overview->network->graph->regenerators);
+    family(page, "lightpathd_node_regenerators_used", "gauge",
+           "Regenerators that lightpaths hold at a node.");
+    add_pools(page, overview, overview->occupancy->regenerators_used);
 }
 
 static void
@@ -363,4 +397,5 @@ metrics_format(const struct admission *admission, struct buffer *out)
     add_connections(&page, admission);
     add_process(&page, admission);
     add_links(&page, &overview);
+    add_regenerators(&page, &overview);
 }

@@ -1,8 +1,10 @@
 /* The methods about the daemon and its state as a whole. */
 #include <inttypes.h>
+#include <stdlib.h>
 
 #include "daemon/rpc/methods/common.h"
 #include "daemon/service/backup.h"
+#include "daemon/service/network_harm.h"
 #include "daemon/service/network_update.h"
 #include "daemon/service/reload.h"
 #include "proto/rpc/limits.h"
@@ -117,19 +119,25 @@ handle_status(struct call *call)
         add_count(w, lightpath_state_names[state], view.lightpaths[state]);
     }
     json_write_end(w);
+    if (view.network->graph->modes) {
+        add_count(w, "short_of_margin", view.n_short_of_margin);
+    }
     json_write_string(w, "store", view.store);
     json_write_string(w, "leader", view.leader);
     json_write_integer(w, "uptime_s",
                        (clock_monotonic_ms() - service->started_ms) / 1000);
 
+    char *margin_warning = network_harm_margin_warning(call_ledger(call));
     const char *warnings[] = {view.fault, network_update_warning(call->service),
-                              view.network->warning};
+                              view.network->warning, margin_warning,
+                              service_diversity_warning(call->service)};
     json_write_array(w, "warnings");
     for (size_t i = 0; i < ARRAY_SIZE(warnings); i++) {
         if (warnings[i]) {
             json_write_string(w, NULL, warnings[i]);
         }
     }
+    free(margin_warning);
     json_write_end(w);
     json_write_end(w);
     return NULL;

@@ -24,6 +24,8 @@ const struct handler handlers[N_METHODS] = {
     [METHOD_LINK_SET] = {.run = handle_link_set,
                          .fields = FIELDS("link", "state", "dry_run"),
                          .anywhere = true},
+    [METHOD_NODE_LIST] = {.run = handle_node_list,
+                          .fields = FIELDS("after", "limit")},
     [METHOD_NETWORK_GET] = {.run = handle_network_get, .fields = NO_FIELDS},
     [METHOD_EVENTS_SUBSCRIBE] = {.run = handle_subscribe,
                                  .fields = FIELDS("after")},
