@@ -152,6 +152,14 @@ request_placement_destroy(struct request_placement *placement)
     free(placement);
 }
 
+const struct path *
+request_placement_paths(const struct request_placement *placement,
+                        unsigned *n_paths)
+{
+    *n_paths = placement->n_paths;
+    return placement->paths;
+}
+
 /* Returns what the checker says of the paths with 'choice', which may be NULL,
  * and leaves them in the answer. */
 static const char *

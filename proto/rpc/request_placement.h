@@ -19,6 +19,10 @@ struct error *request_placement_decode(const json_t *, const struct network *,
                                        struct request_placement **) MUST_CHECK;
 void request_placement_destroy(struct request_placement *);
 
+/* Returns its paths, which have no mode, and stores their number. */
+const struct path *request_placement_paths(const struct request_placement *,
+                                           unsigned *n_paths);
+
 /* Answers 'problem' with the placement's paths, which the answer borrows, if
  * the checker accepts them.  They get the cheapest of the problem's modes with
  * which it does.  If not, the answer is blocked, and its 'failure' says why. */

@@ -4,29 +4,12 @@
 #include "proto/util/xalloc.h"
 
 const struct command *const commands[] = {
-    &reserve_command,
-    &compute_command,
-    &release_command,
-    &show_command,
-    &list_command,
-    &modify_command,
-    &renew_command,
-    &reserve_all_command,
-    &links_command,
-    &link_set_command,
-    &status_command,
-    &watch_command,
-    &map_command,
-    &reload_command,
-    &backup_command,
-    &restore_command,
-    &call_command,
-    &lp_command,
-    &init_command,
-    &cert_command,
-    &password_command,
-    &convert_command,
-    NULL,
+    &reserve_command,     &compute_command,  &release_command,  &show_command,
+    &list_command,        &modify_command,   &renew_command,    &plan_command,
+    &reserve_all_command, &links_command,    &link_set_command, &status_command,
+    &watch_command,       &map_command,      &reload_command,   &backup_command,
+    &restore_command,     &call_command,     &lp_command,       &init_command,
+    &cert_command,        &password_command, &convert_command,  NULL,
 };
 
 static const struct {
@@ -53,6 +36,15 @@ static const struct {
     {0, {"help", NULL, "show this help", 'h'}},
 };
 
+const char *
+command_import_flag(const struct command *command, size_t i)
+{
+    const char *name = import_flags[i].name;
+    bool is_taken =
+        command->groups & FLAGS_REQUEST && strcmp(name, "colours") == 0;
+    return is_taken ? "network-colours" : name;
+}
+
 struct flag *
 command_flags(const struct command *command)
 {
@@ -72,7 +64,8 @@ command_flags(const struct command *command)
     unsigned groups = command ? command->groups : FLAGS_CALL;
     for (size_t i = 0; groups & FLAGS_IMPORT && i < n_import_flags; i++) {
         const struct import_flag *flag = &import_flags[i];
-        *next++ = (struct flag){flag->name, flag->argument, flag->help, 0};
+        *next++ = (struct flag){command_import_flag(command, i), flag->argument,
+                                flag->help, 0};
     }
     for (const struct request_flag *flag = options_request_flags(); flag->field;
          flag++) {

@@ -38,9 +38,13 @@ extern const struct command *const commands[];
 extern const struct command backup_command, call_command, cert_command,
     compute_command, convert_command, init_command, link_set_command,
     links_command, list_command, lp_command, map_command, modify_command,
-    password_command, release_command, reload_command, renew_command,
-    reserve_command, reserve_all_command, restore_command, show_command,
-    status_command, watch_command;
+    password_command, plan_command, release_command, reload_command,
+    renew_command, reserve_command, reserve_all_command, restore_command,
+    show_command, status_command, watch_command;
+
+/* Returns the name under which 'command' takes import_flags[i].  Where a
+ * request has --colours, the network's is --network-colours. */
+const char *command_import_flag(const struct command *, size_t i);
 
 /* Returns every flag that 'command' takes, or if it is NULL those that may come
  * before any command.  A row of zeros ends the list, which the caller frees. */

@@ -135,18 +135,31 @@ invocation_path_request(const struct invocation *invocation, json_t *params)
 }
 
 struct error *
+invocation_import_options(const struct invocation *invocation,
+                          struct import_options *options)
+{
+    /* Such a command reads demands as well as a network. */
+    if (invocation->command->groups & FLAGS_REQUEST) {
+        import_options_share_sheet(options);
+    }
+
+    struct error *error = NULL;
+    for (size_t i = 0; i < n_import_flags && !error; i++) {
+        const char *flag = command_import_flag(invocation->command, i);
+        if (invocation_has(invocation, flag)) {
+            error = import_options_set(options, import_flags[i].name,
+                                       invocation_value(invocation, flag));
+        }
+    }
+    return error;
+}
+
+struct error *
 invocation_import(const struct invocation *invocation, const char *path,
                   struct network **network)
 {
     struct import_options *options = import_options_create();
-    struct error *error = NULL;
-    for (size_t i = 0; i < n_import_flags && !error; i++) {
-        const char *name = import_flags[i].name;
-        if (invocation_has(invocation, name)) {
-            error = import_options_set(options, name,
-                                       invocation_value(invocation, name));
-        }
-    }
+    struct error *error = invocation_import_options(invocation, options);
 
     struct buffer report = {0};
     if (!error) {

@@ -39,6 +39,11 @@ struct error *invocation_request(const struct invocation *, json_t *params)
 struct error *invocation_path_request(const struct invocation *, json_t *params)
     MUST_CHECK;
 
+/* Applies the import flags to 'options'. */
+struct import_options;
+struct error *invocation_import_options(const struct invocation *,
+                                        struct import_options *) MUST_CHECK;
+
 /* Reads the network at 'path' as the import flags say, and reports on stderr
  * what was read. */
 struct error *invocation_import(const struct invocation *, const char *path,

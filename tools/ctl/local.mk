@@ -12,17 +12,23 @@ lightpathctl_SOURCES = \
 	tools/ctl/commands/lp.c \
 	tools/ctl/commands/map.c \
 	tools/ctl/commands/password.c \
+	tools/ctl/commands/plan.c \
+	tools/ctl/commands/reserve_all.c \
 	tools/ctl/commands/restore.c \
 	tools/ctl/commands/watch.c \
 	tools/ctl/complete.c tools/ctl/complete.h \
 	tools/ctl/files.c tools/ctl/files.h \
 	tools/ctl/help.c tools/ctl/help.h \
+	tools/ctl/interrupt.c tools/ctl/interrupt.h \
 	tools/ctl/invocation.c tools/ctl/invocation.h \
 	tools/ctl/keys.c tools/ctl/keys.h \
+	tools/ctl/live_state.c tools/ctl/live_state.h \
 	tools/ctl/main.c \
 	tools/ctl/map/feed.c tools/ctl/map/feed.h \
 	tools/ctl/map/job.c tools/ctl/map/job.h \
 	tools/ctl/pki.c tools/ctl/pki.h \
+	tools/ctl/plan/matrix.c tools/ctl/plan/matrix.h \
+	tools/ctl/plan/report.c tools/ctl/plan/report.h \
 	tools/ctl/print/lightpath.c \
 	tools/ctl/print/lightpath_table.c \
 	tools/ctl/print/link.c \

@@ -1,14 +1,9 @@
 /* The commands that compute, reserve, change and show lightpaths. */
 #include <stdlib.h>
 
-#include "proto/rpc/limits.h"
-#include "proto/util/text.h"
 #include "proto/util/xalloc.h"
 #include "tools/client/rpc.h"
 #include "tools/ctl/run_method.h"
-
-/* With room for the indentation that a message does without. */
-#define REQUESTS_FILE_MAX_BYTES ((size_t) 16 * MESSAGE_MAX_BYTES)
 
 static struct error *
 run_request(const struct invocation *invocation, enum method_id method)
@@ -50,62 +45,6 @@ const struct command compute_command = {
                 "compute Lyon Prague --avoid-nodes Zurich --algorithm bnb",
     .groups = FLAGS_CALL | FLAGS_REQUEST,
     .run = run_compute,
-};
-
-/* Adds to 'requests' the values in 'text': each a request, a list of them, or
- * {"requests": a list}. */
-static struct error *
-parse_requests(const char *text, const char *path, json_t *requests)
-{
-    for (const char *next = text; *(next += strspn(next, " \t\n"));) {
-        json_error_t problem;
-        json_t *value = json_loads(
-            next, JSON_DISABLE_EOF_CHECK | JSON_REJECT_DUPLICATES, &problem);
-        if (!value) {
-            int line = problem.line;
-            for (const char *s = text; s < next; s++) {
-                line += *s == '\n';
-            }
-            return misuse("%s:%d: %s", path, line, problem.text);
-        }
-
-        json_t *inner = json_object_size(value) == 1
-                            ? json_object_get(value, "requests")
-                            : NULL;
-        if (json_array_extend(requests, inner ? inner : value) != 0) {
-            json_array_append(requests, value);
-        }
-        json_decref(value);
-        next += problem.position;
-    }
-    return json_array_size(requests) ? NULL : misuse("%s has no request", path);
-}
-
-static struct error *
-run_reserve_all(const struct invocation *invocation)
-{
-    const char *path = invocation->options.operands[0];
-    path = strcmp(path, "-") == 0 ? "/dev/stdin" : path;
-
-    json_t *requests = xcheck(json_array());
-    struct buffer text = {0};
-    struct error *error = text_load(path, NULL, REQUESTS_FILE_MAX_BYTES, &text);
-    if (!error) {
-        error = parse_requests(text.data ? text.data : "", path, requests);
-    }
-    buffer_free(&text);
-    return run_method(invocation, METHOD_LIGHTPATH_RESERVE_ALL,
-                      xcheck(json_pack("{so}", "requests", requests)), error);
-}
-
-const struct command reserve_all_command = {
-    .name = "reserve-all",
-    .operands = "FILE",
-    .summary = "reserve a JSON file of requests, all or none",
-    .examples = "reserve-all ring.json\n"
-                "reserve-all - <<< '{\"source\":\"Lyon\",\"target\":\"Rome\"}'",
-    .groups = FLAGS_CALL,
-    .run = run_reserve_all,
 };
 
 static struct error *
