@@ -241,3 +241,14 @@ def test_a_cut_that_cannot_be_stored_is_undone_whole(make_site, tmp_path):
         client.fails("storage", "link.set", link="bypass", state="down")
         assert client.call("link.get", link="bypass")["state"] == "up"
         assert client.call("lightpath.list") == before
+
+
+@pytest.mark.concurrent
+def test_a_cut_does_not_report_a_namesake(make_site):
+    site, client = start_hard(make_site)
+    admin = send_cut(site, client)
+    client.pipeline([
+        ("lightpath.release", {"name": "hard"}),
+        ("lightpath.reserve", hard.request(name="hard", colours=1))])
+    assert get(client, "hard")["state"] == "up"
+    assert "hard" not in admin.receive()["result"]["restored"]

@@ -12,7 +12,7 @@ import pytest
 
 from harness import RpcError, scaled, wait_until
 from harness.disk import BadDisk, contents
-from harness.traffic import RING, Traffic
+from harness.traffic import REGENERATED_RING, RING, Traffic
 
 FORMAT_1 = Path(__file__).parent / "data" / "format-1"
 
@@ -44,10 +44,16 @@ def crash_repeatedly(site, rounds, env=None, after_crash=lambda rng: None):
         site.start(env=env)
         with site.client(validate=False) as client:
             traffic.audit(client)
+    return traffic
 
 
 def test_sigkill_under_load(ring):
     crash_repeatedly(ring, scaled(30, 1000))
+
+
+def test_sigkill_under_regenerated_load(make_site):
+    traffic = crash_repeatedly(make_site(REGENERATED_RING), scaled(10, 300))
+    assert traffic.n_regenerated
 
 
 def test_power_cut_under_load(ring, disk):

@@ -15,7 +15,10 @@ TWO = {"name": "two", "source": "S2", "target": "T2"}
 @pytest.fixture
 def serve(make_site):
     def serve(*args, **more):
-        serve.site = make_site(network(*args, **more))
+        topology = network(*args, **more)
+        for link in topology["links"]:
+            link["directed"] = True
+        serve.site = make_site(topology)
         serve.site.start()
         return serve.site.client()
     return serve

@@ -1,4 +1,5 @@
 """Clients that reserve and release through faults, and audit the outcome."""
+import collections
 import contextlib
 import itertools
 import random
@@ -17,20 +18,42 @@ RING = {"colours": COLOURS,
                   for a, b in zip(NODES, NODES[1:] + NODES[0])]}
 
 
+# Every lightpath of more than one link is regenerated, and pools run out.
+POOL = 3
+REGENERATED_RING = {
+    **RING,
+    "nodes": [{"name": node, "regenerators": POOL} for node in NODES],
+    "links": [{**link, "km": 100} for link in RING["links"]],
+    "modes": [{"name": "m", "gbps": 100, "width_ghz": 50, "reach_km": 150}]}
+
+
 def slots(lightpath):
     """The (from, to, colour) triples that a lightpath holds."""
     return {(*arc, colour) for path in lightpath["paths"]
-            for arc in zip(path["nodes"], path["nodes"][1:])
-            for colour in path["colours"]}
+            for segment in path.get("segments", [path])
+            for arc in zip(segment["nodes"], segment["nodes"][1:])
+            for colour in segment["colours"]}
+
+
+def regenerators(lightpaths):
+    """How many the lightpaths hold at each node."""
+    used = collections.Counter()
+    for lightpath in lightpaths:
+        for path in lightpath["paths"]:
+            for segment in path.get("segments", [])[1:]:
+                used[segment["nodes"][0]] += lightpath["carriers"]
+    return used
 
 
 class Traffic:
-    """Load for a site on RING.  A request whose outcome is unknown is
-    repeated, on the next of `ports`, as the protocol says."""
+    """Load for a site on RING or REGENERATED_RING.  A request whose outcome is
+    unknown is repeated, on the next of `ports`, as the protocol says."""
 
     def __init__(self, site, ports=None, clients=6):
         self.acknowledged = 0
         self.errors = set()
+        self.n_regenerated = 0
+        self._has_modes = "modes" in site.read_network()
         self._context = site.tls("controller")
         self._ports = ports or [site.port]
         self._lock = threading.Lock()
@@ -83,6 +106,11 @@ class Traffic:
                           use["lightpath"]) for use in arc["used"]]
         assert sorted(used) == taken, "a colour leaked or is held twice"
 
+        held = regenerators(found.values())
+        for node in client.call("node.list")["nodes"]:
+            assert node["regenerators"] - held[node["name"]] == node[
+                "free_regenerators"], "a regenerator leaked or is held twice"
+
     def _run(self, state):
         try:
             for port in itertools.cycle(self._ports):
@@ -109,9 +137,12 @@ class Traffic:
                 del self._held[name]
                 return "lightpath.release", {"name": name}
             source, target = rng.sample(NODES, 2)
+            size = {"colours": rng.randint(1, 3)}
+            if self._has_modes:
+                size = {"gbps": rng.choice([100, 200]), "max_regenerators": 4}
             return "lightpath.reserve", {
                 "name": next(self._names), "source": source, "target": target,
-                "colours": rng.randint(1, 3)}
+                **size}
 
     def _step(self, client, state):
         repeated = state["unsure"] is not None
@@ -136,6 +167,9 @@ class Traffic:
         wanted = slots(lightpath)
         for other in self._held.values():
             assert not wanted & slots(other), "a colour was granted twice"
+        held = regenerators([lightpath, *self._held.values()])
+        assert max(held.values(), default=0) <= POOL, "a pool was overdrawn"
+        self.n_regenerated += bool(regenerators([lightpath]))
         assert lightpath["revision"] not in self._revisions
         self._revisions.add(lightpath["revision"])
         self._held[lightpath["name"]] = lightpath
