@@ -117,7 +117,11 @@ flow_relaxation_run(struct flow_relaxation *s, struct incumbent *incumbent,
     unsigned n_colours = search->graph->n_colours;
     uint64_t stop_at = search->work + work;
 
-    while (s->n_colours_done < n_colours && search->work < stop_at) {
+    if (!s->max_uses) {
+        s->max_uses = search_alloc_filled(search, n_colours, 1, PATHS_MAX);
+    }
+    while (s->max_uses && s->n_colours_done < n_colours
+           && search->work < stop_at) {
         unsigned colour = s->n_colours_done++;
         int64_t margins[PATHS_MAX];
         unsigned n = flow_margins(&incumbent->path_search->bounds, (int) colour,
@@ -130,6 +134,7 @@ flow_relaxation_run(struct flow_relaxation *s, struct incumbent *incumbent,
         if (search->limit) {
             return;
         }
+        s->max_uses[colour] = (uint8_t) n;
         if (s->n_colours_done == n_colours) {
             conclude(s, incumbent);
         }

@@ -10,8 +10,12 @@
 
 /* Start with all zero. */
 struct flow_relaxation {
-    int64_t
-        lower_bound; /* No answer costs less.  UNREACHED if there is none. */
+    /* No answer costs less.  UNREACHED if there is none. */
+    int64_t lower_bound;
+
+    /* By colour: the most paths that can take it, as far as is known.  NULL
+     * before the first run. */
+    uint8_t *max_uses;
 
     unsigned n_colours_done;
     struct heap margins; /* Of each colour path, with its colour as the id. */

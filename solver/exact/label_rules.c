@@ -31,6 +31,7 @@ label_rules_prepare(struct label_rules *rules, const struct bounds *bounds,
                                       sizeof *rules->segment);
     }
     if (!bounds->regeneration_cost) {
+        rules->n_figures += query->tracked ? 1 : 0;
         return !bounds->search->limit;
     }
 

@@ -20,7 +20,8 @@
 /* The figures of a label are its cost, and a sum for each additive bound.  With
  * regenerators there follow: its regenerations so far; if ROADMs differ, the
  * node where its segment began and minus that, so that only labels from the
- * same node compare; and for each watched node, 1 if it has been there. */
+ * same node compare; and for each watched node, 1 if it has been there.  If
+ * the query tracks resources, the last figure is the set of those used. */
 #define FIGURE_COST 0
 #define FIGURE_SUMS 1
 

@@ -148,7 +148,8 @@ is_new(const struct labels *l, struct shape shape, struct label *label)
     }
     l->bounds->search->work += front.n * (n_words + shape.n_figures) / 128;
     return !pareto_front_dominates(&l->fronts, front, label->row, n_words,
-                                   shape.n_figures);
+                                   shape.n_figures,
+                                   !shape.plain && l->query.tracked);
 }
 
 /* Returns true if a beam search has filled the state of 'label', or if the
@@ -240,6 +241,11 @@ extend(struct labels *l, struct shape shape, struct heap_item item,
         *child = (struct label){item.id, arc, graph->head[arc], NO_ID};
         int64_t total = cost + bounds_arc_cost(bounds, arc);
         child->row[shape.n_words + FIGURE_COST] = (uint64_t) total;
+
+        if (!shape.plain && l->query.tracked) {
+            size_t last = shape.n_words + shape.n_figures - 1;
+            child->row[last] = parent->row[last] | l->query.tracked[arc];
+        }
 
         if ((shape.plain || label_rules_extend(&l->rules, child))
             && rate(l, shape, child, &next) && is_new(l, shape, child)
@@ -376,6 +382,14 @@ run(struct labels *l, struct shape shape, uint64_t pause_at)
         }
         l->lower_bound = item.key;
         if (node == search->problem->target) {
+            if (!shape.plain && l->query.tracked) {
+                if (!is_new(l, shape, label)) {
+                    continue;
+                }
+                if (l->uses_dominance && !settle(l, shape, label)) {
+                    return PROGRESS_STOPPED;
+                }
+            }
             l->goal = item.id;
             return PROGRESS_FOUND;
         }
@@ -456,11 +470,12 @@ prepare(struct labels *l, const struct query *query)
     l->count = contiguous ? 1 : query->k;
     l->run = contiguous ? query->k : 1;
     l->one_will_do = l->count == 1 && !query->requirements && !query->beam
-                     && !bounds->additive.n;
+                     && !query->every && !bounds->additive.n;
     l->plain = !bounds->stage_at && !bounds->additive.n && !query->beam
                && !query->every;
-    l->uses_dominance =
-        query->beam || (!query->every && !bounds->additive.sums_mislead);
+    l->uses_dominance = query->beam
+                        || ((!query->every || query->tracked)
+                            && !bounds->additive.sums_mislead);
     l->lower_bound = 0;
     l->store.n = l->open.n = l->fronts.used = 0;
 

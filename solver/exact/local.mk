@@ -5,12 +5,14 @@ libsolver_a_SOURCES += \
 	solver/exact/branch.c \
 	solver/exact/colour_bound.c solver/exact/colour_bound.h \
 	solver/exact/conflict.c solver/exact/conflict.h \
+	solver/exact/coverage.c solver/exact/coverage.h \
 	solver/exact/exact.c solver/exact/exact.h \
 	solver/exact/flow.c solver/exact/flow.h \
 	solver/exact/flow_relaxation.c solver/exact/flow_relaxation.h \
 	solver/exact/incumbent.c solver/exact/incumbent.h \
 	solver/exact/label_rules.c solver/exact/label_rules.h \
 	solver/exact/labels.c solver/exact/labels.h \
+	solver/exact/legs.c solver/exact/legs.h \
 	solver/exact/node.c \
 	solver/exact/pareto_front.h \
 	solver/exact/path_search.c solver/exact/path_search.h \
@@ -19,9 +21,11 @@ libsolver_a_SOURCES += \
 	solver/exact/regeneration_bound.c solver/exact/regeneration_bound.h \
 	solver/exact/route.c solver/exact/route.h \
 	solver/exact/route_enumeration.c solver/exact/route_enumeration.h \
+	solver/exact/route_selection.c solver/exact/route_selection.h \
 	solver/exact/segments.c solver/exact/segments.h \
 	solver/exact/tree.c solver/exact/tree.h \
-	solver/exact/tuning.c solver/exact/tuning.h
+	solver/exact/tuning.c solver/exact/tuning.h \
+	solver/exact/via_search.c solver/exact/via_search.h
 
 # Seeded cases and the brute force that answers them, for any test to link.
 CASES = \

@@ -4,7 +4,8 @@
  *
  * A label is a row of words: its colours, and then its figures (the cost,
  * and a sum for each additive bound).  It dominates one that has no other
- * colour and no smaller figure.  A state stores its labels by column, padded
+ * colour and no smaller figure; the last figure may instead be a set, of which
+ * it must have no other member.  A state stores its labels by column, padded
  * with zeros. */
 #ifndef SOLVER_EXACT_PARETO_FRONT_H
 #define SOLVER_EXACT_PARETO_FRONT_H
@@ -60,13 +61,14 @@ pareto_front_move(struct pareto_fronts *fronts, struct search *search,
 static ALWAYS_INLINE bool
 pareto_front_dominates(const struct pareto_fronts *fronts,
                        struct pareto_front front, const uint64_t *row,
-                       size_t n_words, size_t n_figures)
+                       size_t n_words, size_t n_figures, bool last_is_set)
 {
     if (!front.n) {
         return false;
     }
     const uint64_t *columns = fronts->storage + front.offset;
     size_t room = pareto_front_room(front.n);
+    size_t n_numbers = n_words + n_figures - (last_is_set ? 1 : 0);
 
     for (size_t i = 0; i < front.n;) {
         size_t end = i + 4 * PARETO_SIMD_WIDTH < front.n
@@ -79,9 +81,14 @@ pareto_front_dominates(const struct pareto_fronts *fronts,
                 lacks |= ~*(const pareto_vector *) (columns + j * room + i)
                          & (int64_t) row[j];
             }
-            for (size_t j = n_words; j < n_words + n_figures; j++) {
+            for (size_t j = n_words; j < n_numbers; j++) {
                 lacks |= *(const pareto_vector *) (columns + j * room + i)
                          > (int64_t) row[j];
+            }
+            if (last_is_set) {
+                lacks |=
+                    *(const pareto_vector *) (columns + n_numbers * room + i)
+                    & ~(int64_t) row[n_numbers];
             }
             wins |= lacks == 0;
         }

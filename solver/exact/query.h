@@ -39,6 +39,10 @@ struct query {
     /* Lists all loop-free paths, cheapest first: the search can be resumed
      * after it finds one. */
     bool every;
+
+    /* With 'every', or NULL.  By arc, a bit for each of some resources.  A path
+     * is then left out if another dominates it and uses no more of those. */
+    const uint64_t *tracked;
 };
 
 static inline bool

@@ -1,11 +1,17 @@
-/* A second exact search, for three paths or more, which takes turns with the
- * branch and bound.  It lists the routes in order of cost and tries each new
- * one with every choice of earlier ones, so r routes and p paths cost
- * O(r^p).
+/* An exact search for three paths or more, which takes turns with the tree of
+ * tree.h once a solve is slow.  It lists routes, cheapest first, and has
+ * route_selection.h choose among them.
  *
- * The branch and bound copes with many routes, but searches answers again
- * that differ only in the order of their paths.  This does not, and so copes
- * with many paths if there are few routes. */
+ * There are far too many routes to list.  But a route is needless if a cheaper
+ * one has all its colours and gets in the way of no more paths.  So the search
+ * pretends that routes get in each other's way only on a few tracked resources,
+ * and lists only those that no other dominates in cost, colours and tracked
+ * resources: typically some hundreds.  The best selection from that list is a
+ * lower bound.  If its routes really fit together, it is the answer.  If not,
+ * the search tracks the resources that they contend for, and starts again.
+ * This is known as decremental state-space relaxation.
+ *
+ * The list can be exponential in the tracked resources and in the colours. */
 #ifndef SOLVER_EXACT_ROUTE_ENUMERATION_H
 #define SOLVER_EXACT_ROUTE_ENUMERATION_H
 
@@ -13,11 +19,13 @@
 
 struct route_enumeration;
 
-/* Returns NULL at a limit.  The problem must have no 'via'. */
+/* The problem has no 'via' and no regenerators.  Returns NULL at a limit. */
 struct route_enumeration *route_enumeration_create(struct incumbent *);
 
-/* Offers answers for about 'work'.  Returns a lower bound on those
- * that it has still to try, or UNREACHED if there are none. */
-int64_t route_enumeration_run(struct route_enumeration *, uint64_t work);
+/* Searches on for about 'work', and offers what it finds to the incumbent.
+ * Returns a lower bound on any better answer, or UNREACHED if there is none.
+ * 'max_uses' gives, by colour, the most paths that can take it; or is NULL. */
+int64_t route_enumeration_run(struct route_enumeration *,
+                              const uint8_t *max_uses, uint64_t work);
 
 #endif

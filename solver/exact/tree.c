@@ -1,6 +1,7 @@
 #include "solver/exact/tree.h"
 
 #include "solver/exact/flow.h"
+#include "solver/exact/tuning.h"
 
 /* Returns true if the tree need look no further. */
 static bool
@@ -87,6 +88,30 @@ raise_lower_bound(struct tree *tree, int64_t lower_bound)
         lower_bound > tree->lower_bound ? lower_bound : tree->lower_bound;
 }
 
+static void
+run_enumeration(struct tree *tree, uint64_t work)
+{
+    if (!tree->enumeration) {
+        tree->enumeration = route_enumeration_create(&tree->incumbent);
+    }
+    if (tree->enumeration) {
+        raise_lower_bound(tree, route_enumeration_run(tree->enumeration,
+                                                      tree->relaxation.max_uses,
+                                                      work));
+    }
+}
+
+static void
+run_via_search(struct tree *tree, uint64_t work)
+{
+    if (!tree->via_search) {
+        tree->via_search = via_search_create(&tree->incumbent);
+    }
+    if (tree->via_search) {
+        raise_lower_bound(tree, via_search_run(tree->via_search, work));
+    }
+}
+
 /* Gives the other means their turn. */
 static void
 on_slow(void *tree_, uint64_t work)
@@ -102,12 +127,10 @@ on_slow(void *tree_, uint64_t work)
         raise_lower_bound(tree, tree->relaxation.lower_bound);
     }
     if (max_paths > 2 && simple && !is_settled(tree)) {
-        tree->enumeration = tree->enumeration
-                                ? tree->enumeration
-                                : route_enumeration_create(&tree->incumbent);
-        raise_lower_bound(tree, tree->enumeration ? route_enumeration_run(
-                                    tree->enumeration, 4 * work)
-                                                  : 0);
+        run_enumeration(tree, exact_tuning.turn_ratio * work);
+    }
+    if (max_paths == 1 && bounds->stage_at && !bounds->regeneration_cost) {
+        run_via_search(tree, exact_tuning.turn_ratio * work);
     }
     labels_cap(&tree->path_search.exact, path_budget(tree));
 }
@@ -354,6 +377,7 @@ tree_solve(struct search *search, const struct prices *prices, bool any_will_do)
     tree.open = (struct heap){0};
     tree.nodes = NULL;
     tree.enumeration = NULL;
+    tree.via_search = NULL;
     tree.relaxation = (struct flow_relaxation){0};
     tree.lower_bound = 0;
     tree.n_nodes = tree.capacity = tree.n_beam_searches = tree.flows_known = 0;

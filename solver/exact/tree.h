@@ -12,6 +12,7 @@
 
 #include "solver/exact/flow_relaxation.h"
 #include "solver/exact/route_enumeration.h"
+#include "solver/exact/via_search.h"
 
 enum ban_kind {
     BAN_USE,    /* A path may not use the resource. */
@@ -64,6 +65,7 @@ struct tree {
     /* The means for a slow solve, and the lower bound that they have given. */
     struct flow_relaxation relaxation;
     struct route_enumeration *enumeration; /* Or NULL. */
+    struct via_search *via_search;         /* Or NULL. */
     int64_t lower_bound;
 
     struct node *current; /* Off the heap, and being solved. */

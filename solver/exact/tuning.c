@@ -8,4 +8,5 @@ struct exact_tuning exact_tuning = {
     .colour_bound_words = 1 << 20,
     .dense_degree = 16,
     .slow_after = 40000,
+    .turn_ratio = 16,
 };

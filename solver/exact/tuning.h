@@ -24,6 +24,10 @@ struct exact_tuning {
      * never pays for one. */
     uint64_t slow_after;
 
+    /* The searches that take turns with the tree get this many times the work
+     * of the beam searches. */
+    uint64_t turn_ratio;
+
     bool portable; /* Keeps to the instructions that every processor has. */
 };
 

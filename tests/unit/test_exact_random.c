@@ -113,6 +113,8 @@ solve_eagerly(struct test_case *c, struct solve_limits limits)
     struct graph graph = *c->graph;
 
     exact_tuning = (struct exact_tuning){
+        /* At the greater ratio, the tree leaves the proof to the others. */
+        .turn_ratio = c->seed % 13 < 4 ? 4 : 1 << 20,
         .first_bounds = c->seed % 3 * 8,
         .improve_after = c->seed % 5 * 6,
         .colour_bound_words = c->seed % 7 ? saved.colour_bound_words
@@ -140,7 +142,13 @@ is_optimal_eagerly(struct test_case *c, int64_t best)
 static void
 test_means_for_hard_cases(void **state UNUSED)
 {
+    unsigned many_paths = CASE_PATHS | CASE_MAX_PATHS | CASE_CONTIGUOUS
+                          | CASE_BIDIRECTIONAL | CASE_OBJECTIVE;
+
     for_cases(5, 10000, CASE_ANY, is_optimal_eagerly);
+    for_cases(20, 3000, many_paths, is_optimal_eagerly);
+    for_cases(21, 5000, CASE_VIA | CASE_CONTIGUOUS | CASE_BIDIRECTIONAL,
+              is_optimal_eagerly);
 }
 
 static unsigned n_unproved;

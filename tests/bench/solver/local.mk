@@ -10,7 +10,8 @@ tests_bench_bench_solver_SOURCES = \
 	tests/bench/solver/measure.c \
 	tests/bench/solver/two_paths.c
 tests_bench_bench_solver_LDADD = $(BOOST_BASELINE) $(IMPORT_LINK) -lstdc++
-tests_bench_bench_solver_DEPENDENCIES = $(BOOST_BASELINE) libsolver.a
+tests_bench_bench_solver_DEPENDENCIES = $(BOOST_BASELINE) libsolver.a \
+	libproto.a libimport.a
 
 # The only C++ has a rule of its own, so that configure needs neither a C++
 # compiler nor Boost.
