@@ -192,6 +192,7 @@ add_demand(struct demands *d, const struct rearranger *r, struct step *step)
         if (!is_kept && !(old->off_grid & (1U << i)) && old->paths[i].n_arcs) {
             source->present[demand->present.n_paths++] = old->paths[i];
             demand->present.bidirectional = old->asks.bidirectional;
+            demand->present.ports = lightpath_data_ports(old);
         }
     }
 }
@@ -445,7 +446,7 @@ dead_paths(const struct step *step)
 }
 
 static bool
-dead_paths_are_free(const struct step *step, const struct occupancy *o)
+dead_paths_are_free(const struct step *step, struct occupancy *o)
 {
     const struct lightpath *old = step->old;
     const struct graph *graph = o->graph;
@@ -458,7 +459,14 @@ dead_paths_are_free(const struct step *step, const struct occupancy *o)
             return false;
         }
     }
-    return true;
+
+    /* At its ports, its other paths are not in the way. */
+    unsigned others = ALL_PATHS & ~dead_paths(step) & ~old->data.off_grid;
+    lightpath_data_release(&old->data, others, o);
+    bool ports_are_free =
+        lightpath_data_ports_are_free(&old->data, dead_paths(step), o);
+    lightpath_data_hold(&old->data, others, o);
+    return ports_are_free;
 }
 
 static bool

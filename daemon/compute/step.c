@@ -268,7 +268,8 @@ answer_holding(const struct step *step)
     return (struct holding){.paths = step->answer.paths,
                             .n_paths = step->answer.n_paths,
                             .bidirectional =
-                                step->request.problem.bidirectional};
+                                step->request.problem.bidirectional,
+                            .ports = step->request.problem.ports};
 }
 
 void

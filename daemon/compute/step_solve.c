@@ -77,7 +77,7 @@ struct scene {
     const struct step *step;
     struct occupancy *occupancy;
     struct diversity rest;
-    struct holding kept;
+    struct holding kept; /* Without ports: new paths may share colours there. */
     struct opened_links *opened;
 };
 

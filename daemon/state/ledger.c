@@ -196,6 +196,11 @@ hold_paths(struct ledger *ledger, struct lightpath *lp)
 {
     struct claim *first = lp->claims, *end = lp->claims + lp->n_claims;
 
+    /* Its own paths may share a colour at a port, so that is checked first. */
+    if (!lightpath_data_ports_are_free(&lp->data, ALL_PATHS,
+                                       ledger->occupancy)) {
+        return false;
+    }
     for (unsigned path = 0; path < lp->data.n_paths; path++) {
         struct claim *next = first;
         for (; next < end && next->path == path; next++) {

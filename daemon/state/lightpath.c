@@ -67,7 +67,7 @@ lightpath_bind(const struct lightpath_data *model, const struct graph *graph,
                                            &data.source,  &data.target,
                                            &data.request, &data.algorithm};
     size_t n_strings = 6;
-    size_t n_arcs = 0;
+    size_t n_arcs = 0, n_orphaned = 0;
 
     if (data.resolved) {
         strings[n_strings++] = &data.resolved;
@@ -79,12 +79,15 @@ lightpath_bind(const struct lightpath_data *model, const struct graph *graph,
         n_arcs += data.paths[i].n_arcs;
         if (data.orphaned_paths[i]) {
             strings[n_strings++] = &data.orphaned_paths[i];
+            n_orphaned++;
         }
     }
     size_t n_claims = data.asks.bidirectional ? 2 * n_arcs : n_arcs;
     size_t path_bytes =
         paths_block_size(data.paths, data.n_paths, graph->n_words);
-    size_t size = n_claims * sizeof(struct claim) + path_bytes;
+    size_t ends_bytes = sizeof(uint64_t) * 2 * graph->n_words;
+    size_t size =
+        n_claims * sizeof(struct claim) + path_bytes + n_orphaned * ends_bytes;
     for (size_t i = 0; i < n_strings; i++) {
         size += strlen(*strings[i]) + 1;
     }
@@ -94,6 +97,12 @@ lightpath_bind(const struct lightpath_data *model, const struct graph *graph,
     char *end = (char *) (claims + n_claims);
     paths_move(data.paths, data.n_paths, graph->n_words, end);
     end += path_bytes;
+    for (unsigned i = 0; i < data.n_paths; i++) {
+        if (data.orphaned_paths[i]) {
+            data.orphaned_ends[i] =
+                stow(&end, data.orphaned_ends[i], ends_bytes);
+        }
+    }
     for (size_t i = 0; i < n_strings; i++) {
         *strings[i] = stow(&end, *strings[i], strlen(*strings[i]) + 1);
     }

@@ -118,7 +118,58 @@ lightpath_data_is_short_of_margin(const struct lightpath_data *data,
     return false;
 }
 
-/* Returns the holding of the paths in 'which', for which 'paths' is storage. */
+struct ports
+lightpath_data_ports(const struct lightpath_data *data)
+{
+    return ports_at(data->asks.port_names, data->source, data->target);
+}
+
+/* Returns a path with the colours that path 'i' has at its two ends. */
+static struct path
+ends_of(const struct lightpath_data *data, unsigned i)
+{
+    if (data->orphaned_paths[i]) {
+        return (struct path){.colours = data->orphaned_ends[i],
+                             .n_regenerations = 1};
+    }
+    return data->paths[i];
+}
+
+bool
+lightpath_data_ports_are_free(const struct lightpath_data *data, unsigned which,
+                              const struct occupancy *o)
+{
+    struct ports ports = lightpath_data_ports(data);
+
+    which &= ~data->off_grid;
+    for (unsigned i = 0; ports_any(ports) && i < data->n_paths; i++) {
+        struct path ends = ends_of(data, i);
+        if (which & (1U << i)
+            && !port_table_admits(&o->ports, ports, data->asks.bidirectional,
+                                  &ends, o->graph->n_words)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void
+mark_ports(const struct lightpath_data *data, unsigned which,
+           struct occupancy *o, bool take)
+{
+    struct ports ports = lightpath_data_ports(data);
+
+    for (unsigned i = 0; ports_any(ports) && i < data->n_paths; i++) {
+        if (which & (1U << i)) {
+            struct path ends = ends_of(data, i);
+            port_table_mark(&o->ports, ports, data->asks.bidirectional, &ends,
+                            o->graph->n_words, take);
+        }
+    }
+}
+
+/* Returns the holding of the paths in 'which', for which 'paths' is storage.
+ * It is without the ports, which an orphaned path would get wrong. */
 static struct holding
 select_holding(const struct lightpath_data *data, unsigned which,
                struct path paths[PATHS_MAX])
@@ -141,6 +192,7 @@ lightpath_data_hold(const struct lightpath_data *data, unsigned which,
     struct path paths[PATHS_MAX];
     struct holding holding = select_holding(data, which, paths);
     occupancy_hold(o, &holding);
+    mark_ports(data, which, o, true);
 }
 
 void
@@ -150,6 +202,7 @@ lightpath_data_release(const struct lightpath_data *data, unsigned which,
     struct path paths[PATHS_MAX];
     struct holding holding = select_holding(data, which, paths);
     occupancy_release(o, &holding);
+    mark_ports(data, which, o, false);
 }
 
 unsigned
@@ -197,7 +250,9 @@ lightpath_data_same_paths(const struct lightpath_data *a,
                           const struct lightpath_data *b, size_t n_words)
 {
     bool same = a->n_paths == b->n_paths
-                && a->asks.bidirectional == b->asks.bidirectional;
+                && a->asks.bidirectional == b->asks.bidirectional
+                && !memcmp(&a->asks.port_names, &b->asks.port_names,
+                           sizeof a->asks.port_names);
 
     for (unsigned i = 0; same && i < a->n_paths; i++) {
         same = same_path(&a->paths[i], &b->paths[i], n_words);

@@ -5,6 +5,7 @@
 
 #include "daemon/state/states.h"
 #include "proto/network/network.h"
+#include "proto/rpc/port.h"
 #include "solver/holding.h"
 #include "solver/problem.h"
 
@@ -14,6 +15,7 @@ struct request_summary {
     unsigned priority;
     unsigned diversity; /* enum disjoint bits; 0 without diverse_from. */
     double margin_db;
+    struct port_names port_names;
     bool needs_format_2; /* It has a field that format 1 does not know. */
 };
 
@@ -44,6 +46,10 @@ struct lightpath_data {
      * colour or its mode, its JSON.  It is broken, and its entry in 'paths' is
      * just the colours that are left to hold. */
     const char *orphaned_paths[PATHS_MAX];
+
+    /* For such a path, the colours of its first segment and then of its last.
+     * It holds these at its ports even if those segments have gone. */
+    const uint64_t *orphaned_ends[PATHS_MAX];
 
     /* A bit for each orphaned path whose frequencies are not whole colours of
      * the grid.  It holds every colour that it touches, so two such paths may
@@ -77,11 +83,18 @@ void lightpath_data_release(const struct lightpath_data *, unsigned which,
                             struct occupancy *);
 #define ALL_PATHS ((1U << PATHS_MAX) - 1)
 
+struct ports lightpath_data_ports(const struct lightpath_data *);
+
+/* Whether the colours of the paths in 'which' are free at the ports.  Off-grid
+ * paths are passed over, as they may share a colour with their neighbours. */
+bool lightpath_data_ports_are_free(const struct lightpath_data *,
+                                   unsigned which, const struct occupancy *);
+
 /* Returns how many regenerators the lightpath holds at 'node'. */
 unsigned lightpath_data_regenerators(const struct lightpath_data *,
                                      const struct graph *, uint32_t node);
 
-/* Whether the two have the same routes, sites, colours and mode. */
+/* Whether the two have the same routes, sites, colours, mode and ports. */
 bool lightpath_data_same_paths(const struct lightpath_data *,
                                const struct lightpath_data *, size_t n_words);
 

@@ -242,11 +242,18 @@ read_path(json_t *json, const struct network *network,
         n_links += json_array_size(json_object_get(segment, "links"));
     }
     r.storage->arcs = xcalloc(n_links, sizeof(uint32_t));
+    r.storage->ends = xcalloc(graph->n_words, 2 * sizeof(uint64_t));
     r.storage->colours = xcalloc(n * graph->n_words, sizeof(uint64_t));
     for (size_t i = 0; i < n; i++) {
+        const uint64_t *set =
+            r.storage->colours + r.n_segments * graph->n_words;
         if (!read_segment(&r, segments ? json_array_get(segments, i) : json)) {
             return false;
         }
+        if (i == 0) {
+            colours_copy(r.storage->ends, set, graph->n_words);
+        }
+        colours_copy(r.storage->ends + graph->n_words, set, graph->n_words);
     }
     r.path->arcs = r.storage->arcs;
     r.path->colours = r.storage->colours;
@@ -262,6 +269,7 @@ read_path(json_t *json, const struct network *network,
     if (r.orphaned || lacks_regenerators || (data->mode && !r.mode)) {
         keep_orphan(&r, json, lacks_regenerators);
         data->orphaned_paths[which] = r.storage->orphaned.data;
+        data->orphaned_ends[which] = r.storage->ends;
         data->off_grid |= r.off_grid ? 1U << which : 0;
     } else if (r.mode) {
         r.path->mode = (uint16_t) (r.mode - graph->modes->modes);
@@ -359,5 +367,6 @@ parsed_lightpath_clear(struct parsed_lightpath *parsed)
         buffer_free(&parsed->paths[i].orphaned);
         free(parsed->paths[i].arcs);
         free(parsed->paths[i].colours);
+        free(parsed->paths[i].ends);
     }
 }

@@ -18,6 +18,7 @@ struct parsed_lightpath {
     struct parsed_path {
         uint32_t *arcs;
         uint64_t *colours;
+        uint64_t *ends; /* As in orphaned_ends. */
         uint32_t regenerated_after[REGENERATIONS_MAX];
         struct buffer orphaned;
     } paths[PATHS_MAX];

@@ -321,6 +321,8 @@ stored_request_summarise(json_t *params, const struct network *network)
                 (unsigned) json_number_value(value) % REQUEST_PRIORITIES;
         } else if (!strcmp(key, "margin_db")) {
             asks.margin_db = json_number_value(value);
+        } else if (!strcmp(key, "source_port") || !strcmp(key, "target_port")) {
+            asks.port_names = port_names_of(params);
         } else if (!strcmp(key, "contiguous")) {
             asks.contiguous = json_is_true(value);
         } else if (!strcmp(key, "diverse_from") && json_array_size(value)) {

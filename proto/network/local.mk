@@ -1,4 +1,5 @@
 libproto_a_SOURCES += \
+	proto/network/band_list.c proto/network/band_list.h \
 	proto/network/builder.c proto/network/builder.h \
 	proto/network/colour_list.c proto/network/colour_list.h \
 	proto/network/detect.c proto/network/detect.h \

@@ -208,6 +208,10 @@ describe_shortage(const struct problem *p)
                              ? " within the constraints"
                              : "";
 
+    if (ports_any(p->ports)) {
+        within = *within ? " within the constraints and at its ports"
+                         : " and at its ports";
+    }
     if (p->n_choices > 1) {
         return xasprintf(
             "no mode that would light has room for its colours%s%s",

@@ -4,6 +4,7 @@ libproto_a_SOURCES += \
 	proto/rpc/limits.h \
 	proto/rpc/method.c proto/rpc/method.h \
 	proto/rpc/params.c proto/rpc/params.h \
+	proto/rpc/port.c proto/rpc/port.h \
 	proto/rpc/request.c proto/rpc/request.h \
 	proto/rpc/request_decoder.h \
 	proto/rpc/request_fields.c \

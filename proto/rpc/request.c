@@ -40,7 +40,7 @@ read_fields(struct request_decoder *d, json_t *params)
 static struct error *
 validate_ends(struct request_decoder *d)
 {
-    const struct problem *p = d->problem;
+    struct problem *p = d->problem;
     if (p->source == NO_ID || p->target == NO_ID) {
         return param_required(p->source == NO_ID ? "source" : "target", NULL);
     }
@@ -48,6 +48,8 @@ validate_ends(struct request_decoder *d)
         return error_field("target", "source and target are both %s",
                            d->network->nodes[p->source].name);
     }
+    p->ports = ports_at(d->port_names, d->network->nodes[p->source].name,
+                        d->network->nodes[p->target].name);
     return NULL;
 }
 

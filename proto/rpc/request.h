@@ -26,6 +26,7 @@ enum field_type {
     FIELD_STRINGS, /* A list; some also take a lone string. */
     FIELD_MODES,   /* The same, of names that may hold ", ". */
     FIELD_COLOURS, /* As in proto/network/colour_list.h. */
+    FIELD_BANDS,   /* As in proto/network/band_list.h. */
     FIELD_AVOID,   /* {"nodes":[],"links":[],"srlgs":[]} */
     FIELD_PATHS,   /* As in request_placement.h. */
 };

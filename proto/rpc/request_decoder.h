@@ -3,6 +3,7 @@
 #ifndef PROTO_RPC_REQUEST_DECODER_H
 #define PROTO_RPC_REQUEST_DECODER_H
 
+#include "proto/rpc/port.h"
 #include "proto/rpc/request.h"
 
 struct request_decoder {
@@ -16,6 +17,7 @@ struct request_decoder {
     bool has_disjoint, has_contiguous, has_margin;
     const json_t *mode; /* A string, or a list of them. */
     const json_t *placement;
+    struct port_names port_names;
     struct ids route_links; /* Owned. */
 };
 

@@ -1,6 +1,7 @@
 /* The fields of a request for paths: a new one is a row and its reader. */
 #include <stdlib.h>
 
+#include "proto/network/band_list.h"
 #include "proto/network/colour_list.h"
 #include "proto/rpc/params.h"
 #include "proto/rpc/request_decoder.h"
@@ -281,20 +282,48 @@ READER(read_avoid)
     return param_set_field(field, error);
 }
 
+/* Narrows the problem's allowed colours to those in 'set'. */
+static void
+allow_only(struct request_decoder *d, const uint64_t *set)
+{
+    const struct graph *graph = d->network->graph;
+    uint64_t *allowed = (uint64_t *) d->problem->allowed_colours;
+
+    if (!allowed) {
+        allowed = xcalloc(graph->n_words, sizeof *allowed);
+        colours_fill(allowed, graph->n_colours);
+        d->problem->allowed_colours = allowed;
+    }
+    colours_and(allowed, allowed, set, graph->n_words);
+}
+
 READER(read_allowed_colours)
 {
     /* Colours that a reload took away do not make the rest unusable. */
-    const struct graph *graph = d->network->graph;
     unsigned n_colours =
-        request_inherits(d, field) ? COLOURS_MAX : graph->n_colours;
-    uint64_t *set = xcalloc(colours_words(n_colours), sizeof *set);
-    uint64_t all[COLOURS_MAX_WORDS] = {0};
+        request_inherits(d, field) ? COLOURS_MAX : d->network->graph->n_colours;
+    uint64_t set[COLOURS_MAX_WORDS] = {0};
 
-    d->problem->allowed_colours = set;
     struct error *error = colour_list_parse(value, n_colours, set);
-    colours_fill(all, graph->n_colours);
-    colours_and(set, set, all, graph->n_words);
+    allow_only(d, set);
     return param_set_field(field, error);
+}
+
+READER(read_allowed_thz)
+{
+    uint64_t set[COLOURS_MAX_WORDS] = {0};
+    struct error *error = band_list_parse(value, d->network, set);
+    allow_only(d, set);
+    return param_set_field(field, error);
+}
+
+/* validate_ends() makes the port's id, which depends on the node. */
+static struct error *
+read_port(struct request_decoder *d, const char *field, const json_t *value)
+{
+    const char *name;
+    d->port_names = port_names_of(d->request->json);
+    return param_name(field, value, &name);
 }
 
 READER(read_via)
@@ -467,6 +496,12 @@ const struct request_field request_fields[] = {
      .flags = FIELD_NAMES_NODES | FIELD_NAMES_LINKS},
     {"allowed_colours", FIELD_COLOURS, "use only these, as in 1-40,44",
      read_allowed_colours, .flags = 0},
+    {"allowed_thz", FIELD_BANDS, "use only these bands, as in 191.3-193.5",
+     read_allowed_thz, .flags = 0},
+    {"source_port", FIELD_STRING, "the add/drop port at the source", read_port,
+     .flags = FIELD_NOT_SIMULATED},
+    {"target_port", FIELD_STRING, "the add/drop port at the target", read_port,
+     .flags = FIELD_NOT_SIMULATED},
     {"via", FIELD_STRINGS, "nodes to pass, in order", read_via,
      .flags = FIELD_NAMES_NODES},
     {"route", FIELD_STRINGS, "use these very links, in order", read_route,

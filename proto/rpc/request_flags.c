@@ -13,8 +13,8 @@ make_flag(const struct request_field *field, const char *member)
         [FIELD_BOOLEAN] = NULL,   [FIELD_INTEGER] = "N",
         [FIELD_NUMBER] = "X",     [FIELD_STRING] = "NAME",
         [FIELD_STRINGS] = "LIST", [FIELD_COLOURS] = "LIST",
-        [FIELD_AVOID] = "LIST",   [FIELD_MODES] = "LIST",
-        [FIELD_PATHS] = "JSON",
+        [FIELD_BANDS] = "LIST",   [FIELD_AVOID] = "LIST",
+        [FIELD_MODES] = "LIST",   [FIELD_PATHS] = "JSON",
     };
     struct request_flag flag = {
         .argument = arguments[field->type], .member = member, .field = field};
@@ -73,6 +73,29 @@ split_list(const char *text, enum field_type type)
     return list;
 }
 
+/* Returns FROM-TO,FROM-TO... as a JSON list of pairs, or NULL. */
+static json_t *
+split_bands(const char *text)
+{
+    json_t *list = split_list(text, false);
+    for (size_t i = 0; text[0] != '[' && i < json_array_size(list); i++) {
+        const char *from = json_string_value(json_array_get(list, i));
+        const char *dash = strchr(from, '-');
+        json_t *pair = NULL;
+        if (dash) {
+            pair = json_pack(
+                "[oo]",
+                json_loadb(from, (size_t) (dash - from), JSON_DECODE_ANY, NULL),
+                json_loads(dash + 1, JSON_DECODE_ANY, NULL));
+        }
+        if (json_array_set_new(list, i, pair) != 0) {
+            json_decref(list);
+            return NULL;
+        }
+    }
+    return list;
+}
+
 /* Returns the value that 'text' spells, or NULL, and what it should be. */
 static json_t *
 parse_value(enum field_type type, const char *text, const char **wanted)
@@ -96,6 +119,10 @@ parse_value(enum field_type type, const char *text, const char **wanted)
     case FIELD_STRING:
         *wanted = "UTF-8 text";
         value = json_string(text);
+        break;
+    case FIELD_BANDS:
+        *wanted = "bands such as 191.3-192,194-196";
+        value = split_bands(text);
         break;
     case FIELD_STRINGS:
     case FIELD_MODES:
