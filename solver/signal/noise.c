@@ -207,7 +207,8 @@ place_evenly(struct load *load, struct range tuned)
 
     load->n_neighbours = n ? (size_t) n - 1 : 0;
     load->n_amplified = (double) load->n_neighbours;
-    load->mean_photon_j = PLANCK * 1e6 * (double) (first + (n - 1) * width / 2);
+    load->mean_photon_j =
+        PLANCK * 1e6 * (double) (2 * first + (n - 1) * width) / 2;
     for (int64_t i = 0; i < n; i++) {
         add_channel(load, first + i * width, i);
     }

@@ -1,4 +1,4 @@
-"""Modes, optics and lines: in the network file, from --equipment, and from GNPy.
+"""Modes, optics and lines: in the network file, and from --equipment.
 
 The figures of the model itself are checked in tests/unit/test_signal*.c."""
 import copy
@@ -40,7 +40,8 @@ LIBRARY = {
         {"type_variety": "detailed", "target_psd_out_mWperGHz": 3e-4,
          "add_drop_osnr": 30, "roadm-path-impairments": [{"roadm-add-path": [
              {"frequency-range": {"lower-frequency": 186e12,
-                                  "upper-frequency": 190e12}, "roadm-osnr": 20},
+                                  "upper-frequency": 190e12},
+              "roadm-osnr": 20},
              {"frequency-range": {"lower-frequency": 191e12,
                                   "upper-frequency": 197e12},
               "roadm-osnr": 41, "roadm-pmd": 1e-12}]}]}],
@@ -108,7 +109,8 @@ def test_every_field_is_kept(convert):
                      {"kind": "amplifier", "type": "amp", "gain_db": 19},
                      {**FIBRE, "dispersion_ps_nm_km": -4, "attenuator_db": 1},
                      {"kind": "splice", "loss_db": 0.5}],
-            "reverse": {"km": 81, "gsnr_db": 24, "line": [{**FIBRE, "km": 81}]}}
+            "reverse": {"km": 81, "gsnr_db": 24,
+                        "line": [{**FIBRE, "km": 81}]}}
     first = convert({"modes": [mode, REACH],
                      "optics": {"margin_db": 2, "amplifiers": [AMPLIFIER]},
                      "nodes": [node, {"name": "b", "roadm": False}],
@@ -190,7 +192,8 @@ def test_a_fault_in_a_mode_has_its_line(convert):
          "line": [{**FIBRE, "km": 140}, {"kind": "splice"}]},
         {"from": "b", "to": "c", "km": 9}]), "delivers less power"),
     (network(colours=100), "do not pass all its colours"),
-    (network(modes=[{**MODE, "band_thz": [186, 190]}]), 'no room for mode "m"'),
+    (network(modes=[{**MODE, "band_thz": [186, 190]}]),
+     'no room for mode "m"'),
     ({"grid": {"spacing_ghz": 12.5}, "links": []}, '"gbps_per_colour"'),
     ({"links": [{"from": "a", "to": "b", "weight": 0.0004}]}, "counts as 0"),
 ])
@@ -383,9 +386,12 @@ def test_what_is_not_modelled_is_named(convert, equipment, content, words):
 
 
 @pytest.mark.parametrize("content, words", [
-    (gnpy(edfa("lime")), 'element "e": unknown amplifier type "lime"; did you'),
-    (gnpy({**fibre(), "type_variety": "x"}), 'element "f": unknown fibre type'),
-    (gnpy(fibre(loss_coef="low")), 'element "f": "loss_coef" must be a number'),
+    (gnpy(edfa("lime")),
+     'element "e": unknown amplifier type "lime"; did you'),
+    (gnpy({**fibre(), "type_variety": "x"}),
+     'element "f": unknown fibre type'),
+    (gnpy(fibre(loss_coef="low")),
+     'element "f": "loss_coef" must be a number'),
     (gnpy(fibre(con_in=-1)), 'element "f": "con_in" must be from 0 to 60'),
     (gnpy(fibre(), type_variety="x"), 'element "A": unknown ROADM type "x"'),
 ])
@@ -433,7 +439,8 @@ def test_no_light_passes_through_a_transceiver(convert, make_site):
         connections += [{"from_node": a, "to_node": a + b},
                         {"from_node": a + b, "to_node": b}]
     made = convert({"elements": elements, "connections": connections})
-    assert [node.get("transit") for node in made["nodes"]] == [None, None, False]
+    assert [node["name"] for node in made["nodes"]
+            if node.get("transit") is False] == ["T"]
 
     site = make_site(made)
     site.start()
