@@ -3,7 +3,9 @@
 #include <stdlib.h>
 
 #include "proto/import/equipment/equipment_file.h"
+#include "proto/import/formats/gnpy_sheets.h"
 #include "proto/import/formats/readers.h"
+#include "proto/import/gnpy_tables.h"
 #include "proto/import/grid.h"
 #include "proto/import/input.h"
 #include "proto/import/number.h"
@@ -34,6 +36,7 @@ static draft_reader *const readers[N_FORMATS] = {
 /* The files of one import.  The draft points into them. */
 struct inputs {
     struct input network, nodes;
+    struct gnpy_tables gnpy;
 };
 
 struct loops {
@@ -201,16 +204,40 @@ equip(struct draft *draft, struct network *network)
 }
 
 static struct error *
+fill_draft(struct draft *draft, enum format format, struct inputs *inputs)
+{
+    struct workbook *workbook = inputs->network.workbook;
+    struct error *error = NULL;
+
+    if (format == FORMAT_TABLE || format == FORMAT_WORKBOOK) {
+        error = gnpy_tables_load(&inputs->gnpy, draft, &inputs->network);
+    }
+    if (error || inputs->gnpy.sheets[SHEET_LINKS].path) {
+        return error ? error : read_gnpy_sheets(draft, inputs->gnpy.sheets);
+    }
+    if (draft->options->eqpt_table || draft->options->roadms_table) {
+        return error_new(
+            REASON_INVALID_PARAMS,
+            "%s: --eqpt-table and --roadms-table go with GNPy's sheets "
+            "Links and Nodes",
+            draft->path);
+    }
+
+    error = add_node_table(draft, &inputs->nodes);
+    if (error) {
+        return error;
+    }
+    return workbook ? read_workbook(draft, workbook)
+                    : readers[format](draft, &inputs->network.text);
+}
+
+static struct error *
 read_foreign(struct draft *draft, enum format format, struct inputs *inputs,
              struct network **network)
 {
     struct workbook *workbook = inputs->network.workbook;
     struct buffer *text = &inputs->network.text;
-    struct error *error = add_node_table(draft, &inputs->nodes);
-    if (!error) {
-        error = workbook ? read_workbook(draft, workbook)
-                         : readers[format](draft, text);
-    }
+    struct error *error = fill_draft(draft, format, inputs);
     if (error || (draft->nodes_listed && (error = check_listed(draft)))) {
         return error;
     }
@@ -345,6 +372,7 @@ load_and_import(const char *path, struct inputs *inputs,
     draft_destroy(draft);
     input_clear(&inputs->network);
     input_clear(&inputs->nodes);
+    gnpy_tables_clear(&inputs->gnpy);
     return error;
 }
 

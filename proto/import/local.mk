@@ -24,7 +24,11 @@ libimport_a_SOURCES += \
 	proto/import/formats/entities.c proto/import/formats/entities.h \
 	proto/import/formats/flex_net_sim.c \
 	proto/import/formats/gml.c \
-	proto/import/formats/gnpy.c \
+	proto/import/formats/gnpy.c proto/import/formats/gnpy.h \
+	proto/import/formats/gnpy_columns.c proto/import/formats/gnpy_columns.h \
+	proto/import/formats/gnpy_sheets.c proto/import/formats/gnpy_sheets.h \
+	proto/import/formats/gnpy_sites.c proto/import/formats/gnpy_sites.h \
+	proto/import/formats/gnpy_json.c \
 	proto/import/formats/gnpy_optics.c proto/import/formats/gnpy_optics.h \
 	proto/import/formats/graphml.c \
 	proto/import/formats/json_text.h \
@@ -40,6 +44,7 @@ libimport_a_SOURCES += \
 	proto/import/formats/xml.c proto/import/formats/xml.h \
 	proto/import/formats/yang_json.c proto/import/formats/yang_json.h \
 	proto/import/great_circle.h \
+	proto/import/gnpy_tables.c proto/import/gnpy_tables.h \
 	proto/import/grid.c proto/import/grid.h \
 	proto/import/import.c proto/import/import.h \
 	proto/import/input.c proto/import/input.h \

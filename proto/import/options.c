@@ -23,6 +23,8 @@ enum flag {
     ENCODING,
     SHEET,
     NODE_TABLE,
+    EQPT_TABLE,
+    ROADMS_TABLE,
     FROM_COLUMN,
     TO_COLUMN,
     HEADER,
@@ -54,6 +56,10 @@ const struct import_flag import_flags[] = {
     [SHEET] = {"sheet", "NAME", "the sheet of a workbook to read"},
     [NODE_TABLE] = {"node-table", "FILE",
                     "the nodes that go with a table of links"},
+    [EQPT_TABLE] = {"eqpt-table", "FILE",
+                    "GNPy's sheet Eqpt, saved as a table"},
+    [ROADMS_TABLE] = {"roadms-table", "FILE",
+                      "GNPy's sheet Roadms, saved as a table"},
     [FROM_COLUMN] = {"from-column", "NAME",
                      "the column, or its number, where links start"},
     [TO_COLUMN] = {"to-column", "NAME",
@@ -92,6 +98,8 @@ import_options_destroy(struct import_options *options)
         free(options->from_column);
         free(options->to_column);
         free(options->node_table);
+        free(options->eqpt_table);
+        free(options->roadms_table);
         free(options->sheet);
         free(options->equipment);
         free(options);
@@ -206,6 +214,10 @@ set_flag(struct import_options *options, size_t flag, const char *value)
         return set_text(&options->sheet, value);
     case NODE_TABLE:
         return set_text(&options->node_table, value);
+    case EQPT_TABLE:
+        return set_text(&options->eqpt_table, value);
+    case ROADMS_TABLE:
+        return set_text(&options->roadms_table, value);
     case FROM_COLUMN:
         return set_text(&options->from_column, value);
     case TO_COLUMN:

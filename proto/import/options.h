@@ -18,6 +18,7 @@ struct import_options {
     enum choice directed, degrees, header, decimal_comma;
     double km_per_unit;
     char *encoding, *length_field, *from_column, *to_column, *node_table;
+    char *eqpt_table, *roadms_table;
     char *sheet;
     bool sheet_is_shared; /* See import_options_share_sheet(). */
 

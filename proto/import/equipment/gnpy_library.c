@@ -550,6 +550,7 @@ gnpy_library_read(struct draft *draft, const struct json_span *root)
         .draft = draft,
         .equipment = equipment,
         .library = schema_alloc(&equipment->arena, sizeof *r.library),
+        .warnings.draft = draft,
         .tx_osnr_db = NAN,
     };
     const char *keys[ARRAY_SIZE(sections) + 1] = {0};
@@ -567,7 +568,7 @@ gnpy_library_read(struct draft *draft, const struct json_span *root)
     for (size_t i = 0; !error && i < ARRAY_SIZE(sections); i++) {
         error = read_section(&r, &sections[i], &lists[i]);
     }
-    gnpy_warnings_flush(&r.warnings, draft);
+    gnpy_warnings_flush(&r.warnings);
     if (error) {
         return error;
     }

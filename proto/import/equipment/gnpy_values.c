@@ -154,8 +154,8 @@ gnpy_warn(struct gnpy_warnings *warnings, const char *name, size_t line,
     }
     warnings->items = xgrow(warnings->items, warnings->n, &warnings->allocated,
                             sizeof *warnings->items);
-    warnings->items[warnings->n++] =
-        (struct gnpy_warning){text, xstrdup(TEXT_BRIEF(name)), line, 1};
+    warnings->items[warnings->n++] = (struct gnpy_warning){
+        text, warnings->draft->path, xstrdup(TEXT_BRIEF(name)), line, 1};
 }
 
 void
@@ -177,7 +177,7 @@ gnpy_warn_of_fibre(struct gnpy_warnings *warnings, json_t *object,
 }
 
 void
-gnpy_warnings_flush(struct gnpy_warnings *warnings, struct draft *draft)
+gnpy_warnings_flush(struct gnpy_warnings *warnings)
 {
     for (size_t i = 0; i < warnings->n; i++) {
         const struct gnpy_warning *item = &warnings->items[i];
@@ -185,10 +185,10 @@ gnpy_warnings_flush(struct gnpy_warnings *warnings, struct draft *draft)
         if (item->n > 1) {
             (void) snprintf(more, sizeof more, " (and %zu more)", item->n - 1);
         }
-        draft_warn(draft, "%s:%zu: \"%s\"%s: %s", draft->path, item->line,
-                   item->name, more, item->text);
+        draft_warn(warnings->draft, "%s:%zu: \"%s\"%s: %s", item->path,
+                   item->line, item->name, more, item->text);
         free(item->name);
     }
     free(warnings->items);
-    *warnings = (struct gnpy_warnings){0};
+    *warnings = (struct gnpy_warnings){.draft = warnings->draft};
 }

@@ -50,17 +50,18 @@ struct error *gnpy_fibre(json_t *object, bool use_gamma, struct fibre_type *)
 double gnpy_tidy(double value);
 
 /* Warnings that may apply to many elements.  Each is given once, with the first
- * element and how many more there are.  Start from {0}. */
+ * element and how many more there are.  Set 'draft', and zero the rest. */
 struct gnpy_warnings {
+    struct draft *draft;
     struct gnpy_warning {
-        const char *text;
+        const char *text, *path;
         char *name;
         size_t line, n;
     } * items;
     size_t n, allocated;
 };
 
-/* 'text' must be a constant. */
+/* 'text' must be a constant.  'line' is in the draft's present file. */
 void gnpy_warn(struct gnpy_warnings *, const char *name, size_t line,
                const char *text);
 
@@ -69,6 +70,6 @@ void gnpy_warn_of_fibre(struct gnpy_warnings *, json_t *object,
                         const char *name, size_t line);
 
 /* Adds them to the draft's warnings, and frees them. */
-void gnpy_warnings_flush(struct gnpy_warnings *, struct draft *);
+void gnpy_warnings_flush(struct gnpy_warnings *);
 
 #endif

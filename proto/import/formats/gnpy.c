@@ -1,19 +1,15 @@
-/* GNPy's network JSON, plain or wrapped for YANG.
- *
- * The file is a graph of equipment.  ROADMs are the nodes, with the
- * transceivers that hang on them; a transceiver that feeds a line is a node
- * itself, through which no light passes.  Each chain of other elements from
- * node to node is an arc.  If --equipment gave a library, the chain is kept as
- * the arc's line. */
+/* ROADMs are the nodes, with the transceivers that hang on them.  A transceiver
+ * that feeds a line is a node itself, through which no light passes.  Each
+ * chain of other elements from node to node is an arc.  If --equipment gave a
+ * library, the chain is kept as the arc's line. */
+#include "proto/import/formats/gnpy.h"
+
 #include <stdlib.h>
-#include <strings.h>
 
 #include "proto/import/equipment/gnpy_library.h"
 #include "proto/import/formats/gnpy_optics.h"
 #include "proto/import/formats/json_text.h"
-#include "proto/import/formats/readers.h"
 #include "proto/import/number.h"
-#include "proto/network/detect.h"
 #include "proto/network/line.h"
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"
@@ -36,6 +32,7 @@ struct element {
     char *uid;
     char *city, *lat, *lon; /* NULL for a line element. */
     double km;
+    const char *path; /* With 'line', where it is. */
     size_t line;
 
     /* If lines are kept. */
@@ -50,7 +47,7 @@ struct start {
     size_t line;
 };
 
-struct reader {
+struct gnpy_topology {
     struct draft *draft;
     bool keeps_lines;
     struct gnpy_warnings warnings;
@@ -62,13 +59,13 @@ struct reader {
 };
 
 static const char *
-get_text(struct reader *r, json_t *object, const char *key)
+get_text(struct gnpy_topology *r, json_t *object, const char *key)
 {
     return json_text(json_member(object, key), &r->scratch);
 }
 
 static char *
-copy_trimmed(struct reader *r, json_t *object, const char *key)
+copy_trimmed(struct gnpy_topology *r, json_t *object, const char *key)
 {
     const char *text = get_text(r, object, key);
     size_t length = text_trim(&text, strlen(text));
@@ -76,7 +73,7 @@ copy_trimmed(struct reader *r, json_t *object, const char *key)
 }
 
 static struct error *
-read_fibre(struct reader *r, json_t *params, struct element *fibre)
+read_fibre(struct gnpy_topology *r, json_t *params, struct element *fibre)
 {
     const char *text = get_text(r, params, "length_units");
     double unit =
@@ -100,7 +97,7 @@ read_fibre(struct reader *r, json_t *params, struct element *fibre)
 
 /* Returns the element's type, without a YANG prefix. */
 static const char *
-get_type(struct reader *r, json_t *object)
+get_type(struct gnpy_topology *r, json_t *object)
 {
     const char *type = get_text(r, object, "type");
     const char *prefix_end = strrchr(type, ':');
@@ -108,7 +105,7 @@ get_type(struct reader *r, json_t *object)
 }
 
 static struct error *
-read_optics(struct reader *r, json_t *object, struct element *element)
+read_optics(struct gnpy_topology *r, json_t *object, struct element *element)
 {
     const struct gnpy_element entry = {
         .draft = r->draft,
@@ -130,7 +127,7 @@ read_optics(struct reader *r, json_t *object, struct element *element)
 }
 
 static struct error *
-read_type(struct reader *r, json_t *object, struct element *element)
+read_type(struct gnpy_topology *r, json_t *object, struct element *element)
 {
     const char *type = get_type(r, object);
     if (field_names_is(type, "fiber fibre ramanfiber")) {
@@ -153,13 +150,12 @@ read_type(struct reader *r, json_t *object, struct element *element)
     return NULL;
 }
 
-static struct error *
-read_element(void *context, json_t *object, const struct json_span *span)
+struct error *
+gnpy_topology_add(struct gnpy_topology *r, json_t *object, size_t line)
 {
-    struct reader *r = context;
     if (r->n_elements == MAX_ELEMENTS) {
-        return draft_error(r->draft, span->line,
-                           "more elements than the limit of %d", MAX_ELEMENTS);
+        return draft_error(r->draft, line, "more elements than the limit of %d",
+                           MAX_ELEMENTS);
     }
 
     r->elements = xgrow(r->elements, r->n_elements, &r->elements_room,
@@ -171,15 +167,16 @@ read_element(void *context, json_t *object, const struct json_span *span)
         .previous = NO_ID,
         .roadm = NO_ID,
         .uid = copy_trimmed(r, object, "uid"),
-        .line = span->line,
+        .path = r->draft->path,
+        .line = line,
     };
     if (!*element->uid) {
-        return draft_error(r->draft, span->line, "an element has no \"uid\"");
+        return draft_error(r->draft, line, "an element has no \"uid\"");
     }
 
     uint32_t first = name_index_add(&r->uids, element->uid, id);
     if (first != id) {
-        return draft_error(r->draft, span->line,
+        return draft_error(r->draft, line,
                            "duplicate uid \"%s\"; the first is on line %zu",
                            TEXT_BRIEF(element->uid), r->elements[first].line);
     }
@@ -188,9 +185,11 @@ read_element(void *context, json_t *object, const struct json_span *span)
 }
 
 static struct error *
-find_element(struct reader *r, json_t *object, const char *key, uint32_t *id)
+find_element(struct gnpy_topology *r, const char *name, const char *key,
+             uint32_t *id)
 {
-    char *uid = copy_trimmed(r, object, key);
+    size_t length = text_trim(&name, strlen(name));
+    char *uid = xstrndup(name, length);
     struct error *error =
         *uid ? name_index_match(&r->uids, "element", uid, id)
              : error_new(REASON_INVALID_PARAMS, "it is missing");
@@ -202,7 +201,7 @@ find_element(struct reader *r, json_t *object, const char *key, uint32_t *id)
 
 /* Notes, for 'element', that 'other' is on the side that 'neighbour' is for. */
 static struct error *
-attach(struct reader *r, struct element *element, uint32_t *neighbour,
+attach(struct gnpy_topology *r, struct element *element, uint32_t *neighbour,
        uint32_t other, size_t line)
 {
     enum kind kind = r->elements[other].kind;
@@ -222,14 +221,14 @@ attach(struct reader *r, struct element *element, uint32_t *neighbour,
     return NULL;
 }
 
-static struct error *
-read_connection(void *context, json_t *object, const struct json_span *span)
+struct error *
+gnpy_topology_connect(struct gnpy_topology *r, const char *from_uid,
+                      const char *to_uid, size_t line)
 {
-    struct reader *r = context;
-    struct start start = {.line = span->line};
-    struct error *error = find_element(r, object, "from_node", &start.from);
-    if (error || (error = find_element(r, object, "to_node", &start.to))) {
-        return json_scan_locate(span, error);
+    struct start start = {.line = line};
+    struct error *error = find_element(r, from_uid, "from_node", &start.from);
+    if (error || (error = find_element(r, to_uid, "to_node", &start.to))) {
+        return error;
     }
 
     struct element *from = &r->elements[start.from];
@@ -242,8 +241,8 @@ read_connection(void *context, json_t *object, const struct json_span *span)
             xgrow(r->starts, r->n_starts, &r->starts_room, sizeof *r->starts);
         r->starts[r->n_starts++] = start;
     }
-    error = attach(r, from, &from->next, start.to, span->line);
-    return error ? error : attach(r, to, &to->previous, start.from, span->line);
+    error = attach(r, from, &from->next, start.to, line);
+    return error ? error : attach(r, to, &to->previous, start.from, line);
 }
 
 static bool
@@ -256,7 +255,7 @@ is_node(const struct element *element)
 
 /* A node is named after its city, unless that could mean something else. */
 static struct error *
-add_node(struct reader *r, uint32_t id, const struct name_table *cities)
+add_node(struct gnpy_topology *r, uint32_t id, const struct name_table *cities)
 {
     const struct element *e = &r->elements[id];
     uint32_t namesake = name_table_find(&r->uids.exact, e->city);
@@ -266,12 +265,15 @@ add_node(struct reader *r, uint32_t id, const struct name_table *cities)
                 && (!other || other->kind == LINE
                     || (!is_node(other) && other->roadm == id));
 
+    const char *path = r->draft->path;
+    r->draft->path = e->path;
     draft_begin(r->draft, false, e->line);
     draft_put(r->draft, COLUMN_ID, e->uid, e->line);
     draft_put(r->draft, COLUMN_LABEL, city ? e->city : e->uid, e->line);
     draft_put(r->draft, COLUMN_X, e->lon, e->line);
     draft_put(r->draft, COLUMN_Y, e->lat, e->line);
     struct error *error = draft_end(r->draft);
+    r->draft->path = path;
     if (error) {
         return error;
     }
@@ -284,7 +286,7 @@ add_node(struct reader *r, uint32_t id, const struct name_table *cities)
 }
 
 static struct error *
-add_nodes(struct reader *r)
+add_nodes(struct gnpy_topology *r)
 {
     struct name_table cities = {0};
     struct error *error = NULL;
@@ -316,7 +318,7 @@ add_nodes(struct reader *r)
 /* Sets 'target' to the power with which 'start' feeds its line, and returns
  * true, unless that is its node's usual power. */
 static bool
-find_launch(struct reader *r, const struct start *start,
+find_launch(struct gnpy_topology *r, const struct start *start,
             struct power_target *target)
 {
     const struct optics *optics = &r->draft->equipment->optics;
@@ -342,7 +344,7 @@ find_launch(struct reader *r, const struct start *start,
 
 /* Gives the arc that was added last the 'n' elements that follow 'start'. */
 static struct error *
-add_line(struct reader *r, const struct start *start, size_t n)
+add_line(struct gnpy_topology *r, const struct start *start, size_t n)
 {
     if (n >= LINE_MAX_ELEMENTS) {
         return draft_error(r->draft, start->line,
@@ -368,7 +370,7 @@ add_line(struct reader *r, const struct start *start, size_t n)
 }
 
 static struct error *
-add_arc(struct reader *r, const struct start *start)
+add_arc(struct gnpy_topology *r, const struct start *start)
 {
     /* No element has two inputs, so the walk cannot enter a circle. */
     double km = 0;
@@ -427,11 +429,13 @@ drop_needless_transit(struct draft *draft)
 
 /* A degree that leads to a transceiver bears on no line. */
 static void
-warn_of_unused_degrees(struct reader *r)
+warn_of_unused_degrees(struct gnpy_topology *r)
 {
+    const char *path = r->draft->path;
     for (size_t i = 0; i < r->n_elements; i++) {
         const char *uid;
         json_t *power;
+        r->draft->path = r->elements[i].path;
         json_object_foreach (r->elements[i].degrees, uid, power) {
             uint32_t id = name_table_find(&r->uids.exact, uid);
             if (id == NO_ID || r->elements[id].kind != TRANSCEIVER) {
@@ -441,10 +445,11 @@ warn_of_unused_degrees(struct reader *r)
             }
         }
     }
+    r->draft->path = path;
 }
 
 static void
-warn_of_loose_ends(const struct reader *r)
+warn_of_loose_ends(const struct gnpy_topology *r)
 {
     const struct element *first = NULL;
     size_t n = 0;
@@ -461,70 +466,52 @@ warn_of_loose_ends(const struct reader *r)
     }
 }
 
-static struct error *
-read_topology(struct reader *r, const struct json_span *root)
+struct gnpy_topology *
+gnpy_topology_create(struct draft *draft)
 {
-    enum {
-        ELEMENTS,
-        CONNECTIONS
-    };
-    static const char *const keys[] = {"elements", "connections", NULL};
-    struct json_span values[ARRAY_SIZE(keys)];
-    struct json_span topology = format_unwrap_gnpy(root, FORMAT_GNPY);
-
-    struct error *error = json_scan_members(&topology, keys, false, values);
-    for (size_t i = ELEMENTS; !error && i <= CONNECTIONS; i++) {
-        error = values[i].start
-                    ? json_scan_objects(
-                        &values[i], keys[i], true,
-                        i == ELEMENTS ? read_element : read_connection, r)
-                    : draft_error(r->draft, root->line,
-                                  "a GNPy network needs \"%s\"", keys[i]);
-    }
-    return error;
-}
-
-struct error *
-read_gnpy(struct draft *draft, struct buffer *text)
-{
-    struct reader r = {.draft = draft,
-                       .keeps_lines =
-                           draft->equipment
-                           && equipment_uses_optics(draft->equipment)};
-    struct json_span root;
+    struct gnpy_topology *r = xcalloc(1, sizeof *r);
+    r->draft = r->warnings.draft = draft;
+    r->keeps_lines =
+        draft->equipment && equipment_uses_optics(draft->equipment);
 
     /* GNPy's examples put layouts of small whole numbers in "latitude". */
     draft->positions = POSITIONS_UNSTATED;
     draft->directed = CHOICE_YES;
     draft->nodes_listed = true;
     draft->decimal = '.';
+    return r;
+}
 
-    struct error *error =
-        json_scan_root(text->data, text->length, draft->path, &root);
-    if (!error && !(error = read_topology(&r, &root))) {
-        error = add_nodes(&r);
+struct error *
+gnpy_topology_finish(struct gnpy_topology *r)
+{
+    struct error *error = add_nodes(r);
+    for (size_t i = 0; !error && i < r->n_starts; i++) {
+        error = add_arc(r, &r->starts[i]);
     }
-    for (size_t i = 0; !error && i < r.n_starts; i++) {
-        error = add_arc(&r, &r.starts[i]);
+    if (!r->keeps_lines) {
+        drop_needless_transit(r->draft);
     }
-    if (!r.keeps_lines) {
-        drop_needless_transit(draft);
-    }
-    warn_of_loose_ends(&r);
-    warn_of_unused_degrees(&r);
-    gnpy_warnings_flush(&r.warnings, draft);
-
-    for (size_t i = 0; i < r.n_elements; i++) {
-        free(r.elements[i].uid);
-        free(r.elements[i].city);
-        free(r.elements[i].lat);
-        free(r.elements[i].lon);
-        free(r.elements[i].optics);
-        json_decref(r.elements[i].degrees);
-    }
-    free(r.elements);
-    free(r.starts);
-    name_index_free(&r.uids);
-    buffer_free(&r.scratch);
+    warn_of_loose_ends(r);
+    warn_of_unused_degrees(r);
     return error;
+}
+
+void
+gnpy_topology_destroy(struct gnpy_topology *r)
+{
+    gnpy_warnings_flush(&r->warnings);
+    for (size_t i = 0; i < r->n_elements; i++) {
+        free(r->elements[i].uid);
+        free(r->elements[i].city);
+        free(r->elements[i].lat);
+        free(r->elements[i].lon);
+        free(r->elements[i].optics);
+        json_decref(r->elements[i].degrees);
+    }
+    free(r->elements);
+    free(r->starts);
+    name_index_free(&r->uids);
+    buffer_free(&r->scratch);
+    free(r);
 }
