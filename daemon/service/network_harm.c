@@ -2,10 +2,10 @@
 
 #include <stdlib.h>
 
-#include "daemon/state/frequency.h"
 #include "daemon/state/lightpath_json.h"
 #include "daemon/state/lightpath_parse.h"
 #include "proto/json/writer.h"
+#include "proto/network/frequency.h"
 #include "proto/util/xalloc.h"
 
 /* How many lightpaths a sentence names.  A conflict's data names all. */

@@ -3,10 +3,10 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "daemon/state/frequency.h"
 #include "daemon/state/stored_request.h"
 #include "proto/json/fast_parse.h"
 #include "proto/json/writer.h"
+#include "proto/network/frequency.h"
 #include "proto/rpc/limits.h"
 #include "proto/util/xalloc.h"
 #include "solver/modes.h"

@@ -1,7 +1,6 @@
 libdaemon_a_SOURCES += \
 	daemon/state/event_history.c daemon/state/event_history.h \
 	daemon/state/diversity_report.c daemon/state/diversity_report.h \
-	daemon/state/frequency.c daemon/state/frequency.h \
 	daemon/state/journal.c daemon/state/journal.h \
 	daemon/state/ledger.c daemon/state/ledger.h \
 	daemon/state/lightpath.c daemon/state/lightpath.h \

@@ -2,9 +2,9 @@
 
 #include <stdio.h>
 
-#include "daemon/state/frequency.h"
 #include "proto/json/writer.h"
 #include "proto/network/colour_list.h"
+#include "proto/network/frequency.h"
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"
 

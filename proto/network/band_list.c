@@ -1,16 +1,13 @@
 #include "proto/network/band_list.h"
 
-#include <math.h>
 #include <stdlib.h>
+
+#include "proto/network/frequency.h"
 
 #define MAX_THZ 1000
 
-struct mhz_band {
-    int64_t from_mhz, to_mhz;
-};
-
 static struct error *
-read_band(const json_t *pair, struct mhz_band *band)
+read_band(const json_t *pair, struct frequency_band *band)
 {
     const json_t *from = json_array_get(pair, 0), *to = json_array_get(pair, 1);
     if (json_array_size(pair) != 2 || !json_is_number(from)
@@ -26,30 +23,26 @@ read_band(const json_t *pair, struct mhz_band *band)
             "a band must rise, within 0 to %d THz, unlike [%.15g, %.15g]",
             MAX_THZ, from_thz, to_thz);
     }
-    *band = (struct mhz_band){llround(from_thz * 1e6), llround(to_thz * 1e6)};
+    *band = frequency_from_thz(from_thz, to_thz);
     return NULL;
 }
 
 static int
 compare_starts(const void *a_, const void *b_)
 {
-    const struct mhz_band *a = a_, *b = b_;
-    return (a->from_mhz > b->from_mhz) - (a->from_mhz < b->from_mhz);
+    const struct frequency_band *a = a_, *b = b_;
+    return (a->low > b->low) - (a->low < b->low);
 }
 
-/* Counts in half MHz, since the spacing may be odd. */
 static void
-add_colours(struct mhz_band band, const struct network *network, uint64_t *set)
+add_colours(struct frequency_band band, const struct network *network,
+            uint64_t *set)
 {
-    int64_t width = 2 * network->spacing_mhz;
-    int64_t bottom = 2 * network->first_mhz - network->spacing_mhz;
-    int64_t skipped = 2 * band.from_mhz - bottom;
-    int64_t colour = skipped > 0 ? (skipped + width - 1) / width : 0;
-
-    for (; colour < network->graph->n_colours
-           && bottom + (colour + 1) * width <= 2 * band.to_mhz;
-         colour++) {
-        colours_add(set, (size_t) colour);
+    for (uint32_t colour = 0; colour < network->graph->n_colours; colour++) {
+        struct frequency_band own = frequency_of_colour(network, colour);
+        if (own.low >= band.low && own.high <= band.high) {
+            colours_add(set, colour);
+        }
     }
 }
 
@@ -57,7 +50,7 @@ struct error *
 band_list_parse(const json_t *list, const struct network *network,
                 uint64_t *set)
 {
-    struct mhz_band bands[BAND_LIST_MAX];
+    struct frequency_band bands[BAND_LIST_MAX];
     size_t n = json_array_size(list);
     if (n < 1 || n > BAND_LIST_MAX) {
         return error_new(
@@ -74,13 +67,13 @@ band_list_parse(const json_t *list, const struct network *network,
 
     /* Bands that touch or overlap are joined first. */
     qsort(bands, n, sizeof *bands, compare_starts);
-    struct mhz_band joined = bands[0];
+    struct frequency_band joined = bands[0];
     for (size_t i = 1; i < n; i++) {
-        if (bands[i].from_mhz > joined.to_mhz) {
+        if (bands[i].low > joined.high) {
             add_colours(joined, network, set);
             joined = bands[i];
-        } else if (bands[i].to_mhz > joined.to_mhz) {
-            joined.to_mhz = bands[i].to_mhz;
+        } else if (bands[i].high > joined.high) {
+            joined.high = bands[i].high;
         }
     }
     add_colours(joined, network, set);

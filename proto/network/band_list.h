@@ -7,7 +7,7 @@
 #define BAND_LIST_MAX 256
 
 /* Adds to 'set' the network's colours that lie wholly within the bands, taken
- * together.  Frequencies are rounded to MHz.  The error is invalid_params and
+ * together.  The error is invalid_params and
  * names no field. */
 struct error *band_list_parse(const json_t *list, const struct network *,
                               uint64_t *set) MUST_CHECK;

@@ -7,6 +7,7 @@ libproto_a_SOURCES += \
 	proto/network/equipment.c proto/network/equipment.h \
 	proto/network/equipment_json.c \
 	proto/network/fields.c proto/network/fields.h \
+	proto/network/frequency.c proto/network/frequency.h \
 	proto/network/index.h \
 	proto/network/line.c proto/network/line.h \
 	proto/network/link_names.c proto/network/link_names.h \

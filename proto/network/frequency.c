@@ -1,4 +1,4 @@
-#include "daemon/state/frequency.h"
+#include "proto/network/frequency.h"
 
 #include <math.h>
 

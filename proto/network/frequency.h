@@ -1,6 +1,7 @@
-/* Colours as frequencies, to carry what is held from one grid to another. */
-#ifndef DAEMON_STATE_FREQUENCY_H
-#define DAEMON_STATE_FREQUENCY_H
+/* Colours as frequencies: to read a band, and to carry what is held from one
+ * grid to another. */
+#ifndef PROTO_NETWORK_FREQUENCY_H
+#define PROTO_NETWORK_FREQUENCY_H
 
 #include "proto/network/network.h"
 
