@@ -22,6 +22,10 @@
 struct demand_entry {
     json_t *request; /* The params of lightpath.reserve; may lack a name. */
     size_t line;
+
+    /* If not NULL, a static sentence on why no path can serve the demand, which
+     * its request cannot express.  That is no fault of the file. */
+    const char *obstacle;
 };
 
 struct demand_file {

@@ -1,5 +1,6 @@
 #include "solver/joint/ejection.h"
 
+#include "solver/dispatch/mode_choice.h"
 #include "solver/joint/candidates.h"
 #include "solver/joint/in_order.h"
 
@@ -494,11 +495,17 @@ ejection_improve(struct ejection *x, uint64_t patience)
     return false;
 }
 
-static int64_t
-objective_of(const struct engine *e, uint32_t demand, const struct position *p)
+static bool
+is_better(const struct engine *e, uint32_t demand, const struct position *a,
+          const struct position *b)
 {
-    return solver_cost(e->trial, e->members[demand].demand->problem,
-                       p->holding.paths, p->holding.n_paths);
+    const struct problem *problem = e->members[demand].demand->problem;
+    struct rank of_a =
+        rank_of(e->trial, problem, a->holding.paths, a->holding.n_paths);
+    struct rank of_b =
+        rank_of(e->trial, problem, b->holding.paths, b->holding.n_paths);
+
+    return rank_before(&of_a, &of_b);
 }
 
 void
@@ -517,8 +524,7 @@ ejection_polish(struct ejection *x)
         const struct position *before = x->entries[demand].before;
         struct position *p =
             engine_solve(e, e->trial, demand, (struct engine_query){0});
-        bool better =
-            p && objective_of(e, demand, p) < objective_of(e, demand, before);
+        bool better = p && is_better(e, demand, p, before);
         if (better) {
             move(e, demand, p);
         }

@@ -88,9 +88,13 @@ in_order_place(struct engine *e, bool all_or_none)
     }
     for (uint32_t i = 0; i < e->n_active && !e->search.limit; i++) {
         uint32_t demand = e->active[i];
-        if (engine_has_references(e, demand) && place(e, demand)) {
+        if (e->members[demand].demand->is_impossible) {
+            e->answer.cause = CAUSE_CONSTRAINTS;
+            note_refusal(e, demand, JOINT_IMPOSSIBLE);
+        } else if (engine_has_references(e, demand) && place(e, demand)) {
             n_left--;
-        } else if (all_or_none && !in_order_is_possible(e, demand)) {
+        }
+        if (all_or_none && !in_order_is_possible(e, demand)) {
             break;
         }
     }

@@ -45,6 +45,7 @@ struct joint_demand {
 
     unsigned priority;  /* Below JOINT_PRIORITIES; 0 is the most urgent. */
     unsigned max_moves; /* Up to JOINT_MAX_MOVES; not for joint_plan(). */
+    bool is_impossible; /* The caller knows that it is JOINT_IMPOSSIBLE. */
 };
 
 /* Why a demand of JOINT_PLACE got no paths. */

@@ -9,7 +9,7 @@ import subprocess
 
 import pytest
 
-from harness import NETWORKS, TIMEOUT, program, run
+from harness import NETWORKS, TIMEOUT, program, run, shared
 from harness.networks import network
 
 RING = "A-B B-C C-D D-E E-A"
@@ -117,7 +117,8 @@ def test_it_says_why_a_demand_has_no_path(tmp_path):
         "=cmd,C,A,island"], "name,source,target,diverse_from")
     plan = json.loads(plan_on(tmp_path, topology, demands, "--json").stdout)
     assert [r["name"] for r in plan["requests"]] == ["left", "right"]
-    assert [(u["name"], u["reason"], u["cause"]) for u in plan["unplaced"]] == [
+    why = [(u["name"], u["reason"], u["cause"]) for u in plan["unplaced"]]
+    assert why == [
         ("long", "crowded", "no_colours"),
         ("island", "impossible", "unreachable"),
         ("=cmd", "dependent", "constraints")]
@@ -135,6 +136,28 @@ def test_it_says_why_a_demand_has_no_path(tmp_path):
     assert "3 did not fit" in done.stderr
 
 
+@pytest.mark.parametrize("flags, missing", [
+    # GNPy judges these two with their neighbours 75 GHz away, and we at the
+    # mode's own width of 37.5 GHz.
+    ([], {"75", "89"}),
+    (["--regenerators", "100", "--max-regenerators", "8"], set())])
+def test_what_gnpy_serves_is_served_with_its_margin(flags, missing):
+    data = shared("signal")
+    plan = json.loads(run(
+        "lightpathctl", "plan", data / "services/conus_services.json",
+        "--topology", data / "inputs/CORONET_CONUS_Topology.json",
+        "--equipment", data / "inputs/eqpt_config.json",
+        "--neighbours", "same", "--json", *flags).stdout)
+    answers = json.loads((data / "services/conus_response.json").read_text())
+    served = {answer["response-id"] for answer in answers["response"]
+              if "no-path" not in answer}
+    assert served - {r["name"] for r in plan["requests"]} == missing
+    assert all(segment["margin_db"] >= 0 for request in plan["requests"]
+               for segment in request["placement"][0]["segments"])
+    why = {demand["name"]: demand["message"] for demand in plan["unplaced"]}
+    assert "fits in its spacing" in why["too-narrow"]
+
+
 @pytest.mark.parametrize("rows, flags, message", [
     (["a,A,B,", "b,A,Z,"], [], "d.csv:3: target"),
     (["a,A,B,", "a,B,C,"], [], "d.csv:3: the name a is on line 2 too"),
@@ -143,7 +166,8 @@ def test_it_says_why_a_demand_has_no_path(tmp_path):
     (["a,A,B,"], ["--time-limit-ms", "0"], "time-limit-ms"),
 ])
 def test_a_bad_demand_is_named_by_its_line(tmp_path, rows, flags, message):
-    demands = write(tmp_path / "d.csv", rows, "name,source,target,diverse_from")
+    demands = write(tmp_path / "d.csv", rows,
+                    "name,source,target,diverse_from")
     done = plan_on(tmp_path, network(RING), demands, *flags, status=2)
     assert message in done.stderr and not done.stdout
 

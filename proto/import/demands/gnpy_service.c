@@ -56,7 +56,7 @@ modes_of_type(const struct mode_table *table, const struct gnpy_service *s,
 
 static struct error *
 set_mode(struct gnpy_services *all, const struct gnpy_service *s,
-         json_t *request)
+         json_t *request, const char **obstacle)
 {
     const struct mode_table *table = all->list->reading->network->graph->modes;
     if (s->gbps > 0) {
@@ -87,11 +87,9 @@ set_mode(struct gnpy_services *all, const struct gnpy_service *s,
                            TEXT_BRIEF(s->id), TEXT_BRIEF(s->type));
     }
     if (!json_array_size(modes)) {
-        return draft_error(
-            all->list->draft, s->line,
-            "service \"%s\": no mode of \"%s\" fits in a spacing "
-            "of %g GHz",
-            TEXT_BRIEF(s->id), TEXT_BRIEF(s->type), s->spacing_ghz);
+        *obstacle = "no mode of its transceiver fits in its spacing";
+        json_object_del(request, "mode");
+        json_object_del(request, "width_ghz");
     }
     return NULL;
 }
@@ -211,7 +209,8 @@ gnpy_services_add(struct gnpy_services *all, const struct gnpy_service *s)
     }
     set_avoid(network, s, request);
 
-    struct error *error = set_mode(all, s, request);
+    const char *obstacle = NULL;
+    struct error *error = set_mode(all, s, request, &obstacle);
     if (error || (error = set_via(all, s, request))
         || (!isnan(s->low_thz) && (error = set_slot(all, s, request)))) {
         json_decref(request);
@@ -219,6 +218,8 @@ gnpy_services_add(struct gnpy_services *all, const struct gnpy_service *s)
     }
     error = demand_list_add(all->list, request, s->line);
     if (!error) {
+        all->list->demands->items[all->list->demands->n - 1].obstacle =
+            obstacle;
         name_table_add(&all->ids,
                        json_string_value(json_object_get(request, "name")),
                        (uint32_t) all->list->demands->n - 1);

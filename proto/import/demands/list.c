@@ -44,7 +44,8 @@ demand_list_add(struct demand_list *list, json_t *request, size_t line)
     }
     demands->items = xgrow(demands->items, demands->n, &list->allocated,
                            sizeof *demands->items);
-    demands->items[demands->n++] = (struct demand_entry){request, line};
+    demands->items[demands->n++] =
+        (struct demand_entry){.request = request, .line = line};
     return demand_list_count(list, count_values(request), line);
 }
 

@@ -168,8 +168,8 @@ find_references(struct matrix *m, uint32_t i, const struct name_table *names,
 
         ids[j] = name_table_find(names, name);
         if (live != NO_ID) {
-            ids[j] = (uint32_t) (m->allocated + live);
-            m->n_demands = m->allocated + state->n_lightpaths;
+            ids[j] = (uint32_t) (m->file->n + live);
+            m->n_demands = m->file->n + state->n_lightpaths;
         } else if (ids[j] >= i) {
             return misuse(
                 "diverse_from: %.128s is neither an earlier demand nor "
@@ -208,6 +208,7 @@ decode_next(struct matrix *m, json_t *params, const struct name_table *names,
         .algorithm = request->algorithm,
         .diversity = request->diversity,
         .priority = request->priority,
+        .is_impossible = m->file->items[i].obstacle != NULL,
     };
     return find_references(m, i, names, state);
 }
@@ -224,7 +225,8 @@ matrix_decode(struct matrix *m, struct demand_file *file, json_t *defaults,
     }
     m->requests = xcalloc(file->n, sizeof *m->requests);
     m->demands = xcalloc(file->n + state->n_lightpaths, sizeof *m->demands);
-    m->n_demands = m->allocated = file->n;
+    m->n_demands = file->n;
+    m->file = file;
     for (size_t i = 0; !error && i < file->n; i++) {
         json_t *params = file->items[i].request;
         split_modes(params, state->network);

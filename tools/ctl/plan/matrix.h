@@ -10,7 +10,8 @@
 /* Start from {0}. */
 struct matrix {
     struct request *requests; /* In the order of the file.  Each has a name. */
-    size_t n, allocated;
+    size_t n;
+    const struct demand_file *file;
 
     /* One for each request, and then one for each of the daemon's lightpaths,
      * if any request is to be diverse from those. */
@@ -25,7 +26,7 @@ struct error *matrix_read(const char *path, const struct network *,
 
 /* Decodes 'file', whose requests it changes: each gets a name if it has none,
  * and the fields of 'defaults' that it lacks.  An error gives the line.  The
- * matrix borrows from 'state'; clear it on failure too. */
+ * matrix borrows from 'file' and 'state'; clear it on failure too. */
 struct error *matrix_decode(struct matrix *, struct demand_file *file,
                             json_t *defaults, const struct live_state *state)
     MUST_CHECK;

@@ -36,10 +36,19 @@ explain(const struct plan_report *r, size_t i)
 {
     const struct joint_outcome *outcome = &r->result->outcomes[i];
 
+    if (r->matrix->file->items[i].obstacle) {
+        return xstrdup(r->matrix->file->items[i].obstacle);
+    }
     if (outcome->refusal == JOINT_IMPOSSIBLE) {
         struct error *error = answer_refusal(
             r->network, &r->matrix->requests[i], &outcome->answer);
         char *why = xstrdup(error->message);
+
+        /* That advice is for one request, and a plan has no such answer. */
+        char *advice = strstr(why, "; explain says");
+        if (advice) {
+            *advice = '\0';
+        }
         error_destroy(error);
         return why;
     }
