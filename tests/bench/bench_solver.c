@@ -1,7 +1,8 @@
 /* The speed of the exact search beside its baselines, on the same instances.
  *
- * Usage: bench_solver [boost|thesis|cbc|large|two|hard|via]...  The exit status
- * is 1 if two methods disagree on an answer; a missed target is only printed.
+ * Usage: bench_solver [boost|thesis|cbc|large|two|hard|via|modes]...  The exit
+ * status is 1 if two methods disagree on an answer; a missed target is only
+ * printed.
  */
 #include <stdio.h>
 #include <string.h>
@@ -15,7 +16,7 @@ static const struct {
 } parts[] = {
     {"boost", bench_boost}, {"thesis", bench_thesis}, {"cbc", bench_cbc},
     {"large", bench_large}, {"two", bench_two_paths}, {"hard", bench_hard},
-    {"via", bench_via},
+    {"via", bench_via},     {"modes", bench_modes},
 };
 
 int
@@ -30,9 +31,10 @@ main(int argc, char **argv)
             part++;
         }
         if (part == ARRAY_SIZE(parts)) {
-            fprintf(stderr,
-                    "usage: %s [boost|thesis|cbc|large|two|hard|via]...\n",
-                    argv[0]);
+            fprintf(
+                stderr,
+                "usage: %s [boost|thesis|cbc|large|two|hard|via|modes]...\n",
+                argv[0]);
             return 2;
         }
         chosen |= 1U << part;

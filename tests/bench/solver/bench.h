@@ -61,5 +61,6 @@ void bench_large(void);
 void bench_two_paths(void);
 void bench_hard(void);
 void bench_via(void);
+void bench_modes(void);
 
 #endif

@@ -7,6 +7,7 @@ tests_bench_bench_solver_SOURCES = \
 	tests/bench/solver/boost.h \
 	tests/bench/solver/gabriel.c \
 	tests/bench/solver/hard.c \
+	tests/bench/solver/conus.c \
 	tests/bench/solver/measure.c \
 	tests/bench/solver/two_paths.c
 tests_bench_bench_solver_LDADD = $(BOOST_BASELINE) $(IMPORT_LINK) -lstdc++
