@@ -130,6 +130,23 @@ def test_reserve_all_fits_them_jointly_at_a_port(client):
     assert [colours(lp) for lp in booked["lightpaths"]] == [[[2]], [[1]]]
 
 
+def test_plan_and_lp_see_the_daemons_ports(site, client, tmp_path):
+    model = "lp", "H", "B", "--source-port", "p"
+    idle = site.ctl(*model).stdout
+    reserve(client, "x", "HA", source_port="p")
+    assert site.ctl(*model).stdout == site.ctl(
+        "lp", "H", "B", "--allowed-colours", "2-4").stdout != idle
+
+    demands = tmp_path / "demands.json"
+    demands.write_text(json.dumps([
+        {"source": "H", "target": end, "source_port": "p"} for end in "BC"]))
+    plan = site.ctl("plan", demands, "--fewest-colours", "--json",
+                    "--time-limit-ms", 200).stdout
+    assert json.loads(plan)["highest_colour"] == 3
+    site.ctl("reserve-all", "-", input=plan)
+    assert len(assert_no_clash(client)) == 3
+
+
 def test_a_regenerator_parts_the_two_ports(make_site):
     site = make_site(network("A-B:60 B-C:60 A-D:1 C-D:500", 2) | {
         "nodes": [{"name": "B", "regenerators": 1}, *({"name": n} for n in "ACD")],

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "proto/json/writer.h"
+#include "proto/rpc/port.h"
 #include "proto/rpc/request_placement.h"
 #include "proto/util/xalloc.h"
 #include "tools/client/rpc.h"
@@ -118,6 +119,7 @@ read_holding(const struct network *network, const json_t *json)
         .n_paths = n,
         .bidirectional =
             json_is_true(json_object_get(request, "bidirectional")),
+        .ports = ports_at(port_names_of(request), source, target),
     };
 }
 

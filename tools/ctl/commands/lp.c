@@ -24,6 +24,11 @@ load(const struct invocation *invocation, struct live_state *state)
     struct client *client;
     struct error *error = client_create(&invocation->options, &client);
     error = error ? error : live_state_load(client, state);
+    if (!error
+        && (invocation_has(invocation, "source-port")
+            || invocation_has(invocation, "target-port"))) {
+        error = live_state_load_lightpaths(client, state);
+    }
     client_destroy(client);
     return error;
 }
