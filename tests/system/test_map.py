@@ -15,7 +15,7 @@ from selenium.webdriver.common.by import By
 
 from harness import SOURCE, TIMEOUT, wait_until
 from harness.browser import MapServer, start_browser
-from harness.networks import network
+from harness.networks import chain_with_modes, network
 
 TAG = "<img src=x onerror=alert(1)>"
 TOWNS = {
@@ -184,6 +184,7 @@ def browser(chromium):
 
 
 ACCENT = [0x67, 0x41, 0xe0, 255]
+SITE = [0xd9, 0x66, 0x0b, 255]
 
 
 def reserve(client, name, source, target, **more):
@@ -238,6 +239,38 @@ def test_preview(browser, server, site, client):
 
     page.type(source="Wets\n")
     page.wait("#details", 'did you mean "West"')
+
+
+@pytest.mark.plain
+def test_signal_and_regenerators(browser, make_site):
+    site = make_site(chain_with_modes())
+    site.start()
+    reserve(site.client(), "first", "b", "c", colours=4)
+    with MapServer(site) as server:
+        page = Page(browser, server)
+        page.find("#mode option[value=fast]").click()
+        page.type(source="a", target="d", gbps="400\n")
+        page.wait("#details", "2 regenerator sites")
+
+        page.type(max_regenerators="2\n")
+        page.wait("#details .state", "found")
+        assert page.texts("#details span.site") == ["b", "c"]
+        at = [round(each) for each in page.positions()["b"]]
+        assert page.pixel("#network", at) == SITE
+        heights = [[float(each.get_attribute(attribute)) for each in
+                    browser.find_elements(By.CSS_SELECTOR, f".signal {tag}")]
+                   for tag, attribute in (("circle", "cy"),
+                                          ("line.need", "y1"))]
+        assert [gsnr < need for gsnr, need in zip(*heights)] == [True] * 3
+
+        site.ctl(*shlex.split(page.find("#details code").text)[1:])
+        page.wait("#lightpaths", "fast")
+        assert page.evaluate("[...model.links.values()].map("
+                             "({arcs}) => Math.max(...arcs[0].held.keys()))"
+                             ) == [6, 10, 6]
+        page.find("#details .jump[data-name=c]").click()
+        page.wait("#details", "1 of 3 in use")
+        browser.get("about:blank")
 
 
 @pytest.mark.plain

@@ -21,3 +21,23 @@ def free(client, link, arc=0):
 def routes(lightpath):
     """Each path's nodes, joined."""
     return ["".join(path["nodes"]) for path in lightpath["paths"]]
+
+
+def chain_with_modes():
+    """a-b-c-d on 40 slots.  "fast" and "short" cross one link, and the third
+    mode all three."""
+    return {
+        "colours": 40, "grid": {"first_thz": 193.10625, "spacing_ghz": 12.5},
+        "optics": {"margin_db": 0},
+        "modes": [
+            {"name": "fast", "gbps": 400, "width_ghz": 75, "gbaud": 64,
+             "required_osnr_db": 18, "cost": 1.2},
+            {"name": "100 Gbit/s, QPSK", "gbps": 100, "width_ghz": 50,
+             "gbaud": 32, "required_osnr_db": 12},
+            {"name": "short", "gbps": 100, "width_ghz": 50, "reach_km": 150,
+             "cost": 5}],
+        "nodes": [{"name": name, "lat": 50 + i % 2, "lon": 3 * i,
+                   "regenerators": pool}
+                  for i, (name, pool) in enumerate(zip("abcd", (0, 1, 3, 0)))],
+        "links": [{"from": a, "to": b, "km": 100, "gsnr_db": 20}
+                  for a, b in ("ab", "bc", "cd")]}
