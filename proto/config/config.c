@@ -12,7 +12,6 @@
 #include <stdlib.h>
 #include <strings.h>
 
-#include "proto/config/value.h"
 #include "proto/util/address.h"
 #include "proto/util/text.h"
 #include "proto/util/utf8.h"
@@ -253,7 +252,9 @@ set_key(struct parser *parser, const char *section, const char *name,
     if (!*value) {
         return refuse("%s has no value", name);
     }
-    return error_wrap(config_value_set(parser->config, key, value), "%s", name);
+    return error_wrap(
+        config_value_set(parser->config, key, value, parser->config->path),
+        "%s", name);
 }
 
 static int
@@ -339,7 +340,7 @@ finish(struct parser *parser)
     for (size_t i = 0; i < n_config_keys; i++) {
         const struct config_key *key = &config_keys[i];
         if (!parser->set_on_line[i] && key->fallback
-            && config_value_set(config, key, key->fallback)) {
+            && config_value_set(config, key, key->fallback, config->path)) {
             abort();
         }
     }

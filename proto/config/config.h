@@ -3,6 +3,7 @@
 #ifndef PROTO_CONFIG_CONFIG_H
 #define PROTO_CONFIG_CONFIG_H
 
+#include "proto/config/value.h"
 #include "proto/rpc/role.h"
 #include "proto/util/error.h"
 #include "solver/problem.h"
@@ -82,28 +83,7 @@ struct config {
     struct config_tapi tapi;
 };
 
-enum config_type {
-    CONFIG_ADDRESS,
-    CONFIG_ADDRESS_OR_OFF,
-    CONFIG_ADDRESSES,
-    CONFIG_BYTES,
-    CONFIG_INTEGER,
-    CONFIG_NAMES,
-    CONFIG_OBJECTIVE,
-    CONFIG_PATH,
-    CONFIG_TEXT,
-    CONFIG_URLS,
-};
-
 /* Every key but those of [clients], which are names. */
-struct config_key {
-    const char *section, *name;
-    const char *fallback; /* The default, as it would be written, or NULL. */
-    enum config_type type;
-    size_t offset;    /* Of the value in struct config. */
-    int64_t min, max; /* Of a number. */
-    size_t n_offset;  /* Of the length of a list. */
-};
 extern const struct config_key config_keys[];
 extern const size_t n_config_keys;
 

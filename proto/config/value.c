@@ -109,7 +109,7 @@ resolve_path(const char *config_path, const char *path)
 
 struct error *
 config_value_set(struct config *config, const struct config_key *key,
-                 const char *text)
+                 const char *text, const char *origin)
 {
     void *value = member(config, key->offset);
     char **string = value;
@@ -136,7 +136,7 @@ config_value_set(struct config *config, const struct config_key *key,
                    : refuse("\"%s\" is not weight, hops, spectrum or capacity",
                             text);
     case CONFIG_PATH:
-        *string = resolve_path(config->path, text);
+        *string = resolve_path(origin, text);
         return NULL;
     case CONFIG_TEXT:
         *string = xstrdup(text);
