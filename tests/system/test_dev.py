@@ -22,6 +22,7 @@ def test_run_reserves_and_serves_until_interrupted(tmp_path):
         try:
             dev.wait_log("--help")
             assert re.search(r"Lyon .* Prague", dev.log.split("first", 1)[1])
+            assert re.search(r"(?s)mode +400G.*GSNR.*margin", dev.log)
             assert "already serves" in run(*command, status=1).stderr
             suggested = re.findall(r"(?m)^  (build/lightpathctl .*)", dev.log)
             assert len(suggested) > 3

@@ -4,12 +4,31 @@
 #include "proto/util/xalloc.h"
 
 const struct command *const commands[] = {
-    &reserve_command,     &compute_command,  &release_command,  &show_command,
-    &list_command,        &modify_command,   &renew_command,    &plan_command,
-    &reserve_all_command, &links_command,    &link_set_command, &status_command,
-    &watch_command,       &map_command,      &reload_command,   &backup_command,
-    &restore_command,     &call_command,     &lp_command,       &init_command,
-    &cert_command,        &password_command, &convert_command,  NULL,
+    &reserve_command,
+    &compute_command,
+    &release_command,
+    &show_command,
+    &list_command,
+    &modify_command,
+    &renew_command,
+    &plan_command,
+    &reserve_all_command,
+    &links_command,
+    &link_set_command,
+    &nodes_command,
+    &status_command,
+    &watch_command,
+    &map_command,
+    &reload_command,
+    &backup_command,
+    &restore_command,
+    &call_command,
+    &lp_command,
+    &init_command,
+    &cert_command,
+    &password_command,
+    &convert_command,
+    NULL,
 };
 
 static const struct {

@@ -11,6 +11,7 @@ lightpathctl_SOURCES = \
 	tools/ctl/commands/link.c \
 	tools/ctl/commands/lp.c \
 	tools/ctl/commands/map.c \
+	tools/ctl/commands/node.c \
 	tools/ctl/commands/password.c \
 	tools/ctl/commands/plan.c \
 	tools/ctl/commands/reserve_all.c \
@@ -33,6 +34,7 @@ lightpathctl_SOURCES = \
 	tools/ctl/print/lightpath_table.c \
 	tools/ctl/print/link.c \
 	tools/ctl/print/listing.h \
+	tools/ctl/print/node.c \
 	tools/ctl/print/print.c tools/ctl/print/print.h \
 	tools/ctl/print/text.c \
 	tools/ctl/run_method.c tools/ctl/run_method.h

@@ -1,4 +1,4 @@
-/* Tables of lightpaths and of links, filled a page of results at a time. */
+/* Tables of lightpaths, links and nodes, filled a page of results at a time. */
 #ifndef TOOLS_CTL_PRINT_LISTING_H
 #define TOOLS_CTL_PRINT_LISTING_H
 
@@ -13,6 +13,6 @@ struct listing {
     void (*print)(struct text_table *, unsigned n_colours);
 };
 
-extern const struct listing lightpath_listing, link_listing;
+extern const struct listing lightpath_listing, link_listing, node_listing;
 
 #endif
