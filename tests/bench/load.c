@@ -21,7 +21,7 @@
 #define HELD 4 /* Lightpaths that a connection holds while it churns. */
 #define SILENCE_MS 60000
 
-enum mode {
+enum workload {
     MODE_CHURN,   /* Reserves and releases in turn, and leaves nothing. */
     MODE_FILL,    /* Reserves PREFIX-0, PREFIX-1... */
     MODE_RELEASE, /* Releases those. */
@@ -32,7 +32,7 @@ static const char *const mode_names[N_MODES] = {"churn", "fill", "release"};
 struct load {
     const char *pki, *prefix;
     struct network *network;
-    enum mode mode;
+    enum workload mode;
     bool redis;
     bool local; /* Targets are at most two hops away. */
     long port, pid, connections, depth, colours, milliseconds, requests;
