@@ -62,7 +62,7 @@ const struct schema_field mode_fields[] = {
     {NUMBER("required_osnr_db", required_osnr_db, -10, 60, NAN)},
     {NUMBER("tx_osnr_db", tx_osnr_db, 0, 1000, NAN)},
     {NUMBER("reach_km", reach_km, 0.001, MAX_KM, NAN)},
-    {NUMBER("cost", cost, 0, 1e6, 1)},
+    {NUMBER("cost", cost, 0.001, 1e6, 1)},
     {NUMBER("power_offset_db", power_offset_db, -20, 20, 0)},
     {BAND(NAN, NAN)},
     {OBJECT("penalties", penalties, penalty_fields)},

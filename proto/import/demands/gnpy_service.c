@@ -105,11 +105,55 @@ contains(const json_t *list, const json_t *item)
     return false;
 }
 
+/* If the hops are amplifier sites that lead, link by link, from the source to
+ * the target, makes those links the request's route and returns true. */
+static bool
+set_route(struct gnpy_services *all, const struct gnpy_service *s,
+          json_t *request)
+{
+    const struct network *network = all->list->reading->network;
+    const struct graph *graph = network->graph;
+    uint32_t at = find_node(network, s->source);
+    uint32_t last = NO_ID;
+    json_t *route = xcheck(json_array());
+
+    for (size_t i = 0; at != NO_ID && i < json_array_size(s->include); i++) {
+        const char *hop = json_string_value(json_array_get(s->include, i));
+        const json_t *place = json_object_get(all->list->site_links, hop);
+        uint32_t link = (uint32_t) json_integer_value(place);
+        if (!place) {
+            at = find_node(network, hop) == at ? at : NO_ID;
+        } else if (link != last) {
+            uint32_t arc = graph->forward[link];
+            uint32_t back = graph->head[arc] == at ? graph->tail[arc] : NO_ID;
+            at = graph->tail[arc] == at ? graph->head[arc] : back;
+            last = link;
+            json_array_append_new(route,
+                                  json_string(network->links[link].name));
+        }
+    }
+
+    bool complete =
+        last != NO_ID && at != NO_ID && at == find_node(network, s->target);
+    if (complete) {
+        json_object_set(request, "route", route);
+        if (json_array_size(s->strict) < json_array_size(s->include)) {
+            all->n_loose++;
+        }
+    }
+    json_decref(route);
+    return complete;
+}
+
 static struct error *
 set_via(struct gnpy_services *all, const struct gnpy_service *s,
         json_t *request)
 {
     const struct network *network = all->list->reading->network;
+    if (set_route(all, s, request)) {
+        return NULL;
+    }
+
     uint32_t last = find_node(network, s->source);
     uint32_t target = find_node(network, s->target);
     json_t *via = xcheck(json_array());

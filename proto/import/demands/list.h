@@ -10,6 +10,9 @@ struct demand_list {
     struct draft *draft; /* Only for its path, its notes and its errors. */
     struct demand_file *demands;
     size_t allocated, n_values;
+
+    /* From GNPy's workbook, else NULL: see site_map_links(). */
+    json_t *site_links;
 };
 
 /* Takes 'request', on failure too.  Fails past the limits. */

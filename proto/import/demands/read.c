@@ -4,6 +4,8 @@
 #include <stdlib.h>
 
 #include "proto/import/demands/readers.h"
+#include "proto/import/formats/gnpy_sites.h"
+#include "proto/import/gnpy_tables.h"
 #include "proto/import/input.h"
 #include "proto/import/table/tokenizer.h"
 #include "proto/import/workbook/choose.h"
@@ -112,11 +114,36 @@ read_text(struct demand_list *list, struct buffer *text)
     }
 }
 
+/* A service in GNPy's workbook may name amplifier sites, which only its other
+ * sheets can place.  A fault in those is for the import of the network to tell.
+ */
+static void
+place_sites(struct demand_list *list, const struct input *input)
+{
+    struct draft *scratch =
+        draft_create(list->draft->path, &(struct import_options){0});
+    struct gnpy_tables tables = {0};
+    struct site_map map = {0};
+
+    struct error *error = gnpy_tables_load(&tables, scratch, input);
+    if (!error && tables.sheets[SHEET_NODES].path
+        && !(error = site_map_read(&map, scratch, tables.sheets))) {
+        list->site_links = site_map_links(&map, list->reading->network);
+    }
+    error_destroy(error);
+    site_map_clear(&map);
+    draft_destroy(scratch);
+    gnpy_tables_clear(&tables);
+}
+
 static struct error *
 read_input(struct demand_list *list, struct input *input, struct buffer *report)
 {
     struct draft *draft = list->draft;
     struct demand_file *demands = list->demands;
+    if (input->workbook) {
+        place_sites(list, input);
+    }
     struct error *error = input->workbook ? read_sheet(list, input->workbook)
                                           : read_text(list, &input->text);
     if (error) {
@@ -156,6 +183,7 @@ read_demands(const char *path, struct input *input,
     if (error || (error = read_input(&list, input, report))) {
         demands_clear(demands);
     }
+    json_decref(list.site_links);
     draft_destroy(list.draft);
     input_clear(input);
     return error;

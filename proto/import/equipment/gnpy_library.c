@@ -413,6 +413,20 @@ read_penalties(struct reader *r, json_t *list, struct mode_spec *mode)
     return error;
 }
 
+/* The search takes fewer segments always to be cheaper, so no mode is free. */
+static struct error *
+read_cost(json_t *object, struct mode_spec *mode)
+{
+    static const struct gnpy_field field = {"cost", "cost", 1, false};
+    double cost = mode->cost;
+    struct error *error =
+        gnpy_number(gnpy_member(object, "cost"), "cost", &cost);
+    if (cost == 0) {
+        cost = schema_find(mode_fields, "cost")->least;
+    }
+    return error ? error : gnpy_set(&field, cost, mode_fields, mode);
+}
+
 static struct error *
 read_mode(struct reader *r, json_t *object, struct mode_spec mode)
 {
@@ -422,7 +436,6 @@ read_mode(struct reader *r, json_t *object, struct mode_spec mode)
         {"min_spacing", "width_ghz", 1e-9, true},
         {"baud_rate", "gbaud", 1e-9, true},
         {"OSNR", "required_osnr_db", 1, true},
-        {"cost", "cost", 1, false},
         {"equalization_offset_db", "power_offset_db", 1, false},
         {0},
     };
@@ -444,6 +457,7 @@ read_mode(struct reader *r, json_t *object, struct mode_spec mode)
     }
     free(name);
     if (!error && !(error = gnpy_read(object, fields, mode_fields, &mode))
+        && !(error = read_cost(object, &mode))
         && !(error =
                  read_penalties(r, gnpy_member(object, "penalties"), &mode))) {
         error = equipment_add_mode(r->equipment, &mode);

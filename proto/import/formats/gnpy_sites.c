@@ -103,16 +103,17 @@ read_sites(struct reader *r, const struct gnpy_sheet *sheet, size_t row,
     return gnpy_row_error(sheet, row, error);
 }
 
-/* Returns the list of the ends at 'from' of spans to 'to', making it if new. */
+/* Returns the list that the object 'lists' has for two numbers, making it if
+ * new. */
 static json_t *
-ends_between(struct site_map *map, uint32_t from, uint32_t to)
+find_list(json_t *lists, uint32_t from, uint32_t to)
 {
     char key[24];
     (void) snprintf(key, sizeof key, "%u %u", from, to);
-    if (!json_object_get(map->pairs, key)) {
-        json_object_set_new(map->pairs, key, json_array());
+    if (!json_object_get(lists, key)) {
+        json_object_set_new(lists, key, json_array());
     }
-    return json_object_get(map->pairs, key);
+    return json_object_get(lists, key);
 }
 
 static void
@@ -120,7 +121,7 @@ add_end(struct site_map *map, uint32_t here, uint32_t there, size_t row)
 {
     struct site *site = &map->sites[here];
     uint32_t id = (uint32_t) map->n_ends;
-    json_t *parallel = ends_between(map, here, there);
+    json_t *parallel = find_list(map->pairs, here, there);
 
     json_array_append_new(parallel, json_integer(id));
     map->ends = xgrow(map->ends, map->n_ends++, &map->ends_allocated,
@@ -200,7 +201,7 @@ attach_row(struct site_map *map, bool is_eqpt, size_t row,
            const uint32_t sites[2])
 {
     const struct site *site = &map->sites[sites[0]];
-    const json_t *ends = ends_between(map, sites[0], sites[1]);
+    const json_t *ends = find_list(map->pairs, sites[0], sites[1]);
     if (!json_array_size(ends)) {
         return error_new(
             REASON_INVALID_PARAMS, "no link joins \"%s\" and \"%s\"",
@@ -275,4 +276,72 @@ site_map_clear(struct site_map *map)
     free(map->ends);
     name_index_free(&map->names);
     json_decref(map->pairs);
+}
+
+/* Follows the spans from the end 'id' to the next ROADM, and returns that site.
+ * Enters each site on the way in 'links' with 'link', unless that is NULL. */
+static uint32_t
+follow(const struct site_map *map, uint32_t id, json_t *links, json_t *link)
+{
+    for (;;) {
+        const struct site *site = &map->sites[map->ends[id ^ 1].site];
+        if (site->kind == SITE_ROADM) {
+            return map->ends[id ^ 1].site;
+        }
+        if (link) {
+            json_object_set(links, site->name, link);
+        }
+        id = (id ^ 1) == site->first_end ? site->last_end : site->first_end;
+    }
+}
+
+/* As find_list(), for two nodes in either order. */
+static json_t *
+list_for(json_t *lists, uint32_t a, uint32_t b)
+{
+    return find_list(lists, a < b ? a : b, a < b ? b : a);
+}
+
+/* An imported network has the links between two ROADMs in the order of their
+ * ends at the one that "Nodes" lists first. */
+json_t *
+site_map_links(const struct site_map *map, const struct network *network)
+{
+    const struct graph *graph = network->graph;
+    json_t *links = json_object(), *ends = json_object();
+    json_t *result = json_object();
+
+    for (uint32_t link = 0; link < graph->n_links; link++) {
+        uint32_t arc = graph->forward[link];
+        json_array_append_new(
+            list_for(links, graph->tail[arc], graph->head[arc]),
+            json_integer(link));
+    }
+    for (uint32_t id = 0; id < map->n_ends; id++) {
+        uint32_t from = map->ends[id].site;
+        uint32_t to = map->sites[from].kind == SITE_ROADM
+                          ? follow(map, id, NULL, NULL)
+                          : from;
+        if (from < to) {
+            json_array_append_new(
+                list_for(ends,
+                         network_resolve_node(network, map->sites[from].name),
+                         network_resolve_node(network, map->sites[to].name)),
+                json_integer(id));
+        }
+    }
+
+    const char *pair;
+    json_t *list;
+    json_object_foreach (ends, pair, list) {
+        const json_t *parallel = json_object_get(links, pair);
+        size_t n = json_array_size(list);
+        for (size_t i = 0; n == json_array_size(parallel) && i < n; i++) {
+            follow(map, (uint32_t) json_integer_value(json_array_get(list, i)),
+                   result, json_array_get(parallel, i));
+        }
+    }
+    json_decref(links);
+    json_decref(ends);
+    return result;
 }

@@ -48,4 +48,10 @@ struct error *site_map_read(struct site_map *, struct draft *,
     MUST_CHECK;
 void site_map_clear(struct site_map *);
 
+/* Returns a JSON object that gives, for each hut and splice, the number of the
+ * link of 'network' that it lies on.  A site is left out if the network does
+ * not have as many links between its two ROADMs as the map does. */
+json_t *site_map_links(const struct site_map *,
+                       const struct network *) RETURNS_NONNULL;
+
 #endif
