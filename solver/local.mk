@@ -1,6 +1,7 @@
 libsolver_a_SOURCES += \
 	solver/additive.c solver/additive.h \
 	solver/algorithm.c solver/algorithm.h \
+	solver/alternatives.c solver/alternatives.h \
 	solver/arena.c solver/arena.h \
 	solver/check.c solver/check.h \
 	solver/colours.h \
@@ -39,3 +40,9 @@ include solver/joint/local.mk
 check_PROGRAMS += tests/unit/test_ports
 TESTS += tests/unit/test_ports
 tests_unit_test_ports_SOURCES = tests/unit/test_ports.c $(CASES)
+
+check_PROGRAMS += tests/unit/test_alternatives
+TESTS += tests/unit/test_alternatives
+tests_unit_test_alternatives_SOURCES = tests/unit/test_alternatives.c \
+	tests/unit/support/brute_modes.c tests/unit/support/brute_modes.h \
+	tests/unit/support/mode_cases.c tests/unit/support/mode_cases.h $(CASES)

@@ -14,7 +14,8 @@ from pathlib import Path
 LAYERS = {
     "solver": ["solver", "solver/signal", "solver/exact", "solver/capacity",
                "solver/thesis", "solver/dispatch", "solver/ksp_ff",
-               "solver/algorithm", "solver/solver", "solver/joint"],
+               "solver/algorithm", "solver/solver", "solver/alternatives",
+               "solver/joint"],
     "proto": ["proto/util", "proto/json", "proto/network", "proto/import",
               "proto/rpc", "proto/config", "proto/server"],
     "daemon": ["daemon/store", "daemon/state", "daemon/compute",
