@@ -5,6 +5,7 @@ libdaemon_a_SOURCES += \
 	daemon/rpc/methods/daemon.c \
 	daemon/rpc/methods/handlers.c daemon/rpc/methods/handlers.h \
 	daemon/rpc/methods/lightpaths.c \
+	daemon/rpc/methods/link_selector.c daemon/rpc/methods/link_selector.h \
 	daemon/rpc/methods/links.c \
 	daemon/rpc/methods/modify.c \
 	daemon/rpc/methods/nodes.c \

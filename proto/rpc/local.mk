@@ -1,6 +1,7 @@
 libproto_a_SOURCES += \
 	proto/rpc/answer.c proto/rpc/answer.h \
 	proto/rpc/jsonrpc.c proto/rpc/jsonrpc.h \
+	proto/rpc/labels.c proto/rpc/labels.h \
 	proto/rpc/limits.h \
 	proto/rpc/method.c proto/rpc/method.h \
 	proto/rpc/params.c proto/rpc/params.h \

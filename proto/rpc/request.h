@@ -29,6 +29,7 @@ enum field_type {
     FIELD_BANDS,   /* As in proto/network/band_list.h. */
     FIELD_AVOID,   /* {"nodes":[],"links":[],"srlgs":[]} */
     FIELD_PATHS,   /* As in request_placement.h. */
+    FIELD_LABELS,  /* As in labels.h. */
 };
 
 /* What code beyond the decoder must know of a field.  Such code goes by these

@@ -3,6 +3,7 @@
 
 #include "proto/network/band_list.h"
 #include "proto/network/colour_list.h"
+#include "proto/rpc/labels.h"
 #include "proto/rpc/params.h"
 #include "proto/rpc/request_decoder.h"
 #include "proto/util/xalloc.h"
@@ -449,6 +450,14 @@ READER(read_priority)
     return error;
 }
 
+/* They stay in the stored request, and mean nothing to the daemon. */
+static struct error *
+read_labels(struct request_decoder *d UNUSED, const char *field,
+            const json_t *value)
+{
+    return labels_check(field, value);
+}
+
 /* Its paths need the ends, so request.c reads them. */
 READER(read_placement)
 {
@@ -531,6 +540,9 @@ const struct request_field request_fields[] = {
      read_restore, .flags = FIELD_RESERVE_ONLY | FIELD_PATHLESS},
     {"priority", FIELD_INTEGER,
      "urgency after a cut, from 0, the most, to 7 (4)", read_priority,
+     .flags = FIELD_RESERVE_ONLY | FIELD_PATHLESS},
+    {"labels", FIELD_LABELS,
+     "your own notes, by which lightpaths can be listed", read_labels,
      .flags = FIELD_RESERVE_ONLY | FIELD_PATHLESS},
     {"placement", FIELD_PATHS, "book exactly these paths of an answer",
      read_placement,

@@ -4,17 +4,19 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "proto/rpc/labels.h"
 #include "proto/util/xalloc.h"
 
 static struct request_flag
 make_flag(const struct request_field *field, const char *member)
 {
     static const char *const arguments[] = {
-        [FIELD_BOOLEAN] = NULL,   [FIELD_INTEGER] = "N",
-        [FIELD_NUMBER] = "X",     [FIELD_STRING] = "NAME",
-        [FIELD_STRINGS] = "LIST", [FIELD_COLOURS] = "LIST",
-        [FIELD_BANDS] = "LIST",   [FIELD_AVOID] = "LIST",
-        [FIELD_MODES] = "LIST",   [FIELD_PATHS] = "JSON",
+        [FIELD_BOOLEAN] = NULL,       [FIELD_INTEGER] = "N",
+        [FIELD_NUMBER] = "X",         [FIELD_STRING] = "NAME",
+        [FIELD_STRINGS] = "LIST",     [FIELD_COLOURS] = "LIST",
+        [FIELD_BANDS] = "LIST",       [FIELD_AVOID] = "LIST",
+        [FIELD_MODES] = "LIST",       [FIELD_PATHS] = "JSON",
+        [FIELD_LABELS] = "KEY=VALUE",
     };
     struct request_flag flag = {
         .argument = arguments[field->type], .member = member, .field = field};
@@ -124,6 +126,10 @@ parse_value(enum field_type type, const char *text, const char **wanted)
         *wanted = "bands such as 191.3-192,194-196";
         value = split_bands(text);
         break;
+    case FIELD_LABELS:
+        *wanted = "KEY=VALUE pairs with commas, or a JSON object";
+        value = labels_from_text(text);
+        break;
     case FIELD_STRINGS:
     case FIELD_MODES:
     case FIELD_COLOURS:
@@ -160,7 +166,11 @@ request_flag_apply(const struct request_flag *flag, const char *text,
         params = json_object_get(params, key);
         key = flag->member;
     }
-    if (json_array_extend(json_object_get(params, key), value) != 0) {
+
+    /* A list or an object adds to what an earlier flag gave. */
+    json_t *earlier = json_object_get(params, key);
+    if (json_array_extend(earlier, value) != 0
+        && json_object_update(earlier, value) != 0) {
         json_object_set(params, key, value);
     }
     json_decref(value);

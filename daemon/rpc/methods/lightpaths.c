@@ -1,5 +1,7 @@
 /* lightpath.release, .renew, .get and .list: the methods that solve nothing. */
 #include "daemon/rpc/methods/common.h"
+#include "daemon/state/stored_request.h"
+#include "proto/rpc/labels.h"
 
 struct error *
 handle_release(struct call *call)
@@ -53,9 +55,45 @@ handle_get(struct call *call)
 }
 
 struct filter {
-    const char *owner; /* Or NULL. */
-    unsigned state;    /* Or N_LIGHTPATH_STATES. */
+    const char *owner;    /* Or NULL. */
+    unsigned state;       /* Or N_LIGHTPATH_STATES. */
+    const json_t *labels; /* Or NULL. */
+
+    /* The JSON of one label that is wanted, as a stored request spells it. */
+    struct buffer label_text;
 };
+
+static struct error *
+read_labels(const struct call *call, struct filter *filter)
+{
+    json_t *labels = (json_t *) call_param(call, "labels");
+    struct error *error = labels_check("labels", labels);
+
+    if (!error && json_object_size(labels)) {
+        void *first = json_object_iter(labels);
+        filter->labels = labels;
+        json_add_string(&filter->label_text, json_object_iter_key(first));
+        buffer_puts(&filter->label_text, ":");
+        json_add_tree(&filter->label_text, json_object_iter_value(first));
+    }
+    return error;
+}
+
+/* A filter may pass over every lightpath in one turn of the event loop, so most
+ * are ruled out without parsing their requests. */
+static bool
+has_labels(const struct lightpath_data *data, const struct filter *filter)
+{
+    if (!strstr(data->request, filter->label_text.data)) {
+        return false;
+    }
+
+    json_t *request = stored_request_parse(data);
+    bool has =
+        labels_include(json_object_get(request, "labels"), filter->labels);
+    json_decref(request);
+    return has;
+}
 
 static void
 offer(struct call *call, const struct filter *filter, struct page *page,
@@ -66,6 +104,7 @@ offer(struct call *call, const struct filter *filter, struct page *page,
     if ((!filter->owner || !strcmp(filter->owner, b->owner))
         && (filter->state == N_LIGHTPATH_STATES || filter->state == lp->state)
         && (!page->after || strcmp(b->name, page->after) > 0)
+        && (!filter->labels || has_labels(b, filter))
         && page_admit(call, page, b->name)) {
         reply_lightpath(call, lp);
     }
@@ -90,6 +129,7 @@ handle_list(struct call *call)
     if (!error && call_param(call, "link")) {
         error = find_link(call, &link);
     }
+    error = error ? error : read_labels(call, &filter);
     if (error) {
         return error;
     }
@@ -107,5 +147,6 @@ handle_list(struct call *call)
         selection_clear(&on_link);
     }
     page_close(call, &page);
+    buffer_free(&filter.label_text);
     return NULL;
 }

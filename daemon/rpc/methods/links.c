@@ -8,6 +8,7 @@
 #include <stdlib.h>
 
 #include "daemon/rpc/methods/common.h"
+#include "daemon/rpc/methods/link_selector.h"
 #include "daemon/service/maintenance.h"
 #include "daemon/service/restoration.h"
 #include "proto/util/xalloc.h"
@@ -142,17 +143,18 @@ handle_link_list(struct call *call)
 }
 
 struct link_change {
-    uint32_t link;
+    struct link_list links;
     unsigned state;
     bool dry_run;
 };
 
+/* The caller frees 'change->links', on failure too. */
 static struct error *
 read_change(const struct call *call, struct link_change *change)
 {
     const json_t *state = call_param(call, "state");
 
-    *change = (struct link_change){.link = NO_ID};
+    *change = (struct link_change){0};
     struct error *error = param_required("state", state);
     error = error ? error
                   : param_choice("state", state, link_state_names,
@@ -160,7 +162,7 @@ read_change(const struct call *call, struct link_change *change)
     error = error ? error
                   : param_boolean("dry_run", call_param(call, "dry_run"),
                                   &change->dry_run);
-    error = error ? error : find_link(call, &change->link);
+    error = error ? error : link_selector_read(call, &change->links);
     return error || change->dry_run ? error
                                     : service_prepare_change(call->service);
 }
@@ -171,21 +173,31 @@ struct affected {
     struct selection waiting; /* To whom a link that comes up may give a way. */
 };
 
-/* Adds the link's state to the journal's open change. */
+/* Adds the links' states to the journal's open change. */
 static struct affected
 set_state(struct call *call, const struct link_change *change)
 {
     struct journal *journal = &call->service->journal;
     const struct ledger *ledger = journal->ledger;
-    struct affected affected = {.on_links =
-                                    ledger_select(ledger, change->link, false)};
+    struct affected affected = {0};
+    bool changed = false;
 
-    if (ledger->topology.link_states[change->link] != change->state) {
-        journal_set_link(journal, change->link, change->state,
-                         call->caller->name);
-        if (change->state == LINK_UP) {
-            affected.waiting = ledger_select(ledger, NO_ID, true);
+    for (size_t i = 0; i < change->links.n; i++) {
+        uint32_t link = change->links.ids[i];
+        struct selection on_link = ledger_select(ledger, link, false);
+        for (size_t j = 0; j < on_link.n; j++) {
+            selection_add(&affected.on_links, on_link.items[j]);
         }
+        selection_clear(&on_link);
+
+        if (ledger->topology.link_states[link] != change->state) {
+            journal_set_link(journal, link, change->state, call->caller->name);
+            changed = true;
+        }
+    }
+    selection_sort(&affected.on_links);
+    if (changed && change->state == LINK_UP) {
+        affected.waiting = ledger_select(ledger, NO_ID, true);
     }
     return affected;
 }
@@ -197,7 +209,7 @@ affected_clear(struct affected *affected)
     selection_clear(&affected->waiting);
 }
 
-/* Adds the link's state, and what that does, to the journal's open change.
+/* Adds the links' states, and what that does, to the journal's open change.
  * 'plan' is complete, or NULL. */
 static struct restoration *
 apply_change(struct call *call, const struct link_change *change,
@@ -226,16 +238,15 @@ finish_dry_run(struct call *call, struct plan *plan)
 {
     struct link_change change;
     struct error *error = read_change(call, &change);
-    if (error) {
-        return error;
+    if (!error) {
+        struct restoration *r = apply_change(call, &change, plan);
+        restoration_tally(r);
+        journal_abandon(&call->service->journal);
+        reply_outcome(call, r);
+        restoration_destroy(r);
     }
-
-    struct restoration *r = apply_change(call, &change, plan);
-    restoration_tally(r);
-    journal_abandon(&call->service->journal);
-    reply_outcome(call, r);
-    restoration_destroy(r);
-    return NULL;
+    free(change.links.ids);
+    return error;
 }
 
 static struct error *
@@ -290,19 +301,13 @@ destroy_cut(void *cut_)
     free(cut);
 }
 
-struct error *
-handle_link_set(struct call *call)
+static struct error *
+start_change(struct call *call, const struct link_change *change)
 {
     struct service *service = call->service;
-    struct link_change change;
-    struct error *error = read_change(call, &change);
-    if (error || change.dry_run) {
-        return error ? error : start_dry_run(call, &change);
-    }
-
-    struct restoration *r = apply_change(call, &change, NULL);
+    struct restoration *r = apply_change(call, change, NULL);
     const struct selection *unfinished = restoration_unfinished(r);
-    error = service_end_change(service, NULL);
+    struct error *error = service_end_change(service, NULL);
     if (!error && unfinished->n) {
         struct cut *cut = xmalloc(sizeof *cut);
         *cut =
@@ -316,5 +321,19 @@ handle_link_set(struct call *call)
     restoration_tally(r);
     reply_outcome(call, r);
     restoration_destroy(r);
+    return error;
+}
+
+struct error *
+handle_link_set(struct call *call)
+{
+    struct link_change change;
+    struct error *error = read_change(call, &change);
+
+    if (!error) {
+        error = change.dry_run ? start_dry_run(call, &change)
+                               : start_change(call, &change);
+    }
+    free(change.links.ids);
     return error;
 }
