@@ -23,6 +23,10 @@ plan_create(const struct journal *journal, const struct config *config,
                    .joint_work = STEP_INLINE_WORK},
         .time_limit_ms = config->max_time_limit_ms,
         .memory_bytes = (size_t) config->memory_bytes,
+        .rules = {.reserve = true,
+                  .objective = config->objective,
+                  .time_limit_ms = config->time_limit_ms,
+                  .max_time_limit_ms = config->max_time_limit_ms},
         .revision = journal->revision,
         .epoch = journal->epoch,
         .link_changes = journal->link_changes,
@@ -40,6 +44,7 @@ plan_destroy(struct plan *plan)
         step_clear(&plan->steps[i]);
     }
     free(plan->steps);
+    movables_destroy(plan->movables);
     occupancy_destroy(plan->snapshot);
     network_unref(plan->network);
     free(plan);
@@ -60,9 +65,31 @@ plan_add(struct plan *plan, struct request *request, struct lightpath *old)
 void
 plan_snapshot(struct plan *plan, const struct ledger *ledger)
 {
-    if (!plan->snapshot) {
-        plan->snapshot = xcheck(occupancy_clone(ledger->occupancy));
+    if (plan->snapshot) {
+        return;
     }
+    plan->snapshot = xcheck(occupancy_clone(ledger->occupancy));
+    for (size_t i = 0; i < plan->n_steps; i++) {
+        const struct step *step = &plan->steps[i];
+        if (step->request.max_moves && !step->make_before_break) {
+            plan->movables = movables_create(ledger, plan->steps, plan->n_steps,
+                                             plan->rules);
+            break;
+        }
+    }
+}
+
+/* Whether one of the steps that restore might gain by moves. */
+static bool
+wants_moves(const struct plan *plan)
+{
+    for (size_t i = 0;
+         plan->movables && !plan->all_or_none && i < plan->n_steps; i++) {
+        if (moves_may_help(&plan->steps[i]) && !plan->steps[i].tried_before) {
+            return true;
+        }
+    }
+    return false;
 }
 
 /* Whether steps are left to solve in order. */
@@ -80,7 +107,7 @@ advance(struct plan *plan)
 {
     struct step *step = &plan->steps[plan->n_solved++];
 
-    if (step_is_found(step) && plan->n_steps > 1) {
+    if (step_is_found(step) && plan->n_steps > 1 && !step->moves) {
         step_occupy(step, plan->snapshot);
     }
     step->refused_only_in_order = plan->all_or_none && plan->n_solved > 1;
@@ -100,28 +127,36 @@ wants_rearranging(const struct plan *plan)
             return true;
         }
     }
-    return false;
+    return wants_moves(plan);
 }
 
+/* 'movables' is the plan's, or NULL to do without moves. */
 static enum limit
-rearrange(struct plan *plan, struct solver *solver,
+rearrange(struct plan *plan, struct solver *solver, struct movables *movables,
           const struct solve_limits *limits)
 {
     if (!wants_rearranging(plan)) {
         return LIMIT_NONE;
     }
     if (plan->all_or_none) {
-        return rearrange_list(plan->steps, plan->n_steps, plan->n_solved - 1,
-                              plan->snapshot, solver, limits);
+        size_t blocked = plan->n_solved - 1;
+        enum limit limit = rearrange_list(plan->steps, plan->n_steps, blocked,
+                                          plan->snapshot, solver, limits);
+
+        /* What that proves holds only if nothing is moved. */
+        plan->steps[blocked].refused_only_in_order |= plan->movables != NULL;
+        return limit;
     }
-    return rearrange_restoration(plan->steps, plan->n_steps, plan->snapshot,
-                                 solver, limits);
+    return rearrange_restoration(plan->steps, plan->n_steps, movables,
+                                 plan->snapshot, solver, limits);
 }
 
 /* Solves steps in order within the plan's budget. */
 static void
-begin_in_order(struct plan *plan, struct occupancy *o, struct solver *solver)
+begin_in_order(struct plan *plan, const struct ledger *ledger,
+               struct solver *solver)
 {
+    struct occupancy *o = plan->snapshot ? plan->snapshot : ledger->occupancy;
     const struct inline_budget *budget = &plan->budget;
     const struct solve_limits limits = {.work = budget->step_work,
                                         .memory_bytes = plan->memory_bytes};
@@ -143,6 +178,12 @@ begin_in_order(struct plan *plan, struct occupancy *o, struct solver *solver)
                 return;
             }
         }
+        if (plan->all_or_none && moves_may_help(step)) {
+            plan_snapshot(plan, ledger);
+            if (plan->movables) {
+                return; /* The search for moves is a worker's. */
+            }
+        }
         spent_ns += step->elapsed_ns;
         advance(plan);
     }
@@ -158,10 +199,14 @@ plan_begin(struct plan *plan, const struct ledger *ledger,
     if (plan->n_steps > 1) {
         plan_snapshot(plan, ledger);
     }
-    begin_in_order(plan, plan->snapshot ? plan->snapshot : ledger->occupancy,
-                   solver);
+    begin_in_order(plan, ledger, solver);
+
+    bool is_final = plan->budget.is_final;
     if (has_next(plan)
-        || rearrange(plan, solver, &joint_limits) != LIMIT_NONE) {
+        || rearrange(plan, solver, is_final ? plan->movables : NULL,
+                     &joint_limits)
+               != LIMIT_NONE
+        || (!is_final && wants_moves(plan))) {
         plan_snapshot(plan, ledger);
         solver_trim(solver);
         return false;
@@ -178,6 +223,28 @@ plan_time_left_ms(const struct plan *plan)
         ms += plan->steps[i].request.time_limit_ms;
     }
     return ms < plan->time_limit_ms ? ms : plan->time_limit_ms;
+}
+
+/* Solves the next step, with moves if it needs them.  Returns the limit that
+ * cut that short. */
+static enum limit
+solve_next(struct plan *plan, struct solver *solver, struct solve_limits limits)
+{
+    struct step *step = &plan->steps[plan->n_solved];
+    int64_t before_ns = step->elapsed_ns;
+
+    step_solve(step, plan->snapshot, solver, &limits);
+    if (!plan->all_or_none || !plan->movables || !moves_may_help(step)) {
+        return step->answer.limit;
+    }
+
+    limits.time_us -= (step->elapsed_ns - before_ns) / 1000;
+    if (limits.time_us <= 0) {
+        step->moves_failed = true;
+        return LIMIT_TIME;
+    }
+    return moves_search(plan->movables, step, plan->n_solved, plan->snapshot,
+                        solver, limits);
 }
 
 bool
@@ -209,14 +276,15 @@ plan_continue(struct plan *plan, struct solver *solver, int64_t slice_us)
             .cancel = &plan->cancelled,
         };
         if (!step) {
-            return rearrange(plan, solver, &limits) != LIMIT_TIME || !shortened;
+            return rearrange(plan, solver, plan->movables, &limits)
+                       != LIMIT_TIME
+                   || !shortened;
         }
         if (sliced && step->request.algorithm->external) {
             return false;
         }
         if (!step->tried_before) {
-            step_solve(step, plan->snapshot, solver, &limits);
-            if (shortened && step->answer.limit == LIMIT_TIME) {
+            if (solve_next(plan, solver, limits) == LIMIT_TIME && shortened) {
                 return false;
             }
         }

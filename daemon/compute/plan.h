@@ -2,7 +2,7 @@
  *
  * The steps are solved in order, each seeing those before it.  If that leaves
  * some without paths, the plan then tries to place them jointly; see
- * rearrange.h.
+ * rearrange.h.  Steps that allow it may have others moved; see moves.h.
  *
  * A plan changes nothing.  It starts on the event loop and, if that is not
  * enough, goes on with a snapshot on a worker.  Its owner then confirms the
@@ -10,6 +10,7 @@
 #ifndef DAEMON_COMPUTE_PLAN_H
 #define DAEMON_COMPUTE_PLAN_H
 
+#include "daemon/compute/moves.h"
 #include "daemon/compute/step_solve.h"
 #include "daemon/state/journal.h"
 
@@ -51,6 +52,10 @@ struct plan {
 
     /* The occupancy with the answers so far, or NULL. */
     struct occupancy *snapshot;
+
+    /* Taken with the snapshot if a step has max_moves; or NULL. */
+    struct movables *movables;
+    struct request_rules rules; /* For their requests. */
 };
 
 /* Makes a plan on the journal's ledger, with room for 'max_steps', and with the

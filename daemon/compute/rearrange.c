@@ -15,6 +15,7 @@ struct saved_answer {
     struct answer answer;
     struct concessions concessions;
     void *answer_block, *refusal_block;
+    struct moves *moves;
 };
 
 struct rearranger {
@@ -23,6 +24,7 @@ struct rearranger {
     struct occupancy *occupancy;
     struct solver *solver;
     struct saved_answer *saved; /* By step. */
+    struct movables *movables;  /* Or NULL. */
 
     const struct solve_limits *limits;
     int64_t start_ns;
@@ -51,6 +53,7 @@ forget_saved(struct rearranger *r)
     for (size_t i = 0; i < r->n; i++) {
         free(r->saved[i].answer_block);
         free(r->saved[i].refusal_block);
+        step_moves_destroy(r->saved[i].moves);
         r->saved[i] = (struct saved_answer){
             .answer = {.outcome = OUTCOME_LIMIT, .limit = LIMIT_TIME}};
     }
@@ -115,12 +118,14 @@ static void
 swap_answer(struct step *step, struct saved_answer *saved)
 {
     struct saved_answer own = {step->answer, step->concessions,
-                               step->answer_block, step->refusal_block};
+                               step->answer_block, step->refusal_block,
+                               step->moves};
 
     step->answer = saved->answer;
     step->concessions = saved->concessions;
     step->answer_block = saved->answer_block;
     step->refusal_block = saved->refusal_block;
+    step->moves = saved->moves;
     *saved = own;
 }
 
@@ -137,9 +142,17 @@ swap_answers(struct rearranger *r)
         } else {
             step_release_old(step, r->occupancy);
         }
+        step_moves_occupy(step->moves, r->occupancy, false);
+    }
+    for (struct step *step = r->steps; step < end; step++) {
+        step_moves_vacate(step->moves, r->occupancy, false);
     }
     for (struct step *step = r->steps; step < end; step++) {
         swap_answer(step, &r->saved[step - r->steps]);
+        step_moves_vacate(step->moves, r->occupancy, true);
+    }
+    for (struct step *step = r->steps; step < end; step++) {
+        step_moves_occupy(step->moves, r->occupancy, true);
         if (step_is_found(step)) {
             step_hold_answer(step, r->occupancy);
         } else {
@@ -184,6 +197,7 @@ add_demand(struct demands *d, const struct rearranger *r, struct step *step)
         .present = {.paths = source->present},
         .diversity = step->request.diversity,
         .priority = step->request.priority,
+        .max_moves = step->request.max_moves,
     };
 
     for (unsigned i = 0; step->old && i < step->old->data.n_paths; i++) {
@@ -258,12 +272,14 @@ adopt(struct rearranger *r, const struct demands *d,
       const struct joint_result *result)
 {
     for (size_t i = 0; i < result->n_order; i++) {
-        const struct answer *answer =
-            &result->outcomes[result->order[i]].answer;
-        struct step *step = d->sources[result->order[i]].step;
+        uint32_t demand = result->order[i];
 
-        if (step_adopt(step, r->occupancy, answer->paths, answer->n_paths)) {
-            step_occupy(step, r->occupancy);
+        /* Later moves may count on the room that this one leaves. */
+        if (demand < d->n
+            && !moves_adopt(r->movables, result, i, d->sources[demand].step,
+                            r->occupancy)
+            && r->movables) {
+            break;
         }
     }
     note_limit(r, result->limit);
@@ -384,6 +400,9 @@ rearrange_list(struct step *steps, size_t n, size_t blocked,
 bool
 rearrange_may_help(const struct step *step)
 {
+    if (step->make_before_break) {
+        return false;
+    }
     if (step_is_found(step)) {
         return step->concessions.n_missing_paths;
     }
@@ -576,8 +595,15 @@ restore_jointly(struct rearranger *r)
 
     if (limits_left(r, 2, &left)) {
         struct demands d = demands_create(r);
+        size_t n = d.n;
+        if (r->movables) {
+            if (!movables_prepare(r->movables, &left)) {
+                note_limit(r, LIMIT_TIME);
+            }
+            n = movables_add_demands(r->movables, NULL, 0, &d.items, d.n);
+        }
         struct joint_result *result =
-            xcheck(joint_restore(r->solver, r->occupancy, d.items, d.n, &left));
+            xcheck(joint_restore(r->solver, r->occupancy, d.items, n, &left));
         adopt(r, &d, result);
         joint_result_destroy(result);
         demands_destroy(&d);
@@ -621,8 +647,9 @@ is_contended(const struct rearranger *r)
 }
 
 enum limit
-rearrange_restoration(struct step *steps, size_t n, struct occupancy *o,
-                      struct solver *solver, const struct solve_limits *limits)
+rearrange_restoration(struct step *steps, size_t n, struct movables *movables,
+                      struct occupancy *o, struct solver *solver,
+                      const struct solve_limits *limits)
 {
     struct rearranger r = rearranger_create(steps, n, o, solver, limits);
 
@@ -630,7 +657,12 @@ rearrange_restoration(struct step *steps, size_t n, struct occupancy *o,
     if (is_contended(&r)) {
         try_afresh(&r, exchange);
     }
-    if (is_contended(&r)) {
+    for (size_t i = 0; i < n; i++) {
+        if (moves_may_help(&steps[i])) {
+            r.movables = movables;
+        }
+    }
+    if (is_contended(&r) || r.movables) {
         try_afresh(&r, restore_jointly);
     }
     return rearranger_destroy(&r);

@@ -8,7 +8,7 @@
 #ifndef DAEMON_COMPUTE_REARRANGE_H
 #define DAEMON_COMPUTE_REARRANGE_H
 
-#include "daemon/compute/step.h"
+#include "daemon/compute/moves.h"
 
 /* For new lightpaths that are of use only together.  The last step that was
  * solved is steps['blocked'].  If they still do not all fit, that step keeps
@@ -20,10 +20,10 @@ enum limit rearrange_list(struct step *steps, size_t n, size_t blocked,
 /* For steps that restore lightpaths, in the order of their priorities.  A more
  * urgent lightpath outweighs any number of less urgent ones.  The answers may
  * exchange the colours of broken paths, and then fit only if booked together.
- */
+ * With movables, which may be NULL, a step may have moves too. */
 enum limit rearrange_restoration(struct step *steps, size_t n,
-                                 struct occupancy *occupancy, struct solver *,
-                                 const struct solve_limits *);
+                                 struct movables *, struct occupancy *occupancy,
+                                 struct solver *, const struct solve_limits *);
 
 /* Whether a step that restores has fewer paths than it should, and might do
  * better if other steps chose otherwise. */

@@ -36,6 +36,7 @@ step_clear(struct step *step)
     request_clear(&step->request);
     stored_request_clear(&step->stored);
     lightpath_unref(step->old);
+    step_moves_destroy(step->moves);
     free(step->kept_block);
     free(step->answer_block);
     free(step->refusal_block);
@@ -57,6 +58,52 @@ step_keep(struct step *step, const struct graph *graph,
     memcpy(step->kept, paths, n_paths * sizeof *paths);
     step->n_kept = n_paths;
     step->kept_block = copy_paths(step->kept, n_paths, graph->n_words);
+}
+
+void
+step_keep_others(struct step *step, const struct graph *graph, unsigned leaving)
+{
+    const struct problem *problem = &step->request.problem;
+    const struct lightpath_data *old = &step->old->data;
+    struct path staying[PATHS_MAX];
+    unsigned n = 0, n_colours = 0;
+
+    for (unsigned i = 0; i < old->n_paths; i++) {
+        if (!(leaving & (1U << i))) {
+            staying[n++] = old->paths[i];
+            n_colours += colours_count(old->paths[i].colours, graph->n_words);
+        }
+    }
+    if (!n || n >= problem->max_paths) {
+        return;
+    }
+
+    /* A reload can change what a rate comes to, in colours or in carriers. */
+    bool adds_up;
+    if (problem->n_choices) {
+        adds_up = problem_choice_of(problem, &staying[0]);
+    } else if (problem->protect) {
+        adds_up = n_colours == n * problem->colours;
+    } else {
+        adds_up = n_colours + old->n_paths + old->n_missing_paths - n
+                  <= problem->colours;
+    }
+    if (adds_up) {
+        step_keep(step, graph, staying, n);
+    }
+}
+
+struct error *
+step_decode_again(const struct lightpath *lp, const struct network *network,
+                  struct request_rules rules, struct request *request)
+{
+    json_t *params = stored_request_parse(&lp->data);
+
+    request_drop_fields(params, FIELD_DROPPED_IN_RESTORATION);
+    struct error *error =
+        stored_request_decode(params, &lp->data, network, rules, request);
+    json_decref(params);
+    return error;
 }
 
 static const struct step *
@@ -107,7 +154,7 @@ find_refs(struct step *step, const struct ledger *ledger, size_t n_earlier)
             .lightpath = lightpath_ref(dependents.items[i]),
             .disjoint = dependents.items[i]->data.asks.diversity,
             .is_dependent = true,
-            .optional = true,
+            .optional = !step->make_before_break,
         };
     }
     selection_clear(&dependents);
@@ -293,6 +340,44 @@ step_occupy(const struct step *step, struct occupancy *o)
     step_hold_answer(step, o);
 }
 
+void
+step_moves_vacate(const struct moves *moves, struct occupancy *o, bool done)
+{
+    for (unsigned i = 0; moves && i < moves->n; i++) {
+        const struct lightpath_data *data = &moves->items[i].lightpath->data;
+        if (done) {
+            lightpath_data_release(data, ALL_PATHS, o);
+        } else {
+            lightpath_data_hold(data, ALL_PATHS, o);
+        }
+    }
+}
+
+void
+step_moves_occupy(const struct moves *moves, struct occupancy *o, bool done)
+{
+    for (unsigned i = 0; moves && i < moves->n; i++) {
+        if (done) {
+            occupancy_hold(o, &moves->items[i].to);
+        } else {
+            occupancy_release(o, &moves->items[i].to);
+        }
+    }
+}
+
+void
+step_moves_destroy(struct moves *moves)
+{
+    if (!moves) {
+        return;
+    }
+    for (unsigned i = 0; i < moves->n; i++) {
+        free(moves->items[i].block);
+    }
+    buffer_free(&moves->json);
+    free(moves);
+}
+
 bool
 step_follow_old(struct step *step, const struct ledger *ledger)
 {
@@ -350,6 +435,9 @@ step_book(const struct step *step, const struct network *network,
     data->n_paths = answer->n_paths;
     data->n_missing_paths = step->concessions.n_missing_paths;
     data->off_grid = 0;
+    if (!step->make_before_break) {
+        data->moves = step->moves ? step->moves->json.data : NULL;
+    }
     memset(data->paths, 0, sizeof data->paths);
     memset(data->orphaned_paths, 0, sizeof data->orphaned_paths);
 

@@ -9,7 +9,7 @@
 #include "daemon/state/ledger.h"
 #include "daemon/state/stored_request.h"
 #include "solver/diversity.h"
-#include "solver/solver.h"
+#include "solver/joint/joint.h"
 
 /* Another lightpath to stay clear of: one in the request's diverse_from, or one
  * whose own diverse_from names the lightpath that the step replaces. */
@@ -38,6 +38,18 @@ struct concessions {
     unsigned n_missing_paths, n_missing_colours;
 };
 
+/* The moves that make room for a step, in the order to carry them out. */
+struct moves {
+    struct move {
+        struct lightpath *lightpath; /* The plan has the reference. */
+        struct holding to;
+        struct path paths[PATHS_MAX];
+        void *block;
+    } items[JOINT_MAX_MOVES];
+    unsigned n;
+    struct buffer json; /* The list, as an answer shows it. */
+};
+
 struct step {
     struct request request;
     struct stored_request stored; /* To book, unless that of 'old' stands. */
@@ -58,12 +70,18 @@ struct step {
     bool restores;
     unsigned broken;
 
+    /* It moves 'old' while that is lit, so it may use none of its colours, and
+     * waives nothing. */
+    bool make_before_break;
+
     /* It failed before and nothing has been freed since, so it can only gain by
      * an exchange with another step. */
     bool tried_before;
 
     struct answer answer; /* The kept paths come first, unless they moved. */
     struct concessions concessions;
+    struct moves *moves; /* That the answer needs first, or NULL. */
+    bool moves_failed; /* It is blocked, and the search for moves found none. */
 
     /* Its refusal holds after the steps before it, but perhaps not if those
      * were placed otherwise. */
@@ -92,6 +110,15 @@ step_is_found(const struct step *step)
  * be found. */
 void step_keep(struct step *, const struct graph *, const struct path *paths,
                unsigned n_paths);
+
+/* Keeps the paths of 'old' but for those in the mask 'leaving', if they still
+ * go with the request. */
+void step_keep_others(struct step *, const struct graph *, unsigned leaving);
+
+/* Decodes the request of 'lp' for 'network', to place it again. */
+struct error *step_decode_again(const struct lightpath *lp,
+                                const struct network *, struct request_rules,
+                                struct request *) MUST_CHECK;
 
 /* Looks up what the step depends on in 'ledger': its refs, and the draining
  * links under 'old'.  A name in diverse_from may also be that of one of the
@@ -125,6 +152,12 @@ void step_release_answer(const struct step *, struct occupancy *);
 /* Takes what the old lightpath holds, or gives it back.  There may be none. */
 void step_hold_old(const struct step *, struct occupancy *);
 void step_release_old(const struct step *, struct occupancy *);
+
+/* Make the moved lightpaths give up their old paths, and take their new ones;
+ * or if 'done' is false, undo that.  All three accept NULL. */
+void step_moves_vacate(const struct moves *, struct occupancy *, bool done);
+void step_moves_occupy(const struct moves *, struct occupancy *, bool done);
+void step_moves_destroy(struct moves *);
 
 /* Returns true if 'old' still stands in 'ledger' with the same request and
  * paths, and makes it the one that does: its lease may have been renewed. */

@@ -94,15 +94,19 @@ scene_enter(struct scene *scene, const struct step *step, struct occupancy *o)
                         ? step_open_draining(step, o)
                         : NULL;
     step_rest_problem(step, o->graph, &scene->rest);
-    step_release_old(step, o);
-    occupancy_hold(o, &scene->kept);
+    if (!step->make_before_break) {
+        step_release_old(step, o);
+        occupancy_hold(o, &scene->kept);
+    }
 }
 
 static void
 scene_leave(struct scene *scene)
 {
-    occupancy_release(scene->occupancy, &scene->kept);
-    step_hold_old(scene->step, scene->occupancy);
+    if (!scene->step->make_before_break) {
+        occupancy_release(scene->occupancy, &scene->kept);
+        step_hold_old(scene->step, scene->occupancy);
+    }
     step_close_draining(scene->opened, scene->occupancy);
     diversity_clear(&scene->rest);
 }
@@ -335,7 +339,8 @@ solved_as_asked(const struct step *step)
         step->n_refs && step->refs[step->n_refs - 1].is_dependent;
 
     return !step_n_kept(step) && !c->waived && !c->n_missing_paths
-           && !c->stays_on_draining && !has_dependents;
+           && !c->stays_on_draining && !has_dependents
+           && !step->make_before_break;
 }
 
 void

@@ -279,7 +279,11 @@ refusal(const struct network *network, const struct step *step)
         error->message =
             xasprintf("the placement does not fit: %s", answer->failure);
     }
-    if (step->refused_only_in_order && answer->proved) {
+    if (step->moves_failed) {
+        error_append(error,
+                     "; no moves within max_moves were found to make room");
+        error = error_with(error, "proved", json_false());
+    } else if (step->refused_only_in_order && answer->proved) {
         error_append(error,
                      " once the requests before it are placed; no other "
                      "placement of the list was found, though one may exist");

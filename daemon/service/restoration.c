@@ -39,6 +39,7 @@ struct restoration {
     const char *by;
     struct selection unfinished;
     struct selection concerned; /* Those to report. */
+    struct selection moved;     /* In order. */
     struct selection in_state[N_LIGHTPATH_STATES];
 };
 
@@ -118,52 +119,14 @@ static struct error *
 decode_request(const struct service *service, const struct lightpath *lp,
                struct request *request)
 {
-    json_t *params = stored_request_parse(&lp->data);
-
-    request_drop_fields(params, FIELD_DROPPED_IN_RESTORATION);
-    struct error *error = stored_request_decode(
-        params, &lp->data, service->journal.ledger->topology.network,
-        service_rules(service, true), request);
-    json_decref(params);
+    struct error *error =
+        step_decode_again(lp, service->journal.ledger->topology.network,
+                          service_rules(service, true), request);
 
     if (!error && request->time_limit_ms > RESTORATION_STEP_MS) {
         request->time_limit_ms = RESTORATION_STEP_MS;
     }
     return error;
-}
-
-/* Has a new step keep the paths that are not broken. */
-static void
-keep_working(struct step *step, const struct graph *graph)
-{
-    const struct problem *problem = &step->request.problem;
-    const struct lightpath_data *old = &step->old->data;
-    struct path working[PATHS_MAX];
-    unsigned n = 0, n_colours = 0;
-
-    for (unsigned i = 0; i < old->n_paths; i++) {
-        if (!(step->broken & (1U << i))) {
-            working[n++] = old->paths[i];
-            n_colours += colours_count(old->paths[i].colours, graph->n_words);
-        }
-    }
-    if (!n || n >= problem->max_paths) {
-        return;
-    }
-
-    /* A reload can change what a rate comes to, in colours or in carriers. */
-    bool adds_up;
-    if (problem->n_choices) {
-        adds_up = problem_choice_of(problem, &working[0]);
-    } else if (problem->protect) {
-        adds_up = n_colours == n * problem->colours;
-    } else {
-        adds_up = n_colours + old->n_paths + old->n_missing_paths - n
-                  <= problem->colours;
-    }
-    if (adds_up) {
-        step_keep(step, graph, working, n);
-    }
 }
 
 struct plan *
@@ -205,7 +168,7 @@ restoration_plan_add(struct plan *plan, struct service *service,
     /* A path that was a stopgap may be just what keeps the rest from fitting.
      */
     step->may_move_kept = lp->data.n_missing_paths;
-    keep_working(step, plan->network->graph);
+    step_keep_others(step, plan->network->graph, step->broken);
 }
 
 /* Whether the step's lightpath still stands as the step has it. */
@@ -299,7 +262,9 @@ book_one(struct restoration *r, struct step *step)
     struct journal *journal = &r->service->journal;
 
     step_survey(step, journal->ledger, 0);
-    if (!step_fits(step, journal->ledger->occupancy)) {
+    if (step->moves ? !moves_book(
+            step, journal, service_rules(r->service, true), r->by, &r->moved)
+                    : !step_fits(step, journal->ledger->occupancy)) {
         return false;
     }
 
@@ -325,6 +290,31 @@ book_together(struct restoration *r, struct step **steps, size_t n)
     return booked;
 }
 
+/* Books those of the 'n' steps that fit one after another.  Returns how many
+ * are left, at the start of the list. */
+static size_t
+book_one_by_one(struct restoration *r, struct step **pending, size_t n)
+{
+    for (int pass = 1; n; pass++) {
+        size_t n_left = 0;
+        bool needs_moves = false;
+
+        for (size_t i = 0; i < n; i++) {
+            if (book_one(r, pending[i])) {
+                selection_add(&r->concerned, pending[i]->old);
+            } else {
+                needs_moves |= pending[i]->moves != NULL;
+                pending[n_left++] = pending[i];
+            }
+        }
+        if (n_left == n || (pass >= BOOKING_PASSES && !needs_moves)) {
+            return n_left;
+        }
+        n = n_left;
+    }
+    return 0;
+}
+
 /* Books the answers of the plan's first 'n' steps, as far as they still fit.
  * Returns true if all did. */
 static bool
@@ -345,22 +335,23 @@ book_plan(struct restoration *r, struct plan *plan, size_t n)
             all_current = false;
         }
     }
-    for (int pass = 0; pass < BOOKING_PASSES; pass++) {
-        size_t n_left = 0;
-        for (size_t i = 0; i < n_pending; i++) {
-            if (book_one(r, pending[i])) {
-                selection_add(&r->concerned, pending[i]->old);
-            } else {
-                pending[n_left++] = pending[i];
-            }
+    n_pending = book_one_by_one(r, pending, n_pending);
+
+    /* Those that need moves go to the end, and wait for the others. */
+    size_t n_plain = 0;
+    for (size_t i = 0; i < n_pending; i++) {
+        struct step *step = pending[i];
+        if (!step->moves) {
+            memmove(pending + n_plain + 1, pending + n_plain,
+                    (i - n_plain) * sizeof(struct step *));
+            pending[n_plain++] = step;
         }
-        n_pending = n_left;
     }
-    if (n_pending > 1 && book_together(r, pending, n_pending)) {
-        for (size_t i = 0; i < n_pending; i++) {
+    if (n_plain > 1 && book_together(r, pending, n_plain)) {
+        for (size_t i = 0; i < n_plain; i++) {
             selection_add(&r->concerned, pending[i]->old);
         }
-        n_pending = 0;
+        n_pending = book_one_by_one(r, pending + n_plain, n_pending - n_plain);
     }
     free(pending);
     return all_current && !n_pending;
@@ -508,6 +499,7 @@ restoration_destroy(struct restoration *r)
     }
     selection_clear(&r->unfinished);
     selection_clear(&r->concerned);
+    selection_clear(&r->moved);
     for (int state = 0; state < N_LIGHTPATH_STATES; state++) {
         selection_clear(&r->in_state[state]);
     }
@@ -569,6 +561,12 @@ restoration_finish(struct restoration *r, struct plan *plan)
     r->unfinished = (struct selection){0};
     restoration_apply(r, NULL, &rest, plan);
     selection_clear(&rest);
+}
+
+struct selection *
+restoration_moved(struct restoration *r)
+{
+    return &r->moved;
 }
 
 void

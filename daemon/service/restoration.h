@@ -65,6 +65,9 @@ const struct selection *restoration_unfinished(const struct restoration *);
 /* Applies 'plan', which was made for the unfinished lightpaths. */
 void restoration_finish(struct restoration *, struct plan *plan);
 
+/* Returns the list of the lightpaths that were moved to make room, in order. */
+struct selection *restoration_moved(struct restoration *);
+
 /* Notes how the lightpaths concerned stand now, for restoration_report(), which
  * writes the members "restored", "degraded" and "failed". */
 void restoration_tally(struct restoration *);

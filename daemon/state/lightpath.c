@@ -63,7 +63,7 @@ lightpath_bind(const struct lightpath_data *model, const struct graph *graph,
                unsigned broken)
 {
     struct lightpath_data data = *model;
-    const char **strings[8 + PATHS_MAX] = {&data.name,    &data.owner,
+    const char **strings[9 + PATHS_MAX] = {&data.name,    &data.owner,
                                            &data.source,  &data.target,
                                            &data.request, &data.algorithm};
     size_t n_strings = 6;
@@ -71,6 +71,9 @@ lightpath_bind(const struct lightpath_data *model, const struct graph *graph,
 
     if (data.resolved) {
         strings[n_strings++] = &data.resolved;
+    }
+    if (data.moves) {
+        strings[n_strings++] = &data.moves;
     }
     if (data.mode) {
         strings[n_strings++] = &data.mode;

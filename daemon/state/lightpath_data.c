@@ -168,6 +168,15 @@ mark_ports(const struct lightpath_data *data, unsigned which,
     }
 }
 
+struct holding
+lightpath_data_holding(const struct lightpath_data *data)
+{
+    return (struct holding){.paths = data->paths,
+                            .n_paths = data->n_paths,
+                            .bidirectional = data->asks.bidirectional,
+                            .ports = lightpath_data_ports(data)};
+}
+
 /* Returns the holding of the paths in 'which', for which 'paths' is storage.
  * It is without the ports, which an orphaned path would get wrong. */
 static struct holding

@@ -11,7 +11,7 @@
 
 /* What the daemon needs of a lightpath's request without decoding it all. */
 struct request_summary {
-    bool restore, bidirectional, contiguous;
+    bool restore, movable, bidirectional, contiguous;
     unsigned priority;
     unsigned diversity; /* enum disjoint bits; 0 without diverse_from. */
     double margin_db;
@@ -31,6 +31,10 @@ struct lightpath_data {
     int64_t cost, lower_bound; /* As of the solve that placed it. */
     bool optimal;
     int64_t expires_ms; /* Unix time, or 0 for good. */
+
+    /* JSON, or NULL: the moves that made room for it when it was last placed.
+     */
+    const char *moves;
 
     const char *mode; /* Or NULL.  The network may no longer have it. */
     unsigned carriers;
@@ -75,6 +79,9 @@ enum lightpath_state lightpath_data_state(const struct lightpath_data *,
  * can come about only by a change of the network. */
 bool lightpath_data_is_short_of_margin(const struct lightpath_data *,
                                        const struct graph *);
+
+/* Returns what all its paths hold.  It points into the data. */
+struct holding lightpath_data_holding(const struct lightpath_data *);
 
 /* Takes what the paths in the mask 'which' hold, or gives it back. */
 void lightpath_data_hold(const struct lightpath_data *, unsigned which,

@@ -56,6 +56,9 @@ lightpath_json_format(const struct lightpath_data *data,
     }
     json_write_end(&w);
 
+    if (data->moves) {
+        write_text(&w, "moves", data->moves);
+    }
     write_text(&w, "request", data->request);
     if (data->resolved) {
         write_text(&w, "resolved", data->resolved);
@@ -66,7 +69,7 @@ lightpath_json_format(const struct lightpath_data *data,
 unsigned
 lightpath_json_store_format(const struct lightpath_data *data)
 {
-    bool is_new = data->asks.needs_format_2 || data->mode
+    bool is_new = data->asks.needs_format_2 || data->mode || data->moves
                   || data->n_missing_paths || data->off_grid;
     return is_new ? 2 : 1;
 }

@@ -299,6 +299,12 @@ read_request(json_t *request, const struct network *network,
         stored_request_renumber(request, previous, network, &parsed->resolved);
     }
     data->resolved = parsed->resolved.data;
+
+    const json_t *moves = json_object_get(parsed->json, "moves");
+    if (json_is_array(moves)) {
+        json_add_tree(&parsed->moves, moves);
+        data->moves = parsed->moves.data;
+    }
 }
 
 struct error *
@@ -363,6 +369,7 @@ parsed_lightpath_clear(struct parsed_lightpath *parsed)
     json_decref(parsed->json);
     buffer_free(&parsed->request);
     buffer_free(&parsed->resolved);
+    buffer_free(&parsed->moves);
     for (unsigned i = 0; i < PATHS_MAX; i++) {
         buffer_free(&parsed->paths[i].orphaned);
         free(parsed->paths[i].arcs);

@@ -99,6 +99,11 @@ validate_step(struct call *call, const struct plan *plan, struct step *step,
 {
     const struct ledger *ledger = call_ledger(call);
 
+    if (step->moves) {
+        bool booked = moves_book(step, &call->service->journal, plan->rules,
+                                 call->caller->name, NULL);
+        return booked ? call_verdict(call, plan, step) : call_stale(call);
+    }
     if (moved && step_is_found(step) && !step_confirm(step, ledger)
         && !step_solve_live(step, ledger, call->service->solver)) {
         return call_stale(call);

@@ -34,7 +34,8 @@ struct error *require_diversity_refs(const struct call *, struct plan *)
 
 /* Readies a step of a complete plan to be booked in the live ledger, or returns
  * its refusal, or what call_stale() does.  'moved' says whether the ledger
- * has changed since the plan was made. */
+ * has changed since the plan was made.  The step's moves, if it has any, are
+ * added to the journal's open change. */
 struct error *validate_step(struct call *, const struct plan *, struct step *,
                             bool moved) MUST_CHECK;
 

@@ -23,6 +23,10 @@ finish_compute(struct call *call, struct plan *plan)
     answer_write_cost(w, answer->cost, answer->proved, answer->lower_bound,
                       request->algorithm->name);
     answer_write_mode(w, network, &answer->paths[0]);
+    if (plan->steps[0].moves) {
+        const struct buffer *moves = &plan->steps[0].moves->json;
+        json_write_raw(w, "moves", moves->data, moves->length);
+    }
     json_write_integer(w, "revision", (int64_t) plan->revision);
     json_write_array(w, "paths");
     for (unsigned i = 0; i < answer->n_paths; i++) {
