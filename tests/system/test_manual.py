@@ -1,4 +1,5 @@
-"""The examples of the README and the operator's guide, run as they stand."""
+"""The examples of the README, the tutorial and the operator's guide, run as
+they stand."""
 import json
 import os
 import re
@@ -47,6 +48,18 @@ def test_readme(make_site, network):
         site, f"cd pki; /usr/bin/python3 - <<'END'\n{python}END").splitlines()
     assert "'colours': [5, 6, 7, 8]" in paths
     assert (state, released) == ("up", "{'released': True}")
+
+
+def test_tutorial_shows_what_its_commands_print(make_site):
+    site = make_site("europe-flex")
+    site.start()
+    steps = re.findall(r"(?m)^\$ (.*)\n((?:[^$].*\n)*)",
+                       "".join(blocks("docs/tutorial.md", "console")))
+    assert len(steps) > 10
+    for command, shown in steps:
+        printed = shell(site, f"exec 2>&1; {command}", status=None)
+        start, cut, _ = shown.partition("...\n")
+        assert (printed[:len(start)] if cut else printed) == start, command
 
 
 def test_operators_guide(site, client):
