@@ -55,6 +55,7 @@ plan_add(struct plan *plan, struct request *request, struct lightpath *old)
 {
     struct step *step = &plan->steps[plan->n_steps++];
     step_init(step, request, old);
+    step->refused_only_in_order = plan->all_or_none && plan->n_steps > 1;
     if (plan->all_or_none
         && step->request.time_limit_ms > plan->joint_limit_ms) {
         plan->joint_limit_ms = step->request.time_limit_ms;
@@ -110,7 +111,6 @@ advance(struct plan *plan)
     if (step_is_found(step) && plan->n_steps > 1 && !step->moves) {
         step_occupy(step, plan->snapshot);
     }
-    step->refused_only_in_order = plan->all_or_none && plan->n_solved > 1;
 }
 
 /* Whether placing the steps jointly might do better than the order did. */
@@ -201,8 +201,13 @@ plan_begin(struct plan *plan, const struct ledger *ledger,
     }
     begin_in_order(plan, ledger, solver);
 
+    /* The joint engine first fills a table of every colour on every arc. */
+    const struct graph *graph = plan->network->graph;
     bool is_final = plan->budget.is_final;
-    if (has_next(plan)
+    bool too_large =
+        !is_final
+        && (uint64_t) graph->n_arcs * graph->n_colours > 2 * joint_limits.work;
+    if (has_next(plan) || (too_large && wants_rearranging(plan))
         || rearrange(plan, solver, is_final ? plan->movables : NULL,
                      &joint_limits)
                != LIMIT_NONE

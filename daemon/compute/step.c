@@ -5,6 +5,11 @@
 #include "proto/util/xalloc.h"
 #include "solver/modes.h"
 
+struct shared_colours {
+    uint32_t arc;
+    uint64_t colours[COLOURS_MAX_WORDS];
+};
+
 void
 step_init(struct step *step, struct request *request, struct lightpath *old)
 {
@@ -24,9 +29,11 @@ forget_survey(struct step *step)
     }
     free(step->refs);
     free(step->draining);
+    free(step->shared);
+    step->shared = NULL;
     step->refs = NULL;
     step->draining = NULL;
-    step->n_refs = step->n_draining = 0;
+    step->n_refs = step->n_draining = step->n_shared = 0;
 }
 
 void
@@ -127,12 +134,13 @@ find_refs(struct step *step, const struct ledger *ledger, size_t n_earlier)
     if (step->old) {
         dependents = ledger_select_dependents(ledger, step->old->data.name);
     }
-    if (json_array_size(names) || dependents.n) {
-        step->refs =
-            xcalloc(json_array_size(names) + dependents.n, sizeof *step->refs);
+    size_t n_names = json_array_size(names);
+    if (!n_names && !dependents.n) {
+        return NULL;
     }
+    step->refs = xcalloc(n_names + dependents.n, sizeof *step->refs);
 
-    for (size_t i = 0; i < json_array_size(names); i++) {
+    for (size_t i = 0; i < n_names; i++) {
         const char *name = json_string_value(json_array_get(names, i));
         struct diversity_ref ref = {
             .lightpath = lightpath_ref(ledger_find(ledger, name)),
@@ -169,10 +177,35 @@ find_draining(struct step *step, const struct ledger *ledger)
 
     for (size_t i = 0; i < step->old->n_claims; i++) {
         uint32_t link = graph->link[step->old->claims[i].arc];
-        if (ledger->topology.link_states[link] == LINK_DRAINING) {
+        if (ledger->topology.link_states[link] == LINK_DRAINING
+            && !claim_is_off_grid(&step->old->claims[i])) {
             step->draining = xgrow(step->draining, step->n_draining, &allocated,
                                    sizeof link);
             step->draining[step->n_draining++] = link;
+        }
+    }
+}
+
+static void
+find_shared(struct step *step, const struct ledger *ledger)
+{
+    const struct lightpath *old = step->old;
+    size_t n_words = ledger->occupancy->graph->n_words;
+    size_t allocated = 0;
+    const struct claim *other;
+
+    for (const struct claim *own = old->claims;
+         own < old->claims + old->n_claims; own++) {
+        LIST_FOREACH (other, &ledger->claims[own->arc], on_arc) {
+            if (strcmp(other->lightpath->data.name, old->data.name) != 0
+                && colours_overlap(own->colours, other->colours, n_words)) {
+                step->shared = xgrow(step->shared, step->n_shared, &allocated,
+                                     sizeof *step->shared);
+                struct shared_colours *entry = &step->shared[step->n_shared++];
+                entry->arc = own->arc;
+                colours_and(entry->colours, own->colours, other->colours,
+                            n_words);
+            }
         }
     }
 }
@@ -183,6 +216,9 @@ step_survey(struct step *step, const struct ledger *ledger, size_t n_earlier)
     forget_survey(step);
     if (step->old && step->may_stay_on_draining) {
         find_draining(step, ledger);
+    }
+    if (step->old && step->old->data.off_grid) {
+        find_shared(step, ledger);
     }
     return find_refs(step, ledger, n_earlier);
 }
@@ -285,19 +321,11 @@ step_set_paths(struct step *step, size_t n_words, const struct path *rest,
     free(previous);
 }
 
-/* An off-grid path may share its colours with another, so they stay held until
- * the ledger lets them go. */
-static unsigned
-old_paths_held(const struct step *step)
-{
-    return ~(step->old->data.off_grid | step->old_released);
-}
-
 void
 step_hold_old(const struct step *step, struct occupancy *o)
 {
     if (step->old) {
-        lightpath_data_hold(&step->old->data, old_paths_held(step), o);
+        lightpath_data_hold(&step->old->data, ~step->old_released, o);
     }
 }
 
@@ -305,7 +333,10 @@ void
 step_release_old(const struct step *step, struct occupancy *o)
 {
     if (step->old) {
-        lightpath_data_release(&step->old->data, old_paths_held(step), o);
+        lightpath_data_release(&step->old->data, ~step->old_released, o);
+    }
+    for (size_t i = 0; i < step->n_shared; i++) {
+        occupancy_take(o, step->shared[i].arc, step->shared[i].colours);
     }
 }
 

@@ -50,6 +50,8 @@ struct moves {
     struct buffer json; /* The list, as an answer shows it. */
 };
 
+struct shared_colours;
+
 struct step {
     struct request request;
     struct stored_request stored; /* To book, unless that of 'old' stands. */
@@ -92,6 +94,11 @@ struct step {
     /* Only daemon/compute/ uses the rest. */
     uint32_t *draining; /* The links of 'old' on which it may stay. */
     size_t n_draining;
+
+    /* Colours of off-grid paths of 'old' that another lightpath holds too. */
+    struct shared_colours *shared;
+    size_t n_shared;
+
     unsigned old_released; /* Paths of 'old' that the occupancy lacks. */
     void *kept_block, *answer_block, *refusal_block;
 };

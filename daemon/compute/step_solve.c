@@ -27,7 +27,7 @@ leave_out_own(const struct lightpath *lp, uint32_t arc, uint64_t *colours,
               size_t n_words)
 {
     for (size_t i = 0; i < lp->n_claims; i++) {
-        if (lp->claims[i].arc == arc) {
+        if (lp->claims[i].arc == arc && !claim_is_off_grid(&lp->claims[i])) {
             colours_minus(colours, colours, lp->claims[i].colours, n_words);
         }
     }

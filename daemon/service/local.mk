@@ -10,5 +10,6 @@ libdaemon_a_SOURCES += \
 	daemon/service/reload.c daemon/service/reload.h \
 	daemon/service/reload_diff.c daemon/service/reload_diff.h \
 	daemon/service/restoration.c daemon/service/restoration.h \
+	daemon/service/restoration_plan.c daemon/service/restoration_plan.h \
 	daemon/service/service.c daemon/service/service.h \
 	daemon/service/stats.c daemon/service/stats.h

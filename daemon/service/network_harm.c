@@ -234,9 +234,9 @@ compare_expendable(const void *a_, const void *b_)
 }
 
 /* Replaces 'lp' by one whose path number 'which' is broken and holds no
- * regenerators, and returns that. */
-static struct lightpath *
-break_path(struct journal *journal, struct lightpath *lp, unsigned which,
+ * regenerators. */
+static void
+break_path(struct journal *journal, const struct lightpath *lp, unsigned which,
            const char *by)
 {
     const struct topology_state *topology = &journal->ledger->topology;
@@ -254,17 +254,17 @@ break_path(struct journal *journal, struct lightpath *lp, unsigned which,
     struct error *error = lightpath_parse_text(
         text.data, text.length, topology->network, NULL, &parsed);
     parsed.data.revision = 0;
-    struct lightpath *next =
-        error ? NULL
-              : journal_put(journal, &parsed.data, "lightpath.changed", by);
+    if (!error) {
+        journal_put(journal, &parsed.data, "lightpath.changed", by);
+    }
     error_destroy(error);
     parsed_lightpath_clear(&parsed);
     buffer_free(&text);
-    return next ? next : lp;
 }
 
 void
-network_harm_free_pools(struct journal *journal, const char *by)
+network_harm_free_pools(struct journal *journal, const struct ledger *before,
+                        const char *by)
 {
     const struct ledger *ledger = journal->ledger;
     struct selection users = {0};
@@ -279,12 +279,19 @@ network_harm_free_pools(struct journal *journal, const char *by)
         qsort(users.items, users.n, sizeof(struct lightpath *),
               compare_expendable);
     }
-    for (size_t i = 0; i < users.n; i++) {
-        struct lightpath *lp = users.items[i];
-        for (unsigned path = lp->data.n_paths; path-- > 0;) {
-            if (takes_from_overdrawn(ledger->occupancy,
-                                     &lp->data.paths[path])) {
-                lp = break_path(journal, lp, path, by);
+    for (int pass = 0; pass < 2; pass++) {
+        for (size_t i = 0; i < users.n; i++) {
+            const char *name = users.items[i]->data.name;
+            const struct lightpath_data *was = &ledger_find(before, name)->data;
+
+            /* An orphaned path held none, so it is the first to go without. */
+            for (unsigned path = was->n_paths; path-- > 0;) {
+                const struct lightpath *lp = ledger_find(ledger, name);
+                if ((pass || was->orphaned_paths[path])
+                    && takes_from_overdrawn(ledger->occupancy,
+                                            &lp->data.paths[path])) {
+                    break_path(journal, lp, path, by);
+                }
             }
         }
     }

@@ -11,8 +11,10 @@ struct error *network_harm_find(const struct ledger *before,
                                 const struct ledger *after) MUST_CHECK;
 
 /* Where a pool has fewer regenerators than are in use, adds to the open change
- * the breaking of paths there, the least urgent first, until it has enough. */
-void network_harm_free_pools(struct journal *, const char *by);
+ * the breaking of paths there, the least urgent first, until it has enough.
+ * 'before' is the ledger of the previous network. */
+void network_harm_free_pools(struct journal *, const struct ledger *before,
+                             const char *by);
 
 /* Returns a sentence on the lightpaths that are short of margin, for the caller
  * to free, or NULL if there are none. */

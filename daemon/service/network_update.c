@@ -40,7 +40,7 @@ network_update_apply(struct service *service, struct network *network,
         return error;
     }
 
-    network_harm_free_pools(journal, by);
+    network_harm_free_pools(journal, before, by);
     restoration_apply_all(restoration);
     restoration_tally(restoration);
     return NULL;

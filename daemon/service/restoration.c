@@ -3,15 +3,9 @@
 #include <stdlib.h>
 
 #include "daemon/compute/rearrange.h"
-#include "proto/server/log.h"
 #include "proto/util/xalloc.h"
 
 #define RESTORED "lightpath.restored"
-
-/* After a cut, the lightpaths that waited already may exchange colours with the
- * newly broken ones.  If they are more than this, that is left to maintenance.
- */
-#define MAX_EXCHANGE_PARTNERS 256
 
 /* A plan's answers are booked one by one for this many passes, as some fit only
  * after others.  The rest are booked together. */
@@ -42,211 +36,6 @@ struct restoration {
     struct selection moved;     /* In order. */
     struct selection in_state[N_LIGHTPATH_STATES];
 };
-
-/* Plans. */
-
-static int
-compare_urgency(const struct lightpath *a, const struct lightpath *b)
-{
-    if (a->data.asks.priority != b->data.asks.priority) {
-        return a->data.asks.priority < b->data.asks.priority ? -1 : 1;
-    }
-    return strcmp(a->data.name, b->data.name);
-}
-
-static int
-compare_selected(const void *a, const void *b)
-{
-    return compare_urgency(*(struct lightpath *const *) a,
-                           *(struct lightpath *const *) b);
-}
-
-static int
-compare_with_step(const void *lp, const void *step)
-{
-    return compare_urgency(lp, ((const struct step *) step)->old);
-}
-
-void
-restoration_sort(struct selection *s)
-{
-    if (s->n) {
-        qsort(s->items, s->n, sizeof(struct lightpath *), compare_selected);
-    }
-}
-
-static struct step *
-find_step(const struct plan *plan, const struct lightpath *lp)
-{
-    if (!plan || !plan->n_steps) {
-        return NULL;
-    }
-    return bsearch(lp, plan->steps, plan->n_steps, sizeof *plan->steps,
-                   compare_with_step);
-}
-
-/* Returns the present version of 'lp', or NULL if it was released.  Another
- * lightpath may have taken its name since. */
-static struct lightpath *
-find_again(const struct ledger *ledger, const struct lightpath *lp)
-{
-    struct lightpath *now = ledger_find(ledger, lp->data.name);
-    return now && now->serial == lp->serial ? now : NULL;
-}
-
-static void
-add_again(struct selection *to, const struct ledger *ledger,
-          const struct selection *from)
-{
-    for (size_t i = 0; from && i < from->n; i++) {
-        struct lightpath *lp = find_again(ledger, from->items[i]);
-        if (lp) {
-            selection_add(to, lp);
-        }
-    }
-}
-
-static bool
-needs_restoring(const struct lightpath *lp, const struct ledger *ledger)
-{
-    return lp->data.asks.restore
-           && (lp->data.n_missing_paths
-               || lightpath_data_broken(&lp->data, &ledger->topology));
-}
-
-/* Decodes the request of 'lp' for the network as it is now. */
-static struct error *
-decode_request(const struct service *service, const struct lightpath *lp,
-               struct request *request)
-{
-    struct error *error =
-        step_decode_again(lp, service->journal.ledger->topology.network,
-                          service_rules(service, true), request);
-
-    if (!error && request->time_limit_ms > RESTORATION_STEP_MS) {
-        request->time_limit_ms = RESTORATION_STEP_MS;
-    }
-    return error;
-}
-
-struct plan *
-restoration_plan_create(struct service *service, size_t max_steps)
-{
-    struct plan *plan =
-        plan_create(&service->journal, service->config, max_steps);
-
-    plan->all_or_none = false;
-    plan->time_limit_ms = RESTORATION_PLAN_MS;
-    plan->joint_limit_ms = RESTORATION_JOINT_MS;
-    return plan;
-}
-
-void
-restoration_plan_add(struct plan *plan, struct service *service,
-                     struct lightpath *lp)
-{
-    const struct ledger *ledger = service->journal.ledger;
-    struct request request;
-
-    if (!needs_restoring(lp, ledger)) {
-        return;
-    }
-    struct error *error = decode_request(service, lp, &request);
-    if (error) {
-        static struct log_limit limit;
-        log_limited(&limit, LEVEL_WARNING, "cannot re-route lightpath %s: %s",
-                    lp->data.name, error->message);
-        error_destroy(error);
-        return;
-    }
-
-    struct step *step = plan_add(plan, &request, lp);
-    step->restores = true;
-    step->broken = lightpath_data_broken(&lp->data, &ledger->topology);
-    step->may_stay_on_draining = true;
-
-    /* A path that was a stopgap may be just what keeps the rest from fitting.
-     */
-    step->may_move_kept = lp->data.n_missing_paths;
-    step_keep_others(step, plan->network->graph, step->broken);
-}
-
-/* Whether the step's lightpath still stands as the step has it. */
-static bool
-is_current(struct step *step, const struct ledger *ledger)
-{
-    unsigned priority = step->old->data.asks.priority;
-
-    return step_follow_old(step, ledger)
-           && step->old->data.asks.priority == priority
-           && step->broken
-                  == lightpath_data_broken(&step->old->data, &ledger->topology);
-}
-
-void
-restoration_plan_seal(struct plan *plan, const struct ledger *ledger)
-{
-    size_t n = 0;
-
-    for (size_t i = 0; i < plan->n_steps; i++) {
-        if (is_current(&plan->steps[i], ledger)) {
-            plan->steps[n++] = plan->steps[i];
-        } else {
-            step_clear(&plan->steps[i]);
-        }
-    }
-    plan->n_steps = n;
-
-    for (struct step *step = plan->steps; step < plan->steps + n; step++) {
-        step_survey(step, ledger, 0);
-        for (size_t i = 0; i < step->n_refs; i++) {
-            step->refs[i].step = find_step(plan, step->refs[i].lightpath);
-        }
-    }
-    if (n) {
-        plan_snapshot(plan, ledger);
-    }
-}
-
-static int
-compare_with_selected(const void *lp, const void *item)
-{
-    return compare_urgency(lp, *(struct lightpath *const *) item);
-}
-
-struct plan *
-restoration_plan(struct service *service, const struct selection *lightpaths)
-{
-    const struct ledger *ledger = service->journal.ledger;
-    struct selection asked = {0}, all = {0};
-
-    add_again(&asked, ledger, lightpaths);
-    restoration_sort(&asked);
-    if (asked.n
-        && ledger_count_waiting(ledger) <= asked.n + MAX_EXCHANGE_PARTNERS) {
-        all = ledger_select(ledger, NO_ID, true);
-    }
-    add_again(&all, ledger, &asked);
-    selection_sort(&all);
-    restoration_sort(&all);
-
-    struct plan *plan = restoration_plan_create(service, all.n);
-    for (size_t i = 0; i < all.n; i++) {
-        restoration_plan_add(plan, service, all.items[i]);
-    }
-    for (struct step *step = plan->steps; step < plan->steps + plan->n_steps;
-         step++) {
-        step->tried_before =
-            !bsearch(step->old, asked.items, asked.n,
-                     sizeof(struct lightpath *), compare_with_selected);
-    }
-    restoration_plan_seal(plan, ledger);
-    selection_clear(&all);
-    selection_clear(&asked);
-    return plan;
-}
-
-/* Booking. */
 
 static struct lightpath_data
 restored_data(const struct step *step, const struct ledger *ledger)
@@ -329,7 +118,7 @@ book_plan(struct restoration *r, struct plan *plan, size_t n)
         if (!step_is_found(&plan->steps[i])) {
             continue;
         }
-        if (is_current(&plan->steps[i], ledger)) {
+        if (restoration_step_is_current(&plan->steps[i], ledger)) {
             pending[n_pending++] = &plan->steps[i];
         } else {
             all_current = false;
@@ -362,9 +151,9 @@ static bool
 is_settled(const struct lightpath *lp, const struct plan *plan,
            const struct journal *journal, uint64_t booked_after)
 {
-    struct step *step = find_step(plan, lp);
+    struct step *step = restoration_plan_find(plan, lp);
 
-    if (!needs_restoring(lp, journal->ledger)) {
+    if (!restoration_is_needed(lp, journal->ledger)) {
         return true;
     }
     if (!step || step->tried_before) {
@@ -373,7 +162,7 @@ is_settled(const struct lightpath *lp, const struct plan *plan,
     if (step_is_found(step)) {
         return lp->record->revision > booked_after;
     }
-    return is_current(step, journal->ledger);
+    return restoration_step_is_current(step, journal->ledger);
 }
 
 /* Returns how many steps of a plan that is not complete may be booked at once:
@@ -434,7 +223,7 @@ restore(struct restoration *r, const struct selection *lightpaths,
     }
     for (size_t i = 0; i < lightpaths->n; i++) {
         struct lightpath *lp =
-            find_again(journal->ledger, lightpaths->items[i]);
+            ledger_find_again(journal->ledger, lightpaths->items[i]);
         if (lp && !is_settled(lp, plan, journal, revision)) {
             selection_add(&rest, lp);
         }
@@ -456,7 +245,7 @@ record_states(struct restoration *r, const struct selection *lightpaths,
 
     for (size_t i = 0; i < lightpaths->n; i++) {
         const struct lightpath *lp =
-            find_again(journal->ledger, lightpaths->items[i]);
+            ledger_find_again(journal->ledger, lightpaths->items[i]);
         if (lp
             && (lp->broken != lightpath_data_broken(&lp->data, topology)
                 || (figures && !lightpath_is_current(lp, topology)))) {
@@ -523,8 +312,8 @@ restoration_apply(struct restoration *r, const struct selection *on_links,
     const struct ledger *ledger = r->service->journal.ledger;
     struct selection all = {0};
 
-    add_again(&all, ledger, on_links);
-    add_again(&all, ledger, others);
+    selection_add_again(&all, ledger, on_links);
+    selection_add_again(&all, ledger, others);
     selection_sort(&all);
     note_concerned(r, on_links);
     restore(r, &all, plan, &brief);
@@ -574,7 +363,7 @@ restoration_tally(struct restoration *r)
 {
     struct selection now = {0};
 
-    add_again(&now, r->service->journal.ledger, &r->concerned);
+    selection_add_again(&now, r->service->journal.ledger, &r->concerned);
     selection_sort(&now);
     for (size_t i = 0; i < now.n; i++) {
         selection_add(&r->in_state[now.items[i]->state], now.items[i]);

@@ -9,33 +9,8 @@
 #ifndef DAEMON_SERVICE_RESTORATION_H
 #define DAEMON_SERVICE_RESTORATION_H
 
-#include "daemon/service/service.h"
+#include "daemon/service/restoration_plan.h"
 #include "proto/json/writer.h"
-
-/* The most that one search, and all those of one plan, may take. */
-#define RESTORATION_STEP_MS 1000
-#define RESTORATION_PLAN_MS 10000
-
-/* Of that, the most that placing them jointly may take.  All of them wait for
- * it, so it is short. */
-#define RESTORATION_JOINT_MS 200
-
-/* Plans. */
-
-/* Sorts lightpaths into the order in which a plan takes them: by priority, and
- * then by name. */
-void restoration_sort(struct selection *);
-
-/* To make a plan in pieces: create it, add the lightpaths in sorted order, and
- * seal it.  The network must not be replaced in between.  A lightpath is left
- * out unless it asks for restoration and needs it. */
-struct plan *restoration_plan_create(struct service *, size_t max_steps);
-void restoration_plan_add(struct plan *, struct service *, struct lightpath *);
-void restoration_plan_seal(struct plan *, const struct ledger *);
-
-/* Returns a plan for the lightpaths that now have the names of 'lightpaths'. */
-struct plan *restoration_plan(struct service *,
-                              const struct selection *lightpaths);
 
 /* Books what a complete plan found, in the daemon's own name.  Returns false if
  * some of that no longer fitted. */

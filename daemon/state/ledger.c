@@ -143,23 +143,17 @@ is_waiting(const struct lightpath *lp)
 }
 
 static bool
-is_off_grid(const struct claim *claim)
-{
-    return claim->lightpath->data.off_grid & (1U << claim->path);
-}
-
-static bool
 is_free(const struct ledger *ledger, const struct claim *claim)
 {
     size_t n_words = ledger->occupancy->graph->n_words;
     const struct claim *other;
 
-    if (!is_off_grid(claim)) {
+    if (!claim_is_off_grid(claim)) {
         return !colours_overlap(occupancy_held(ledger->occupancy, claim->arc),
                                 claim->colours, n_words);
     }
     LIST_FOREACH (other, &ledger->claims[claim->arc], on_arc) {
-        if (!is_off_grid(other)
+        if (!claim_is_off_grid(other)
             && colours_overlap(other->colours, claim->colours, n_words)) {
             return false;
         }
@@ -434,4 +428,23 @@ ledger_select_dependents(const struct ledger *ledger, const char *name)
     }
     selection_sort(&all);
     return all;
+}
+
+struct lightpath *
+ledger_find_again(const struct ledger *ledger, const struct lightpath *lp)
+{
+    struct lightpath *now = ledger_find(ledger, lp->data.name);
+    return now && now->serial == lp->serial ? now : NULL;
+}
+
+void
+selection_add_again(struct selection *to, const struct ledger *ledger,
+                    const struct selection *from)
+{
+    for (size_t i = 0; from && i < from->n; i++) {
+        struct lightpath *lp = ledger_find_again(ledger, from->items[i]);
+        if (lp) {
+            selection_add(to, lp);
+        }
+    }
 }

@@ -52,6 +52,11 @@ void ledger_set_link(struct ledger *, uint32_t link, enum link_state);
 
 struct lightpath *ledger_find(const struct ledger *, const char *name);
 
+/* Returns the present version of 'lp', or NULL if it was released.  Another
+ * lightpath may have taken its name since. */
+struct lightpath *ledger_find_again(const struct ledger *ledger,
+                                    const struct lightpath *lp);
+
 /* Walk in the byte order of names.  'after' may be NULL, and need not exist. */
 struct lightpath *ledger_first(const struct ledger *, const char *after);
 struct lightpath *ledger_next(const struct lightpath *);
@@ -85,5 +90,9 @@ struct selection ledger_select_dependents(const struct ledger *,
 void selection_sort(struct selection *);
 void selection_add(struct selection *, struct lightpath *);
 void selection_clear(struct selection *);
+
+/* Adds the present versions of the lightpaths in 'from', which may be NULL. */
+void selection_add_again(struct selection *to, const struct ledger *ledger,
+                         const struct selection *from);
 
 #endif

@@ -55,6 +55,12 @@ struct lightpath {
     LIST_ENTRY(lightpath) waiting;
 };
 
+static inline bool
+claim_is_off_grid(const struct claim *claim)
+{
+    return claim->lightpath->data.off_grid & (1U << claim->path);
+}
+
 /* Returns a lightpath with a copy of the data, and a record with the revision,
  * type and author of 'stamp'. */
 struct lightpath *lightpath_create(const struct lightpath_data *,

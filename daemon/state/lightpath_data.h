@@ -15,8 +15,9 @@ struct request_summary {
     unsigned priority;
     unsigned diversity; /* enum disjoint bits; 0 without diverse_from. */
     double margin_db;
+    int64_t mbps; /* 0 without gbps. */
     struct port_names port_names;
-    bool needs_format_2; /* It has a field that format 1 does not know. */
+    bool needs_format_2; /* Release 0.1.0 could not decode it. */
 };
 
 /* All pointers are borrowed. */

@@ -120,7 +120,7 @@ read_spectrum(struct reader *r, const json_t *segment, uint64_t *set)
     return json_array_size(runs) > 0;
 }
 
-/* Whether the colours are still enough for the mode, and within its band. */
+/* Whether the mode still fits the colours, and still carries the rate. */
 static bool
 suits_mode(const struct reader *r, const uint64_t *set)
 {
@@ -129,6 +129,7 @@ suits_mode(const struct reader *r, const uint64_t *set)
     int64_t each = (r->mode->width_mhz + spacing - 1) / spacing;
 
     return colours_count(set, n_words) >= each * r->data->carriers
+           && r->mode->mbps * r->data->carriers >= r->data->asks.mbps
            && (!r->mode->band || colours_subset(set, r->mode->band, n_words));
 }
 

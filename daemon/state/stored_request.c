@@ -5,6 +5,7 @@
 #include "proto/json/writer.h"
 #include "proto/network/colour_list.h"
 #include "proto/network/frequency.h"
+#include "proto/rpc/params.h"
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"
 
@@ -304,6 +305,32 @@ read_diversity(const json_t *params, const struct network *network)
     return disjoint ? disjoint : DISJOINT_ARC | DISJOINT_LINK;
 }
 
+static uint32_t
+resolve_node(const struct network *network, const json_t *name)
+{
+    return json_is_string(name)
+               ? network_resolve_node(network, json_string_value(name))
+               : NO_ID;
+}
+
+/* Whether via begins with the source or ends with the target. */
+static bool
+via_has_ends(const json_t *params, const struct network *network)
+{
+    const json_t *via = json_object_get(params, "via");
+    uint32_t first = resolve_node(network, json_array_get(via, 0));
+    uint32_t last =
+        resolve_node(network, json_array_get(via, json_array_size(via) - 1));
+
+    return (first != NO_ID
+            && first
+                   == resolve_node(network, json_object_get(params, "source")))
+           || (last != NO_ID
+               && last
+                      == resolve_node(network,
+                                      json_object_get(params, "target")));
+}
+
 struct request_summary
 stored_request_summarise(json_t *params, const struct network *network)
 {
@@ -321,6 +348,10 @@ stored_request_summarise(json_t *params, const struct network *network)
         } else if (!strcmp(key, "priority")) {
             asks.priority =
                 (unsigned) json_number_value(value) % REQUEST_PRIORITIES;
+        } else if (!strcmp(key, "gbps")) {
+            error_destroy(param_thousandths(key, value, INT32_MAX, &asks.mbps));
+        } else if (!strcmp(key, "via")) {
+            asks.needs_format_2 |= via_has_ends(params, network);
         } else if (!strcmp(key, "margin_db")) {
             asks.margin_db = json_number_value(value);
         } else if (!strcmp(key, "source_port") || !strcmp(key, "target_port")) {

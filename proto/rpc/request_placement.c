@@ -34,7 +34,7 @@ read_links(const json_t *links, const struct network *network, uint32_t *at,
     }
     for (size_t i = 0; i < json_array_size(links); i++) {
         const char *name = json_string_value(json_array_get(links, i));
-        uint32_t link;
+        uint32_t link = NO_ID;
         struct error *error =
             name ? network_match_link(network, name, &link)
                  : error_field(FIELD, "its links must be strings");

@@ -104,9 +104,12 @@ validate_step(struct call *call, const struct plan *plan, struct step *step,
                                  call->caller->name, NULL);
         return booked ? call_verdict(call, plan, step) : call_stale(call);
     }
-    if (moved && step_is_found(step) && !step_confirm(step, ledger)
-        && !step_solve_live(step, ledger, call->service->solver)) {
-        return call_stale(call);
+    if (moved && step_is_found(step) && !step_confirm(step, ledger)) {
+        /* If it is blocked now, a list needs another joint search. */
+        if (!step_solve_live(step, ledger, call->service->solver)
+            || (!step_is_found(step) && step->refused_only_in_order)) {
+            return call_stale(call);
+        }
     }
     return call_verdict(call, plan, step);
 }
