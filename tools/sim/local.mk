@@ -8,7 +8,6 @@ libsim_a_SOURCES = \
 	tools/sim/flag_table.c tools/sim/flag_table.h \
 	tools/sim/plot.c tools/sim/plot.h \
 	tools/sim/policy.c tools/sim/policy.h \
-	tools/sim/progress.c tools/sim/progress.h \
 	tools/sim/runner.c tools/sim/runner.h \
 	tools/sim/sample.c tools/sim/sample.h \
 	tools/sim/simulation.c tools/sim/simulation.h \

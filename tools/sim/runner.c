@@ -7,7 +7,7 @@
 
 #include "proto/util/xalloc.h"
 #include "solver/random.h"
-#include "tools/sim/progress.h"
+#include "tools/common/progress.h"
 
 #define WORK_PER_MS 100000
 #define SOLVE_MEMORY_BYTES ((size_t) 256 << 20)

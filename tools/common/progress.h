@@ -1,6 +1,6 @@
 /* A progress bar on stderr, drawn only if that is a terminal. */
-#ifndef TOOLS_SIM_PROGRESS_H
-#define TOOLS_SIM_PROGRESS_H
+#ifndef TOOLS_COMMON_PROGRESS_H
+#define TOOLS_COMMON_PROGRESS_H
 
 #include <stdbool.h>
 

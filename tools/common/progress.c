@@ -1,4 +1,4 @@
-#include "tools/sim/progress.h"
+#include "tools/common/progress.h"
 
 #include <math.h>
 #include <stdio.h>
