@@ -40,7 +40,7 @@ extern const struct command backup_command, call_command, cert_command,
     links_command, list_command, lp_command, map_command, modify_command,
     password_command, plan_command, release_command, reload_command,
     renew_command, reserve_command, reserve_all_command, restore_command,
-    show_command, nodes_command, status_command, watch_command;
+    risks_command, show_command, nodes_command, status_command, watch_command;
 
 /* Returns the name under which 'command' takes import_flags[i].  Where a
  * request has --colours, the network's is --network-colours. */

@@ -95,7 +95,7 @@ offer_values(struct completion *completion, const char *what)
 
     if (is_among(what, " SOURCE TARGET node via avoid-nodes ")) {
         offer_names(completion, METHOD_NETWORK_GET, "nodes");
-    } else if (is_among(what, " LINK [LINK] link route avoid-links ")) {
+    } else if (is_among(what, " [LINK] [LINK...] link route avoid-links ")) {
         offer_names(completion, METHOD_NETWORK_GET, "links");
     } else if (is_among(what, " LIGHTPATH LIGHTPATH... diverse-from ")) {
         offer_names(completion, METHOD_LIGHTPATH_LIST, "lightpaths");

@@ -16,6 +16,7 @@ lightpathctl_SOURCES = \
 	tools/ctl/commands/plan.c \
 	tools/ctl/commands/reserve_all.c \
 	tools/ctl/commands/restore.c \
+	tools/ctl/commands/risks.c \
 	tools/ctl/commands/watch.c \
 	tools/ctl/complete.c tools/ctl/complete.h \
 	tools/ctl/files.c tools/ctl/files.h \

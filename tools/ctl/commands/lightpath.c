@@ -201,6 +201,7 @@ static const struct flag list_filters[] = {
     {"owner", "NAME", "only this client's", 0},
     {"link", "LINK", "only those that cross this link", 0},
     {"state", "STATE", "only those that are up, degraded or failed", 0},
+    {"labels", "KEY=VALUE", "only those that have these labels", 0},
     {0},
 };
 
@@ -210,9 +211,12 @@ run_list(const struct invocation *invocation)
     json_t *params = xcheck(json_object());
     struct error *error = NULL;
     for (const struct flag *flag = list_filters; flag->name && !error; flag++) {
-        error = rpc_set_text(params, flag->name,
-                             invocation_value(invocation, flag->name));
+        if (!options_request_flag(flag->name)) {
+            error = rpc_set_text(params, flag->name,
+                                 invocation_value(invocation, flag->name));
+        }
     }
+    error = error ? error : invocation_request(invocation, params);
     return run_method_list(invocation, METHOD_LIGHTPATH_LIST,
                            &lightpath_listing, params, error);
 }

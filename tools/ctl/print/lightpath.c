@@ -266,6 +266,14 @@ print_lightpath(const json_t *params UNUSED, const json_t *lightpath)
         print_text_field("lease", &text);
     }
 
+    json_t *labels =
+        json_object_get(json_object_get(lightpath, "request"), "labels");
+    for (void *at = json_object_iter(labels); at;
+         at = json_object_iter_next(labels, at)) {
+        const char *key = json_object_iter_key(at);
+        print_field("label", "%s=%s", key, rpc_string(labels, key));
+    }
+
     print_add_mode(&text, lightpath);
     print_text_field("mode", &text);
 

@@ -41,13 +41,35 @@ print_release(const json_t *params, const json_t *result)
                  rpc_string(params, "name"));
 }
 
+/* Adds the subject of a sentence about the links that a link.set selects. */
+static void
+add_selected_links(struct buffer *out, const json_t *params)
+{
+    if (json_object_get(params, "node")) {
+        buffer_printf(out, "each link at %s", rpc_string(params, "node"));
+    } else if (json_object_get(params, "srlg")) {
+        buffer_printf(out, "each link of %s", rpc_string(params, "srlg"));
+    } else if (json_object_get(params, "links")) {
+        buffer_puts(out, "each of ");
+        print_add_joined(out, json_object_get(params, "links"), ", ");
+    } else {
+        buffer_puts(out, rpc_string(params, "link"));
+    }
+}
+
 static void
 print_link_set(const json_t *params, const json_t *result)
 {
-    terminal_say(json_is_true(json_object_get(params, "dry_run"))
-                     ? "Dry run. If %s were %s:"
-                     : "%s is %s.",
-                 rpc_string(params, "link"), rpc_string(params, "state"));
+    bool dry_run = json_is_true(json_object_get(params, "dry_run"));
+    struct buffer links = {0};
+
+    add_selected_links(&links, params);
+    if (!dry_run && !json_object_get(params, "link") && links.length) {
+        links.data[0] = 'E'; /* "Each" begins the sentence. */
+    }
+    terminal_say(dry_run ? "Dry run. If %s were %s:" : "%s is %s.", links.data,
+                 rpc_string(params, "state"));
+    buffer_free(&links);
     if (!print_lists(result, outcomes)) {
         terminal_say("  no lightpath is affected");
     }
