@@ -1,8 +1,8 @@
 /* The speed of the exact search beside its baselines, on the same instances.
  *
- * Usage: bench_solver [boost|thesis|cbc|large|two|hard|via|modes]...  The exit
- * status is 1 if two methods disagree on an answer; a missed target is only
- * printed.
+ * Usage: bench_solver
+ * [boost|thesis|cbc|large|two|hard|via|modes|alternatives]...  The exit status
+ * is 1 if two methods disagree on an answer; a missed target is only printed.
  */
 #include <stdio.h>
 #include <string.h>
@@ -14,9 +14,15 @@ static const struct {
     const char *name;
     void (*run)(void);
 } parts[] = {
-    {"boost", bench_boost}, {"thesis", bench_thesis}, {"cbc", bench_cbc},
-    {"large", bench_large}, {"two", bench_two_paths}, {"hard", bench_hard},
-    {"via", bench_via},     {"modes", bench_modes},
+    {"boost", bench_boost},
+    {"thesis", bench_thesis},
+    {"cbc", bench_cbc},
+    {"large", bench_large},
+    {"two", bench_two_paths},
+    {"hard", bench_hard},
+    {"via", bench_via},
+    {"modes", bench_modes},
+    {"alternatives", bench_alternatives},
 };
 
 int
@@ -33,7 +39,8 @@ main(int argc, char **argv)
         if (part == ARRAY_SIZE(parts)) {
             fprintf(
                 stderr,
-                "usage: %s [boost|thesis|cbc|large|two|hard|via|modes]...\n",
+                "usage: %s "
+                "[boost|thesis|cbc|large|two|hard|via|modes|alternatives]...\n",
                 argv[0]);
             return 2;
         }

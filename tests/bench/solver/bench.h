@@ -62,5 +62,6 @@ void bench_two_paths(void);
 void bench_hard(void);
 void bench_via(void);
 void bench_modes(void);
+void bench_alternatives(void);
 
 #endif

@@ -9,6 +9,7 @@
 #include "proto/import/number.h"
 #include "proto/rpc/request.h"
 #include "proto/util/xalloc.h"
+#include "solver/alternatives.h"
 #include "solver/holding.h"
 #include "solver/random.h"
 #include "tests/bench/solver/bench.h"
@@ -216,6 +217,95 @@ bench_modes(void)
            100 * LOAD, N_TRIALS, "request");
     for (size_t i = 0; i < ARRAY_SIZE(rows); i++) {
         run_row(&conus, rows, i, medians_us);
+    }
+    occupancy_destroy(conus.occupancy);
+    network_unref(conus.network);
+}
+
+#define N_ALTERNATIVES 20
+
+/* Returns the time to find the best answer and 'n' more, the least of three. */
+static double
+time_alternatives(struct solver *solver, const struct occupancy *o,
+                  const struct problem *problem, unsigned n, unsigned *n_found)
+{
+    double least_us = INFINITY;
+
+    for (int pass = 0; pass < 3; pass++) {
+        struct stopwatch watch = stopwatch_start();
+        struct alternatives found = {0};
+        struct answer answer;
+
+        solver_solve(solver, &algorithms[0], o, problem, NULL, &answer);
+        if (n && answer.outcome == OUTCOME_FOUND) {
+            size_t n_words = o->graph->n_words;
+            void *block = xmalloc(paths_block_size(answer.paths, 1, n_words));
+            paths_move(answer.paths, 1, n_words, block);
+            alternatives_find(&found, solver, o, problem, answer.paths, n,
+                              &(struct solve_limits){0});
+            free(block);
+        }
+        require(!found.failed && !found.limit, "an alternative failed");
+        *n_found = found.n;
+        alternatives_clear(&found);
+        least_us = fmin(least_us, stopwatch_us(watch));
+    }
+    return least_us;
+}
+
+static void
+run_alternatives_row(const struct conus *conus, const struct row *row)
+{
+    enum {
+        N = N_TRIALS / 4
+    };
+    static double one_us[N], all_us[N];
+    struct solver *solver = xcheck(solver_create());
+    double one_total = 0, all_total = 0, n_total = 0;
+
+    for (size_t i = 0; i < N; i++) {
+        struct request request;
+        unsigned n;
+
+        make_request(conus->network, row, i, &request);
+        one_total += one_us[i] = time_alternatives(solver, conus->occupancy,
+                                                   &request.problem, 0, &n);
+        all_total += all_us[i] = time_alternatives(
+            solver, conus->occupancy, &request.problem, N_ALTERNATIVES, &n);
+        n_total += n;
+        request_clear(&request);
+    }
+    solver_destroy(solver);
+
+    double one = number_median(one_us, N), all = number_median(all_us, N);
+    printf("%-26s %5.1f %7.1f %8.1f %7.1f %7.1f  %gx: %s\n", row->name,
+           n_total / N, one, all, all / one, all_total / one_total, row->ratio,
+           verdict(all / one <= row->ratio));
+}
+
+void
+bench_alternatives(void)
+{
+    static const struct row rows[] = {
+        {"1 slot", "{}", .ratio = 100},
+        {"4 adjacent slots", "{\"colours\":4,\"contiguous\":true}",
+         .ratio = 100},
+        {"auto, 8 regenerators", "{\"max_regenerators\":8}", true,
+         .ratio = 100},
+    };
+    struct conus conus;
+
+    if (!conus_open(&conus)) {
+        return;
+    }
+    printf("The best answer and %d alternatives on CORONET CONUS, %.0f%% full, "
+           "against "
+           "the best\nalone.  Median times in microseconds; the ratio of "
+           "those, and of the means.\n"
+           "%-26s found     one      all  median    mean  target\n",
+           N_ALTERNATIVES, 100 * LOAD, "request");
+    for (size_t i = 0; i < ARRAY_SIZE(rows); i++) {
+        run_alternatives_row(&conus, &rows[i]);
     }
     occupancy_destroy(conus.occupancy);
     network_unref(conus.network);
