@@ -274,6 +274,29 @@ def test_signal_and_regenerators(browser, make_site):
 
 
 @pytest.mark.plain
+def test_alternatives(browser, server, site, client):
+    page = Page(browser, server)
+    page.type(source="West", target="East", alternatives="5\n")
+    page.wait("#details", "Route 1 of 2")
+    page.find("#details [aria-label='The next route']").click()
+    page.wait("#details", "Route 2 of 2")
+    assert page.pixel("#network", page.along("West", "Zürich")) == ACCENT
+    assert page.pixel("#network", page.along("West", "East")) != ACCENT
+    command = shlex.split(page.find("#details code").text)
+    assert "north-1, north-2" in site.ctl(*command[1:]).stdout
+
+
+@pytest.mark.plain
+def test_moves(browser, server, client):
+    reserve(client, "gold", "West", "East", colours=5, movable=True)
+    page = Page(browser, server)
+    page.type(source="West", target="East", colours="8", max_km="800",
+              max_moves="1\n")
+    page.wait("#details", "to West → Zürich → East on 1–5")
+    assert page.texts("#details dd .jump") == ["gold"]
+
+
+@pytest.mark.plain
 def test_it_follows_the_daemon(browser, server, site, client):
     page = Page(browser, server)
     direct = page.along("West", "East")

@@ -6,7 +6,7 @@ import {holdersOf, loadOf, modeOf, poolOf, segmentsOf, sitesOf}
   from "./model.js";
 import {reserveCommand} from "./preview.js";
 import {signalChart} from "./signal.js";
-import {addView, state} from "./state.js";
+import {addView, answerAt, state} from "./state.js";
 import {lightpathColour, pathColour, readTheme} from "./theme.js";
 
 /**
@@ -65,8 +65,8 @@ function describeSegment(segment, alone) {
   const dark = margin === null || (margin !== undefined && margin < 0);
   return facts([
     ["Segment", alone ? null : make("b",
-      `${nodes[0]} → ${nodes[nodes.length - 1]}`,
-      km === null ? null : `, ${number(km)} km`)],
+      `${nodes[0]} → ${nodes[nodes.length - 1]}`)],
+    ["Length", alone || km === null ? null : `${number(km)} km`],
     ["Colours", ranges(segment.colours)],
     ["THz", make("span", ...segment.spectrum.map(
       (run) => make("div", `${run.from_thz}–${run.to_thz}`)))],
@@ -101,6 +101,43 @@ function describePaths(model, {paths}) {
   });
 }
 
+/**
+ * What the paths could not help sharing, and what moves to make room.
+ * @param {Answer} answer
+ * @returns {[string, Child][]}
+ */
+function compromises({shared, moves = []}) {
+  const things = shared && [
+    ...shared.links.map((name) => jump("link", name)),
+    ...shared.nodes.map((name) => jump("node", name)),
+    ...shared.srlgs.map((name) => `SRLG ${name}`)];
+  return [
+    ["Shared", things ? joined(things.length ? things : ["nothing"], ", ") :
+      null],
+    ...moves.map(/** @returns {[string, Child]} */ ({name, paths}, i) => [
+      `Move ${i + 1}`,
+      make("span", jump("lightpath", name), ...paths.map((path) => make("div",
+        `to ${path.nodes.join(" → ")} on ${ranges(path.colours)}`)))]),
+  ];
+}
+
+/**
+ * Buttons that step through the best answer and its alternatives.
+ * @param {number} rank
+ * @param {number} n How many answers there are.
+ */
+function stepper(rank, n) {
+  /** @type {(to: number, sign: string, label: string) => HTMLElement} */
+  const step = (to, sign, label) => {
+    const control = button("button", "rank", String((to + n) % n), sign);
+    control.setAttribute("aria-label", label);
+    return control;
+  };
+  return make("div.bar.stepper", step(rank - 1, "‹", "The route before"),
+    make("span", `Route ${rank + 1} of ${n}`),
+    step(rank + 1, "›", "The next route"));
+}
+
 /** @param {Answer} answer */
 function cost(answer) {
   return `${number(answer.cost, 3)}, ` +
@@ -124,6 +161,9 @@ function describeLightpath(model, lightpath) {
       ["Request", asked.join(", ")],
       ["Mode", modeOf(lightpath)],
       ["Cost", cost(lightpath)],
+      ...compromises(lightpath),
+      ["Missing", lightpath.missing_paths ?
+        count(lightpath.missing_paths, "path") : null],
       ["Lease ends", expires ? new Date(expires).toLocaleString() : null],
     ]),
     ...describePaths(model, lightpath),
@@ -203,19 +243,27 @@ function describeRefusal({message, data}) {
  * @param {Model} model
  * @param {import("./state.js").Preview} preview
  */
-function describePreview(model, {request, result, error}) {
+function describePreview(model, {request, result, error, rank = 0}) {
   if (!result) {
     return error ? describeRefusal(error) : [];
   }
+  const answer = answerAt(result, rank);
+  const command = reserveCommand(request,
+    rank ? answer.paths[0].links : undefined);
   return [
     heading("Preview", "found"),
     model.revision > result.revision ?
       make("p.muted", "The network has changed since; preview again.") : null,
-    facts([["Mode", modeOf(result)], ["Cost", cost(result)]]),
-    ...describePaths(model, result),
+    result.alternatives ? stepper(rank, result.alternatives.length + 1) : null,
+    facts([
+      ["Mode", modeOf(answer)],
+      ["Cost", rank ? number(answer.cost, 3) : cost(answer)],
+      ...compromises(answer),
+    ]),
+    ...describePaths(model, answer),
     make("p.muted", "To reserve it:"),
     make("code",
-      joined(reserveCommand(request).map((word) => make("kbd", word)), " ")),
+      joined(command.map((word) => make("kbd", word)), " ")),
   ];
 }
 

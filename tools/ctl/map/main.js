@@ -66,6 +66,10 @@ function onClick({target}) {
   const {action = "", name = ""} = control.dataset;
   if (action === "source" || action === "target") {
     setEnd(action, name);
+  } else if (action === "rank" && state.preview) {
+    state.preview.rank = Number(name);
+    changed();
+    revealFocus();
   } else if (action === "clear" || control.classList.contains("chosen")) {
     choose(null);
   } else {

@@ -48,10 +48,13 @@
  * @property {Path[]} paths
  * @property {string} [mode]
  * @property {number} [carriers]
+ * @property {Answer[]} [alternatives]
+ * @property {Record<string, string[]>} [shared] Links, nodes and SRLGs.
+ * @property {{name: string, paths: Path[]}[]} [moves]
  *
  * @typedef {Record<string, string | number | boolean>} Request
  * @typedef {Answer & {name: string, owner: string, state: string,
- *   request: Request, expires_ms?: number}} Lightpath
+ *   request: Request, expires_ms?: number, missing_paths?: number}} Lightpath
  */
 
 /**

@@ -35,8 +35,13 @@ function quote(word) {
 /**
  * The words of the shell command that reserves what was previewed.
  * @param {Request} request
+ * @param {string[]} [route] The links of an alternative.
  */
-export function reserveCommand({source, target, ...rest}) {
+export function reserveCommand({source, target, ...rest}, route) {
+  delete rest.alternatives;
+  if (route) {
+    rest.route = JSON.stringify(route);
+  }
   const ends = [String(source), String(target)];
   const flags = Object.entries(rest).flatMap(([key, value]) =>
     [`--${key.replace(/_/g, "-")}`, ...value === true ? [] : [String(value)]]);
@@ -91,7 +96,7 @@ export function setEnd(end, name) {
   }
 }
 
-/** Disables the controls that the rate and the mode leave no use for. */
+/** Disables the controls that the others leave no use for. */
 function enableControls() {
   const hasModes = !byId("signal-fields").hidden;
   const byRate = field("gbps").value !== "";
@@ -100,6 +105,9 @@ function enableControls() {
   field("mode").disabled = !hasModes;
   field("max_regenerators").disabled = !withMode;
   field("margin_db").disabled = !withMode;
+
+  const several = field("protect").checked || Number(field("paths").value) > 1;
+  field("alternatives").disabled = several;
 }
 
 /**

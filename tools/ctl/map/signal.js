@@ -69,6 +69,9 @@ function drawTrace({start, points, need}, x, y) {
       {x1: x(start), x2: x(start), y1: PLOT.top, y2: PLOT.bottom})] : [],
     ...need === null ? [] : [shape("line.need",
       {x1: x(start), x2: x(last.at), y1: y(need), y2: y(need)})],
+    // A fresh signal has no noise of the line yet, and is off the scale.
+    shape(`polyline.${kind}.fresh`, {points:
+      `${x(start)},${PLOT.top} ${x(points[0].at)},${y(points[0].db)}`}),
     shape(`polyline.${kind}`,
       {points: points.map(({at, db}) => `${x(at)},${y(db)}`).join(" ")}),
     ...points.map(({node, at, db}) => shape(`circle.${kind}`,

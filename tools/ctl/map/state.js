@@ -20,6 +20,8 @@ import {holdersOf} from "./model.js";
  * @property {import("./model.js").Request} request
  * @property {import("./model.js").Answer} [result]
  * @property {Refusal} [error]
+ * @property {number} [rank] The answer in view: 0 for the best, and from 1 for
+ *   its alternatives.
  */
 
 /**
@@ -58,6 +60,14 @@ export function addView(view) {
 }
 
 /**
+ * @param {import("./model.js").Answer} result
+ * @param {number} [rank]
+ */
+export function answerAt(result, rank = 0) {
+  return [result, ...result.alternatives || []][rank];
+}
+
+/**
  * @param {Model} model
  * @returns {Focus}
  */
@@ -83,7 +93,7 @@ export function focusOf(model) {
     focus.bothWays = Boolean(lightpath.request.bidirectional);
     focus.lightpaths.add(name);
   } else if (preview && preview.result) {
-    focus.paths = preview.result.paths;
+    focus.paths = answerAt(preview.result, preview.rank).paths;
     focus.bothWays = Boolean(preview.request.bidirectional);
   } else if (preview && preview.error) {
     focus.blocked = true;
