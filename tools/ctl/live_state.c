@@ -119,7 +119,6 @@ read_holding(const struct network *network, const json_t *json)
         .n_paths = n,
         .bidirectional =
             json_is_true(json_object_get(request, "bidirectional")),
-        .ports = ports_of_request(request, source, target),
         .ports = ports_at(port_names_of(request), source, target),
     };
 }
