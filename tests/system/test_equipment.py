@@ -7,7 +7,7 @@ import pathlib
 
 import pytest
 
-from harness import run
+from harness import contract, run
 
 ETC = pathlib.Path(__file__).parents[2] / "etc"
 GENERIC = ETC / "equipment/generic.json"
@@ -120,6 +120,7 @@ def test_every_field_is_kept(convert):
     assert first["links"] == [link]
     assert first["optics"]["neighbours"] == "mixed"
     assert convert(first) == first
+    contract.check(first, "Network")
 
 
 def test_a_line_gives_a_link_its_length(convert):
@@ -302,6 +303,7 @@ def test_gnpy_library(convert, equipment):
     assert fitted["coefficients"] == SIDE["nf_fit_coeff"]
     assert fitted["band_thz"] == [191.4, 196.1]
     assert convert(made) == made
+    contract.check(made, "Network")
 
 
 def test_the_yang_form_gives_the_same(convert, equipment):
