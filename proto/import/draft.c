@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "proto/import/entry.h"
+#include "proto/import/draft_internal.h"
 #include "proto/import/formats/entities.h"
 #include "proto/network/equipment.h"
 #include "proto/util/text.h"

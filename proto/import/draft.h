@@ -152,6 +152,11 @@ struct field_meaning draft_meaning(const struct draft *, bool link,
  * node that a link has already mentioned keeps its index. */
 struct error *draft_end(struct draft *) MUST_CHECK;
 
+/* Sets 'out' to 'text' as a name is kept: on one line, without outer blanks,
+ * and with its accents composed. */
+void draft_normalise(const struct draft *, const char *text,
+                     struct buffer *out);
+
 /* Returns the index of the node that has this id, or NO_ID. */
 uint32_t draft_find(const struct draft *, const char *id);
 void draft_add_alias(struct draft *, uint32_t node, const char *alias);

@@ -1,12 +1,12 @@
 /* Collects the values of the node or link that a reader has begun, and turns
  * them into a draft_node or a draft_link when the reader ends it. */
-#include "proto/import/entry.h"
-
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
 
+#include "proto/import/draft.h"
+#include "proto/import/draft_internal.h"
 #include "proto/import/number.h"
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"

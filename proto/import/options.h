@@ -1,9 +1,9 @@
-/* The values of the import flags (import.h), for the readers and the rules.
+/* The values of the import flags (flags.h), for the readers and the rules.
  * Zero or NULL means that the flag was not given, so the file decides. */
 #ifndef PROTO_IMPORT_OPTIONS_H
 #define PROTO_IMPORT_OPTIONS_H
 
-#include "proto/import/import.h"
+#include "proto/network/network.h"
 
 /* Yes, no, or not said. */
 enum choice {

@@ -12,6 +12,9 @@
 #include <unistd.h>
 
 #include "proto/import/import.h"
+#include "proto/util/file.h"
+#include "tests/bench/make_xls.h"
+#include "tests/fuzz/make_xlsx.h"
 
 #define WORLD_NODES 3815
 #define WORLD_LINKS 5189
@@ -24,6 +27,13 @@
 struct format {
     const char *name, *head, *node, *middle, *link, *tail;
     const char *second_middle, *second_link;
+
+    enum {
+        AS_TEXT,
+        AS_XLSX,
+        AS_XLS
+    } packing;
+    bool small; /* The largest network would be past the limit on the file. */
 };
 
 static const struct format formats[] = {
@@ -86,6 +96,66 @@ static const struct format formats[] = {
      .middle = "",
      .link = "$A $B $K\n",
      .tail = ""},
+    {.name = ".xlsx",
+     .head =
+         "<workbook><sheets><sheet name='L' r:id='1'/></sheets></workbook>\f"
+         "<Relationships><Relationship Id='1' Type='/worksheet' "
+         "Target='s0.xml'/><Relationship Id='2' Type='/sharedStrings' "
+         "Target='strings.xml'/></Relationships>\f<sst>",
+     .node = "<si><t>City $I</t></si>",
+     .middle = "</sst>\f<worksheet><sheetData>",
+     .link = "<row><c t='s'><v>$A</v></c><c t='s'><v>$B</v></c>"
+             "<c><v>$K</v></c></row>",
+     .tail = "</sheetData></worksheet>",
+     .packing = AS_XLSX},
+    {.name = ".xls",
+     .head = "from,to,km\n",
+     .node = "",
+     .middle = "",
+     .link = "City $A,City $B,$K\n",
+     .tail = "",
+     .packing = AS_XLS,
+     .small = true},
+    {.name = "OpenROADM",
+     .head = "{\"network\":[{\"network-id\":\"t\",\"node\":[",
+     .node = "$C{\"node-id\":\"R$I-DEG1\",\"degree-attributes\":{"
+             "\"avail-freq-maps\":[{\"freq-map\":\"AAAA////////\"}]}}\n",
+     .middle = "],\"link\":[",
+     .link = "$C{\"link-id\":\"$I\",\"link-type\":\"ROADM-TO-ROADM\","
+             "\"source\":{\"source-node\":\"R$A-DEG1\"},\"destination\":{"
+             "\"dest-node\":\"R$B-DEG1\"},\"link-concatenation\":[{"
+             "\"SRLG-Id\":$A,\"SRLG-length\":$K}]}\n",
+     .tail = "]}]}"},
+    {.name = "  as XML",
+     .head = "<network><network-id>t</network-id>",
+     .node = "<node><node-id>R$I-DEG1</node-id><node-type>DEGREE</node-type>"
+             "</node>\n",
+     .middle = "",
+     .link = "<link><link-type>ROADM-TO-ROADM</link-type><source><source-node>"
+             "R$A-DEG1</source-node></source><destination><dest-node>R$B-DEG1"
+             "</dest-node></destination><link-length>$K</link-length></link>\n",
+     .tail = "</network>"},
+    {.name = "Net2Plan",
+     .head = "<network>",
+     .node = "<node id='$I' name='City $I' xCoord='$X' yCoord='$Y'/>\n",
+     .middle = "<layer>",
+     .link = "<link id='$I' originNodeId='$A' destinationNodeId='$B' "
+             "lengthInKm='$K'/>\n",
+     .tail = "</layer></network>"},
+    {.name = "OFDS",
+     .head = "{\"networks\":[{\"nodes\":[",
+     .node = "$C{\"id\":\"$I\",\"name\":\"City $I\",\"location\":{"
+             "\"coordinates\":[$X,$Y]}}\n",
+     .middle = "],\"spans\":[",
+     .link = "$C{\"start\":\"$A\",\"end\":\"$B\",\"route\":{\"coordinates\":"
+             "[[$X,$Y],[$X,0],[0,$Y]]}}\n",
+     .tail = "]}]}"},
+    {.name = "flex-net-sim",
+     .head = "{\"nodes\":[",
+     .node = "$C{\"id\":$I}\n",
+     .middle = "],\"links\":[",
+     .link = "$C{\"src\":$A,\"dst\":$B,\"length\":$K,\"slots\":320}\n",
+     .tail = "]}"},
 };
 
 struct cost {
@@ -123,6 +193,43 @@ write_items(FILE *file, const char *pattern, unsigned n, unsigned n_nodes)
     }
 }
 
+static const char *
+path_of(FILE *file)
+{
+    static char path[32];
+    (void) snprintf(path, sizeof path, "/dev/fd/%d", fileno(file));
+    return path;
+}
+
+/* Replaces the text in 'file' with its workbook.  A child does it, so that the
+ * memory does not count against the imports. */
+static void
+pack(const struct format *format, unsigned n_links, FILE *file)
+{
+    (void) fflush(stdout);
+    pid_t child = fork();
+    check(child >= 0, "cannot fork");
+    if (child) {
+        int status;
+        check(waitpid(child, &status, 0) == child && !status,
+              "cannot make a workbook");
+        return;
+    }
+
+    struct buffer text = {0};
+    struct buffer book = {0};
+    check(!file_read(path_of(file), SIZE_MAX, &text), "cannot read the text");
+    if (format->packing == AS_XLSX) {
+        make_xlsx(text.data, text.length, true, &book);
+    } else {
+        make_xls(text.data, (uint16_t) (n_links + 1), &book);
+    }
+    bool written = !ftruncate(fileno(file), 0)
+                   && pwrite(fileno(file), book.data, book.length, 0)
+                          == (ssize_t) book.length;
+    _exit(written ? EXIT_SUCCESS : EXIT_FAILURE);
+}
+
 static FILE *
 write_network(const struct format *format, unsigned n_nodes, unsigned n_links)
 {
@@ -138,19 +245,20 @@ write_network(const struct format *format, unsigned n_nodes, unsigned n_links)
     }
     (void) fputs(format->tail, file);
     check(!fflush(file) && !ferror(file), "cannot write a temporary file");
+    if (format->packing != AS_TEXT) {
+        pack(format, n_links, file);
+    }
     return file;
 }
 
 static void
 import_and_exit(FILE *file, unsigned n_nodes, unsigned n_links)
 {
-    char path[32];
     struct buffer report = {0};
     struct network *network;
 
-    (void) snprintf(path, sizeof path, "/dev/fd/%d", fileno(file));
     struct error *error =
-        import_file(path, import_options_create(), &report, &network);
+        import_file(path_of(file), import_options_create(), &report, &network);
     check(!error, error ? error->message : "");
     check(network->graph->n_nodes == n_nodes
               && network->graph->n_links == n_links,
@@ -194,7 +302,7 @@ main(int argc, char **argv)
     printf("Import: %d nodes and %d links, then 10 times as many.  Linear "
            "growth is a ratio near 10; the target is under %d.\n\n",
            WORLD_NODES, WORLD_LINKS, TARGET_RATIO);
-    printf("%-11s %8s %8s %6s %8s %8s %6s%s\n", "format", "1x ms", "10x ms",
+    printf("%-12s %8s %8s %6s %8s %8s %6s%s\n", "format", "1x ms", "10x ms",
            "ratio", "1x MiB", "10x MiB", "ratio",
            limit ? "  limit ms  limit MiB" : "");
     for (size_t i = 0; i < ARRAY_SIZE(formats); i++) {
@@ -202,10 +310,10 @@ main(int argc, char **argv)
         struct cost one = measure(format, WORLD_NODES, WORLD_LINKS, 5);
         struct cost ten =
             measure(format, 10 * WORLD_NODES, 10 * WORLD_LINKS, 3);
-        printf("%-11s %8.1f %8.1f %6.1f %8.1f %8.1f %6.1f", format->name,
+        printf("%-12s %8.1f %8.1f %6.1f %8.1f %8.1f %6.1f", format->name,
                one.cpu_ms, ten.cpu_ms, ten.cpu_ms / one.cpu_ms, one.peak_mib,
                ten.peak_mib, ten.peak_mib / one.peak_mib);
-        if (limit) {
+        if (limit && !format->small) {
             struct cost most =
                 measure(format, NETWORK_MAX_NODES, NETWORK_MAX_LINKS, 1);
             printf(" %9.0f %10.0f", most.cpu_ms, most.peak_mib);

@@ -3,7 +3,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "proto/import/entry.h"
 #include "proto/import/equipment/gnpy_values.h"
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"

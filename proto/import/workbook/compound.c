@@ -45,12 +45,17 @@ add_sector(const struct sectors *s, uint32_t sector, struct buffer *out)
     return true;
 }
 
+/* Adds the numbers of the sectors to 'numbers', unless that is NULL. */
 static bool
-add_chain(const struct sectors *s, uint32_t sector, struct buffer *out)
+add_chain(const struct sectors *s, uint32_t sector, struct buffer *out,
+          struct buffer *numbers)
 {
     while (sector < FIRST_SPECIAL_SECTOR) {
         if (sector >= s->fat.length / 4 || !add_sector(s, sector, out)) {
             return false;
+        }
+        if (numbers) {
+            buffer_add(numbers, &sector, sizeof sector);
         }
         sector = read_32(s->fat.data + 4 * (size_t) sector);
     }
@@ -105,36 +110,38 @@ find_entry(const struct buffer *directory, const char *name)
 
 static bool
 read_stream(const char *header, const struct sectors *s, const char *root,
-            const char *entry, struct buffer *stream)
+            const char *entry, struct compound_stream *stream)
 {
     uint32_t first = read_32(entry + ENTRY_FIRST_SECTOR);
     uint32_t length = read_32(entry + ENTRY_LENGTH);
     bool good;
 
     if (length >= read_32(header + HEADER_MINI_CUTOFF)) {
-        good = add_chain(s, first, stream);
+        good = add_chain(s, first, &stream->bytes, &stream->sectors);
     } else {
         struct buffer data = {0};
         struct sectors mini = {.sector_size = MINI_SECTOR_SIZE};
-        good = add_chain(s, read_32(root + ENTRY_FIRST_SECTOR), &data)
-               && add_chain(s, read_32(header + HEADER_MINI_FAT), &mini.fat);
+        good =
+            add_chain(s, read_32(root + ENTRY_FIRST_SECTOR), &data, NULL)
+            && add_chain(s, read_32(header + HEADER_MINI_FAT), &mini.fat, NULL);
         mini.data = data.data;
         mini.length = data.length;
-        good = good && add_chain(&mini, first, stream);
+        good = good && add_chain(&mini, first, &stream->bytes, NULL);
         buffer_free(&mini.fat);
         buffer_free(&data);
     }
-    if (!good || stream->length < length) {
+    if (!good || stream->bytes.length < length) {
         return false;
     }
-    stream->length = length;
+    stream->bytes.length = length;
+    stream->sector_size = s->sector_size;
     return true;
 }
 
 static struct error *
 find_stream(const char *header, const struct sectors *s,
             const struct buffer *directory, const char *path,
-            struct buffer *stream)
+            struct compound_stream *stream)
 {
     if (find_entry(directory, "encryptedpackage")) {
         return error_new(REASON_INVALID_PARAMS,
@@ -157,7 +164,7 @@ find_stream(const char *header, const struct sectors *s,
 
 struct error *
 compound_read_workbook(const struct buffer *file, const char *path,
-                       struct buffer *stream)
+                       struct compound_stream *stream)
 {
     const char *header = file->data;
     uint32_t shift =
@@ -171,7 +178,8 @@ compound_read_workbook(const struct buffer *file, const char *path,
     struct buffer directory = {0};
     struct error *error;
     if (read_fat(header, &s)
-        && add_chain(&s, read_32(header + HEADER_DIRECTORY), &directory)) {
+        && add_chain(&s, read_32(header + HEADER_DIRECTORY), &directory,
+                     NULL)) {
         error = find_stream(header, &s, &directory, path, stream);
     } else {
         error = sheet_damaged(path, "its directory cannot be read");
@@ -179,4 +187,29 @@ compound_read_workbook(const struct buffer *file, const char *path,
     buffer_free(&directory);
     buffer_free(&s.fat);
     return error;
+}
+
+void
+compound_stream_clear(struct compound_stream *stream)
+{
+    buffer_free(&stream->bytes);
+    buffer_free(&stream->sectors);
+}
+
+void
+compound_write_back(const struct compound_stream *stream, struct buffer *file)
+{
+    size_t done = 0;
+    for (size_t i = 0; i < stream->sectors.length; i += sizeof(uint32_t)) {
+        uint32_t sector;
+        memcpy(&sector, stream->sectors.data + i, sizeof sector);
+
+        /* The header takes up one sector.  The last one may be short. */
+        size_t offset = ((size_t) sector + 1) * stream->sector_size;
+        size_t n = stream->sector_size;
+        n = n < file->length - offset ? n : file->length - offset;
+        n = n < stream->bytes.length - done ? n : stream->bytes.length - done;
+        memcpy(file->data + offset, stream->bytes.data + done, n);
+        done += n;
+    }
 }

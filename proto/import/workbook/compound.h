@@ -5,12 +5,27 @@
 
 #include "proto/util/error.h"
 
-/* Adds the stream to 'stream', which the caller frees on failure too.  Refuses
- * a file that is damaged, or is an encrypted .xlsx, or is no workbook.  Time
- * and memory are in proportion to the file. */
+/* Start from {0}. */
+struct compound_stream {
+    struct buffer bytes;
+
+    /* The numbers of its sectors, as in the file.  Empty for a stream so short
+     * that it lies within another. */
+    struct buffer sectors;
+    size_t sector_size;
+};
+
+/* Refuses a file that is damaged, or is an encrypted .xlsx, or is no workbook.
+ * The caller clears the stream, on failure too.  Time and memory are in
+ * proportion to the file. */
 struct error *compound_read_workbook(const struct buffer *file,
-                                     const char *path, struct buffer *stream)
+                                     const char *path, struct compound_stream *)
     MUST_CHECK;
+void compound_stream_clear(struct compound_stream *);
+
+/* Copies the stream's bytes, which the caller has changed, back to their places
+ * in 'file'.  Does nothing if it has no sectors of its own. */
+void compound_write_back(const struct compound_stream *, struct buffer *file);
 
 /* Little-endian numbers. */
 static inline uint32_t

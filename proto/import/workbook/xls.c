@@ -63,7 +63,7 @@ freexl_error(const char *path, int code)
     }
     return error_new(REASON_INVALID_PARAMS,
                      "%s: the workbook is damaged, or holds what FreeXL cannot "
-                     "read, such as a chart (its error %d); save it as .xlsx",
+                     "read (its error %d); save it as .xlsx",
                      path, code);
 }
 
@@ -255,18 +255,22 @@ xls_read(const struct buffer *bytes, const char *path,
                          path, XLS_MAX_BYTES >> 20);
     }
 
-    struct buffer stream = {0};
+    struct compound_stream stream = {0};
     struct xls_formulas formulas = {0};
     struct error *error = compound_read_workbook(bytes, path, &stream);
     if (!error) {
-        error = xls_formulas_read(&stream, path, &formulas);
+        error = xls_formulas_read(&stream.bytes, path, &formulas);
     }
-    buffer_free(&stream);
 
     struct buffer result = {0};
     if (!error && formulas.n_sheets) {
-        error = convert(bytes, &formulas, path, &result);
+        struct buffer file = {0};
+        buffer_add(&file, bytes->data, bytes->length);
+        compound_write_back(&stream, &file);
+        error = convert(&file, &formulas, path, &result);
+        buffer_free(&file);
     }
+    compound_stream_clear(&stream);
     for (size_t i = 0, at = 0;
          !error && i < formulas.n_sheets && at < result.length; i++) {
         const char *name = result.data + at;

@@ -11,6 +11,7 @@ enum record {
     RECORD_EOF = 0x00a,
     RECORD_PASSWORD = 0x02f,
     RECORD_SHEET = 0x085,
+    RECORD_DIMENSIONS = 0x200,
     RECORD_BOOLEAN_OR_ERROR = 0x205,
     RECORD_STRING = 0x207, /* The value of the formula before it. */
     RECORD_BOF = 0x809,
@@ -29,8 +30,9 @@ struct reader {
     struct xls_formulas *result;
     const char *path;
     bool biff8;
-    size_t depth; /* A chart has a BOF and an EOF within its sheet's. */
-    size_t sheet; /* The one that is open, or 'n_sheets'. */
+    uint64_t n_cells; /* That the dimensions of the sheets announce. */
+    size_t depth;     /* A chart has a BOF and an EOF within its sheet's. */
+    size_t sheet;     /* The one that is open, or 'n_sheets'. */
     const char
         *string; /* The formula that awaits its RECORD_STRING, or NULL. */
 };
@@ -112,6 +114,22 @@ read_string(struct reader *r, const char *record, size_t length)
     r->string = NULL;
 }
 
+/* FreeXL allocates every cell within the dimensions, filled or not. */
+static struct error *
+add_dimensions(struct reader *r, const char *record)
+{
+    uint64_t n_rows = r->biff8 ? read_32(record + 4) : read_16(record + 2);
+    r->n_cells += n_rows * read_16(record + (r->biff8 ? 10 : 6));
+    if (r->n_cells > XLS_MAX_CELLS) {
+        return error_new(
+            REASON_TOO_LARGE,
+            "%s: with sheet %zu the workbook spans more cells than "
+            "the limit of %d; save it as .xlsx",
+            r->path, r->sheet + 1, XLS_MAX_CELLS);
+    }
+    return NULL;
+}
+
 static void
 begin_sheet(struct reader *r, size_t offset)
 {
@@ -152,12 +170,15 @@ read_record(struct reader *r, uint32_t type, size_t offset, const char *record,
         }
         f->sheets[f->n_sheets].offset = read_32(record);
         f->sheets[f->n_sheets++].hidden = record[4] & 3;
+    } else if (r->depth != 1) {
+        return NULL;
+    } else if (type == RECORD_DIMENSIONS && length >= (r->biff8 ? 12 : 8)) {
+        return add_dimensions(r, record);
     } else if (type == RECORD_FORMULA && length >= 14) {
         read_formula(r, record);
     } else if (type == RECORD_STRING && length >= 3 && r->string) {
         read_string(r, record, length);
-    } else if (type == RECORD_BOOLEAN_OR_ERROR && length >= 8
-               && r->depth == 1) {
+    } else if (type == RECORD_BOOLEAN_OR_ERROR && length >= 8) {
         add_cell(r, record, boolean_or_error(record[7], (uint8_t) record[6]));
     }
     return NULL;
@@ -178,21 +199,25 @@ compare_cells(const void *a_, const void *b_)
 }
 
 struct error *
-xls_formulas_read(const struct buffer *stream, const char *path,
+xls_formulas_read(struct buffer *stream, const char *path,
                   struct xls_formulas *result)
 {
     struct reader r = {.result = result, .path = path};
 
     /* A record is its type, its length and its data. */
     for (size_t at = 0; at + 4 <= stream->length;) {
-        const char *p = stream->data + at;
+        char *p = stream->data + at;
         size_t length = read_16(p + 2);
         if (at + 4 + length > stream->length) {
             break;
         }
+        bool in_chart = r.depth > 1;
         struct error *error = read_record(&r, read_16(p), at, p + 4, length);
         if (error) {
             return error;
+        }
+        if (in_chart || r.depth > 1) {
+            memset(p, 0x7f, 2); /* No record has this type. */
         }
         at += 4 + length;
     }

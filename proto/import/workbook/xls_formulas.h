@@ -6,6 +6,8 @@
 
 #include "proto/import/workbook/sheet.h"
 
+#define XLS_MAX_CELLS 20000000 /* Within the dimensions of all the sheets. */
+
 struct xls_cell {
     uint32_t sheet, row, column;
     uint32_t text; /* Its offset in 'texts'. */
@@ -25,9 +27,10 @@ struct xls_formulas {
     size_t n_sheets;
 };
 
-/* Refuses a 'stream' that is encrypted or cut short.  The caller clears the
- * result, on failure too. */
-struct error *xls_formulas_read(const struct buffer *stream, const char *path,
+/* Refuses a 'stream' that is encrypted, cut short or too large.  Disables in it
+ * the records of charts within sheets, which FreeXL would take for the sheet's
+ * own.  The caller clears the result, on failure too. */
+struct error *xls_formulas_read(struct buffer *stream, const char *path,
                                 struct xls_formulas *) MUST_CHECK;
 void xls_formulas_clear(struct xls_formulas *);
 

@@ -1,16 +1,13 @@
 /* What draft.c and entry.c need from each other.  Readers use draft.h. */
-#ifndef PROTO_IMPORT_ENTRY_H
-#define PROTO_IMPORT_ENTRY_H
+#ifndef PROTO_IMPORT_DRAFT_INTERNAL_H
+#define PROTO_IMPORT_DRAFT_INTERNAL_H
 
-#include "proto/import/draft.h"
+#include "proto/util/error.h"
+
+struct draft;
 
 struct draft_entry *draft_entry_create(void);
 void draft_entry_destroy(struct draft_entry *);
-
-/* Sets 'out' to 'text' as a name is kept: on one line, without outer blanks,
- * and with its accents composed. */
-void draft_normalise(const struct draft *, const char *text,
-                     struct buffer *out);
 
 /* Finds the node 'id', which is normalised, and adds it if it is new.  Fails
  * past the limit on nodes. */

@@ -1,10 +1,11 @@
-#include "proto/import/options.h"
+#include "proto/import/flags.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <strings.h>
 
 #include "proto/import/field_names.h"
+#include "proto/import/options.h"
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"
 

@@ -1,0 +1,9 @@
+/* The Open Fibre Data Standard. */
+#include "tests/fuzz/network_check.h"
+
+int
+LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    check_import(data, size, 1U << FORMAT_OFDS);
+    return 0;
+}
