@@ -229,6 +229,24 @@ def test_vanished_store_is_not_taken_for_empty(open_store, etcd, settings):
     assert not etcd.keys(settings["prefix"] + "/")
 
 
+def test_no_write_follows_a_log_that_was_cut_back(open_store, etcd, settings):
+    """As after a quick rollback: the leader's key and lease are unharmed."""
+    prefix = settings["prefix"]
+    head = prefix + "/control/head"
+    store = open_store(settings, lease_s=600).until_writable()
+    store.commit((LIGHTPATH, "old", "1"))
+    earlier = etcd.get(head)[head]
+    store.commit((LIGHTPATH, "lit", "1"))
+    etcd.put(head, earlier)
+    etcd.delete(prefix + "/log/0000000000000002")
+
+    store.submit(store.model.change((LIGHTPATH, "new", "1")))
+    assert store.expect("failed", "committed")["event"] == "failed"
+    store.until(lambda: "changes are refused" in (store.role["message"] or ""))
+    assert store.model.revision == 2 and store.loads == 1
+    assert etcd.keys(prefix + "/log/") == [prefix + "/log/0000000000000001"]
+
+
 def test_tls(open_store, tmp_path):
     other = make_pki(tmp_path / "other")
     with Etcd(tmp_path, tls=True) as etcd:

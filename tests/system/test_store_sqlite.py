@@ -81,6 +81,21 @@ def test_database_behind_a_symbolic_link(start, state, tmp_path):
     assert (state / "lightpathd.db").is_symlink()
 
 
+@pytest.mark.parametrize("name", [".", "lightpathd.db", "lightpathd.db-wal"])
+def test_nothing_is_committed_to_a_file_that_has_moved(start, state, name):
+    store = fill(start())
+    path, aside = (state / name).resolve(), state.with_name("aside")
+    path.rename(aside)
+    store.submit(store.model.change((LIGHTPATH, "lost", "1")))
+    assert "moved or deleted" in store.expect("failed", "committed")["message"]
+
+    aside.rename(path)
+    store.expect("role")
+    store.until_writable().commit((LIGHTPATH, "kept", "1"))
+    store.kill()
+    assert start().until_writable().model == store.model
+
+
 def refusal(start, state):
     before = contents(state)
     message = start().broken()

@@ -283,9 +283,28 @@ fold(struct database *db, const struct records *batch, uint64_t revision)
     run_with(db, UPDATE_META, revision);
 }
 
+/* Writes to a file that has been moved or deleted succeed, and the next start
+ * would not find them. */
+static void
+check_files_are_in_place(struct database *db)
+{
+    const char *wal =
+        sqlite3_filename_wal(sqlite3_db_filename(db->sql.handle, "main"));
+    int moved = 0;
+
+    sqlite3_file_control(db->sql.handle, "main", SQLITE_FCNTL_HAS_MOVED,
+                         &moved);
+    if (!db->sql.error && (moved || access(wal, F_OK))) {
+        db->sql.error = error_new(
+            REASON_STORAGE, "its files were moved or deleted: put them back, "
+                            "or take a backup before you stop this daemon");
+    }
+}
+
 static struct error *
 finish_transaction(struct database *db)
 {
+    check_files_are_in_place(db);
     sql_step(&db->sql, db->statements[COMMIT]);
     if (!sqlite3_get_autocommit(db->sql.handle)) {
         sqlite3_exec(db->sql.handle, "ROLLBACK", NULL, NULL, NULL);
