@@ -72,13 +72,16 @@ def test_contents(deb):
              for line in run("dpkg-deb", "-c", deb).stdout.splitlines()}
     assert files >= {
         "/usr/sbin/lightpathd",
+        "/usr/sbin/lightpath-tapi",
         "/usr/bin/lightpathctl",
         "/usr/bin/lightpath-sim",
         "/lib/systemd/system/lightpathd.service",
         "/lib/systemd/system/lightpathd.socket",
         "/lib/systemd/system/lightpathd-https.socket",
+        "/lib/systemd/system/lightpath-tapi.service",
         "/usr/lib/sysusers.d/lightpathd.conf",
         "/usr/share/man/man8/lightpathd.8.gz",
+        "/usr/share/man/man8/lightpath-tapi.8.gz",
         "/usr/share/man/man5/lightpathd.conf.5.gz",
         "/usr/share/man/man1/lightpathctl.1.gz",
         "/usr/share/man/man1/lightpath-sim.1.gz",
@@ -109,7 +112,7 @@ def test_install_makes_the_user_and_purge_keeps_the_site(deb, place):
     run("mkdir", "-p", root / "var/lib/dpkg", root / "etc", **UNPRIVILEGED)
     dpkg("--install", deb)
     assert (root / "etc/passwd").read_text().startswith("lightpathd:")
-    assert {"lightpath-control", "lightpath-observe"} <= set(
+    assert {"lightpath-control", "lightpath-observe", "lightpath-tapi"} <= set(
         re.findall(r"(?m)^[^:]+", (root / "etc/group").read_text()))
     enabled = [link.name for link in root.glob("etc/systemd/system/*/*")]
     assert enabled == ["lightpathd.service"]

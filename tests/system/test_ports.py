@@ -44,7 +44,8 @@ def assert_no_clash(client):
                 for colour in path.get("segments", [path])[segment]["colours"]:
                     for used in (["add", "drop"]
                                  if request.get("bidirectional") else [side]):
-                        key = lightpath[end], request[end + "_port"], used, colour
+                        key = (lightpath[end], request[end + "_port"], used,
+                               colour)
                         assert users.setdefault(
                             key, lightpath["name"]) == lightpath["name"], key
     return users
@@ -67,13 +68,15 @@ def test_a_port_adds_and_drops_each_colour_once(client):
     assert (refusal.data["proved"], refusal.data["max_colours"]) == (True, 0)
     assert "port" in str(refusal)
     client.fails("blocked", "lightpath.reserve", source="H", target="B",
-                 source_port="p", placement=[{"links": ["H-B"], "colours": [1]}])
+                 source_port="p",
+                 placement=[{"links": ["H-B"], "colours": [1]}])
 
     client.call("lightpath.release", name="x")
     assert offered(client, "HB", source_port="p") == [1]
 
 
-def test_ports_outlast_a_restart_a_reload_and_a_backup(site, make_site, tmp_path):
+def test_ports_outlast_a_restart_a_reload_and_a_backup(site, make_site,
+                                                       tmp_path):
     reserve(site.client(), "x", "HA", source_port="p", bidirectional=True)
     site.kill()
     site.start()
@@ -149,8 +152,10 @@ def test_plan_and_lp_see_the_daemons_ports(site, client, tmp_path):
 
 def test_a_regenerator_parts_the_two_ports(make_site):
     site = make_site(network("A-B:60 B-C:60 A-D:1 C-D:500", 2) | {
-        "nodes": [{"name": "B", "regenerators": 1}, *({"name": n} for n in "ACD")],
-        "modes": [{"name": "m", "gbps": 100, "width_ghz": 50, "reach_km": 200}]})
+        "nodes": [{"name": "B", "regenerators": 1},
+                  *({"name": n} for n in "ACD")],
+        "modes": [{"name": "m", "gbps": 100, "width_ghz": 50,
+                   "reach_km": 200}]})
     site.start()
     client = site.client()
     reserve(client, "added", "AD", source_port="p", allowed_colours=[1])
@@ -187,16 +192,17 @@ def test_racing_clients_never_share_a_colour_at_a_port(make_site):
             try:
                 if chance < 0.1:
                     client.call("link.set", link=rng.choice(["H-A", "B-C"]),
-                                state=rng.choice(["up", "up", "down", "draining"]))
+                                state=rng.choice(["up", "down", "draining"]))
                 elif chance < 0.25:
                     client.call("lightpath.modify", name=name,
                                 source_port=rng.choice("pq"))
-                elif not client.call("lightpath.release", name=name)["released"]:
+                elif not client.call("lightpath.release",
+                                     name=name)["released"]:
                     reserve(client, name, rng.sample("HABC", 2), restore=True,
                             source_port="p", target_port=rng.choice("pq"),
                             protect=chance > 0.8, colours=rng.randint(1, 2),
                             bidirectional=rng.random() < 0.5,
-                            algorithm="ilp" if 0.25 < chance < 0.27 else "exact")
+                            algorithm="ilp" if chance < 0.27 else "exact")
             except RpcError as error:
                 assert error.reason in ("blocked", "not_found", "time_limit")
             most = max(most, len(assert_no_clash(client)))

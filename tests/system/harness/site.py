@@ -121,6 +121,10 @@ class Site:
         self._clients.append(client)
         return client
 
+    def own(self, thing):
+        """Has `thing` closed with the site."""
+        self._clients.append(thing)
+
     def ctl(self, *args, **more):
         """Runs lightpathctl on this site; see run()."""
         return run("lightpathctl", "-d", self.dir, *args, **more)
