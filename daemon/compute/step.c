@@ -40,6 +40,7 @@ void
 step_clear(struct step *step)
 {
     forget_survey(step);
+    alternatives_clear(&step->alternatives);
     request_clear(&step->request);
     stored_request_clear(&step->stored);
     lightpath_unref(step->old);

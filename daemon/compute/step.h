@@ -8,6 +8,7 @@
 
 #include "daemon/state/ledger.h"
 #include "daemon/state/stored_request.h"
+#include "solver/alternatives.h"
 #include "solver/diversity.h"
 #include "solver/joint/joint.h"
 
@@ -82,6 +83,7 @@ struct step {
 
     struct answer answer; /* The kept paths come first, unless they moved. */
     struct concessions concessions;
+    struct alternatives alternatives; /* If the request asks for any. */
     struct moves *moves; /* That the answer needs first, or NULL. */
     bool moves_failed; /* It is blocked, and the search for moves found none. */
 

@@ -155,21 +155,28 @@ struct tries {
     enum limit limit; /* The first that cut a try short. */
 };
 
-/* Solves once, with the step's concessions as they are. */
-static enum outcome
-try_once(struct tries *t)
+/* Counts another try, and returns its limits. */
+static struct solve_limits
+next_limits(struct tries *t)
 {
-    struct step *step = t->step;
-    const struct algorithm *algorithm = step->request.algorithm;
     struct solve_limits limits = *t->limits;
-    struct scene scene;
-
     if (t->n++ && limits.time_us) {
         int64_t left_us =
             limits.time_us - (clock_monotonic_ns() - t->start_ns) / 1000;
         int64_t least_us = limits.time_us / LAST_TRY_SHARE + 1;
         limits.time_us = left_us > least_us ? left_us : least_us;
     }
+    return limits;
+}
+
+/* Solves once, with the step's concessions as they are. */
+static enum outcome
+try_once(struct tries *t)
+{
+    struct step *step = t->step;
+    const struct algorithm *algorithm = step->request.algorithm;
+    struct solve_limits limits = next_limits(t);
+    struct scene scene;
 
     scene_enter(&scene, step, t->occupancy);
     if (step->old && algorithm_refuses(algorithm, &scene.rest.problem)) {
@@ -343,6 +350,34 @@ solved_as_asked(const struct step *step)
            && !step->make_before_break;
 }
 
+/* Adds the answers that follow the step's own, once that is proved the best. */
+static void
+find_alternatives(struct tries *t)
+{
+    struct step *step = t->step;
+    struct alternatives *found = &step->alternatives;
+
+    alternatives_clear(found);
+    if (!step->answer.proved) {
+        found->limit = t->limit;
+        return;
+    }
+
+    struct solve_limits limits = next_limits(t);
+    struct scene scene;
+    scene_enter(&scene, step, t->occupancy);
+    alternatives_find(found, t->solver, t->occupancy, &scene.rest.problem,
+                      &step->answer.paths[0], step->request.alternatives,
+                      &limits);
+    scene_leave(&scene);
+
+    t->limit = found->limit;
+    if (found->failed) {
+        step->answer.outcome = OUTCOME_FAILED;
+        step->answer.failure = "the search for an alternative failed";
+    }
+}
+
 void
 step_solve(struct step *step, struct occupancy *o, struct solver *solver,
            const struct solve_limits *limits)
@@ -365,6 +400,9 @@ step_solve(struct step *step, struct occupancy *o, struct solver *solver,
 
     if (step_is_found(step) && !solved_as_asked(step)) {
         set_cost(step, o);
+    }
+    if (step_is_found(step) && step->request.alternatives) {
+        find_alternatives(&t);
     }
     step->answer.limit = t.limit;
     step->answer.work = t.work;

@@ -28,6 +28,9 @@ read_fields(struct request_decoder *d, json_t *params)
         if ((field->flags & FIELD_RESERVE_ONLY) && !d->rules->reserve) {
             return error_field(key, "%s is only for a reservation", key);
         }
+        if ((field->flags & FIELD_COMPUTE_ONLY) && d->rules->reserve) {
+            return error_field(key, "%s is only for path.compute", key);
+        }
 
         struct error *error = field->decode(d, field->name, value);
         if (error) {
@@ -261,6 +264,29 @@ validate_length(struct request_decoder *d)
     return NULL;
 }
 
+static struct error *
+validate_alternatives(struct request_decoder *d)
+{
+    const struct request *request = d->request;
+    if (!request->alternatives) {
+        return NULL;
+    }
+    if (d->problem->max_paths > 1) {
+        return error_field("alternatives", "alternatives is for one path only");
+    }
+    if (request->max_moves) {
+        return error_field("alternatives",
+                           "give alternatives or max_moves, not both");
+    }
+    if (request->algorithm != &algorithms[0]) {
+        return error_field("alternatives",
+                           "algorithm %s cannot honour \"alternatives\"; "
+                           "algorithm %s takes this request",
+                           request->algorithm->name, algorithms[0].name);
+    }
+    return NULL;
+}
+
 /* Adds what would make a request acceptable whose 'field' is refused. */
 static void
 add_remedy(const struct algorithm *algorithm, const struct problem *problem,
@@ -329,9 +355,10 @@ decode(json_t *params, const struct network *network,
        const struct request_rules *rules, bool whole, struct request *request)
 {
     static struct error *(*const steps[])(struct request_decoder *) = {
-        validate_ends,   request_choose_modes, validate_colours,
-        validate_paths,  validate_nodes,       validate_route,
-        validate_length, validate_algorithm,   validate_placement,
+        validate_ends,      request_choose_modes,  validate_colours,
+        validate_paths,     validate_nodes,        validate_route,
+        validate_length,    validate_alternatives, validate_algorithm,
+        validate_placement,
     };
 
     *request = (struct request){

@@ -58,6 +58,9 @@ enum field_flag {
     /* A policy of the simulator cannot set it: the traffic does, or it needs a
      * daemon. */
     FIELD_NOT_SIMULATED = 1 << 6,
+
+    /* Only path.compute takes it. */
+    FIELD_COMPUTE_ONLY = 1 << 7,
 };
 
 struct request_placement;
@@ -102,7 +105,8 @@ struct request {
     struct problem problem; /* Without what 'diverse_from' adds. */
     const struct algorithm *algorithm;
     int64_t time_limit_ms;
-    unsigned max_moves; /* Of other lightpaths, to make room. */
+    unsigned alternatives; /* How many next best answers to add. */
+    unsigned max_moves;    /* Of other lightpaths, to make room. */
 
     json_t *json;               /* The params, which own the next two. */
     const char *name;           /* Or NULL. */

@@ -7,6 +7,7 @@
 #include "proto/rpc/params.h"
 #include "proto/rpc/request_decoder.h"
 #include "proto/util/xalloc.h"
+#include "solver/alternatives.h"
 #include "solver/joint/joint.h"
 #include "solver/modes.h"
 
@@ -360,6 +361,14 @@ READER(read_max_moves)
     return error;
 }
 
+READER(read_alternatives)
+{
+    int64_t n = 0;
+    struct error *error = param_integer(field, value, 0, ALTERNATIVES_MAX, &n);
+    d->request->alternatives = (unsigned) n;
+    return error;
+}
+
 READER(read_algorithm)
 {
     const char **names = xcalloc(n_algorithms, sizeof *names);
@@ -519,6 +528,8 @@ const struct request_field request_fields[] = {
      read_diverse_from, .flags = FIELD_NOT_SIMULATED},
     {"max_moves", FIELD_INTEGER, "move up to N lightpaths to make room (0)",
      read_max_moves, .flags = 0},
+    {"alternatives", FIELD_INTEGER, "also give the N next best routes that fit",
+     read_alternatives, .flags = FIELD_COMPUTE_ONLY | FIELD_NOT_SIMULATED},
     {"algorithm", FIELD_STRING, "how to search (exact)", read_algorithm,
      .flags = FIELD_DROPPED_IN_RESTORATION},
     {"seed", FIELD_INTEGER, "for dijkstra-q's random choices", read_seed,

@@ -82,23 +82,26 @@ test_request_fields(void **state UNUSED)
     json_t *modify = params_of(METHOD_LIGHTPATH_MODIFY);
     json_t *request =
         json_object_get(component("schemas", "Request"), "properties");
-    size_t n_compute = 0;
+    size_t n_compute = 0, n_reserve = 0;
 
     for (size_t i = 0; i < n_request_fields; i++) {
         const char *name = request_fields[i].name;
-        named(reserve, name);
-        named(modify, name);
-        assert_non_null(json_object_get(request, name));
+        if (!(request_fields[i].flags & FIELD_COMPUTE_ONLY)) {
+            named(reserve, name);
+            named(modify, name);
+            assert_non_null(json_object_get(request, name));
+            n_reserve++;
+        }
         if (!(request_fields[i].flags & FIELD_RESERVE_ONLY)) {
             named(compute, name);
             n_compute++;
         }
     }
     assert_int_equal(json_array_size(compute), n_compute);
-    assert_int_equal(json_array_size(reserve), n_request_fields);
-    assert_int_equal(json_object_size(request), n_request_fields);
+    assert_int_equal(json_array_size(reserve), n_reserve);
+    assert_int_equal(json_object_size(request), n_reserve);
     named(modify, "reroute");
-    assert_int_equal(json_array_size(modify), n_request_fields + 1);
+    assert_int_equal(json_array_size(modify), n_reserve + 1);
 }
 
 static void

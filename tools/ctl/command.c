@@ -52,6 +52,15 @@ command_import_flag(const struct command *command, size_t i)
     return is_taken ? "network-colours" : name;
 }
 
+static enum flag_group
+group_of(const struct request_field *field)
+{
+    if (field->flags & FIELD_COMPUTE_ONLY) {
+        return FLAGS_COMPUTE;
+    }
+    return field->flags & FIELD_RESERVE_ONLY ? FLAGS_RESERVE : FLAGS_REQUEST;
+}
+
 struct flag *
 command_flags(const struct command *command)
 {
@@ -76,9 +85,7 @@ command_flags(const struct command *command)
     }
     for (const struct request_flag *flag = options_request_flags(); flag->field;
          flag++) {
-        if (groups
-            & (flag->field->flags & FIELD_RESERVE_ONLY ? FLAGS_RESERVE
-                                                       : FLAGS_REQUEST)) {
+        if (groups & group_of(flag->field)) {
             *next++ =
                 (struct flag){flag->name, flag->argument, flag->field->help, 0};
         }

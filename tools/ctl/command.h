@@ -17,7 +17,8 @@ enum flag_group {
     FLAGS_JSON = 1 << 2,    /* --json */
     FLAGS_IMPORT = 1 << 3,  /* import_flags */
     FLAGS_REQUEST = 1 << 4, /* request_fields, */
-    FLAGS_RESERVE = 1 << 5, /* with those of FIELD_RESERVE_ONLY. */
+    FLAGS_RESERVE = 1 << 5, /* with those of FIELD_RESERVE_ONLY, */
+    FLAGS_COMPUTE = 1 << 6, /* or of FIELD_COMPUTE_ONLY. */
 
     FLAGS_CALL = FLAGS_SITE | FLAGS_CLIENT | FLAGS_JSON,
 };

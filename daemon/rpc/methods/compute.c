@@ -2,6 +2,43 @@
 #include "daemon/rpc/methods/common.h"
 #include "proto/rpc/answer.h"
 
+static void
+write_paths(struct json_writer *w, const struct network *network,
+            const struct request *request, const struct path *paths,
+            unsigned n_paths)
+{
+    json_write_array(w, "paths");
+    for (unsigned i = 0; i < n_paths; i++) {
+        json_write_object(w, NULL);
+        answer_write_path(w, network, &paths[i]);
+        answer_write_segments(w, network, &paths[i],
+                              request->problem.bidirectional,
+                              request->problem.margin_db);
+        json_write_end(w);
+    }
+    json_write_end(w);
+}
+
+static void
+write_alternatives(struct json_writer *w, const struct network *network,
+                   const struct request *request,
+                   const struct alternatives *found)
+{
+    json_write_array(w, "alternatives");
+    for (unsigned i = 0; i < found->n; i++) {
+        const struct alternative *next = &found->items[i];
+        json_write_object(w, NULL);
+        json_write_fixed(w, "cost", next->cost, 3);
+        answer_write_mode(w, network, &next->path);
+        write_paths(w, network, request, &next->path, 1);
+        json_write_end(w);
+    }
+    json_write_end(w);
+    if (found->limit != LIMIT_NONE) {
+        json_write_boolean(w, "alternatives_cut_short", true);
+    }
+}
+
 static struct error *
 finish_compute(struct call *call, struct plan *plan)
 {
@@ -28,16 +65,10 @@ finish_compute(struct call *call, struct plan *plan)
         json_write_raw(w, "moves", moves->data, moves->length);
     }
     json_write_integer(w, "revision", (int64_t) plan->revision);
-    json_write_array(w, "paths");
-    for (unsigned i = 0; i < answer->n_paths; i++) {
-        json_write_object(w, NULL);
-        answer_write_path(w, network, &answer->paths[i]);
-        answer_write_segments(w, network, &answer->paths[i],
-                              request->problem.bidirectional,
-                              request->problem.margin_db);
-        json_write_end(w);
+    write_paths(w, network, request, answer->paths, answer->n_paths);
+    if (request->alternatives) {
+        write_alternatives(w, network, request, &plan->steps[0].alternatives);
     }
-    json_write_end(w);
     json_write_end(w);
     return NULL;
 }

@@ -42,8 +42,9 @@ const struct command compute_command = {
     .summary = "find paths without reserving them",
     .examples = "compute Lyon Prague --colours 8 --paths 2 --disjoint link\n"
                 "compute Lyon Prague --colours 90 --explain\n"
+                "compute Lyon Prague --alternatives 5\n"
                 "compute Lyon Prague --avoid-nodes Zurich --algorithm bnb",
-    .groups = FLAGS_CALL | FLAGS_REQUEST,
+    .groups = FLAGS_CALL | FLAGS_REQUEST | FLAGS_COMPUTE,
     .run = run_compute,
 };
 

@@ -104,7 +104,9 @@ print_path(const json_t *path, size_t number)
     struct buffer text = {0};
     print_add_joined(&text, json_object_get(path, "nodes"), " > ");
     if (json_is_true(json_object_get(path, "broken"))) {
-        buffer_puts(&text, "  (broken)");
+        bool off_grid = json_is_true(json_object_get(path, "off_grid"));
+        buffer_puts(&text,
+                    off_grid ? "  (broken: off the grid)" : "  (broken)");
     }
     print_text_field(label, &text);
 
@@ -292,10 +294,18 @@ print_lightpath(const json_t *params UNUSED, const json_t *lightpath)
     for (size_t i = 0; i < json_array_size(paths); i++) {
         print_path(json_array_get(paths, i), i + 1);
     }
+    if (rpc_number(lightpath, "missing_paths") > 0) {
+        print_field("missing", "%.0f of its paths, until there is room",
+                    rpc_number(lightpath, "missing_paths"));
+    }
     print_shared(json_object_get(lightpath, "shared"));
     print_moves(json_object_get(lightpath, "moves"));
     if (json_object_get(lightpath, "alternatives")) {
         print_alternatives(json_object_get(lightpath, "alternatives"));
+    }
+    if (json_object_get(lightpath, "alternatives_cut_short")) {
+        terminal_say(
+            "A limit ended the search; there may be more alternatives.");
     }
 }
 

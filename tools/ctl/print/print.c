@@ -193,7 +193,10 @@ print_error(const struct error *error)
         terminal_warn("%s", error->message);
     }
 
-    if (json_object_get(data, "max_colours")) {
+    /* More colours are no cure for these two. */
+    const char *cause = rpc_string(data, "cause");
+    if (json_object_get(data, "max_colours") && strcmp(cause, "no_signal") != 0
+        && strcmp(cause, "no_regenerator") != 0) {
         terminal_warn("  colours that would fit: %.0f",
                       rpc_number(data, "max_colours"));
     }
