@@ -21,3 +21,7 @@ libproto_a_SOURCES += \
 check_PROGRAMS += tests/unit/test_network
 TESTS += tests/unit/test_network
 tests_unit_test_network_LDADD = $(PROTO_LINK) $(CMOCKA_LIBS)
+
+check_PROGRAMS += tests/unit/test_optics_schema
+TESTS += tests/unit/test_optics_schema
+tests_unit_test_optics_schema_LDADD = $(PROTO_LINK) $(CMOCKA_LIBS)
