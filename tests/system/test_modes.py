@@ -234,6 +234,7 @@ def no_transit_at_b():
 @pytest.mark.parametrize("harmful, says", [
     (optical(LINE, [SLOW], {"B": 2, "C": 2}), "modes"),
     (optical(LINE, [{**FAST, "width_ghz": 75}], {"B": 2, "C": 2}), "modes"),
+    (optical(LINE, [{**FAST, "gbps": 300}], {"B": 2, "C": 2}), "modes"),
     (network(LINE), "modes"),
     (optical(LINE, pools={"B": 2}), "regenerators"),
     (optical("A-B:400 C-Z:400", pools={"B": 2, "C": 2}), "links"),
@@ -241,7 +242,7 @@ def no_transit_at_b():
 def test_taking_away_what_is_in_use(serve, harmful, says):
     original = optical(LINE, [SLOW, FAST], {"B": 2, "C": 2})
     client, site = serve(original), serve.site
-    made = reserve(client, "x", mode="fast", max_regenerators=2)
+    made = reserve(client, "x", mode="fast", gbps=400, max_regenerators=2)
     site.write_network(harmful)
     error = client.fails("conflict", "daemon.reload")
     assert error.data["lightpaths"] == ["x"] and says in error.message

@@ -221,6 +221,8 @@ def test_each_alert_fires_on_its_fault_alone(site, client, tmp_path):
         "LightpathdCommitStalled": {"lightpathd_commit_age_seconds": "4x40"},
         "LightpathdSeveralLeaders": {'lightpathd_leader{other="b"}': "1x40"},
         "LightpathsFailed": {'lightpathd_lightpaths{state="failed"}': "1x40"},
+        "LightpathsShortOfMargin": {
+            "lightpathd_lightpaths_short_of_margin": "1x40"},
         "LightpathdLinkNearlyFull": {
             'lightpathd_link_colours_used{link="ab",direction="forward"}':
                 "8x40"},

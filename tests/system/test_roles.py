@@ -17,6 +17,7 @@ METHODS = {
     "lightpath.list": ("observer", {}),
     "link.get": ("observer", {"link": "ab"}),
     "link.list": ("observer", {}),
+    "node.list": ("observer", {}),
     "network.get": ("observer", {}),
     "events.subscribe": ("observer", {}),
     "daemon.status": ("observer", {}),

@@ -1,57 +1,160 @@
 """A simple model of a network and its lightpaths, fed by the daemon's events.
 
 It shares nothing with the daemon, and refuses an event that breaks a rule.
-It knows networks whose links are all two-way and carry every colour.
+What a lightpath holds is frequencies, since a reload can renumber the colours.
+They are counted in steps of half a colour, so that the grid can also move by
+that much.
 """
+import collections
 import itertools
+import re
 
+from .brute import (Snapshot, arcs_held, longest_km, most_colours, n_paths,
+                    ports_held)
 
-def ends(link):
-    return {link["from"], link["to"]}
+STEP_THZ = 0.025
 
 
 def hops(path):
     return list(zip(path["links"], path["nodes"], path["nodes"][1:]))
 
 
-def holdings(lightpath):
-    """Each (link, from node, colour) that a lightpath holds."""
-    sides = 2 if lightpath["request"].get("bidirectional") else 1
-    return [(link, node, colour) for path in lightpath["paths"]
-            for link, *nodes in hops(path) for node in nodes[:sides]
-            for colour in path["colours"]]
+def segments(path):
+    return path.get("segments", [path])
 
 
-def n_paths(request):
-    return 2 if request.get("protect") else request.get("paths", 1)
+def steps(segment):
+    return {step for run in segment["spectrum"]
+            for step in range(round(run["from_thz"] / STEP_THZ),
+                              round(run["to_thz"] / STEP_THZ))}
 
 
-def most_colours(colours, contiguous):
-    if not contiguous:
-        return len(colours)
-    runs = itertools.groupby(enumerate(sorted(colours)), lambda p: p[1] - p[0])
-    return max((len(list(run)) for _, run in runs), default=0)
+def holdings(lightpath, paths=None):
+    """Each (link, from node, step of frequency) that a lightpath holds."""
+    return [(*arc, step) for path in paths or lightpath["paths"]
+            for segment in segments(path) for step in steps(segment)
+            for arc in arcs_held(lightpath["request"], hops(segment))]
+
+
+def port_uses(lightpath):
+    """The same for its ports, at which its own paths may share a colour."""
+    return {(*port, step) for path in lightpath["paths"]
+            for segment in segments(path) for step in steps(segment)
+            for port in ports_held(lightpath["request"], hops(segment))}
+
+
+def all_held(lightpath):
+    return [*holdings(lightpath), *port_uses(lightpath)]
+
+
+def links_of(paths):
+    return [link for path in paths for link in path["links"]]
 
 
 class Model:
     def __init__(self, network, revision):
         self.revision = revision
+        self.events = {}
         self.lightpaths = {}
-        self.held = {}
         self.states = {}
+
+        # A network is in force, and its change has yet to break the paths for
+        # which it has no regenerators.
+        self.mid_reload = False
         self.set_network(network)
 
     def set_network(self, network):
-        self.colours = set(range(1, network["colours"] + 1))
+        first = round(network["grid"]["first_thz"] / STEP_THZ) - 1
+        self.colours = {n + 1: {first + 2 * n, first + 2 * n + 1}
+                        for n in range(network["colours"])}
         self.links = {link["name"]: link for link in network["links"]}
+        self.pools = {node["name"]: node["regenerators"]
+                      for node in network["nodes"]}
+        self.reach_km = network["modes"][0]["reach_km"]
         assert set(self.states) <= set(self.links)
 
     def state(self, link):
         return self.states.get(link, "up") if link in self.links else "gone"
 
+    def colours_in(self, segment):
+        """The colours that lie wholly within the segment's frequencies."""
+        held = steps(segment)
+        return [colour for colour, own in self.colours.items() if own <= held]
+
+    def is_on_grid(self, path):
+        return all(2 * len(self.colours_in(segment)) == len(steps(segment))
+                   for segment in segments(path))
+
+    def is_orphaned(self, path):
+        """Whether a forced reload took something from the path."""
+        return ("lacks_regenerators" in path or not self.is_on_grid(path)
+                or not set(path["links"]) <= set(self.links))
+
+    def is_broken(self, path):
+        return self.is_orphaned(path) or any(
+            self.state(link) == "down" for link in path["links"])
+
+    def sites(self, lightpath):
+        """Where it holds regenerators.  An orphaned path holds none."""
+        return [segment["nodes"][0] for path in lightpath["paths"]
+                if not self.is_orphaned(path)
+                for segment in segments(path)[1:]]
+
+    def working(self, lightpath):
+        return [p for p in lightpath["paths"] if not self.is_broken(p)]
+
+    def clashes(self):
+        """Whether a frequency is held twice, or a pool overdrawn."""
+        lightpaths = self.lightpaths.values()
+        keys = [key for lightpath in lightpaths for key in all_held(lightpath)]
+        used = [site for lightpath in lightpaths
+                for site in self.sites(lightpath)]
+        return len(set(keys)) < len(keys) or any(
+            used.count(site) > self.pools[site] for site in used)
+
+    def held(self):
+        """The holder of each (link, from node, step), which must be one."""
+        held = {}
+        for name, lightpath in self.lightpaths.items():
+            for key in all_held(lightpath):
+                assert key not in held, f"{name} and {held[key]} hold {key}"
+                held[key] = name
+        return held
+
+    def free_regenerators(self, but=None):
+        pools = collections.Counter(self.pools)
+        pools.subtract(site for name, lightpath in self.lightpaths.items()
+                       if name != but for site in self.sites(lightpath))
+        assert self.mid_reload or min(pools.values()) >= 0, (
+            f"a pool is overdrawn: {pools}")
+        return pools
+
+    def snapshot(self, replacing=None):
+        """What a new lightpath could take, or one `replacing` that name."""
+        held, free = self.held(), {}
+        for name, link in self.links.items():
+            takers = {"up": {None, replacing}, "down": set(),
+                      "draining": {replacing} - {None}}[self.state(name)]
+            for node in link["from"], link["to"]:
+                free[name, node] = {
+                    colour for colour, own in self.colours.items()
+                    if all(held.get((name, node, s)) in takers for s in own)}
+        for port in itertools.product(["add", "drop"], self.pools):
+            free[port] = {
+                colour for colour, own in self.colours.items()
+                if all(held.get((*port, s)) in (None, replacing) for s in own)}
+        return Snapshot(
+            self.links, dict(self.states), len(self.colours), self.reach_km,
+            free, self.free_regenerators(replacing),
+            {name: links_of(lightpath["paths"])
+             for name, lightpath in self.lightpaths.items()})
+
     def apply(self, event, network_file):
         assert event["revision"] == self.revision + 1, event
         self.revision += 1
+        self.events[self.revision] = event
+        self.mid_reload = event["type"] == "network.changed" or (
+            self.mid_reload and event["type"] == "lightpath.changed")
         if event["type"] == "network.changed":
             self.set_network(network_file)
         elif event["type"] == "link.changed":
@@ -68,98 +171,142 @@ class Model:
         assert (old is None) == (how == "reserved"), (how, name)
         assert (new is None) == (how in ("released", "expired"))
         assert how != "expired" or "expires_ms" in old
-        had = set(holdings(old)) if old else set()
-        for key in had:
-            del self.held[key]
         if new is None:
             return
 
-        for key in holdings(new):
-            assert key not in self.held, f"{key} is held twice"
-            assert key in had or (self.state(key[0]) == "up"
-                                  and key[2] in self.colours), key
-            self.held[key] = name
+        had = set(holdings(old)) if old else set()
+        for path in new["paths"]:
+            taken = set(holdings(new, [path])) - had
+            assert not taken or not self.is_broken(path), (new, path)
+            assert all(self.state(key[0]) == "up" for key in taken), new
         self.lightpaths[name] = new
         self.check_request(new)
-        if how in ("changed", "renewed"):
+
+        if how == "reserved":
+            for other in new["request"].get("diverse_from", []):
+                assert not set(links_of(new["paths"])) & set(
+                    links_of(self.lightpaths[other]["paths"]))
+        elif how in ("changed", "renewed"):
             assert set(holdings(new)) == had
-        if how == "restored":
-            assert old["request"]["restore"] and new["state"] == "up"
-            working = [p for p in old["paths"] if not self.is_broken(p)]
-            assert len(working) < len(old["paths"])
-            assert all(set(holdings({**old, "paths": [p]}))
-                       <= set(holdings(new)) for p in working)
+        elif how == "moved":
+            self.check_move(old, new)
+        elif how == "restored":
+            assert old["request"]["restore"] and new["state"] != "failed"
+            if "missing_paths" not in old:
+                working = self.working(old)
+                assert len(working) < len(old["paths"])
+                assert not working or set(holdings(old, working)) <= set(
+                    holdings(new))
+
+    def check_move(self, old, new):
+        """Each path stays, or is lit before its old colours go dark."""
+        assert old["request"]["movable"] and old["request"] == new["request"]
+        assert old["state"] == new["state"] == "up"
+        moved = [path for path in new["paths"] if path not in old["paths"]]
+        assert moved and not set(holdings(new, moved)) & set(holdings(old))
+
+    def not_diverse(self):
+        """Each (lightpath, one in its diverse_from) that share a live link."""
+        def live(name):
+            lightpath = self.lightpaths.get(name, {"paths": []})
+            return set(links_of(self.working(lightpath)))
+
+        return [(name, other) for name, lightpath in self.lightpaths.items()
+                for other in lightpath["request"].get("diverse_from", [])
+                if live(name) & live(other)]
+
+    def check_warnings(self, warnings):
+        text = "".join(w for w in warnings if "no longer diverse" in w)
+        named = re.findall(r"(x\d+) from (x\d+)", text)
+        assert named == sorted(self.not_diverse())[:10]
 
     def check_request(self, lightpath):
         request, paths = lightpath["request"], lightpath["paths"]
         k = request.get("colours", 1)
-        counts = [len(path["colours"]) for path in paths]
-        assert len(paths) == n_paths(request) and min(counts) > 0
-        assert counts == [k, k] if request.get("protect") else sum(counts) == k
-        for path in paths:
-            nodes = path["nodes"]
-            assert [nodes[0], nodes[-1]] == [request["source"],
-                                             request["target"]]
-            assert len(set(nodes)) == len(nodes)
-            assert most_colours(path["colours"], request.get(
-                "contiguous")) == len(path["colours"])
-            for link, *pair in hops(path):
-                assert link not in self.links or ends(
-                    self.links[link]) == set(pair)
-        if request.get("protect") or request.get("disjoint") == "link":
-            links = [link for path in paths for link in path["links"]]
-            assert len(set(links)) == len(links)
-
-    def is_broken(self, path):
-        return (any(self.state(link) in ("down", "gone")
-                    for link in path["links"])
-                or not set(path["colours"]) <= self.colours)
-
-    def routes(self, request, node, seen, colours):
-        """Every loop-free route on from `node`: its links, weight and room."""
-        if node == request["target"]:
-            yield set(), 0, most_colours(colours, request.get("contiguous"))
-            return
-        for name, link in self.links.items():
-            if (self.state(name) != "up" or node not in ends(link)
-                    or ends(link) <= seen):
-                continue
-            [other] = ends(link) - {node}
-            sides = [node, other] if request.get("bidirectional") else [node]
-            left = {c for c in colours if not any(
-                (name, side, c) in self.held for side in sides)}
-            for links, km, room in left and self.routes(
-                    request, other, seen | {other}, left):
-                yield links | {name}, km + link["km"], room
-
-    def best_cost(self, request):
-        """By brute force, for one path or two that share no link."""
-        source, k = request["source"], request.get("colours", 1)
-        routes = list(self.routes(request, source, {source}, self.colours))
-        if n_paths(request) == 1:
-            costs = [km for _, km, room in routes if room >= k]
+        missing = lightpath.get("missing_paths", 0)
+        counts = [len(steps(path)) // 2 for path in paths]
+        assert len(paths) + missing == n_paths(request) and min(counts) > 0
+        if "paths" in request:
+            assert sum(counts) <= k if missing else sum(counts) == k
         else:
-            total = min if request.get("protect") else sum
-            costs = [a[1] + b[1] for a, b in itertools.combinations(routes, 2)
-                     if not a[0] & b[0] and total([a[2], b[2]]) >= k]
-        return min(costs, default=None)
+            assert set(counts) == {k}
+        assert len(set(links_of(paths))) == len(links_of(paths))
+        for path in paths:
+            self.check_path(request, path)
 
-    def check_against(self, lightpaths, links):
-        """Compares with lightpath.list and link.list of the same revision."""
+    def check_path(self, request, path):
+        nodes = path["nodes"]
+        assert [nodes[0], nodes[-1]] == [request["source"], request["target"]]
+        assert len(set(nodes)) == len(nodes)
+        assert request.get("route") in (None, path["links"])
+        assert [hop for s in segments(path) for hop in hops(s)] == hops(path)
+        assert len(segments(path)) <= 1 + request.get("max_regenerators", 0)
+        assert most_colours(steps(path), request.get("contiguous")) == len(
+            steps(path))
+        if not set(path["links"]) <= set(self.links):
+            return
+
+        for link, *ends in hops(path):
+            assert {self.links[link][end] for end in ("from", "to")} == {*ends}
+        assert longest_km(self.links, request, hops(path)) <= request.get(
+            "max_km", 1e9)
+        for segment in segments(path) if "mode" in request else []:
+            assert longest_km(self.links, request,
+                              hops(segment)) <= self.reach_km
+
+    def needlessly_dark(self):
+        """The lightpaths that ask for restoration and could be better off."""
+        names = []
+        for name, lightpath in self.lightpaths.items():
+            if (not lightpath["request"]["restore"]
+                    or lightpath["state"] == "up"):
+                continue
+
+            # Restoration gives up being diverse rather than stay down.
+            request = lightpath["request"] | {"diverse_from": []}
+            snapshot, working = self.snapshot(name), self.working(lightpath)
+            if request.get("protect"):
+                request["protect"] = False
+                if working:
+                    request["diverse_from"] = [name]
+                    snapshot.routes_of[name] = links_of(working)
+                    snapshot.pools.subtract(self.sites({"paths": working}))
+            elif working:
+                continue
+            if any(snapshot.answers(request)):
+                names.append(name)
+        return names
+
+    def check_against(self, lightpaths, links, nodes):
+        """Compares with the daemon's three lists, of the same revision."""
+        self.mid_reload = False
         assert {lp["name"]: lp for lp in lightpaths} == self.lightpaths
         for lightpath in lightpaths:
-            broken = [self.is_broken(path) for path in lightpath["paths"]]
-            assert broken == ["broken" in path for path in lightpath["paths"]]
+            paths = lightpath["paths"]
+            broken = [self.is_broken(path) for path in paths]
+            assert broken == ["broken" in path for path in paths]
             assert lightpath["state"] == (
                 "failed" if all(broken) else
-                "degraded" if any(broken) else "up")
+                "degraded" if any(broken) or "missing_paths" in lightpath
+                else "up")
+            assert all(segment["colours"] == self.colours_in(segment)
+                       for path in self.working(lightpath)
+                       for segment in segments(path))
 
+        assert {node["name"]: node["free_regenerators"]
+                for node in nodes} == dict(self.free_regenerators())
+
+        held = self.held()
         assert {link["name"] for link in links} == set(self.links)
         for link in links:
             assert link["state"] == self.state(link["name"])
             for arc in link["arcs"]:
-                holders = {c: self.held.get((link["name"], arc["from"], c))
-                           for c in sorted(self.colours)}
+                holders = {
+                    colour: {held.get((link["name"], arc["from"], step))
+                             for step in own} - {None}
+                    for colour, own in self.colours.items()}
                 assert arc["free"] == [c for c in holders if not holders[c]]
-                assert arc["used"] == [{"colour": c, "lightpath": name}
-                                       for c, name in holders.items() if name]
+                assert [use["colour"] for use in arc["used"]] == [
+                    c for c in holders if holders[c]]
+                assert all(use["lightpath"] in holders[use["colour"]]
+                           for use in arc["used"])
