@@ -329,7 +329,7 @@ moves_search(struct movables *m, struct step *step, size_t n_earlier,
     if (result->n_order
         && moves_adopt(m, result, result->n_order - 1, step, o)) {
         limit = LIMIT_NONE;
-    } else if (result->outcomes[0].refusal != JOINT_IMPOSSIBLE) {
+    } else {
         step->moves_failed = true;
     }
 

@@ -52,6 +52,12 @@ draining_plan(struct service *service, const struct selection *lightpaths)
     return plan;
 }
 
+bool
+draining_is_plan(const struct plan *plan)
+{
+    return plan->n_steps && plan->steps[0].make_before_break;
+}
+
 void
 draining_book(struct service *service, struct plan *plan, const char *by,
               struct selection *moved)

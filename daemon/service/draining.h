@@ -13,6 +13,9 @@
 struct plan *draining_plan(struct service *,
                            const struct selection *lightpaths);
 
+/* Whether draining_plan() made it. */
+bool draining_is_plan(const struct plan *);
+
 /* Adds to the journal's open change the moves of a complete plan, as far as
  * they still fit, and lists the lightpaths in 'moved' in that order. */
 void draining_book(struct service *, struct plan *, const char *by,

@@ -113,7 +113,7 @@ struct request {
     const json_t *diverse_from; /* A list of names, or NULL. */
     unsigned diversity;         /* What may not be shared with those. */
     int64_t ttl_ms;             /* 0 for good. */
-    bool restore;
+    bool restore, movable;
     unsigned priority;
     struct request_placement *placement; /* Or NULL. */
 };

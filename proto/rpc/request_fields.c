@@ -445,6 +445,11 @@ read_ttl(struct request_decoder *d, const char *field UNUSED,
     return request_ttl(value, &d->request->ttl_ms);
 }
 
+READER(read_movable)
+{
+    return param_boolean(field, value, &d->request->movable);
+}
+
 READER(read_restore)
 {
     return param_boolean(field, value, &d->request->restore);
@@ -549,6 +554,8 @@ const struct request_field request_fields[] = {
      read_ttl, .flags = FIELD_RESERVE_ONLY | FIELD_PATHLESS},
     {"restore", FIELD_BOOLEAN, "re-route when a link under it goes down",
      read_restore, .flags = FIELD_RESERVE_ONLY | FIELD_PATHLESS},
+    {"movable", FIELD_BOOLEAN, "let the daemon move it, make-before-break",
+     read_movable, .flags = FIELD_RESERVE_ONLY | FIELD_PATHLESS},
     {"priority", FIELD_INTEGER,
      "urgency after a cut, from 0, the most, to 7 (4)", read_priority,
      .flags = FIELD_RESERVE_ONLY | FIELD_PATHLESS},

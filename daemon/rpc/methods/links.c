@@ -9,6 +9,7 @@
 
 #include "daemon/rpc/methods/common.h"
 #include "daemon/rpc/methods/link_selector.h"
+#include "daemon/service/draining.h"
 #include "daemon/service/maintenance.h"
 #include "daemon/service/restoration.h"
 #include "proto/util/xalloc.h"
@@ -173,29 +174,39 @@ struct affected {
     struct selection waiting; /* To whom a link that comes up may give a way. */
 };
 
+static struct selection
+select_on_links(const struct ledger *ledger, const struct link_list *links)
+{
+    struct selection all = {0};
+
+    for (size_t i = 0; i < links->n; i++) {
+        struct selection on_link = ledger_select(ledger, links->ids[i], false);
+        for (size_t j = 0; j < on_link.n; j++) {
+            selection_add(&all, on_link.items[j]);
+        }
+        selection_clear(&on_link);
+    }
+    selection_sort(&all);
+    return all;
+}
+
 /* Adds the links' states to the journal's open change. */
 static struct affected
 set_state(struct call *call, const struct link_change *change)
 {
     struct journal *journal = &call->service->journal;
     const struct ledger *ledger = journal->ledger;
-    struct affected affected = {0};
+    struct affected affected = {.on_links =
+                                    select_on_links(ledger, &change->links)};
     bool changed = false;
 
     for (size_t i = 0; i < change->links.n; i++) {
         uint32_t link = change->links.ids[i];
-        struct selection on_link = ledger_select(ledger, link, false);
-        for (size_t j = 0; j < on_link.n; j++) {
-            selection_add(&affected.on_links, on_link.items[j]);
-        }
-        selection_clear(&on_link);
-
         if (ledger->topology.link_states[link] != change->state) {
             journal_set_link(journal, link, change->state, call->caller->name);
             changed = true;
         }
     }
-    selection_sort(&affected.on_links);
     if (changed && change->state == LINK_UP) {
         affected.waiting = ledger_select(ledger, NO_ID, true);
     }
@@ -225,12 +236,37 @@ apply_change(struct call *call, const struct link_change *change,
 }
 
 static void
-reply_outcome(struct call *call, const struct restoration *r)
+reply_outcome(struct call *call, struct restoration *r, bool drains)
 {
+    const struct selection *moved = restoration_moved(r);
+
     json_write_object(&call->result, NULL);
+    if (drains || moved->n) {
+        json_write_array(&call->result, "moved");
+        for (size_t i = 0; i < moved->n; i++) {
+            json_write_string(&call->result, NULL, moved->items[i]->data.name);
+        }
+        json_write_end(&call->result);
+    }
     restoration_report(r, &call->result);
     reply_revision(call);
     json_write_end(&call->result);
+}
+
+/* Returns a plan to move lightpaths off the links, which have their new state;
+ * or NULL if the change asks for no move. */
+static struct plan *
+plan_draining(struct call *call, const struct link_change *change)
+{
+    if (change->state != LINK_DRAINING) {
+        return NULL;
+    }
+
+    struct selection on_links =
+        select_on_links(call_ledger(call), &change->links);
+    struct plan *plan = draining_plan(call->service, &on_links);
+    selection_clear(&on_links);
+    return plan;
 }
 
 static struct error *
@@ -239,10 +275,15 @@ finish_dry_run(struct call *call, struct plan *plan)
     struct link_change change;
     struct error *error = read_change(call, &change);
     if (!error) {
-        struct restoration *r = apply_change(call, &change, plan);
+        struct restoration *r =
+            apply_change(call, &change, draining_is_plan(plan) ? NULL : plan);
+        if (draining_is_plan(plan)) {
+            draining_book(call->service, plan, call->caller->name,
+                          restoration_moved(r));
+        }
         restoration_tally(r);
         journal_abandon(&call->service->journal);
-        reply_outcome(call, r);
+        reply_outcome(call, r, change.state == LINK_DRAINING);
         restoration_destroy(r);
     }
     free(change.links.ids);
@@ -257,7 +298,10 @@ start_dry_run(struct call *call, const struct link_change *change)
     for (size_t i = 0; i < affected.waiting.n; i++) {
         selection_add(&affected.on_links, affected.waiting.items[i]);
     }
-    struct plan *plan = restoration_plan(call->service, &affected.on_links);
+    struct plan *plan = plan_draining(call, change);
+    if (!plan) {
+        plan = restoration_plan(call->service, &affected.on_links);
+    }
     affected_clear(&affected);
     journal_abandon(&call->service->journal);
 
@@ -269,7 +313,8 @@ start_dry_run(struct call *call, const struct link_change *change)
 struct cut {
     struct maintenance *maintenance;
     struct restoration *restoration;
-    bool finished;
+    bool drains;   /* The new state is "draining". */
+    bool finished; /* Nothing is left for maintenance to restore. */
 };
 
 static struct error *
@@ -281,13 +326,19 @@ finish_link_set(struct call *call, struct plan *plan)
     /* The link's state stands either way, and maintenance sees to the rest. */
     struct error *refusal = service_prepare_change(service);
     if (!refusal && plan->epoch == service->journal.epoch) {
-        restoration_finish(cut->restoration, plan);
-        cut->finished = true;
+        if (draining_is_plan(plan)) {
+            draining_book(service, plan, call->caller->name,
+                          restoration_moved(cut->restoration));
+        } else {
+            restoration_finish(cut->restoration, plan);
+        }
+        cut->finished = !draining_is_plan(plan)
+                        || !restoration_unfinished(cut->restoration)->n;
     }
     error_destroy(refusal);
 
     restoration_tally(cut->restoration);
-    reply_outcome(call, cut->restoration);
+    reply_outcome(call, cut->restoration, cut->drains);
     return service_end_change(service, NULL);
 }
 
@@ -308,18 +359,24 @@ start_change(struct call *call, const struct link_change *change)
     struct restoration *r = apply_change(call, change, NULL);
     const struct selection *unfinished = restoration_unfinished(r);
     struct error *error = service_end_change(service, NULL);
-    if (!error && unfinished->n) {
+    bool drains = change->state == LINK_DRAINING;
+    struct plan *plan = error ? NULL : plan_draining(call, change);
+
+    if (!error && !plan && unfinished->n) {
+        plan = restoration_plan(service, unfinished);
+    }
+    if (plan) {
         struct cut *cut = xmalloc(sizeof *cut);
-        *cut =
-            (struct cut){.maintenance = service->maintenance, .restoration = r};
+        *cut = (struct cut){.maintenance = service->maintenance,
+                            .restoration = r,
+                            .drains = drains};
         maintenance_cut_began(service->maintenance);
-        return call_solve_after_change(call,
-                                       restoration_plan(service, unfinished),
-                                       finish_link_set, cut, destroy_cut);
+        return call_solve_after_change(call, plan, finish_link_set, cut,
+                                       destroy_cut);
     }
 
     restoration_tally(r);
-    reply_outcome(call, r);
+    reply_outcome(call, r, drains);
     restoration_destroy(r);
     return error;
 }
