@@ -134,7 +134,7 @@ grid_reset(struct grid *grid, const struct occupancy *occupancy)
     grid->n_occupants = 0;
     grid->first_unused = NO_ID;
     for (uint32_t row = 0; row < grid->n_rows; row++) {
-        uint64_t open[COLOURS_MAX_WORDS];
+        uint64_t open[COLOURS_MAX_WORDS] = {0};
         find_free(grid, occupancy, row, open);
         grid->base_price[row] = GRID_BASE_PRICE;
         for (uint32_t colour = 0; colour < grid->stride; colour++) {

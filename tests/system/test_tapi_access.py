@@ -188,6 +188,19 @@ def test_connections_have_limits_and_deadlines(gateway):
             assert b"HTTP" not in raw.recv(1000)
 
 
+@pytest.mark.parametrize("rest", [
+    b"Content-Length: 99999999\r\n\r\n",
+    b"Expect: 100-continue\r\nContent-Length: 65537\r\n\r\n",
+    b"Transfer-Encoding: chunked\r\n\r\n200000\r\n" + b"x" * 0x200000],
+    ids=["announced", "expect", "chunked"])
+def test_a_large_body_is_refused_before_it_is_whole(gateway, rest):
+    user = gateway.controller()
+    user.connect()
+    user.sock.sendall(b"POST /restconf HTTP/1.1\r\n" + rest)
+    reply = user.sock.makefile("rb").read()
+    assert reply.startswith(b"HTTP/1.1 413") and b'"too-big"' in reply
+
+
 def test_a_renewed_certificate_is_used(gateway):
     def serial():
         user = gateway.controller()

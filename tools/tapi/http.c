@@ -157,9 +157,32 @@ output_changed(struct evbuffer *output, const struct evbuffer_cb_info *change,
     }
 }
 
+static void
+discard_input(struct bufferevent *bev, void *aux UNUSED)
+{
+    struct evbuffer *input = bufferevent_get_input(bev);
+    evbuffer_drain(input, evbuffer_get_length(input));
+}
+
+static void
+end_output(struct bufferevent *bev, void *aux UNUSED)
+{
+    SSL_shutdown(bufferevent_openssl_get_ssl(bev));
+    ERR_clear_error();
+}
+
+static void
+peer_left(struct bufferevent *bev UNUSED, short what UNUSED, void *aux)
+{
+    struct connection *c = aux;
+    evhttp_connection_free(c->evhttp);
+}
+
 /* evhttp itself refuses a request that is malformed or too large, in HTML, and
  * has no hook for that.  This runs before the page is sent, and puts a RESTCONF
- * error in its place.  evhttp then closes the connection. */
+ * error in its place.  The rest of the request is then read and dropped, until
+ * the peer leaves or the deadline passes: closing on unread input would reset
+ * the connection, and a peer that is still sending would never hear why. */
 static void
 reword_refusal(evutil_socket_t fd UNUSED, short what UNUSED, void *aux)
 {
@@ -190,6 +213,8 @@ reword_refusal(evutil_socket_t fd UNUSED, short what UNUSED, void *aux)
                         reply.body.length, reply.body.data);
     buffer_free(&reply.body);
     error_destroy(error);
+    bufferevent_setcb(c->bev, discard_input, end_output, peer_left, c);
+    bufferevent_enable(c->bev, EV_READ | EV_WRITE);
 }
 
 static void
@@ -340,9 +365,6 @@ http_server_create(struct event_base *base, struct settings *settings,
     evhttp_set_max_headers_size(server->evhttp, HTTP_MAX_HEADER_BYTES);
     evhttp_set_allowed_methods(server->evhttp, UINT16_MAX);
     evhttp_set_default_content_type(server->evhttp, NULL);
-
-    /* Reads past a body that is too large, so that its sender hears why. */
-    evhttp_set_flags(server->evhttp, EVHTTP_SERVER_LINGERING_CLOSE);
     evhttp_set_bevcb(server->evhttp, accept_tls, server);
     evhttp_set_gencb(server->evhttp, request_arrived, server);
     listener_serve_http(listener, server->evhttp);

@@ -30,13 +30,13 @@ struct user {
 };
 
 struct attempt {
-    TAILQ_ENTRY(attempt) node;
+    STAILQ_ENTRY(attempt) node;
     struct credentials credentials;
     void (*done)(void *aux, enum login_verdict);
     void *aux;
     int64_t judged_ms; /* When its turn came. */
 };
-TAILQ_HEAD(attempt_list, attempt);
+STAILQ_HEAD(attempt_list, attempt);
 
 /* The attempts of one user from one address.  It is dropped when it is empty
  * and its failures have been waited out. */
@@ -80,9 +80,9 @@ make_digest(const struct login *login, const char *password,
             uint8_t digest[SHA256_DIGEST_LENGTH])
 {
     /* Of a fixed size, so that the time does not depend on the length. */
-    uint8_t input[sizeof login->secret + PASSWORD_MAX_BYTES] = {0};
+    uint8_t input[sizeof login->secret + PASSWORD_MAX_BYTES + 1] = {0};
     memcpy(input, login->secret, sizeof login->secret);
-    memcpy(input + sizeof login->secret, password, strlen(password));
+    memcpy(input + sizeof login->secret, password, strlen(password) + 1);
     xcheck(SHA256(input, sizeof input, digest));
     explicit_bzero(input, sizeof input);
 }
@@ -150,8 +150,8 @@ finish(struct attempt *attempt, enum login_verdict verdict)
 static struct attempt *
 take_first(struct queue *queue)
 {
-    struct attempt *attempt = TAILQ_FIRST(&queue->attempts);
-    TAILQ_REMOVE(&queue->attempts, attempt, node);
+    struct attempt *attempt = STAILQ_FIRST(&queue->attempts);
+    STAILQ_REMOVE_HEAD(&queue->attempts, node);
     queue->n_attempts--;
     return attempt;
 }
@@ -172,7 +172,7 @@ refuse_first(struct login *login, struct queue *queue, int64_t now_ms)
     int64_t from_ms = queue->clear_ms > now_ms ? queue->clear_ms : now_ms;
     queue->clear_ms = from_ms + LOGIN_INTERVAL_MS;
     struct attempt *attempt = take_first(queue);
-    TAILQ_INSERT_TAIL(&login->refused, attempt, node);
+    STAILQ_INSERT_TAIL(&login->refused, attempt, node);
 }
 
 /* Returns when the queue may next have a password looked at. */
@@ -188,7 +188,7 @@ static bool
 judge_queue(struct login *login, struct queue *queue, int64_t now_ms)
 {
     while (queue->n_attempts && next_turn_ms(queue) <= now_ms) {
-        struct attempt *attempt = TAILQ_FIRST(&queue->attempts);
+        struct attempt *attempt = STAILQ_FIRST(&queue->attempts);
         struct user *user = queue->user;
         attempt->judged_ms = now_ms;
         if (user && user->hash && !user->known) {
@@ -219,7 +219,7 @@ start_hashing(struct login *login, struct queue *queue)
     *hashing = (struct hashing){
         .login = login,
         .queue = queue,
-        .password = TAILQ_FIRST(&queue->attempts)->credentials.password,
+        .password = STAILQ_FIRST(&queue->attempts)->credentials.password,
         .hash = xstrdup(queue->user->hash),
     };
     queue->user->last_turn = ++login->n_turns;
@@ -253,11 +253,11 @@ static int64_t
 answer_refusals(struct login *login, int64_t now_ms)
 {
     struct attempt *attempt;
-    while ((attempt = TAILQ_FIRST(&login->refused))) {
+    while ((attempt = STAILQ_FIRST(&login->refused))) {
         if (attempt->judged_ms + REFUSAL_DELAY_MS > now_ms) {
             return attempt->judged_ms + REFUSAL_DELAY_MS;
         }
-        TAILQ_REMOVE(&login->refused, attempt, node);
+        STAILQ_REMOVE_HEAD(&login->refused, node);
         finish(attempt, LOGIN_REFUSED);
     }
     return INT64_MAX;
@@ -356,7 +356,7 @@ choose_queue(struct login *login, struct user *user, const char *origin)
         queue = xcalloc(1, sizeof *queue);
         queue->user = user;
         queue->origin = xstrdup(origin);
-        TAILQ_INIT(&queue->attempts);
+        STAILQ_INIT(&queue->attempts);
         LIST_INSERT_HEAD(&login->queues, queue, node);
         login->n_queues++;
     }
@@ -384,7 +384,7 @@ login_check(struct login *login, const struct credentials *credentials,
     struct attempt *attempt = xcalloc(1, sizeof *attempt);
     *attempt =
         (struct attempt){.credentials = *credentials, .done = done, .aux = aux};
-    TAILQ_INSERT_TAIL(&queue->attempts, attempt, node);
+    STAILQ_INSERT_TAIL(&queue->attempts, attempt, node);
     queue->n_attempts++;
     advance(login);
 }
@@ -396,7 +396,7 @@ login_create(struct event_base *base, const struct settings *settings,
     struct login *login = xcalloc(1, sizeof *login);
     login->settings = settings;
     login->timer = xcheck(evtimer_new(base, timer_expired, login));
-    TAILQ_INIT(&login->refused);
+    STAILQ_INIT(&login->refused);
 
     struct error *error =
         RAND_bytes(login->secret, sizeof login->secret) == 1
@@ -422,16 +422,17 @@ login_destroy(struct login *login)
     mailbox_destroy(login->mailbox, NULL);
     answer_refusals(login, INT64_MAX);
 
-    struct queue *queue;
-    while ((queue = LIST_FIRST(&login->queues))) {
+    for (struct queue *queue = LIST_FIRST(&login->queues), *next; queue;
+         queue = next) {
+        next = LIST_NEXT(queue, node);
         while (queue->n_attempts) {
             finish(take_first(queue), LOGIN_TOO_MANY);
         }
         drop_queue(login, queue);
     }
-    struct user *user;
-    while ((user = LIST_FIRST(&login->users))) {
-        LIST_REMOVE(user, node);
+    for (struct user *user = LIST_FIRST(&login->users), *next; user;
+         user = next) {
+        next = LIST_NEXT(user, node);
         free(user->name);
         free(user->hash);
         free(user);

@@ -121,7 +121,7 @@ spectrum_write_pool(struct json_writer *w, const struct grid *grid,
                     const uint64_t *usable, const uint64_t *held)
 {
     const struct graph *graph = grid->network->graph;
-    uint64_t all[COLOURS_MAX_WORDS], available[COLOURS_MAX_WORDS];
+    uint64_t all[COLOURS_MAX_WORDS] = {0}, available[COLOURS_MAX_WORDS] = {0};
     colours_fill(all, graph->n_colours);
     usable = usable ? usable : all;
     colours_minus(available, usable, held, graph->n_words);

@@ -123,7 +123,7 @@ warn_if_unreadable(const struct site *site, const char *name,
 static struct error *
 set_password(const struct site *site, const char *name, const char *path)
 {
-    struct stat key;
+    struct stat key = {0};
     char *hash = NULL;
     struct error *error = check_client(site, name, &key);
     error = error ? error : read_and_hash(&hash);
