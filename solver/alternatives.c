@@ -331,11 +331,13 @@ alternatives_find(struct alternatives *result, struct solver *solver,
     search_start(&e.search, &result->arena, limits);
     result->items = search_alloc(&e.search, n, sizeof *result->items);
     result->n = 0;
-    if (result->items && !problem->route.n && prepare(&e)) {
-        split(&e,
-              &(struct branch){.path = *best,
-                               .rank = rank_of(occupancy, problem, best, 1)});
+    if (!result->items || problem->route.n || !prepare(&e)) {
+        result->limit = e.search.limit;
+        result->failed = false;
+        return;
     }
+    split(&e, &(struct branch){.path = *best,
+                               .rank = rank_of(occupancy, problem, best, 1)});
 
     while (result->n < n && e.n_queued && !e.search.limit && !e.failed) {
         struct branch *branch = pop(&e);

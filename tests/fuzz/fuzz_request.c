@@ -10,7 +10,11 @@
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 static const char network_text[] =
-    "{\"colours\":70,\"links\":["
+    "{\"colours\":70,\"modes\":["
+    "{\"name\":\"near\",\"gbps\":400,\"width_ghz\":75,\"reach_km\":2},"
+    "{\"name\":\"far\",\"gbps\":100,\"width_ghz\":50,\"reach_km\":9}],"
+    "\"nodes\":[{\"name\":\"a\"},{\"name\":\"b\",\"regenerators\":2},"
+    "{\"name\":\"c\",\"regenerators\":1},{\"name\":\"d\"}],\"links\":["
     "{\"name\":\"ab\",\"from\":\"a\",\"to\":\"b\",\"km\":1,\"srlgs\":[\"s\"]},"
     "{\"name\":\"ab2\",\"from\":\"a\",\"to\":\"b\",\"km\":0,\"colours\":[1,3]},"
     "{\"name\":\"bc\",\"from\":\"b\",\"to\":\"c\",\"km\":2,\"srlgs\":[\"s\"]},"
