@@ -19,6 +19,8 @@ libimport_a_SOURCES += \
 	proto/import/equipment/gnpy_amplifiers.h \
 	proto/import/equipment/gnpy_library.c \
 	proto/import/equipment/gnpy_library.h \
+	proto/import/equipment/gnpy_modes.c \
+	proto/import/equipment/gnpy_modes.h \
 	proto/import/equipment/gnpy_values.c \
 	proto/import/equipment/gnpy_values.h \
 	proto/import/field_names.c proto/import/field_names.h \

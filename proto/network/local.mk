@@ -14,6 +14,7 @@ libproto_a_SOURCES += \
 	proto/network/load.c \
 	proto/network/network.c proto/network/network.h \
 	proto/network/optics_fields.c proto/network/optics_fields.h \
+	proto/network/outline.c proto/network/outline.h \
 	proto/network/reader.c proto/network/reader.h \
 	proto/network/schema.c proto/network/schema.h \
 	proto/network/writer.c

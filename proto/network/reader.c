@@ -8,11 +8,11 @@
 #include "proto/network/detect.h"
 #include "proto/network/fields.h"
 #include "proto/network/line.h"
+#include "proto/network/outline.h"
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"
 #include "solver/graph_builder.h"
 
-#define FILE_VERSION 1
 #define UNSET (-1)
 
 /* The narrowest colour that may well carry the default 100 Gb/s. */
@@ -361,88 +361,6 @@ read_link(void *context, json_t *object, const struct json_span *span)
     return json_scan_locate(span, error);
 }
 
-/* Like field_number(), for a member that has not been parsed. */
-static struct error *
-read_setting(const char *field, const struct json_span *span, double least,
-             double most, double scale, int64_t *result)
-{
-    json_t *value = NULL;
-    struct error *error = span->start ? json_scan_parse(span, &value) : NULL;
-    if (!error) {
-        error = json_scan_locate(
-            span, field_number(field, value, least, most, scale, result));
-    }
-    json_decref(value);
-    return error;
-}
-
-/* The top level of the file.  A setting is 0 where it is not given. */
-struct outline {
-    struct json_span nodes, links, modes, optics;
-    int64_t n_colours, first_mhz, spacing_mhz, mbps_per_colour;
-};
-
-static struct error *
-read_grid(const struct json_span *grid, struct outline *outline)
-{
-    static const char *const keys[] = {"first_thz", "spacing_ghz", NULL};
-    struct json_span values[2];
-
-    if (*grid->start != '{') {
-        return json_scan_locate(
-            grid, error_field("grid", "\"grid\" must be an object"));
-    }
-    struct error *error = json_scan_members(grid, keys, true, values);
-    if (!error) {
-        error = read_setting(keys[0], &values[0], 1, 1000, 1e6,
-                             &outline->first_mhz);
-    }
-    return error ? error
-                 : read_setting(keys[1], &values[1], 0.001, 10000, 1e3,
-                                &outline->spacing_mhz);
-}
-
-static struct error *
-read_outline(const struct json_span *root, struct outline *outline)
-{
-    enum {
-        N_COLOURS,
-        GRID,
-        GBPS,
-        NODES,
-        LINKS,
-        MODES,
-        OPTICS,
-        FORMAT
-    };
-    static const char *const keys[] = {
-        "colours", "grid",   "gbps_per_colour", "nodes",   "links",
-        "modes",   "optics", "version",         "comment", NULL};
-    struct json_span values[ARRAY_SIZE(keys)];
-    int64_t version;
-
-    struct error *error = json_scan_members(root, keys, true, values);
-    if (error
-        || (error = read_setting(keys[FORMAT], &values[FORMAT], 1, FILE_VERSION,
-                                 1, &version))
-        || (error = read_setting(keys[N_COLOURS], &values[N_COLOURS], 1,
-                                 COLOURS_MAX, 1, &outline->n_colours))
-        || (error = read_setting(keys[GBPS], &values[GBPS], 0.001, 1e6, 1e3,
-                                 &outline->mbps_per_colour))
-        || (values[GRID].start
-            && (error = read_grid(&values[GRID], outline)))) {
-        return error;
-    }
-
-    outline->nodes = values[NODES];
-    outline->links = values[LINKS];
-    outline->modes = values[MODES];
-    outline->optics = values[OPTICS];
-    return outline->links.start
-               ? NULL
-               : json_scan_locate(root, field_wrong("links", NULL, NULL));
-}
-
 static void
 warn(const struct reader *r, const struct outline *outline,
      struct network *network)
@@ -515,7 +433,7 @@ network_read(const char *text, size_t length, const char *origin,
 
     *network = NULL;
     struct error *error = json_scan_root(text, length, origin, &root);
-    if (error || (error = read_outline(&root, &outline))
+    if (error || (error = outline_read(&root, &outline))
         || (error = json_scan_limit(&outline.links, "links", NETWORK_MAX_LINKS))
         || (error = read_equipment(&outline, options->equipment, &equipment))) {
         equipment_destroy(options->equipment);

@@ -97,7 +97,8 @@ def test_links_alone_keep_their_west_lengths(from_csv):
     done = from_csv(lambda sheets: [
         sheets.pop(name) for name in ("Nodes", "Eqpt", "Roadms")])
     links = json.loads(done.stdout)["links"]
-    assert [link["name"] for link in links] == ["A-Hut", "Joint-Hut", "Joint-B"]
+    assert [link["name"] for link in links] == [
+        "A-Hut", "Joint-Hut", "Joint-B"]
     assert links[0]["reverse"]["km"] == 61
     assert "--node-table" in done.stderr
 
@@ -158,7 +159,8 @@ def test_gnpy_s_example_gives_what_its_json_does():
 
 def test_a_service_through_amplifier_sites_takes_their_link():
     workbook = published("topologies/workbooks/ila_constraint.xlsx")
-    links = json.loads(run("lightpathctl", "convert", workbook).stdout)["links"]
+    done = run("lightpathctl", "convert", workbook)
+    links = json.loads(done.stdout)["links"]
     assert [link["km"] for link in links] == [113.181, 210, 240, 160, 160]
 
     plan = json.loads(run("lightpathctl", "plan", workbook, "--topology",

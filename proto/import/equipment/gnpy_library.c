@@ -1,11 +1,9 @@
 #include "proto/import/equipment/gnpy_library.h"
 
-#include <stdlib.h>
-
 #include "proto/import/equipment/gnpy_amplifiers.h"
+#include "proto/import/equipment/gnpy_modes.h"
 #include "proto/network/fields.h"
 #include "proto/util/text.h"
-#include "proto/util/xalloc.h"
 
 #define DEFAULT_TYPE "default"
 #define NO_NOISE_DB 1000
@@ -377,114 +375,16 @@ read_roadm(struct reader *r, json_t *object)
     return NULL;
 }
 
-/* GNPy has the points of all three curves in one list. */
-static struct error *
-read_penalties(struct reader *r, json_t *list, struct mode_spec *mode)
-{
-    static const char *const keys[N_IMPAIRMENTS] = {"chromatic_dispersion",
-                                                    "pmd", "pdl"};
-    struct error *error = list && !json_is_array(list)
-                              ? field_wrong("penalties", list, "a list")
-                              : NULL;
-
-    for (size_t i = 0; !error && i < N_IMPAIRMENTS; i++) {
-        json_t *points = json_array();
-        for (size_t j = 0; !error && j < json_array_size(list); j++) {
-            json_t *item = json_array_get(list, j);
-            const json_t *value = gnpy_member(item, keys[i]);
-            const json_t *penalty = gnpy_member(item, "penalty_value");
-            double at = 0, db = 0;
-            if (!penalty) {
-                error = field_wrong("penalty_value", NULL, NULL);
-            } else if (value && !(error = gnpy_number(value, keys[i], &at))
-                       && !(error =
-                                gnpy_number(penalty, "penalty_value", &db))) {
-                json_array_append_new(points, json_pack("[ff]", at, db));
-            }
-        }
-        if (!error) {
-            error = error_wrap(
-                schema_set(penalty_fields, penalty_fields[i].name, points,
-                           mode->penalties, &r->equipment->arena),
-                "the penalties for \"%s\"", keys[i]);
-        }
-        json_decref(points);
-    }
-    return error;
-}
-
-/* The search takes fewer segments always to be cheaper, so no mode is free. */
-static struct error *
-read_cost(json_t *object, struct mode_spec *mode)
-{
-    static const struct gnpy_field field = {"cost", "cost", 1, false};
-    double cost = mode->cost;
-    struct error *error =
-        gnpy_number(gnpy_member(object, "cost"), "cost", &cost);
-    if (cost == 0) {
-        cost = schema_find(mode_fields, "cost")->least;
-    }
-    return error ? error : gnpy_set(&field, cost, mode_fields, mode);
-}
-
-static struct error *
-read_mode(struct reader *r, json_t *object, struct mode_spec mode)
-{
-    static const struct gnpy_field fields[] = {
-        {"tx_osnr", "tx_osnr_db", 1, false},
-        {"bit_rate", "gbps", 1e-9, true},
-        {"min_spacing", "width_ghz", 1e-9, true},
-        {"baud_rate", "gbaud", 1e-9, true},
-        {"OSNR", "required_osnr_db", 1, true},
-        {"equalization_offset_db", "power_offset_db", 1, false},
-        {0},
-    };
-    const char *format = gnpy_string(object, "format");
-    if (!format) {
-        return error_wrap(
-            field_wrong("format", gnpy_member(object, "format"), "a string"),
-            "a mode");
-    }
-
-    char *name = xasprintf("%s/%s", r->name, format);
-    struct error *error = set_name(r, mode_fields, name, &mode);
-    if (!error && !gnpy_member(object, "tx_osnr")) {
-        gnpy_warn(&r->warnings, name, r->line,
-                  "it has no \"tx_osnr\", so it has that of \"SI\", if any");
-        if (!isnan(r->tx_osnr_db)) {
-            error = gnpy_set(fields, r->tx_osnr_db, mode_fields, &mode);
-        }
-    }
-    free(name);
-    if (!error && !(error = gnpy_read(object, fields, mode_fields, &mode))
-        && !(error = read_cost(object, &mode))
-        && !(error =
-                 read_penalties(r, gnpy_member(object, "penalties"), &mode))) {
-        error = equipment_add_mode(r->equipment, &mode);
-    }
-    return error_wrap(error, "mode \"%s\"", TEXT_BRIEF(format));
-}
-
 static struct error *
 read_transceiver(struct reader *r, json_t *object)
 {
-    const json_t *modes = gnpy_member(object, "mode");
-    struct mode_spec mode = {0};
-    if (modes && !json_is_array(modes)) {
-        return field_wrong("mode", modes, "a list");
-    }
-
-    schema_init(mode_fields, &mode);
-    struct error *error = NULL;
-    if (json_array_size(modes)) {
-        error = error_wrap(gnpy_band(gnpy_member(object, "frequency"), "min",
-                                     "max", mode_fields, &mode, &mode.band),
-                           "\"frequency\"");
-    }
-    for (size_t i = 0; !error && i < json_array_size(modes); i++) {
-        error = read_mode(r, json_array_get(modes, i), mode);
-    }
-    return error;
+    const struct gnpy_transceiver transceiver = {
+        .object = object,
+        .name = r->name,
+        .line = r->line,
+        .usual_tx_osnr_db = r->tx_osnr_db,
+    };
+    return gnpy_modes_read(&transceiver, r->equipment, &r->warnings);
 }
 
 /* In the order in which they depend on each other. */
