@@ -101,7 +101,7 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         jsonrpc_write_reply(&w, jsonrpc_id(message), "error");
         jsonrpc_write_error(&w, error);
         json_write_end(&w);
-        json_t *parsed = json_loads(reply.data, 0, NULL);
+        json_t *parsed = json_loads(reply.data, JSON_DECODE_INT_AS_REAL, NULL);
         if (!parsed || strchr(reply.data, '\n')) {
             abort();
         }
