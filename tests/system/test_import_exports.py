@@ -89,6 +89,10 @@ def test_openroadm_with_numbered_wavelengths(convert):
         "available-wavelengths": [{"index": 1}, {"index": 96}]}
     assert convert(content)["links"][1]["colours"] == ["1-8", "761-768"]
 
+    del content["node"][1][TOPOLOGY + "degree-attributes"]
+    assert "colours" not in convert(content)["links"][1]
+    assert "taken to be all free" in convert.report
+
 
 @pytest.mark.parametrize("old, new, words", [
     ('"20000"', '"far"', ["SRLG-length", '"far"']),
@@ -157,7 +161,7 @@ def test_ofds(convert):
     content = {"networks": [ofds(
         span([10.5, 20], [10.5, 21], fibreLength=130),
         span([10.5, 20], [10.5, 21.5], [10.5, 21], fibreLength=0),
-        span([[0, 0], [0, 0.5]], [[9, 9], [9, 9.5]]),
+        span([[0, 0], [0, 0.5]], [[9, 9], ["9", "9.5"]]),
         span(*long_route), {"start": "1", "end": "0"},
         span(end=None), span(end="elsewhere"))]}
     assert [km for _, _, km in convert.links(content)] == [

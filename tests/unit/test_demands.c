@@ -95,6 +95,12 @@ test_tables(void **state UNUSED)
           "[{'mode':'X/1, fast','source':'a','target':'b','via':['b, c']}]", 2,
           "has 1 demand\n");
 
+    check("source,target,gbps\nNew\u00a0York,b,100G\na,b,2.5 Gb/s\na,b,n/a\n",
+          "[{'gbps':100,'source':'New York','target':'b'},"
+          "{'gbps':2.5,'source':'a','target':'b'},{'source':'a','target':'b'}]",
+          4, "the first on line 4");
+
+    refuses("source,target,gbps\na,b,100 Mb/s\n", ":2:", "a number");
     refuses("source,target,colours\na,b,1\na,b,1.5\n", ":3:", "whole number");
     refuses("source,target,protect\na,b,maybe\n", ":2:", "true or false");
     refuses("source,target\n#REF!,b\n", ":2:", "#REF!");
@@ -175,10 +181,22 @@ test_gnpy_sheet(void **state UNUSED)
           "'target':'d','width_ghz':50}]",
           4, "share no link");
     refuses(SERVICE_HEADER "1,a,d,Y,,50\n", ":2:", "transceiver \"Y\"");
-    refuses(SERVICE_HEADER "1,a,d,X,,25\n", ":2:", "25 GHz");
     refuses(SERVICE_HEADER "1,a,d,X,,50,,hut,no\n", ":2:", "\"hut\"");
     refuses(SERVICE_HEADER "1,a,d,X,,50,9\n", ":2:", "no service \"9\"");
     refuses(SERVICE_HEADER "1,a,d,X\n1,a,b,X\n", ":3:", "duplicate");
+}
+
+static void
+test_a_spacing_that_fits_no_mode(void **state UNUSED)
+{
+    struct buffer report = {0};
+    struct demand_file file;
+    assert_null(
+        parse(SERVICE_HEADER "1,a,d,X,,25\n2,a,d,X,,50\n", &report, &file));
+    assert_non_null(strstr(file.items[0].obstacle, "spacing"));
+    assert_null(file.items[1].obstacle);
+    buffer_free(&report);
+    demands_clear(&file);
 }
 
 static void
@@ -197,9 +215,13 @@ int
 main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(test_tables),     cmocka_unit_test(test_json),
-        cmocka_unit_test(test_sndlib),     cmocka_unit_test(test_gnpy_file),
-        cmocka_unit_test(test_gnpy_sheet), cmocka_unit_test(test_limit),
+        cmocka_unit_test(test_tables),
+        cmocka_unit_test(test_json),
+        cmocka_unit_test(test_sndlib),
+        cmocka_unit_test(test_gnpy_file),
+        cmocka_unit_test(test_gnpy_sheet),
+        cmocka_unit_test(test_a_spacing_that_fits_no_mode),
+        cmocka_unit_test(test_limit),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

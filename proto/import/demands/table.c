@@ -19,6 +19,8 @@ struct reader {
     const struct table *table;
     struct column columns[TABLE_MAX_COLUMNS];
     size_t width, first_row;
+    struct buffer cell; /* The one that is being read, normalised. */
+    size_t n_unknown, unknown_line; /* Cells such as "n/a". */
 };
 
 /* Other headings for some fields, as field_names_is() compares them. */
@@ -234,16 +236,40 @@ parse_cell(const struct column *column, const char *cell, char decimal,
     }
 }
 
+/* Turns "100G" and "100 Gb/s" into "100". */
+static void
+drop_unit_of_rate(char *cell)
+{
+    char *unit = strpbrk(cell, "Gg");
+    if (unit && unit > cell
+        && field_names_is(unit, "g gb gbs gbps gbit gbits")) {
+        *unit = '\0';
+    }
+}
+
 static struct error *
 read_cell(struct reader *r, size_t row, size_t i, json_t *request)
 {
     const struct column *column = &r->columns[i];
-    const char *cell = table_cell(r->table, row, i);
+    if (!column->field) {
+        return NULL;
+    }
+    draft_normalise(r->list->draft, table_cell(r->table, row, i), &r->cell);
+    char *cell = r->cell.data;
+    if (!*cell) {
+        return NULL;
+    }
+
     bool named =
         column->type == DEMAND_STRING || column->type == DEMAND_STRINGS;
-    if (!column->field || !*cell
-        || (!named && !table_is_error(cell) && number_is_missing(cell))) {
+    if (!named && !table_is_error(cell) && number_is_missing(cell)) {
+        if (!r->n_unknown++) {
+            r->unknown_line = r->table->rows[row].line;
+        }
         return NULL;
+    }
+    if (!strcmp(column->field, "gbps")) {
+        drop_unit_of_rate(cell);
     }
 
     const char *wanted = "a value";
@@ -321,6 +347,13 @@ read_demand_table(struct demand_list *list, const struct table *table)
             error = read_row(&r, row);
         }
     }
+    if (r.n_unknown) {
+        draft_warn(list->draft,
+                   "%zu cell%s such as \"n/a\", the first on line %zu: the "
+                   "field takes its default",
+                   r.n_unknown, plural(r.n_unknown), r.unknown_line);
+    }
+    buffer_free(&r.cell);
     for (size_t i = 0; i < r.width; i++) {
         free(r.columns[i].field);
         free(r.columns[i].member);

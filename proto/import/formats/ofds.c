@@ -73,9 +73,10 @@ read_coordinate(void *context, const char *key UNUSED,
 {
     struct route *route = context;
     if (route->n_numbers < 2) { /* A third is the height. */
+        size_t quotes = *value->start == '"' ? 1 : 0;
         char *end;
-        route->point[route->n_numbers++] = strtod(value->start, &end);
-        if (end != value->end) {
+        route->point[route->n_numbers++] = strtod(value->start + quotes, &end);
+        if (end == value->start + quotes || end + quotes != value->end) {
             return bad_point(route, value);
         }
     }

@@ -45,6 +45,7 @@ struct reader {
     struct span *spans;
     size_t n_degrees, n_spans, degrees_allocated, spans_allocated;
     struct name_table degree_ids, span_ids;
+    size_t n_unknown; /* Ends at degrees that have no spectrum. */
     size_t n_unlisted, unlisted_line; /* Ends at degrees that have no entry. */
 };
 
@@ -316,6 +317,8 @@ put_span(struct reader *r, const struct span *span)
         return error;
     }
 
+    r->n_unknown += (from.slots ? 0 : 1) + (to.slots ? 0 : 1);
+
     draft_begin(draft, true, line);
     draft_put(draft, COLUMN_FROM, draft->nodes[from.node].id, line);
     draft_put(draft, COLUMN_TO, draft->nodes[to.node].id, line);
@@ -361,6 +364,12 @@ report(const struct reader *r)
                    "spectrum that is in use is left out of the colours of %zu "
                    "arc%s",
                    n_in_use, plural(n_in_use));
+    }
+    if (r->n_unknown && draft->grid.n_colours) {
+        draft_warn(draft,
+                   "%zu end%s of links at degrees that do not give their free "
+                   "spectrum: it is taken to be all free",
+                   r->n_unknown, plural(r->n_unknown));
     }
     if (n_down) {
         draft_warn(draft,

@@ -9,6 +9,7 @@
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"
 
+#define FIRST_CHUNK ((size_t) 1 << 12)
 #define CHUNK ((size_t) 1 << 20)
 #define NAME_SIZE 48
 
@@ -245,11 +246,17 @@ xml_read_stream(const char *origin, xml_source *source, void *source_context,
 {
     struct reader r = {
         .origin = origin, .start = start, .end = end, .context = context};
-    char *chunk = xmalloc(CHUNK);
+    char *chunk = NULL;
+    size_t size = FIRST_CHUNK;
 
+    /* Most parts are small, but expat starts a long tag anew in each chunk. */
     create_parser(&r, NULL);
-    for (size_t length = 1; !r.error && length;) {
-        r.error = source(source_context, chunk, CHUNK, &length);
+    for (size_t length = size; !r.error && length;) {
+        if (length == size && size < CHUNK) {
+            size *= 2;
+            chunk = xreallocarray(chunk, size, 1);
+        }
+        r.error = source(source_context, chunk, size, &length);
         if (!r.error
             && XML_Parse(r.parser, chunk, (int) length, !length)
                    != XML_STATUS_OK

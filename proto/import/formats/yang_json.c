@@ -15,6 +15,12 @@ static struct error *
 read_leaf(const struct level *level, struct xml_element *element,
           const struct json_span *value)
 {
+    /* Python's NaN and Infinity are missing values. */
+    if (!strncmp(value->start, "NaN", 3)
+        || !strncmp(value->start, "Infinity", 8)) {
+        return level->end(level->context, element);
+    }
+
     json_t *leaf;
     struct error *error = json_scan_parse(value, &leaf);
     if (!error) {
