@@ -119,6 +119,11 @@ load_all(struct gnpy_tables *tables, struct draft *draft,
         }
         if (i == SHEET_NODES) {
             /* The nodes are a table of another kind, so the links are too. */
+            draft_warn(draft,
+                       "the links have GNPy's columns, but %s has no column "
+                       "\"City\"; so both are read as plain tables, in which "
+                       "amplifier sites are nodes",
+                       sheet->path);
             gnpy_tables_clear(tables);
             return NULL;
         }

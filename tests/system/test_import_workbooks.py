@@ -94,6 +94,13 @@ def test_a_bad_cell_is_named_by_sheet_and_row(convert, book, row, word):
     assert "input[Fibre]:5:" in done.stderr and word in done.stderr
 
 
+def test_gnpy_links_beside_other_nodes_draw_a_warning(convert):
+    links = [["Node A", "Node Z", "Distance (km)", "Fiber type", "lineic att"],
+             ["a", "b", 5]]
+    convert(xlsx({"Links": links, "Nodes": [["Place", "Type"], ["a", "ILA"]]}))
+    assert "warning: the links have GNPy's columns" in convert.report
+
+
 def test_a_chart_on_the_sheet(convert):
     assert convert.links(xls({"L": TABLE}, chart=True)) == LINKS
 
