@@ -344,7 +344,7 @@ import(struct draft *draft, struct inputs *inputs, struct buffer *report,
                     : read_foreign(draft, format, inputs, network);
     }
     draft->path = path; /* No longer that of a sheet. */
-    if (!error && (error = equip(draft, *network))) {
+    if (*network && (error = equip(draft, *network))) {
         network_unref(*network);
         *network = NULL;
     }

@@ -290,7 +290,6 @@ find_degree(struct reader *r, const char *id, size_t line,
     if (r->n_degrees && !r->n_unlisted++) {
         r->unlisted_line = line;
     }
-    *degree = (struct degree){0};
     return add_roadm_of(r->draft, id, line, &degree->node);
 }
 
@@ -310,8 +309,8 @@ put_span(struct reader *r, const struct span *span)
 {
     struct draft *draft = r->draft;
     size_t line = span->line;
-    struct degree from;
-    struct degree to;
+    struct degree from = {0};
+    struct degree to = {0};
     struct error *error = find_degree(r, span->from, line, &from);
     if (error || (error = find_degree(r, span->to, line, &to))) {
         return error;

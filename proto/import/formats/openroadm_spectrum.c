@@ -12,7 +12,7 @@
 
 /* Channel 1 is the highest, at 196.1 THz. */
 #define SLOTS_PER_CHANNEL 8
-#define N_CHANNELS (N_SLOTS / SLOTS_PER_CHANNEL)
+#define N_CHANNELS 96
 
 static struct grid
 make_grid(double edge_thz, double slot_ghz, size_t n_slots)
