@@ -156,6 +156,7 @@ REFUSED = {
         ["cell A2"]),
     "far row": (lambda: with_sheet(
         '<row><c r="A999999999"><v>1</v></c></row>'), ["A999999999"]),
+    "many rows": (lambda: with_sheet("<row/>" * 1048577), ["[L]", "1048576"]),
     "far column": (lambda: with_sheet(
         '<row><c><v>1</v></c><c r="XFD1"><v>1</v></c></row>'),
         ["XFD1", "256"]),

@@ -221,6 +221,7 @@ struct sheet_reader {
 
     /* Rows and cells that do not say where they are follow the last. */
     size_t next_row, next_column;
+    size_t n_rows; /* Empty ones too. */
 
     /* The cell that is open. */
     size_t row, column;
@@ -285,6 +286,11 @@ on_cell_start(void *context, const struct xml_element *e)
         if (r->sample && r->writer.n_rows >= TABLE_SAMPLE_ROWS) {
             r->sampled = true;
             return error_new(REASON_INTERNAL, "the sample is complete");
+        }
+        if (r->n_rows++ == WORKBOOK_MAX_ROWS) {
+            return error_new(REASON_TOO_LARGE,
+                             "%s: more rows than the limit of %d",
+                             r->writer.path, WORKBOOK_MAX_ROWS);
         }
         long number = number_whole(xml_attribute(e, "r"));
         r->row = number > 0 ? (size_t) number - 1 : r->next_row;
