@@ -26,6 +26,8 @@ enum feature {
     MODES = 1 << 12,
     REGENERATORS = 1 << 13,
     PORTS = 1 << 14,
+    SAME_COLOURS = 1 << 15,
+    LEAST_SHARING = 1 << 16,
 
     ANY_PATHS = DISJOINT_PATHS | SHARING_PATHS | OPPOSING_PATHS,
     BASIC = CONTIGUOUS | BIDIRECTIONAL | MASK | ALLOWED_COLOURS | PORTS
@@ -36,7 +38,8 @@ const struct algorithm algorithms[] = {
     {
         .name = "exact",
         .summary = "the best answer to any request, with proof",
-        .honours = BASIC | ANY_PATHS | VIA | CAPACITY | MODES | REGENERATORS,
+        .honours = BASIC | ANY_PATHS | VIA | CAPACITY | MODES | REGENERATORS
+                   | SAME_COLOURS | LEAST_SHARING,
         .exact = true,
         .solve = objective_solve,
     },
@@ -150,6 +153,10 @@ field_beyond(unsigned honours, const struct problem *problem)
         {problem->candidates_by_hops, CANDIDATES, "ksp_order"},
         {problem->n_choices > 0, MODES, "mode"},
         {problem->max_regenerators > 0, REGENERATORS, "max_regenerators"},
+        {problem->same_colours || problem->end_colours[END_SOURCE]
+             || problem->end_colours[END_TARGET],
+         SAME_COLOURS, "same_colours"},
+        {problem->allow_shared, LEAST_SHARING, "allow_shared"},
         {problem->contiguous, CONTIGUOUS, "contiguous"},
         {problem->bidirectional, BIDIRECTIONAL, "bidirectional"},
         {problem_avoids(problem), MASK, "avoid"},

@@ -31,6 +31,7 @@ struct checker {
     const struct problem *problem;
     const struct path *paths;
     const struct mode_choice *choice; /* Of the paths, or NULL. */
+    unsigned disjoint;                /* What no two of them may share. */
     bool nodes_only; /* Nothing asks about arcs, links or SRLGs. */
     struct slot *slots;
     size_t n_slots; /* A power of 2. */
@@ -249,7 +250,7 @@ check_pools(const struct checker *c, unsigned user)
 }
 
 static const char *
-check_ports(const struct checker *c, const struct path *path)
+check_ends(const struct checker *c, const struct path *path)
 {
     const struct problem *problem = c->problem;
 
@@ -258,6 +259,21 @@ check_ports(const struct checker *c, const struct path *path)
                               problem->bidirectional, path,
                               c->graph->n_words)) {
         return "a path has a colour that is in use at its add/drop port";
+    }
+
+    size_t n_words = c->graph->n_words;
+    for (enum path_end end = END_SOURCE; end <= END_TARGET; end++) {
+        const uint64_t *colours = path_colours_at_end(path, end, n_words);
+        if (problem->end_colours[end]
+            && !colours_subset(colours, problem->end_colours[end], n_words)) {
+            return "a path has a colour that is not allowed at its end";
+        }
+        if (problem_ties_colours_at(problem, end)
+            && !colours_subset(colours,
+                               path_colours_at_end(c->paths, end, n_words),
+                               n_words)) {
+            return "the paths do not have the same colours";
+        }
     }
     return NULL;
 }
@@ -317,7 +333,7 @@ static const char *
 check_sharing(struct checker *c, unsigned user, uint32_t arc)
 {
     const struct graph *graph = c->graph;
-    unsigned disjoint = c->problem->disjoint;
+    unsigned disjoint = c->disjoint;
     unsigned earlier = (1U << user) - 1;
     uint32_t link = graph->link[arc];
     unsigned on_arc = note_use(c, KIND_ARC, arc, user) & earlier;
@@ -338,6 +354,9 @@ check_sharing(struct checker *c, unsigned user, uint32_t arc)
     }
 
     unsigned overlapping = c->problem->bidirectional ? on_link : on_arc;
+    if (overlapping && c->problem->same_colours) {
+        return "two paths of the same colours share a fibre";
+    }
     for (unsigned other = 0; other < user; other++) {
         if (overlapping >> other & 1
             && colours_overlap(colours_on_link(graph, &c->paths[user], link),
@@ -362,7 +381,7 @@ check_uses(struct checker *c, unsigned user)
             return "a path has a loop";
         }
         if (before && node != c->problem->target
-            && c->problem->disjoint & DISJOINT_NODE) {
+            && c->disjoint & DISJOINT_NODE) {
             return "two paths share a node";
         }
         const char *fault =
@@ -457,6 +476,7 @@ check_paths(const struct occupancy *occupancy, const struct problem *problem,
         .occupancy = occupancy,
         .problem = problem,
         .paths = paths,
+        .disjoint = problem->allow_shared ? 0 : problem->disjoint,
         .nodes_only = n_paths == 1 && !problem->avoid_links.n
                       && !problem->avoid_srlgs.n && !problem->avoid_arcs.n,
     };
@@ -473,7 +493,7 @@ check_paths(const struct occupancy *occupancy, const struct problem *problem,
         fault = check_walk(&c, &paths[i]);
         fault = fault ? fault : check_segments(&c, &paths[i]);
         fault = fault ? fault : check_pools(&c, i);
-        fault = fault ? fault : check_ports(&c, &paths[i]);
+        fault = fault ? fault : check_ends(&c, &paths[i]);
     }
     return fault ? fault : check_together(&c, n_paths);
 }

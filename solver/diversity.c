@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "solver/resource.h"
+
 void
 diversity_init(struct diversity *diversity, const struct problem *problem)
 {
@@ -16,6 +18,7 @@ diversity_clear(struct diversity *diversity)
     free(diversity->links);
     free(diversity->arcs);
     free(diversity->srlgs);
+    free(diversity->shunned);
 }
 
 /* Moves 'list' to '*storage', with room for 'more'. */
@@ -35,6 +38,24 @@ make_room(struct ids *list, uint32_t **storage, size_t more)
 }
 
 static void
+add(struct diversity *d, enum resource_kind kind, uint32_t id)
+{
+    struct problem *p = &d->problem;
+
+    if (p->allow_shared) {
+        d->shunned[p->shunned.n++] = (struct resource){kind, id};
+    } else if (kind == RESOURCE_ARC) {
+        d->arcs[p->avoid_arcs.n++] = id;
+    } else if (kind == RESOURCE_LINK) {
+        d->links[p->avoid_links.n++] = id;
+    } else if (kind == RESOURCE_NODE) {
+        d->nodes[p->avoid_nodes.n++] = id;
+    } else {
+        d->srlgs[p->avoid_srlgs.n++] = id;
+    }
+}
+
+static void
 avoid_arc(struct diversity *d, const struct graph *graph, uint32_t arc,
           unsigned disjoint)
 {
@@ -42,19 +63,19 @@ avoid_arc(struct diversity *d, const struct graph *graph, uint32_t arc,
     uint32_t link = graph->link[arc];
     uint32_t ends[] = {graph->tail[arc], graph->head[arc]};
 
-    if (disjoint & DISJOINT_LINK) {
-        d->links[p->avoid_links.n++] = link;
+    if (disjoint & DISJOINT_LINK || (p->allow_shared && p->bidirectional)) {
+        add(d, RESOURCE_LINK, link);
     } else {
-        d->arcs[p->avoid_arcs.n++] = arc;
+        add(d, RESOURCE_ARC, arc);
     }
     for (int i = 0; disjoint & DISJOINT_NODE && i < 2; i++) {
         if (ends[i] != p->source && ends[i] != p->target) {
-            d->nodes[p->avoid_nodes.n++] = ends[i];
+            add(d, RESOURCE_NODE, ends[i]);
         }
     }
     for (uint32_t i = graph->first_srlg[link];
          disjoint & DISJOINT_SRLG && i < graph->first_srlg[link + 1]; i++) {
-        d->srlgs[p->avoid_srlgs.n++] = graph->srlgs[i];
+        add(d, RESOURCE_SRLG, graph->srlgs[i]);
     }
 }
 
@@ -77,10 +98,21 @@ diversity_avoid(struct diversity *d, const struct graph *graph,
     }
 
     struct problem *p = &d->problem;
-    if (!make_room(&p->avoid_nodes, &d->nodes, 2 * n_arcs)
-        || !make_room(&p->avoid_links, &d->links, n_arcs)
-        || !make_room(&p->avoid_arcs, &d->arcs, n_arcs)
-        || !make_room(&p->avoid_srlgs, &d->srlgs, n_srlgs)) {
+    if (p->allow_shared) {
+        struct resource *items =
+            calloc(p->shunned.n + 3 * n_arcs + n_srlgs + 1, sizeof *items);
+        if (!items) {
+            return false;
+        }
+        if (p->shunned.n) {
+            memcpy(items, p->shunned.items, p->shunned.n * sizeof *items);
+        }
+        free(d->shunned);
+        p->shunned.items = d->shunned = items;
+    } else if (!make_room(&p->avoid_nodes, &d->nodes, 2 * n_arcs)
+               || !make_room(&p->avoid_links, &d->links, n_arcs)
+               || !make_room(&p->avoid_arcs, &d->arcs, n_arcs)
+               || !make_room(&p->avoid_srlgs, &d->srlgs, n_srlgs)) {
         return false;
     }
 
@@ -91,4 +123,18 @@ diversity_avoid(struct diversity *d, const struct graph *graph,
         }
     }
     return true;
+}
+
+bool
+diversity_forbid(struct diversity *d, const struct graph *graph,
+                 const struct path *paths, unsigned n_paths, bool bidirectional,
+                 unsigned disjoint)
+{
+    bool allow_shared = d->problem.allow_shared;
+
+    d->problem.allow_shared = false;
+    bool done =
+        diversity_avoid(d, graph, paths, n_paths, bidirectional, disjoint);
+    d->problem.allow_shared = allow_shared;
+    return done;
 }

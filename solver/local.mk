@@ -27,7 +27,9 @@ libsolver_a_SOURCES += \
 	solver/problem.c solver/problem.h \
 	solver/random.h \
 	solver/reassign.c solver/reassign.h \
+	solver/resource.h \
 	solver/search.c solver/search.h \
+	solver/sharing.c solver/sharing.h \
 	solver/solver.c solver/solver.h
 
 include solver/dispatch/local.mk

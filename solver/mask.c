@@ -73,6 +73,24 @@ mark_no_transit(struct search *search, uint64_t *map)
     search->work += g->n_nodes / 16;
 }
 
+/* A search that has no shares to choose avoids what is shunned outright. */
+static void
+mark_shunned(struct search *search, uint64_t *map)
+{
+    const struct problem *problem = search->problem;
+
+    if (problem->n_more_shares) {
+        return;
+    }
+    for (size_t i = 0; i < problem->shunned.n
+                       && search_spend(search, 1 + problem->shareable.n / 8);
+         i++) {
+        if (!resources_have(problem->shareable, problem->shunned.items[i])) {
+            mask_mark(search, map, problem->shunned.items[i]);
+        }
+    }
+}
+
 static const uint64_t *
 map_excluded(struct search *search)
 {
@@ -91,6 +109,7 @@ map_excluded(struct search *search)
     if (graph->no_transit) {
         mark_no_transit(search, map);
     }
+    mark_shunned(search, map);
     mark_all(search, map, RESOURCE_NODE, &problem->avoid_nodes);
     mark_all(search, map, RESOURCE_LINK, &problem->avoid_links);
     mark_all(search, map, RESOURCE_SRLG, &problem->avoid_srlgs);
@@ -113,6 +132,10 @@ keep_free_at_port(const struct occupancy *occupancy,
     port_table_keep_free(&occupancy->ports, problem->ports,
                          problem->bidirectional, end, colours,
                          occupancy->graph->n_words);
+    if (problem->end_colours[end]) {
+        colours_and(colours, colours, problem->end_colours[end],
+                    occupancy->graph->n_words);
+    }
 }
 
 /* Returns the allowed colours that both ports have free, or NULL at a limit. */
@@ -146,14 +169,17 @@ mask_init(struct mask *mask, struct search *search)
         .allowed = problem->allowed_colours,
         .bidirectional = problem->bidirectional,
         .has_lists = problem_avoids(problem) || problem->route.n
-                     || search->graph->no_transit,
+                     || search->graph->no_transit || problem->shunned.n,
     };
     if (mask->has_lists) {
         mask->excluded = map_excluded(search);
     }
-    if (ports_any(problem->ports) && problem->max_regenerators) {
+    bool restricts_ends = ports_any(problem->ports)
+                          || problem->end_colours[END_SOURCE]
+                          || problem->end_colours[END_TARGET];
+    if (restricts_ends && problem->max_regenerators) {
         mask->ports_of = problem;
-    } else if (ports_any(problem->ports)) {
+    } else if (restricts_ends) {
         mask->allowed = allow_at_ports(search);
     }
     return !search->limit;

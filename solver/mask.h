@@ -6,28 +6,17 @@
 #ifndef SOLVER_MASK_H
 #define SOLVER_MASK_H
 
+#include "solver/resource.h"
 #include "solver/search.h"
-
-/* What a path can use, and so be kept from using. */
-enum resource_kind {
-    RESOURCE_ARC,
-    RESOURCE_LINK,
-    RESOURCE_NODE,
-    RESOURCE_SRLG,
-};
-
-struct resource {
-    enum resource_kind kind;
-    uint32_t id;
-};
 
 struct mask {
     const struct occupancy *occupancy;
     const uint64_t *allowed; /* Colours, or NULL for all. */
 
-    /* Ports restrict every arc of a path that keeps its colours, and are then
-     * part of 'allowed'.  If the path may be regenerated, this is the problem,
-     * whose ports restrict only the first and the last arc; else NULL. */
+    /* Ports and end_colours restrict every arc of a path that keeps its
+     * colours, and are then part of 'allowed'.  If the path may be regenerated,
+     * this is the problem, whose ports restrict only the first and the last
+     * arc; else NULL. */
     const struct problem *ports_of;
 
     bool bidirectional;

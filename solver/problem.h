@@ -31,6 +31,13 @@ struct ids {
     size_t n;
 };
 
+struct resource; /* See resource.h. */
+
+struct resources {
+    const struct resource *items;
+    size_t n;
+};
+
 /* A way to carry a request: a mode, on so many carriers side by side. */
 struct mode_choice {
     unsigned mode; /* Indexes the graph's modes. */
@@ -51,6 +58,20 @@ struct problem {
     struct ids avoid_arcs; /* With 'bidirectional', their links. */
     const uint64_t *allowed_colours;
     struct ports ports;
+
+    /* With 'protect': the paths take the same colours, and so share no fibre.
+     * If they are regenerated that holds of their first segments, and with
+     * 'bidirectional' of their last ones too. */
+    bool same_colours;
+
+    /* By enum path_end: the only colours for the segment there, or NULL. */
+    const uint64_t *end_colours[2];
+
+    /* With 'allow_shared' the paths may break 'disjoint', and may use what is
+     * 'shunned', but for as few resources as can be.  See sharing.h. */
+    bool allow_shared;
+    struct resources shunned;
+
     struct ids via;   /* Nodes. */
     struct ids route; /* Arcs, a loop-free path from source to target. */
     bool explain;
@@ -75,6 +96,10 @@ struct problem {
     const struct mode_choice *chosen;
     unsigned regenerations_below;
 
+    /* Likewise: a search may share these, and so many more of its choice. */
+    struct resources shareable;
+    unsigned n_more_shares;
+
     uint64_t seed;       /* Of an algorithm that draws at random. */
     unsigned candidates; /* K of ksp-ff; 0 for its default. */
     bool candidates_by_hops;
@@ -84,6 +109,29 @@ struct problem {
 bool problem_avoids(const struct problem *);
 
 void problem_clear_avoids(struct problem *);
+
+/* Returns true if a search for the problem may share anything. */
+static inline bool
+problem_may_share(const struct problem *problem)
+{
+    return problem->shareable.n || problem->n_more_shares;
+}
+
+/* Returns true if the problem's paths cannot all take one route. */
+static inline bool
+problem_needs_several_routes(const struct problem *problem)
+{
+    return problem->min_paths > 1
+           && (problem->disjoint || problem->same_colours);
+}
+
+/* Returns true if the paths must have the same colours at 'end'. */
+static inline bool
+problem_ties_colours_at(const struct problem *problem, enum path_end end)
+{
+    return problem->same_colours
+           && (end == END_SOURCE || problem->bidirectional);
+}
 
 /* Returns the choice whose mode and carriers 'path' has, or NULL. */
 const struct mode_choice *problem_choice_of(const struct problem *,

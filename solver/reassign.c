@@ -21,6 +21,21 @@ contend(const struct graph *graph, bool bidirectional, struct segment a,
     return false;
 }
 
+static void
+keep_free(const struct occupancy *o, const struct problem *problem,
+          struct segment segment, uint64_t *room)
+{
+    size_t n_words = o->graph->n_words;
+
+    for (uint32_t i = 0; i < segment.n_arcs; i++) {
+        uint32_t reverse = o->graph->reverse[segment.arcs[i]];
+        colours_and(room, room, occupancy_free(o, segment.arcs[i]), n_words);
+        if (problem->bidirectional && reverse != NO_ID) {
+            colours_and(room, room, occupancy_free(o, reverse), n_words);
+        }
+    }
+}
+
 /* Finds the colours open to a segment of paths[which], given those that the
  * other paths have. */
 static void
@@ -35,17 +50,24 @@ find_room(const struct occupancy *o, const struct problem *problem,
     if (problem->allowed_colours) {
         colours_and(room, room, problem->allowed_colours, n_words);
     }
+    keep_free(o, problem, segment, room);
     for (enum path_end end = END_SOURCE; end <= END_TARGET; end++) {
-        if (segment_is_at_end(&paths[which], segment, end)) {
-            port_table_keep_free(&o->ports, problem->ports,
-                                 problem->bidirectional, end, room, n_words);
+        if (!segment_is_at_end(&paths[which], segment, end)) {
+            continue;
         }
-    }
-    for (uint32_t i = 0; i < segment.n_arcs; i++) {
-        uint32_t reverse = graph->reverse[segment.arcs[i]];
-        colours_and(room, room, occupancy_free(o, segment.arcs[i]), n_words);
-        if (problem->bidirectional && reverse != NO_ID) {
-            colours_and(room, room, occupancy_free(o, reverse), n_words);
+        port_table_keep_free(&o->ports, problem->ports, problem->bidirectional,
+                             end, room, n_words);
+        if (problem->end_colours[end]) {
+            colours_and(room, room, problem->end_colours[end], n_words);
+        }
+        for (unsigned i = 0;
+             problem_ties_colours_at(problem, end) && i < n_paths; i++) {
+            unsigned at_end = end == END_SOURCE ? 0 : paths[i].n_regenerations;
+            struct segment other = path_segment(&paths[i], at_end, n_words);
+            keep_free(o, problem, other, room);
+            if (i < which) {
+                colours_and(room, room, other.colours, n_words);
+            }
         }
     }
     for (unsigned i = 0; i < n_paths; i++) {

@@ -4,7 +4,7 @@
 
 #include "solver/check.h"
 #include "solver/dispatch/explain.h"
-#include "solver/dispatch/mode_choice.h"
+#include "solver/dispatch/least_sharing.h"
 #include "solver/dispatch/objective.h"
 
 /* What solver_trim() leaves for the next ordinary solve. */
@@ -65,6 +65,17 @@ finish_found(const struct search *search)
     }
 }
 
+static void
+explain(struct search *search)
+{
+    const struct problem *asked = search->problem;
+    struct problem loose = least_sharing_loosen(asked);
+
+    search->problem = asked->allow_shared ? &loose : asked;
+    explain_refusal(search);
+    search->problem = asked;
+}
+
 void
 solver_solve(struct solver *solver, const struct algorithm *algorithm,
              const struct occupancy *occupancy, const struct problem *problem,
@@ -80,7 +91,7 @@ solver_solve(struct solver *solver, const struct algorithm *algorithm,
 
     *answer = (struct answer){.outcome = OUTCOME_BLOCKED, .lower_bound = -1};
     search_start(&search, &solver->arena, limits ? limits : &no_limits);
-    mode_choice_solve(&search, algorithm->solve);
+    least_sharing_solve(&search, algorithm->solve);
 
     if (answer->outcome == OUTCOME_FOUND) {
         finish_found(&search);
@@ -90,7 +101,7 @@ solver_solve(struct solver *solver, const struct algorithm *algorithm,
         } else if (!problem->skip_cause) {
             /* A refusal points at nothing that the algorithm allocated. */
             arena_release(&solver->arena, (struct arena_mark){0});
-            explain_refusal(&search);
+            explain(&search);
         }
     }
     answer->limit = search.limit;

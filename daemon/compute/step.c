@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "proto/rpc/answer.h"
 #include "proto/util/xalloc.h"
 #include "solver/modes.h"
 
@@ -19,6 +20,9 @@ step_init(struct step *step, struct request *request, struct lightpath *old)
         .answer = {.outcome = OUTCOME_LIMIT, .limit = LIMIT_TIME},
     };
     *request = (struct request){0};
+    if (step->request.problem.allow_shared) {
+        step->shared_json = xcalloc(1, sizeof *step->shared_json);
+    }
 }
 
 static void
@@ -48,6 +52,10 @@ step_clear(struct step *step)
     free(step->kept_block);
     free(step->answer_block);
     free(step->refusal_block);
+    if (step->shared_json) {
+        buffer_free(step->shared_json);
+        free(step->shared_json);
+    }
 }
 
 /* Points 'paths' at copies, and returns the block that holds those. */
@@ -224,21 +232,36 @@ step_survey(struct step *step, const struct ledger *ledger, size_t n_earlier)
     return find_refs(step, ledger, n_earlier);
 }
 
-static void
-avoid(struct diversity *diverse, const struct graph *graph,
-      const struct path *paths, unsigned n_paths, bool bidirectional,
-      unsigned disjoint)
-{
-    bool done = diversity_avoid(diverse, graph, paths, n_paths, bidirectional,
-                                disjoint);
-    xcheck(done ? diverse : NULL);
-}
-
 static bool
 is_waived(const struct step *step, size_t ref)
 {
     uint64_t bit = UINT64_C(1) << (ref < 63 ? ref : 63);
     return step->refs[ref].optional && step->concessions.waived & bit;
+}
+
+/* A dependent's rule is its own, so this step's allow_shared does not relax it.
+ */
+static void
+avoid_ref(struct diversity *diverse, const struct graph *graph,
+          const struct diversity_ref *ref)
+{
+    struct holding other = {0};
+
+    if (ref->step && step_is_found(ref->step)) {
+        other.paths = ref->step->answer.paths;
+        other.n_paths = ref->step->answer.n_paths;
+        other.bidirectional = ref->step->request.problem.bidirectional;
+    } else if (ref->lightpath) {
+        other.paths = ref->lightpath->data.paths;
+        other.n_paths = ref->lightpath->data.n_paths;
+        other.bidirectional = ref->lightpath->data.asks.bidirectional;
+    } else {
+        return;
+    }
+    bool done = (ref->is_dependent ? diversity_forbid : diversity_avoid)(
+        diverse, graph, other.paths, other.n_paths, other.bidirectional,
+        ref->disjoint);
+    xcheck(done ? diverse : NULL);
 }
 
 void
@@ -247,21 +270,28 @@ step_problem(const struct step *step, const struct graph *graph,
 {
     diversity_init(whole, &step->request.problem);
     for (size_t i = 0; i < step->n_refs; i++) {
-        const struct diversity_ref *ref = &step->refs[i];
-        if (is_waived(step, i)) {
-            continue;
-        }
-
-        if (ref->step && step_is_found(ref->step)) {
-            const struct answer *answer = &ref->step->answer;
-            avoid(whole, graph, answer->paths, answer->n_paths,
-                  ref->step->request.problem.bidirectional, ref->disjoint);
-        } else if (ref->lightpath) {
-            const struct lightpath_data *data = &ref->lightpath->data;
-            avoid(whole, graph, data->paths, data->n_paths,
-                  data->asks.bidirectional, ref->disjoint);
+        if (!is_waived(step, i)) {
+            avoid_ref(whole, graph, &step->refs[i]);
         }
     }
+}
+
+void
+step_write_shared(const struct step *step, const struct network *network,
+                  const struct path *paths, unsigned n_paths,
+                  struct json_writer *w, const char *key)
+{
+    struct diversity whole;
+
+    if (!step->request.problem.allow_shared) {
+        return;
+    }
+    diversity_init(&whole, &step->request.problem);
+    for (size_t i = 0; i < step->n_refs; i++) {
+        avoid_ref(&whole, network->graph, &step->refs[i]);
+    }
+    answer_write_shared(w, key, network, &whole.problem, paths, n_paths);
+    diversity_clear(&whole);
 }
 
 unsigned
@@ -283,7 +313,15 @@ step_rest_problem(const struct step *step, const struct graph *graph,
         return;
     }
     if (n_kept) {
-        avoid(rest, graph, step->kept, n_kept, p->bidirectional, p->disjoint);
+        bool done = diversity_avoid(rest, graph, step->kept, n_kept,
+                                    p->bidirectional, p->disjoint);
+        xcheck(done ? rest : NULL);
+    }
+    for (enum path_end end = END_SOURCE; end <= END_TARGET; end++) {
+        if (n_kept && problem_ties_colours_at(p, end)) {
+            p->end_colours[end] =
+                path_colours_at_end(&step->kept[0], end, graph->n_words);
+        }
     }
     if (n_kept && p->n_choices) {
         /* One mode serves all the paths. */
@@ -301,7 +339,7 @@ step_rest_problem(const struct step *step, const struct graph *graph,
         p->max_paths = p->max_paths < p->colours ? p->max_paths : p->colours;
     }
     if (p->max_paths == 1) {
-        p->protect = false;
+        p->protect = p->same_colours = false;
         p->disjoint = 0;
     }
 }
@@ -467,6 +505,14 @@ step_book(const struct step *step, const struct network *network,
     data->n_paths = answer->n_paths;
     data->n_missing_paths = step->concessions.n_missing_paths;
     data->off_grid = 0;
+    data->shared = NULL;
+    if (step->shared_json) {
+        buffer_free(step->shared_json);
+        step_write_shared(step, network, answer->paths, answer->n_paths,
+                          &(struct json_writer){.out = step->shared_json},
+                          NULL);
+        data->shared = step->shared_json->data;
+    }
     if (!step->make_before_break) {
         data->moves = step->moves ? step->moves->json.data : NULL;
     }

@@ -8,6 +8,7 @@
 
 #include "daemon/state/ledger.h"
 #include "daemon/state/stored_request.h"
+#include "proto/json/writer.h"
 #include "solver/alternatives.h"
 #include "solver/diversity.h"
 #include "solver/joint/joint.h"
@@ -101,7 +102,8 @@ struct step {
     struct shared_colours *shared;
     size_t n_shared;
 
-    unsigned old_released; /* Paths of 'old' that the occupancy lacks. */
+    unsigned old_released;      /* Paths of 'old' that the occupancy lacks. */
+    struct buffer *shared_json; /* For step_book(); only with allow_shared. */
     void *kept_block, *answer_block, *refusal_block;
 };
 
@@ -138,6 +140,12 @@ const char *step_survey(struct step *, const struct ledger *, size_t n_earlier);
 /* Sets up 'whole' as the problem for all the paths, with the refs avoided. */
 void step_problem(const struct step *, const struct graph *,
                   struct diversity *whole);
+
+/* With allow_shared, writes what 'paths' share with each other and with the
+ * lightpaths in diverse_from, waived or not.  Otherwise writes nothing. */
+void step_write_shared(const struct step *, const struct network *,
+                       const struct path *paths, unsigned n_paths,
+                       struct json_writer *, const char *key);
 
 /* Sets up 'rest' as the problem that the kept paths and the concessions leave.
  * The caller clears either. */

@@ -7,6 +7,7 @@
 #include "proto/util/xalloc.h"
 #include "solver/check.h"
 #include "solver/reassign.h"
+#include "solver/sharing.h"
 
 /* Of the waived refs, this many are tried singly to see if they can be kept. */
 #define MAX_REFS_RETRIED 16
@@ -337,6 +338,38 @@ try_fewer_paths(struct tries *t)
     }
 }
 
+static size_t
+count_shared(const struct step *step, const struct graph *graph)
+{
+    struct diversity whole;
+
+    step_problem(step, graph, &whole);
+    size_t n = sharing_count(graph, &whole.problem, step->answer.paths,
+                             step->answer.n_paths);
+    diversity_clear(&whole);
+    return n;
+}
+
+/* With allow_shared, moves the kept paths if the answer then shares less. */
+static void
+try_sharing_less(struct tries *t)
+{
+    struct step *step = t->step;
+    const struct graph *graph = t->occupancy->graph;
+    size_t n_shared =
+        step->request.problem.allow_shared ? count_shared(step, graph) : 0;
+
+    if (!n_shared) {
+        return;
+    }
+    step->concessions.moves_kept = true;
+    if (try_waiving(t) != OUTCOME_FOUND
+        || count_shared(step, graph) >= n_shared) {
+        step->concessions.moves_kept = false;
+        try_waiving(t);
+    }
+}
+
 /* Whether the search was for the very problem that the request states. */
 static bool
 solved_as_asked(const struct step *step)
@@ -393,6 +426,8 @@ step_solve(struct step *step, struct occupancy *o, struct solver *solver,
         && step->may_move_kept) {
         step->concessions.moves_kept = true;
         step->concessions.moves_kept = try_waiving(&t) == OUTCOME_FOUND;
+    } else if (step_is_found(step) && step->n_kept && step->may_move_kept) {
+        try_sharing_less(&t);
     }
     if (step->restores) {
         try_fewer_paths(&t);

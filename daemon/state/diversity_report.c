@@ -80,7 +80,7 @@ diversity_report(const struct ledger *ledger)
         for (size_t j = 0; j < lp->n_diverse_from; j++) {
             const struct lightpath *other =
                 ledger_find(ledger, lp->diverse_from[j].other);
-            if (other && other != lp
+            if (other && other != lp && !lp->data.asks.allow_shared
                 && lightpaths_share(ledger->occupancy->graph, lp, other)
                 && ++n <= PAIRS_NAMED) {
                 buffer_printf(&text, "%s%s from %s",

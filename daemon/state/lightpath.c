@@ -63,14 +63,17 @@ lightpath_bind(const struct lightpath_data *model, const struct graph *graph,
                unsigned broken)
 {
     struct lightpath_data data = *model;
-    const char **strings[9 + PATHS_MAX] = {&data.name,    &data.owner,
-                                           &data.source,  &data.target,
-                                           &data.request, &data.algorithm};
+    const char **strings[10 + PATHS_MAX] = {&data.name,    &data.owner,
+                                            &data.source,  &data.target,
+                                            &data.request, &data.algorithm};
     size_t n_strings = 6;
     size_t n_arcs = 0, n_orphaned = 0;
 
     if (data.resolved) {
         strings[n_strings++] = &data.resolved;
+    }
+    if (data.shared) {
+        strings[n_strings++] = &data.shared;
     }
     if (data.moves) {
         strings[n_strings++] = &data.moves;

@@ -11,7 +11,7 @@
 
 /* What the daemon needs of a lightpath's request without decoding it all. */
 struct request_summary {
-    bool restore, movable, bidirectional, contiguous;
+    bool allow_shared, restore, movable, bidirectional, contiguous;
     unsigned priority;
     unsigned diversity; /* enum disjoint bits; 0 without diverse_from. */
     double margin_db;
@@ -36,6 +36,9 @@ struct lightpath_data {
     /* JSON, or NULL: the moves that made room for it when it was last placed.
      */
     const char *moves;
+
+    /* JSON, or NULL: with allow_shared, what it shared when it was placed. */
+    const char *shared;
 
     const char *mode; /* Or NULL.  The network may no longer have it. */
     unsigned carriers;

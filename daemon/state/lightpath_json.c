@@ -56,6 +56,9 @@ lightpath_json_format(const struct lightpath_data *data,
     }
     json_write_end(&w);
 
+    if (data->shared) {
+        write_text(&w, "shared", data->shared);
+    }
     if (data->moves) {
         write_text(&w, "moves", data->moves);
     }

@@ -301,6 +301,12 @@ read_request(json_t *request, const struct network *network,
     }
     data->resolved = parsed->resolved.data;
 
+    const json_t *shared = json_object_get(parsed->json, "shared");
+    if (json_is_object(shared)) {
+        json_add_tree(&parsed->shared, shared);
+        data->shared = parsed->shared.data;
+    }
+
     const json_t *moves = json_object_get(parsed->json, "moves");
     if (json_is_array(moves)) {
         json_add_tree(&parsed->moves, moves);
@@ -370,6 +376,7 @@ parsed_lightpath_clear(struct parsed_lightpath *parsed)
     json_decref(parsed->json);
     buffer_free(&parsed->request);
     buffer_free(&parsed->resolved);
+    buffer_free(&parsed->shared);
     buffer_free(&parsed->moves);
     for (unsigned i = 0; i < PATHS_MAX; i++) {
         buffer_free(&parsed->paths[i].orphaned);

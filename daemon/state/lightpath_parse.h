@@ -14,7 +14,7 @@ struct parsed_lightpath {
     unsigned broken; /* As the record says. */
 
     json_t *json;
-    struct buffer request, resolved, moves;
+    struct buffer request, resolved, shared, moves;
     struct parsed_path {
         uint32_t *arcs;
         uint64_t *colours;

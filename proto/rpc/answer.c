@@ -7,6 +7,7 @@
 #include "proto/util/xalloc.h"
 #include "solver/dispatch/explain.h"
 #include "solver/modes.h"
+#include "solver/sharing.h"
 
 /* RFC 7699's flexible grid. */
 #define ANCHOR_MHZ INT64_C(193100000)
@@ -185,6 +186,58 @@ answer_write_mode(struct json_writer *w, const struct network *network,
                           network->graph->modes->modes[path->mode].name);
         json_write_integer(w, "carriers", path->carriers);
     }
+}
+
+void
+answer_write_shared(struct json_writer *w, const char *key,
+                    const struct network *network,
+                    const struct problem *problem, const struct path *paths,
+                    unsigned n_paths)
+{
+    const struct graph *graph = network->graph;
+    struct resource *items;
+    size_t n;
+
+    xcheck(sharing_list(graph, problem, paths, n_paths, &items, &n) ? items
+                                                                    : NULL);
+    struct resources shared = {items, n};
+
+    /* The links are listed in the order in which the paths take them. */
+    bool *listed = xcalloc(graph->n_links, sizeof *listed);
+    json_write_object(w, key);
+    json_write_array(w, "links");
+    for (const struct path *path = paths; path < paths + n_paths; path++) {
+        for (uint32_t i = 0; i < path->n_arcs; i++) {
+            uint32_t arc = path->arcs[i], link = graph->link[arc];
+            if (!listed[link]
+                && (resources_have(shared,
+                                   (struct resource){RESOURCE_LINK, link})
+                    || resources_have(shared,
+                                      (struct resource){RESOURCE_ARC, arc}))) {
+                listed[link] = true;
+                json_write_string(w, NULL, network->links[link].name);
+            }
+        }
+    }
+    json_write_end(w);
+    free(listed);
+
+    json_write_array(w, "nodes");
+    for (size_t i = 0; i < n; i++) {
+        if (items[i].kind == RESOURCE_NODE) {
+            json_write_string(w, NULL, network->nodes[items[i].id].name);
+        }
+    }
+    json_write_end(w);
+    json_write_array(w, "srlgs");
+    for (size_t i = 0; i < n; i++) {
+        if (items[i].kind == RESOURCE_SRLG) {
+            json_write_string(w, NULL, network->srlgs[items[i].id]);
+        }
+    }
+    json_write_end(w);
+    json_write_end(w);
+    free(items);
 }
 
 void

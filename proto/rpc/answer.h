@@ -20,6 +20,12 @@ void answer_write_segments(struct json_writer *, const struct network *,
 void answer_write_mode(struct json_writer *, const struct network *,
                        const struct path *);
 
+/* Writes an object of the links, nodes and SRLGs that 'paths' share, as
+ * 'allow_shared' counts them.  'key' is NULL for a lone value. */
+void answer_write_shared(struct json_writer *, const char *key,
+                         const struct network *, const struct problem *,
+                         const struct path *paths, unsigned n_paths);
+
 /* Writes the members cost, optimal, lower_bound and algorithm. */
 void answer_write_cost(struct json_writer *, int64_t cost, bool optimal,
                        int64_t lower_bound, const char *algorithm);

@@ -120,6 +120,27 @@ validate_paths(struct request_decoder *d)
     return NULL;
 }
 
+static struct error *
+validate_sharing(struct request_decoder *d)
+{
+    const struct problem *p = d->problem;
+
+    if (p->same_colours && !p->protect) {
+        return error_field("same_colours", "same_colours needs protect");
+    }
+    if (p->allow_shared && p->disjoint && p->max_paths > 2) {
+        return error_field("allow_shared",
+                           "allow_shared is for two disjoint paths, not %u",
+                           p->max_paths);
+    }
+    if (p->allow_shared && !p->disjoint && !d->request->diverse_from) {
+        return error_field(
+            "allow_shared",
+            "allow_shared needs two disjoint paths, or diverse_from");
+    }
+    return NULL;
+}
+
 /* What a request says of a node or link. */
 enum {
     AVOIDED = 1,
@@ -355,10 +376,10 @@ decode(json_t *params, const struct network *network,
        const struct request_rules *rules, bool whole, struct request *request)
 {
     static struct error *(*const steps[])(struct request_decoder *) = {
-        validate_ends,      request_choose_modes,  validate_colours,
-        validate_paths,     validate_nodes,        validate_route,
-        validate_length,    validate_alternatives, validate_algorithm,
-        validate_placement,
+        validate_ends,      request_choose_modes, validate_colours,
+        validate_paths,     validate_sharing,     validate_nodes,
+        validate_route,     validate_length,      validate_alternatives,
+        validate_algorithm, validate_placement,
     };
 
     *request = (struct request){

@@ -228,6 +228,16 @@ READER(read_protect)
     return param_boolean(field, value, &d->problem->protect);
 }
 
+READER(read_same_colours)
+{
+    return param_boolean(field, value, &d->problem->same_colours);
+}
+
+READER(read_allow_shared)
+{
+    return param_boolean(field, value, &d->problem->allow_shared);
+}
+
 READER(read_contiguous)
 {
     d->has_contiguous = true;
@@ -505,6 +515,11 @@ const struct request_field request_fields[] = {
      read_disjoint, .flags = 0},
     {"protect", FIELD_BOOLEAN, "1+1: each path carries every colour",
      read_protect, .flags = 0},
+    {"same_colours", FIELD_BOOLEAN, "protected paths take the same colours",
+     read_same_colours, .flags = 0},
+    {"allow_shared", FIELD_BOOLEAN,
+     "where paths cannot keep apart, share least", read_allow_shared,
+     .flags = 0},
     {"contiguous", FIELD_BOOLEAN, "each path's colours are adjacent",
      read_contiguous, .flags = 0},
     {"bidirectional", FIELD_BOOLEAN, "take the reverse arcs too",

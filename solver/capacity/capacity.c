@@ -28,7 +28,7 @@ is_one_block(const struct occupancy *o, const struct problem *problem)
     bool among_scattered =
         occupancy_widest(o, false) > occupancy_widest(o, true);
 
-    return problem->max_paths <= 1 && !problem->via.n
+    return problem->max_paths <= 1 && !problem->via.n && !problem->allow_shared
            && (problem->colours == 1 ? !among_scattered : problem->contiguous)
            && o->graph->n_nodes <= BLOCKS_MAX_NODES
            && signal_is_additive(o->graph, problem);

@@ -215,7 +215,7 @@ static enum cause
 find_cause(struct search *search, struct answer *routes)
 {
     const struct problem *p = search->problem;
-    unsigned n_paths = p->disjoint ? p->min_paths : 1;
+    unsigned n_paths = problem_needs_several_routes(p) ? p->min_paths : 1;
 
     routes->n_paths = 0;
     if (is_unreachable(search)) {

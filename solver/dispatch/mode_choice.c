@@ -4,6 +4,7 @@
 #include "solver/dispatch/objective.h"
 #include "solver/exact/exact.h"
 #include "solver/modes.h"
+#include "solver/sharing.h"
 
 /* While several modes are open, each gets this much work, and then eight times
  * as much in each further round.  So a hard proof that one mode fails does not
@@ -29,9 +30,11 @@ segment_cost(const struct graph *graph, const struct mode_choice *choice)
     return graph->modes->modes[choice->mode].cost * choice->carriers;
 }
 
-struct rank
-rank_of(const struct occupancy *occupancy, const struct problem *problem,
-        const struct path *paths, unsigned n_paths)
+/* Within one search every answer shares as much, so that is left out. */
+static struct rank
+rank_but_for_sharing(const struct occupancy *occupancy,
+                     const struct problem *problem, const struct path *paths,
+                     unsigned n_paths)
 {
     const struct mode_choice *choice = problem_choice_of(problem, paths);
     struct rank rank = {.cost =
@@ -46,9 +49,22 @@ rank_of(const struct occupancy *occupancy, const struct problem *problem,
     return rank;
 }
 
+struct rank
+rank_of(const struct occupancy *occupancy, const struct problem *problem,
+        const struct path *paths, unsigned n_paths)
+{
+    struct rank rank = rank_but_for_sharing(occupancy, problem, paths, n_paths);
+
+    rank.n_shared = sharing_count(occupancy->graph, problem, paths, n_paths);
+    return rank;
+}
+
 bool
 rank_before(const struct rank *a, const struct rank *b)
 {
+    if (a->n_shared != b->n_shared) {
+        return a->n_shared < b->n_shared;
+    }
     if (a->equipment != b->equipment) {
         return a->equipment < b->equipment;
     }
@@ -190,8 +206,8 @@ try_choice(struct chooser *c, const struct mode_choice *choice)
     }
     struct rank rank = {0};
     if (!c->any_will_do) {
-        rank =
-            rank_of(search->occupancy, &problem, answer.paths, answer.n_paths);
+        rank = rank_but_for_sharing(search->occupancy, &problem, answer.paths,
+                                    answer.n_paths);
     }
     if (!has_answer(c) || rank_before(&rank, &c->incumbent)) {
         *search->answer = answer;

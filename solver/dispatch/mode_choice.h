@@ -12,13 +12,14 @@
 
 /* What decides between two answers, in order of importance. */
 struct rank {
+    size_t n_shared;   /* See sharing.h. */
     int64_t equipment; /* The mode's cost x carriers x segments. */
     unsigned colours;  /* On a path. */
     int64_t cost;      /* Under the objective. */
     unsigned mode;
 };
 
-/* Returns the rank of 'paths'.  Without modes only the cost is set. */
+/* Returns the rank of 'paths'.  Without modes, what concerns them is 0. */
 struct rank rank_of(const struct occupancy *, const struct problem *,
                     const struct path *paths, unsigned n_paths);
 

@@ -72,7 +72,9 @@ init_signal_only(struct what_if *w, struct search *search)
 
     return what_if_init(w, search)
            && what_if_ample_colours(
-               w, problem->disjoint ? problem->min_paths : 1, false)
+               w,
+               problem_needs_several_routes(problem) ? problem->min_paths : 1,
+               false)
            && what_if_ample_regenerators(w);
 }
 

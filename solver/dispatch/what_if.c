@@ -64,6 +64,7 @@ what_if_ample_colours(struct what_if *w, unsigned n_paths, bool reopen)
     w->problem.contiguous = w->problem.n_choices > 0;
     w->problem.allowed_colours = NULL;
     w->problem.ports = (struct ports){0};
+    memset(w->problem.end_colours, 0, sizeof w->problem.end_colours);
     if (w->problem.n_choices && !what_if_own_modes(w)) {
         return false;
     }

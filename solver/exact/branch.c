@@ -1,5 +1,6 @@
 /* The ways in which routes fail to be an answer, and how a node splits on each.
  * They are tried in the order of this file. */
+#include "solver/exact/same_colours.h"
 #include "solver/exact/tree.h"
 
 /* Adds a ban to 'path', whose route goes if it 'breaks' it. */
@@ -131,8 +132,25 @@ twins_of(const struct node *node, unsigned i)
     return (path_set) twins;
 }
 
+/* Queues a child in which the paths may share 'resource'. */
+static void
+add_sharing(struct tree *tree, const struct node *node,
+            struct resource resource)
+{
+    struct node *child = node_copy(tree, node);
+    struct share *share = search_alloc(tree->search, 1, sizeof *share);
+
+    if (child && share) {
+        *share = (struct share){node->shares, resource};
+        child->shares = share;
+        child->n_shares++;
+        tree_add(tree, child);
+    }
+}
+
 /* One of two paths gives up what they share.  If no two may share it, then
- * either the first does or all the others do.  Twins need only one child. */
+ * either the first does or all the others do.  Twins need only one child.
+ * While the problem allows more shares, they may also go on sharing it. */
 static void
 split_conflict(struct tree *tree, const struct node *node,
                const struct conflict *conflict)
@@ -140,13 +158,40 @@ split_conflict(struct tree *tree, const struct node *node,
     path_set twins = twins_of(node, conflict->a);
     path_set a = 1U << conflict->a, b = 1U << conflict->b;
 
-    if (twins & b) {
+    if (conflict->always
+        && node->n_shares < tree->search->problem->n_more_shares) {
+        add_sharing(tree, node, conflict->resource);
+    }
+    if (conflict->shunned) {
+        add_banned(tree, node, UINT8_MAX, conflict->resource);
+    } else if (twins & b) {
         add_banned(tree, node, conflict->always ? twins : b,
                    conflict->resource);
     } else {
         add_banned(tree, node, conflict->always ? ~a : b, conflict->resource);
         add_banned(tree, node, a, conflict->resource);
     }
+}
+
+/* One of the paths that overdraw a pool gives up that site.  Returns true if
+ * 'node' split so. */
+static bool
+split_overdraft(struct tree *tree, const struct node *node,
+                const struct route *const *routes)
+{
+    path_set users;
+    uint32_t site =
+        segments_find_overdraft(tree->search, routes, node->n_paths, &users);
+    struct ban ban = {.kind = BAN_SITE, .resource = {RESOURCE_NODE, site}};
+
+    for (unsigned i = 0; site != NO_ID && i < node->n_paths; i++) {
+        struct node *child = users >> i & 1 ? node_copy(tree, node) : NULL;
+        if (child) {
+            add_ban(tree, &child->paths[i], ban, true);
+            tree_add(tree, child);
+        }
+    }
+    return site != NO_ID;
 }
 
 static void
@@ -191,10 +236,10 @@ split_open_count(struct tree *tree, const struct node *node,
     return false;
 }
 
-/* Returns what 'path' is allowed of 'colours', or of all others if 'invert'.
- * NULL at a limit. */
+/* Returns what is 'allowed', which is NULL for all, of 'colours', or of all the
+ * others if 'invert'.  NULL at a limit. */
 static const uint64_t *
-allow(struct tree *tree, const struct path_state *path, const uint64_t *colours,
+allow(struct tree *tree, const uint64_t *allowed, const uint64_t *colours,
       bool invert)
 {
     size_t n_words = tree->search->graph->n_words;
@@ -202,7 +247,7 @@ allow(struct tree *tree, const struct path_state *path, const uint64_t *colours,
 
     for (size_t i = 0; set && i < n_words; i++) {
         set[i] = (invert ? ~colours[i] : colours[i])
-                 & (path->allowed ? path->allowed[i] : UINT64_MAX);
+                 & (allowed ? allowed[i] : UINT64_MAX);
     }
     return set;
 }
@@ -216,7 +261,7 @@ require_others(struct tree *tree, struct path_state *path,
 
     path->route = NULL;
     if (tree->search->problem->contiguous || count >= path->most) {
-        path->allowed = allow(tree, path, colours, true);
+        path->allowed = allow(tree, path->allowed, colours, true);
         return;
     }
     struct colour_requirement *requirement = search_alloc(
@@ -283,7 +328,7 @@ split_colours(struct tree *tree, struct node *node)
             require_shortfall(tree, child, i);
         }
         tree_add(tree, child);
-        path->allowed = allow(tree, path, had, false);
+        path->allowed = allow(tree, path->allowed, had, false);
     }
 }
 
@@ -305,32 +350,93 @@ add_colour_banned(struct tree *tree, const struct node *node, unsigned i,
     }
 }
 
-/* With regenerators: one of the paths that overdraw a pool gives up that site,
- * and one of two that cannot both have a colour on an arc gives that up. */
+/* With regenerators: one of two paths that cannot both have a colour on an arc
+ * gives that up. */
 static void
 branch_on_segments(struct tree *tree, const struct node *node,
                    const struct assignment *task)
 {
     struct colour_conflict conflict;
-    path_set users;
-    uint32_t site = segments_find_overdraft(tree->search, task->routes,
-                                            task->n_routes, &users);
 
-    if (site != NO_ID) {
-        struct ban ban = {.kind = BAN_SITE, .resource = {RESOURCE_NODE, site}};
-        for (unsigned i = 0; i < node->n_paths; i++) {
-            struct node *child = users >> i & 1 ? node_copy(tree, node) : NULL;
-            if (child) {
-                add_ban(tree, &child->paths[i], ban, true);
-                tree_add(tree, child);
-            }
-        }
-    } else if (!incumbent_offer_segments(&tree->incumbent, task, &conflict)
-               && !tree->search->limit) {
+    if (!incumbent_offer_segments(&tree->incumbent, task, &conflict)
+        && !tree->search->limit) {
         add_colour_banned(tree, node, conflict.b, &conflict);
         if (!(twins_of(node, conflict.a) >> conflict.b & 1)) {
             add_colour_banned(tree, node, conflict.a, &conflict);
         }
+    }
+}
+
+/* Queues a child in which the paths' colours at 'end' all lie in 'colours' or,
+ * if 'invert', do not.  Path 'keeper' keeps its route, if there is such a path.
+ */
+static void
+add_restricted(struct tree *tree, const struct node *node, enum path_end end,
+               const uint64_t *colours, bool invert, unsigned keeper)
+{
+    struct node *child = node_copy(tree, node);
+    if (!child) {
+        return;
+    }
+
+    struct path_state rules = child->paths[0];
+    if (end == END_TARGET) {
+        child->allowed_last = allow(tree, node->allowed_last, colours, invert);
+    } else if (invert) {
+        require_others(tree, &rules, colours, 1);
+    } else {
+        rules.allowed = allow(tree, rules.allowed, colours, false);
+    }
+    for (unsigned i = 0; i < node->n_paths; i++) {
+        child->paths[i].allowed = rules.allowed;
+        child->paths[i].requirements = rules.requirements;
+        child->paths[i].route = i == keeper ? child->paths[i].route : NULL;
+    }
+    tree_add(tree, child);
+}
+
+/* If some route lacks a colour that is allowed at 'end', the paths keep to that
+ * route's colours, or do not.  Returns true if 'node' split so. */
+static bool
+split_same_colours_at(struct tree *tree, const struct node *node,
+                      enum path_end end)
+{
+    const struct problem *problem = tree->search->problem;
+    size_t n_words = tree->search->graph->n_words;
+    const uint64_t *allowed =
+        end == END_SOURCE ? node->paths[0].allowed : node->allowed_last;
+
+    for (unsigned i = 0; i < node->n_paths; i++) {
+        const struct route *route = node->paths[i].route;
+        struct path path = route_path(route, route->colours);
+        uint64_t had[COLOURS_MAX_WORDS] = {0};
+
+        colours_copy(had, path_colours_at_end(&path, end, n_words), n_words);
+        colours_keep_run_starts(had, n_words,
+                                problem->contiguous ? problem->colours : 1);
+        if (!allowed || !colours_subset(allowed, had, n_words)) {
+            add_restricted(tree, node, end, had, false, i);
+            add_restricted(tree, node, end, had, true, PATHS_MAX);
+            return true;
+        }
+    }
+    return false;
+}
+
+static void
+branch_on_same_colours(struct tree *tree, const struct node *node,
+                       const struct assignment *task)
+{
+    uint64_t common[COLOURS_MAX_WORDS];
+
+    if (incumbent_offer(&tree->incumbent, task) || tree->search->limit) {
+        return;
+    }
+    /* If the first segments can agree, it is the last ones that cannot. */
+    if (!same_colours_common(tree->search, task->routes, task->n_routes,
+                             END_SOURCE, common)
+        || !split_same_colours_at(tree, node, END_TARGET)) {
+        split_same_colours_at(tree, node, END_SOURCE);
     }
 }
 
@@ -347,8 +453,8 @@ branch(struct tree *tree, struct node *node)
     }
     if (split_loop(tree, node) || tree->search->limit
         || split_too_few(tree, node, counts)
-        || !conflict_find(&tree->conflicts, routes, node->n_paths, node->apart,
-                          &conflict)) {
+        || !conflict_find_beyond(&tree->conflicts, routes, node->n_paths,
+                                 node->apart, node->shares, &conflict)) {
         return;
     }
     if (conflict.found) {
@@ -356,10 +462,18 @@ branch(struct tree *tree, struct node *node)
         return;
     }
 
+    if (split_overdraft(tree, node, routes)) {
+        return;
+    }
+
+    struct assignment task = {routes, conflict.overlapping, node->n_paths,
+                              counts};
+    if (problem->same_colours) {
+        branch_on_same_colours(tree, node, &task);
+        return;
+    }
     if (problem->max_regenerators) {
-        branch_on_segments(tree, node,
-                           &(struct assignment){routes, conflict.overlapping,
-                                                node->n_paths, counts});
+        branch_on_segments(tree, node, &task);
         return;
     }
 
@@ -370,8 +484,9 @@ branch(struct tree *tree, struct node *node)
     for (unsigned i = 0; i < node->n_paths; i++) {
         meeting |= conflict.overlapping[i];
     }
-    struct assignment task = {routes, conflict.overlapping, node->n_paths,
-                              fixed || !meeting ? counts : NULL};
+    if (!fixed && meeting) {
+        task.counts = NULL;
+    }
     if (incumbent_offer(&tree->incumbent, &task) || tree->search->limit) {
         return;
     }

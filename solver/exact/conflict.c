@@ -1,11 +1,38 @@
 #include "solver/exact/conflict.h"
 
+enum {
+    MARK_SHUNNED = 1,
+    MARK_SHAREABLE,
+};
+
 struct scan {
     struct conflicts *conflicts;
     struct conflict *conflict;
     unsigned path;
     int64_t urgency, best_urgency;
+    const struct share *shares;
 };
+
+static void
+set_marks(struct conflicts *c, struct resources list, uint8_t mark)
+{
+    for (size_t i = 0; i < list.n; i++) {
+        c->marks[c->first[list.items[i].kind] + list.items[i].id] = mark;
+    }
+}
+
+static bool
+prepare_marks(struct conflicts *c, size_t n)
+{
+    struct search *search = c->bounds->search;
+
+    c->marks = search_alloc_filled(search, n, 1, 0);
+    if (c->marks) {
+        set_marks(c, search->problem->shunned, MARK_SHUNNED);
+        set_marks(c, search->problem->shareable, MARK_SHAREABLE);
+    }
+    return c->marks;
+}
 
 static bool
 prepare(struct conflicts *c)
@@ -19,6 +46,10 @@ prepare(struct conflicts *c)
         size_t n = c->first[RESOURCE_SRLG] + graph->n_srlgs;
         c->users = search_alloc_filled(c->bounds->search, n, 2, 0);
         c->conflict_count = c->users ? c->users + n : NULL;
+        if (c->users && problem_may_share(c->bounds->search->problem)
+            && !prepare_marks(c, n)) {
+            c->users = NULL;
+        }
     }
     return c->users;
 }
@@ -28,7 +59,9 @@ static struct resource
 fibre_of(const struct search *search, uint32_t arc)
 {
     const struct problem *problem = search->problem;
-    return problem->bidirectional || problem->disjoint & DISJOINT_LINK
+    return problem->bidirectional
+                   || (problem->disjoint & DISJOINT_LINK
+                       && !problem_may_share(problem))
                ? (struct resource){RESOURCE_LINK, search->graph->link[arc]}
                : (struct resource){RESOURCE_ARC, arc};
 }
@@ -75,6 +108,7 @@ note_use(struct scan *scan, struct resource resource, path_set barred,
         struct conflict *conflict = scan->conflict;
         scan->best_urgency = urgency;
         conflict->found = true;
+        conflict->shunned = false;
         conflict->always = always;
         conflict->resource = resource;
         conflict->a = (unsigned) __builtin_ctz(others & barred);
@@ -83,10 +117,61 @@ note_use(struct scan *scan, struct resource resource, path_set barred,
     return others;
 }
 
-static inline void
-note_exclusive(void *scan, struct resource resource)
+static uint8_t
+mark_of(const struct scan *scan, struct resource resource)
 {
-    note_use(scan, resource, UINT8_MAX, true);
+    const struct conflicts *c = scan->conflicts;
+
+    for (const struct share *share = scan->shares; share; share = share->next) {
+        if (share->resource.kind == resource.kind
+            && share->resource.id == resource.id) {
+            return MARK_SHAREABLE;
+        }
+    }
+    return c->marks[c->first[resource.kind] + resource.id];
+}
+
+static inline void
+note_exclusive(void *scan_, struct resource resource)
+{
+    struct scan *scan = scan_;
+
+    if (!scan->conflicts->marks || mark_of(scan, resource) != MARK_SHAREABLE) {
+        note_use(scan, resource, UINT8_MAX, true);
+    }
+}
+
+static void
+note_if_shunned(struct scan *scan, enum resource_kind kind, uint32_t id)
+{
+    struct resource resource = {kind, id};
+    const struct conflicts *c = scan->conflicts;
+    int64_t urgency =
+        scan->urgency + c->conflict_count[c->first[kind] + id] * INT64_C(1024);
+
+    if (urgency > scan->best_urgency
+        && mark_of(scan, resource) == MARK_SHUNNED) {
+        scan->best_urgency = urgency;
+        scan->conflict->found = scan->conflict->shunned = true;
+        scan->conflict->always = true;
+        scan->conflict->resource = resource;
+        scan->conflict->b = scan->path;
+    }
+}
+
+static void
+note_shunned_on(struct scan *scan, uint32_t arc)
+{
+    const struct graph *graph = scan->conflicts->bounds->graph;
+    uint32_t link = graph->link[arc];
+
+    for (uint32_t i = graph->first_srlg[link]; i < graph->first_srlg[link + 1];
+         i++) {
+        note_if_shunned(scan, RESOURCE_SRLG, graph->srlgs[i]);
+    }
+    note_if_shunned(scan, RESOURCE_NODE, graph->head[arc]);
+    note_if_shunned(scan, RESOURCE_LINK, link);
+    note_if_shunned(scan, RESOURCE_ARC, arc);
 }
 
 static inline void
@@ -101,12 +186,21 @@ conflict_find(struct conflicts *c, const struct route *const *routes,
               unsigned n_routes, const path_set *apart,
               struct conflict *conflict)
 {
+    return conflict_find_beyond(c, routes, n_routes, apart, NULL, conflict);
+}
+
+bool
+conflict_find_beyond(struct conflicts *c, const struct route *const *routes,
+                     unsigned n_routes, const path_set *apart,
+                     const struct share *shares, struct conflict *conflict)
+{
     struct search *search = c->bounds->search;
-    struct scan scan = {c, conflict, 0, 0, INT64_MIN};
+    struct scan scan = {c, conflict, 0, 0, INT64_MIN, shares};
+    bool shuns = search->problem->shunned.n && search->problem->n_more_shares;
     bool may_meet = !conflict_keeps_apart(search->problem);
 
     *conflict = (struct conflict){0};
-    if (n_routes == 1) {
+    if (n_routes == 1 && !shuns) {
         return true;
     }
     if (!prepare(c)) {
@@ -114,6 +208,8 @@ conflict_find(struct conflicts *c, const struct route *const *routes,
     }
 
     for (unsigned i = 0; i < n_routes; i++) {
+        path_set barred = search->problem->same_colours ? UINT8_MAX : apart[i];
+
         scan.path = i;
         for (uint32_t j = 0, n = routes[i]->n_arcs; j < n; j++) {
             uint32_t arc = routes[i]->arcs[j];
@@ -121,9 +217,12 @@ conflict_find(struct conflicts *c, const struct route *const *routes,
             /* Near the ends there are fewest ways round. */
             scan.urgency = -(int64_t) (j < n - 1 - j ? j : n - 1 - j);
             each_exclusive(search, arc, note_exclusive, &scan);
+            if (shuns) {
+                note_shunned_on(&scan, arc);
+            }
             if (may_meet) {
                 conflict->overlapping[i] |=
-                    note_use(&scan, fibre_of(search, arc), apart[i], false);
+                    note_use(&scan, fibre_of(search, arc), barred, false);
             }
         }
         for (unsigned other = 0; other < i; other++) {
@@ -229,7 +328,9 @@ static inline void
 mark(void *marking_, struct resource resource)
 {
     struct marking *marking = marking_;
-    mask_mark(marking->search, marking->map, resource);
+    if (!resources_have(marking->search->problem->shareable, resource)) {
+        mask_mark(marking->search, marking->map, resource);
+    }
 }
 
 void

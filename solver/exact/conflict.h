@@ -16,13 +16,15 @@ struct conflicts {
     /* Scratch space by resource; those of a kind start at first[kind]. */
     path_set *users;         /* Empty between calls. */
     uint8_t *conflict_count; /* See conflict_count_add(). */
+    uint8_t *marks;          /* What the problem says of it; NULL if nothing. */
     size_t first[RESOURCE_SRLG + 1];
 };
 
 /* Paths 'a' and 'b' share a resource that they may not. */
 struct conflict {
     bool found;
-    bool always; /* No two paths may share it, apart or not. */
+    bool shunned; /* Or else path 'b' alone uses one that is shunned. */
+    bool always;  /* No two paths may share it, apart or not. */
     struct resource resource;
     unsigned a, b;
 
@@ -30,11 +32,22 @@ struct conflict {
     path_set overlapping[PATHS_MAX];
 };
 
+/* A list of resources that the paths may share, beyond the problem's. */
+struct share {
+    const struct share *next;
+    struct resource resource;
+};
+
 /* Finds the conflict that is best resolved first.  apart[i] has the paths that
  * path i may not meet, whatever the problem allows.  Returns false at a
  * limit. */
 bool conflict_find(struct conflicts *, const struct route *const *routes,
                    unsigned n_routes, const path_set *apart, struct conflict *);
+
+/* The same, but for the resources in 'shares'. */
+bool conflict_find_beyond(struct conflicts *, const struct route *const *routes,
+                          unsigned n_routes, const path_set *apart,
+                          const struct share *shares, struct conflict *);
 
 /* Notes that a path found no route without 'resource'.  Conflicts over such
  * resources are resolved first, as they soonest end a branch. */
@@ -58,7 +71,8 @@ static inline bool
 conflict_keeps_apart(const struct problem *problem)
 {
     return problem->disjoint
-           & (problem->bidirectional ? DISJOINT_LINK : DISJOINT_ARC);
+               & (problem->bidirectional ? DISJOINT_LINK : DISJOINT_ARC)
+           && !problem_may_share(problem);
 }
 
 #endif

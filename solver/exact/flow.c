@@ -24,11 +24,53 @@ struct flow {
     int colour;
     uint32_t exit; /* A node's exit, less its number. */
     uint32_t round;
-    uint64_t *used; /* A map of arcs. */
+    uint64_t *used; /* A map of the arcs that carry a path. */
+
+    /* NULL unless the problem has shareable resources: a map of the arcs that
+     * may carry several paths, and by arc how many beyond the first. */
+    uint64_t *shareable;
+    uint8_t *n_more;
+
     struct place *places;
     struct heap heap;
     uint32_t *settled, n_settled;
 };
+
+static bool
+mark_shareable(struct flow *f)
+{
+    struct resources list = f->search->problem->shareable;
+
+    f->shareable = search_alloc_filled(
+        f->search, colours_words(f->graph->n_arcs), sizeof *f->shareable, 0);
+    f->n_more = search_alloc_filled(f->search, f->graph->n_arcs, 1, 0);
+    for (size_t i = 0; f->shareable && i < list.n; i++) {
+        if (list.items[i].kind == RESOURCE_ARC
+            || list.items[i].kind == RESOURCE_LINK) {
+            mask_mark(f->search, f->shareable, list.items[i]);
+        }
+    }
+    return f->shareable && f->n_more;
+}
+
+static void
+add_flow(struct flow *f, uint32_t arc)
+{
+    if (f->n_more && colours_has(f->used, arc)) {
+        f->n_more[arc]++;
+    }
+    colours_add(f->used, arc);
+}
+
+static void
+remove_flow(struct flow *f, uint32_t arc)
+{
+    if (f->n_more && f->n_more[arc]) {
+        f->n_more[arc]--;
+    } else {
+        colours_remove(f->used, arc);
+    }
+}
 
 static bool
 flow_init(struct flow *f, const struct bounds *bounds, int colour)
@@ -49,7 +91,8 @@ flow_init(struct flow *f, const struct bounds *bounds, int colour)
                                   sizeof *f->used, 0);
     f->places = search_alloc_filled(search, n_places, sizeof *f->places, 0);
     f->settled = search_alloc(search, n_places, sizeof *f->settled);
-    return f->used && f->places && f->settled;
+    return f->used && f->places && f->settled
+           && (!search->problem->shareable.n || mark_shareable(f));
 }
 
 static inline uint32_t
@@ -63,7 +106,9 @@ is_spare(const struct flow *f, uint32_t arc)
 {
     uint64_t colours[COLOURS_MAX_WORDS];
 
-    if (colours_has(f->used, arc) || !bounds_usable(f->bounds, arc)) {
+    bool full = colours_has(f->used, arc)
+                && !(f->shareable && colours_has(f->shareable, arc));
+    if (full || !bounds_usable(f->bounds, arc)) {
         return false;
     }
     if (f->colour == FLOW_ANY_COLOUR) {
@@ -95,6 +140,16 @@ relax(struct flow *f, uint32_t from, uint32_t to, uint32_t arc, int64_t base,
     }
 }
 
+/* Returns true if one more path may pass 'node'. */
+static bool
+has_room(const struct flow *f, uint32_t node)
+{
+    return !f->places[node].inflow
+           || (f->shareable
+               && resources_have(f->search->problem->shareable,
+                                 (struct resource){RESOURCE_NODE, node}));
+}
+
 static bool
 scan(struct flow *f, uint32_t at)
 {
@@ -106,7 +161,7 @@ scan(struct flow *f, uint32_t at)
                    - bounds_cost_left(bounds, node);
     uint64_t work = 7;
 
-    if (f->exit && (at == node) == !inflow) {
+    if (f->exit && (at == node ? has_room(f, node) : inflow > 0)) {
         relax(f, at, at == node ? node + f->exit : node, NO_ID, base, false);
     }
     if (at == node + f->exit) {
@@ -174,11 +229,11 @@ send(struct flow *f)
             continue;
         }
         if (f->graph->head[arc] == at) {
-            colours_add(f->used, arc);
+            add_flow(f, arc);
             f->places[at].inflow++;
             cost += bounds_arc_cost(f->bounds, arc);
         } else {
-            colours_remove(f->used, arc);
+            remove_flow(f, arc);
             f->places[f->graph->head[arc]].inflow--;
             cost -= bounds_arc_cost(f->bounds, arc);
         }
@@ -206,11 +261,11 @@ take_arc(struct flow *f, uint32_t node)
     for (uint32_t arc = f->graph->first_out[node];; arc++) {
         if (colours_has(f->used, arc)) {
             uint32_t back = f->graph->reverse[arc];
-            colours_remove(f->used, arc);
+            remove_flow(f, arc);
             if (back == NO_ID || !colours_has(f->used, back)) {
                 return arc;
             }
-            colours_remove(f->used, back);
+            remove_flow(f, back);
         }
     }
 }

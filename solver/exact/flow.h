@@ -3,9 +3,9 @@
  * needs the same colours on all its arcs.  So its cost is a lower bound, and
  * its paths are an answer only if they happen to keep those rules.
  *
- * The paths share no arc, nor a link or node if the problem says so.  They
- * use arcs that have 'colour' or, if that is FLOW_ANY_COLOUR, any usable
- * arcs.  The problem must have no 'via'. */
+ * The paths share no arc, nor a link or node if the problem says so, but for
+ * its shareable ones.  They use arcs that have 'colour' or, if that is
+ * FLOW_ANY_COLOUR, any usable arcs.  The problem must have no 'via'. */
 #ifndef SOLVER_EXACT_FLOW_H
 #define SOLVER_EXACT_FLOW_H
 

@@ -1,5 +1,7 @@
 #include "solver/exact/incumbent.h"
 
+#include "solver/exact/same_colours.h"
+
 static bool
 has_regenerators(const struct incumbent *incumbent)
 {
@@ -58,12 +60,20 @@ keep_if_better(struct incumbent *incumbent, const struct assignment *task)
 bool
 incumbent_offer(struct incumbent *incumbent, const struct assignment *task)
 {
-    if (!make_spare(incumbent)
-        || !assign_colours(incumbent->search, task, incumbent->spare)) {
+    struct search *search = incumbent->search;
+
+    if (!make_spare(incumbent)) {
         return false;
     }
-    keep_if_better(incumbent, task);
-    return true;
+    bool coloured =
+        search->problem->same_colours
+            ? same_colours_assign(search, task->routes, task->n_routes,
+                                  incumbent->spare, words_per_path(incumbent))
+            : assign_colours(search, task, incumbent->spare);
+    if (coloured) {
+        keep_if_better(incumbent, task);
+    }
+    return coloured;
 }
 
 bool
@@ -107,12 +117,14 @@ incumbent_try(struct incumbent *incumbent, const struct route *const *routes,
         struct colour_conflict unused_conflict;
         path_set unused_users;
 
-        if (!has_regenerators(incumbent)) {
-            incumbent_offer(incumbent, &task);
-        } else if (segments_find_overdraft(incumbent->search, routes, n,
-                                           &unused_users)
-                   == NO_ID) {
+        if (segments_find_overdraft(incumbent->search, routes, n, &unused_users)
+            != NO_ID) {
+            return;
+        }
+        if (has_regenerators(incumbent) && !problem->same_colours) {
             incumbent_offer_segments(incumbent, &task, &unused_conflict);
+        } else {
+            incumbent_offer(incumbent, &task);
         }
     }
 }
@@ -152,8 +164,9 @@ incumbent_report(struct incumbent *incumbent)
             route_path(incumbent->routes[i],
                        incumbent->colours + i * words_per_path(incumbent));
     }
-    for (unsigned i = 0; incumbent->prices->choose && i < incumbent->n_paths;
-         i++) {
+    bool chooses =
+        incumbent->prices->choose && !incumbent->search->problem->same_colours;
+    for (unsigned i = 0; chooses && i < incumbent->n_paths; i++) {
         choose_again(incumbent, paths, i);
     }
 

@@ -106,12 +106,17 @@ add_sums(const struct bounds *bounds, const struct label *child,
 }
 
 /* Drops from 'child' the starts of the runs that hold a banned colour, or one
- * that is in use at a port.  Returns false if none is left. */
+ * that is not allowed at an end.  Returns false if none is left. */
 static bool
 narrow_colours(const struct label_rules *rules, struct label *child)
 {
     const struct bounds *bounds = rules->bounds;
 
+    if (rules->query->allowed_last
+        && bounds->graph->head[child->arc] == bounds->search->problem->target) {
+        colours_and(child->row, child->row, rules->query->allowed_last,
+                    bounds->graph->n_words);
+    }
     if (bounds->mask.ports_of) {
         uint64_t starts[COLOURS_MAX_WORDS];
         mask_colours(&bounds->mask, child->arc, starts);

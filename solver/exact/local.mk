@@ -22,6 +22,7 @@ libsolver_a_SOURCES += \
 	solver/exact/route.c solver/exact/route.h \
 	solver/exact/route_enumeration.c solver/exact/route_enumeration.h \
 	solver/exact/route_selection.c solver/exact/route_selection.h \
+	solver/exact/same_colours.c solver/exact/same_colours.h \
 	solver/exact/segments.c solver/exact/segments.h \
 	solver/exact/tree.c solver/exact/tree.h \
 	solver/exact/tuning.c solver/exact/tuning.h \
@@ -31,6 +32,9 @@ libsolver_a_SOURCES += \
 CASES = \
 	tests/unit/support/brute.c tests/unit/support/brute.h \
 	tests/unit/support/cases.c tests/unit/support/cases.h
+MODE_CASES = \
+	tests/unit/support/brute_modes.c tests/unit/support/brute_modes.h \
+	tests/unit/support/mode_cases.c tests/unit/support/mode_cases.h $(CASES)
 
 TWO_WAY = tests/unit/support/two_way.c tests/unit/support/two_way.h $(SKETCH)
 
@@ -40,7 +44,8 @@ EXACT_TESTS = \
 	tests/unit/test_exact_hard \
 	tests/unit/test_exact_random \
 	tests/unit/test_graph \
-	tests/unit/test_modes_random
+	tests/unit/test_modes_random \
+	tests/unit/test_sharing_random
 check_PROGRAMS += $(EXACT_TESTS)
 TESTS += $(EXACT_TESTS)
 tests_unit_test_check_SOURCES = tests/unit/test_check.c $(CASES) $(TWO_WAY)
@@ -50,8 +55,9 @@ tests_unit_test_exact_hard_SOURCES = \
 tests_unit_test_exact_random_SOURCES = tests/unit/test_exact_random.c $(CASES)
 tests_unit_test_graph_SOURCES = tests/unit/test_graph.c $(CASES)
 tests_unit_test_modes_random_SOURCES = tests/unit/test_modes_random.c \
-	tests/unit/support/brute_modes.c tests/unit/support/brute_modes.h \
-	tests/unit/support/mode_cases.c tests/unit/support/mode_cases.h $(CASES)
+	$(MODE_CASES)
+tests_unit_test_sharing_random_SOURCES = tests/unit/test_sharing_random.c \
+	$(MODE_CASES)
 
 dist_doc_DATA += docs/exact.md
 

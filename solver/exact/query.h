@@ -23,8 +23,9 @@ struct colour_ban {
 /* What one path must meet, beyond the problem's own limits. */
 struct query {
     unsigned k;
-    int64_t max_cost;        /* Below COST_BEYOND. */
-    const uint64_t *allowed; /* Colours of its first segment, or NULL. */
+    int64_t max_cost;             /* Below COST_BEYOND. */
+    const uint64_t *allowed;      /* Colours of its first segment, or NULL. */
+    const uint64_t *allowed_last; /* Of its last, if it has regenerators. */
     const struct colour_requirement *requirements; /* A list. */
     const uint64_t *banned_arcs;          /* A map, with the mask's; or NULL. */
     const uint64_t *banned_states;        /* A map, or NULL. */

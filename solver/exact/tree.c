@@ -119,7 +119,12 @@ on_slow(void *tree_, uint64_t work)
     struct tree *tree = tree_;
     unsigned max_paths = tree->search->problem->max_paths;
     const struct bounds *bounds = &tree->path_search.bounds;
-    bool simple = !bounds->stage_at && !bounds->regeneration_cost;
+    const struct problem *problem = tree->search->problem;
+
+    /* The other exact methods know none of these. */
+    bool ordinary = !bounds->regeneration_cost && !problem_may_share(problem)
+                    && !problem->same_colours;
+    bool simple = ordinary && !bounds->stage_at;
 
     beam_search_run(tree, tree->incumbent.n_paths ? work / 2 : work);
     if (max_paths > 1 && simple) {
@@ -129,7 +134,7 @@ on_slow(void *tree_, uint64_t work)
     if (max_paths > 2 && simple && !is_settled(tree)) {
         run_enumeration(tree, exact_tuning.turn_ratio * work);
     }
-    if (max_paths == 1 && bounds->stage_at && !bounds->regeneration_cost) {
+    if (max_paths == 1 && bounds->stage_at && ordinary) {
         run_via_search(tree, exact_tuning.turn_ratio * work);
     }
     labels_cap(&tree->path_search.exact, path_budget(tree));
@@ -201,6 +206,7 @@ solve_path(struct tree *tree)
         .k = path->least,
         .max_cost = path_budget(tree),
         .allowed = path->allowed,
+        .allowed_last = tree->current->allowed_last,
         .colour_bans = path->colour_bans,
         .requirements = path->requirements,
         .banned_arcs = tree->path_search.bounds.mask.excluded,
@@ -269,9 +275,12 @@ static bool
 apply_flow(struct tree *tree, struct node *node)
 {
     unsigned n = node->n_paths;
-    bool disjoint = n > 1 && !tree->path_search.bounds.stage_at;
+    const struct problem *problem = tree->search->problem;
+    bool always = problem->disjoint || problem->same_colours;
+    bool disjoint =
+        n > 1 && !tree->path_search.bounds.stage_at && !problem->n_more_shares;
 
-    for (unsigned i = 0; !tree->search->problem->disjoint && i < n; i++) {
+    for (unsigned i = 0; !always && i < n; i++) {
         disjoint &= (node->apart[i] | 1U << i) == (1U << n) - 1;
     }
     if (!disjoint) {

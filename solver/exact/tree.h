@@ -48,6 +48,11 @@ struct node {
     /* By path: those that it may not meet, and those that it does meet. */
     path_set apart[PATHS_MAX], meets[PATHS_MAX];
 
+    const struct share *shares; /* What its paths have chosen to share. */
+    unsigned n_shares;
+
+    const uint64_t *allowed_last; /* As in a query, for every path. */
+
     struct path_state paths[];
 };
 

@@ -282,6 +282,17 @@ is_working(const struct engine *e, uint32_t demand)
            && (m->booked || m->demand->role != JOINT_PLACE || m->at != m->home);
 }
 
+/* Whether 'demand' must keep clear of a dependent.  One that allows sharing
+ * still keeps others from being moved onto it. */
+static bool
+must_avoid_dependent(const struct engine *e, uint32_t demand,
+                     uint32_t dependent)
+{
+    return is_working(e, dependent)
+           && !(e->members[dependent].demand->problem->allow_shared
+                && e->members[demand].demand->role == JOINT_PLACE);
+}
+
 uint32_t
 engine_find_not_diverse(const struct engine *e, uint32_t demand,
                         const struct position *position)
@@ -291,7 +302,7 @@ engine_find_not_diverse(const struct engine *e, uint32_t demand,
 
     for (size_t i = 0; i < references.n; i++) {
         const struct position *other = e->members[references.ids[i]].at;
-        if (other
+        if (other && !m->demand->problem->allow_shared
             && !position_is_diverse(e->graph, position, other,
                                     m->demand->diversity)) {
             return references.ids[i];
@@ -299,7 +310,7 @@ engine_find_not_diverse(const struct engine *e, uint32_t demand,
     }
     for (uint32_t i = 0; i < m->n_dependents; i++) {
         const struct member *other = &e->members[m->dependents[i]];
-        if (is_working(e, m->dependents[i])
+        if (must_avoid_dependent(e, demand, m->dependents[i])
             && !position_is_diverse(e->graph, other->at, position,
                                     other->demand->diversity)) {
             return m->dependents[i];
@@ -310,12 +321,12 @@ engine_find_not_diverse(const struct engine *e, uint32_t demand,
 
 static bool
 avoid(struct engine *e, struct diversity *d, const struct position *other,
-      unsigned disjoint)
+      unsigned disjoint, bool outright)
 {
     if (other
-        && !diversity_avoid(d, e->graph, other->holding.paths,
-                            other->holding.n_paths,
-                            other->holding.bidirectional, disjoint)) {
+        && !(outright ? diversity_forbid : diversity_avoid)(
+            d, e->graph, other->holding.paths, other->holding.n_paths,
+            other->holding.bidirectional, disjoint)) {
         search_stop(&e->search, LIMIT_MEMORY);
         return false;
     }
@@ -330,7 +341,7 @@ avoid_references(struct engine *e, struct diversity *d, uint32_t demand)
 
     for (size_t i = 0; done && i < own->diverse_from.n; i++) {
         const struct member *other = &e->members[own->diverse_from.ids[i]];
-        done = avoid(e, d, other->at, own->diversity);
+        done = avoid(e, d, other->at, own->diversity, false);
     }
     return done;
 }
@@ -343,8 +354,8 @@ avoid_dependents(struct engine *e, struct diversity *d, uint32_t demand)
 
     for (uint32_t i = 0; done && i < m->n_dependents; i++) {
         const struct member *other = &e->members[m->dependents[i]];
-        if (is_working(e, m->dependents[i])) {
-            done = avoid(e, d, other->at, other->demand->diversity);
+        if (must_avoid_dependent(e, demand, m->dependents[i])) {
+            done = avoid(e, d, other->at, other->demand->diversity, true);
         }
     }
     return done;
@@ -444,7 +455,7 @@ engine_solve(struct engine *e, const struct occupancy *occupancy,
                            .n_arcs = (uint32_t) query.avoid_links_of.n};
     diversity_init(&d, own->problem);
     if ((!avoided.n_arcs
-         || diversity_avoid(&d, e->graph, &avoided, 1, false, DISJOINT_LINK))
+         || diversity_forbid(&d, e->graph, &avoided, 1, false, DISJOINT_LINK))
         && (query.alone
             || (avoid_references(e, &d, demand)
                 && avoid_dependents(e, &d, demand)))) {

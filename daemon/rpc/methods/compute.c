@@ -21,16 +21,18 @@ write_paths(struct json_writer *w, const struct network *network,
 
 static void
 write_alternatives(struct json_writer *w, const struct network *network,
-                   const struct request *request,
-                   const struct alternatives *found)
+                   const struct step *step)
 {
+    const struct alternatives *found = &step->alternatives;
+
     json_write_array(w, "alternatives");
     for (unsigned i = 0; i < found->n; i++) {
         const struct alternative *next = &found->items[i];
         json_write_object(w, NULL);
         json_write_fixed(w, "cost", next->cost, 3);
         answer_write_mode(w, network, &next->path);
-        write_paths(w, network, request, &next->path, 1);
+        step_write_shared(step, network, &next->path, 1, w, "shared");
+        write_paths(w, network, &step->request, &next->path, 1);
         json_write_end(w);
     }
     json_write_end(w);
@@ -60,6 +62,8 @@ finish_compute(struct call *call, struct plan *plan)
     answer_write_cost(w, answer->cost, answer->proved, answer->lower_bound,
                       request->algorithm->name);
     answer_write_mode(w, network, &answer->paths[0]);
+    step_write_shared(&plan->steps[0], network, answer->paths, answer->n_paths,
+                      w, "shared");
     if (plan->steps[0].moves) {
         const struct buffer *moves = &plan->steps[0].moves->json;
         json_write_raw(w, "moves", moves->data, moves->length);
@@ -67,7 +71,7 @@ finish_compute(struct call *call, struct plan *plan)
     json_write_integer(w, "revision", (int64_t) plan->revision);
     write_paths(w, network, request, answer->paths, answer->n_paths);
     if (request->alternatives) {
-        write_alternatives(w, network, request, &plan->steps[0].alternatives);
+        write_alternatives(w, network, &plan->steps[0]);
     }
     json_write_end(w);
     return NULL;

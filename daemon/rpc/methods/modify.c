@@ -131,8 +131,9 @@ keep_some(struct step *step, const struct occupancy *o,
 /* Returns true if the old routes serve, and are now the step's answer.  If not,
  * the step keeps what it can of them. */
 static bool
-reuse_routes(struct step *step, const struct ledger *ledger)
+reuse_routes(const struct call *call, struct step *step)
 {
+    const struct ledger *ledger = call_ledger(call);
     struct occupancy *o = ledger->occupancy;
     struct path routes[PATHS_MAX];
     struct diversity whole;
@@ -144,7 +145,15 @@ reuse_routes(struct step *step, const struct ledger *ledger)
     struct opened_links *opened = step_open_draining(step, o);
     step_release_old(step, o);
     step->concessions.waived = UINT64_MAX;
+
+    /* Under new rules on sharing, only a search can tell what is the least. */
+    bool allow_shared = step->request.problem.allow_shared;
+    if (call_param(call, "diverse_from") || call_param(call, "disjoint")) {
+        step->request.problem.allow_shared = false;
+    }
     step_problem(step, o->graph, &whole);
+    step->request.problem.allow_shared = allow_shared;
+
     const struct problem *problem = &whole.problem;
     unsigned n = find_serving(o, problem, &step->old->data, routes);
     bool served = n && reassign_colours(o, problem, routes, n, &refit);
@@ -260,7 +269,7 @@ handle_modify(struct call *call)
     } else if (!error && in_place) {
         error = book(call, plan, false);
     } else if (!error && !reroute && !plan->steps[0].request.placement
-               && reuse_routes(&plan->steps[0], call_ledger(call))) {
+               && reuse_routes(call, &plan->steps[0])) {
         error = book(call, plan, true);
     } else if (!error) {
         return call_solve(call, plan, QUEUE_QUICK, finish_modify);

@@ -16,6 +16,7 @@
 
 #define N_TRIALS 2000
 #define LOAD 0.3
+#define PROTECTED "\"colours\":4,\"contiguous\":true,\"protect\":true"
 
 struct conus {
     struct network *network;
@@ -202,6 +203,11 @@ bench_modes(void)
          .proved_percent = 99.9},
         {"the same, protected", "{\"max_regenerators\":8,\"protect\":true}",
          true, .proved_percent = 99},
+        {"4 slots, protected", "{" PROTECTED "}", .ratio = 0},
+        {"the same, allow_shared", "{" PROTECTED ",\"allow_shared\":true}",
+         .baseline = 4, .ratio = 1.5},
+        {"the same, same_colours", "{" PROTECTED ",\"same_colours\":true}",
+         .baseline = 4},
     };
     double medians_us[ARRAY_SIZE(rows)];
     struct conus conus;
@@ -212,7 +218,9 @@ bench_modes(void)
     printf("CORONET CONUS with GNPy's example equipment and 20 regenerators a "
            "node, %.0f%% full;\n%d requests a row, for 100, 200 and 400 Gb/s.  "
            "Times in microseconds.  The ratio\nis of the median to that of the "
-           "first row.\n%-26s found proved%%  median    mean  longest  ratio  "
+           "first row, or in the last two rows to\nthat of 4 slots, "
+           "protected.\n%-26s "
+           "found proved%%  median    mean  longest  ratio  "
            "targets\n",
            100 * LOAD, N_TRIALS, "request");
     for (size_t i = 0; i < ARRAY_SIZE(rows); i++) {

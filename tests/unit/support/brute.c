@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "solver/resource.h"
+
 #define MAX_NODES 16
 #define MAX_IDS 64
 #define MAX_COLOURS 8
@@ -29,6 +31,7 @@ struct brute {
     size_t n_options, capacity;
 
     const struct option *picked[PATHS_MAX];
+    unsigned max_shared;
     int64_t best;
     unsigned long steps;
 };
@@ -192,6 +195,9 @@ bool
 brute_are_disjoint(const struct problem *p, const struct brute_route *a,
                    const struct brute_route *b)
 {
+    if (p->allow_shared) {
+        return true;
+    }
     return !(p->disjoint & DISJOINT_ARC && a->arc_map & b->arc_map)
            && !(p->disjoint & DISJOINT_LINK && a->links & b->links)
            && !(p->disjoint & DISJOINT_NODE && a->inner_nodes & b->inner_nodes)
@@ -205,8 +211,53 @@ are_compatible(const struct problem *p, const struct option *a,
     uint64_t contended = p->bidirectional ? a->route.links & b->route.links
                                           : a->route.arc_map & b->route.arc_map;
 
+    if (p->same_colours && (contended || a->colours != b->colours)) {
+        return false;
+    }
     return !(contended && a->colours & b->colours)
            && brute_are_disjoint(p, &a->route, &b->route);
+}
+
+unsigned
+brute_count_shared(const struct problem *p,
+                   const struct brute_route *const *routes, unsigned n)
+{
+    const bool counts[] = {
+        p->disjoint == DISJOINT_ARC,
+        p->disjoint & DISJOINT_LINK,
+        p->disjoint & DISJOINT_NODE,
+        p->disjoint & DISJOINT_SRLG,
+    };
+    unsigned total = 0;
+
+    for (enum resource_kind kind = RESOURCE_ARC; kind <= RESOURCE_SRLG;
+         kind++) {
+        uint64_t taboo = 0, shared = 0;
+        for (size_t i = 0; i < p->shunned.n; i++) {
+            taboo |= p->shunned.items[i].kind == kind
+                         ? BIT(p->shunned.items[i].id)
+                         : 0;
+        }
+        for (unsigned i = 0; i < n; i++) {
+            const uint64_t used[] = {routes[i]->arc_map, routes[i]->links,
+                                     routes[i]->inner_nodes, routes[i]->srlgs};
+            shared |= taboo & used[kind];
+            taboo |= counts[kind] ? used[kind] : 0;
+        }
+        total += (unsigned) __builtin_popcountll(shared);
+    }
+    return total;
+}
+
+static unsigned
+count_shared(const struct brute *b, unsigned n)
+{
+    const struct brute_route *routes[PATHS_MAX];
+
+    for (unsigned i = 0; i < n; i++) {
+        routes[i] = &b->picked[i]->route;
+    }
+    return brute_count_shared(b->problem, routes, n);
 }
 
 /* Adds options from 'first' on to the 'n' picked.  They are in order of cost.
@@ -233,8 +284,9 @@ pick(struct brute *b, unsigned n, size_t first, unsigned n_colours,
         for (unsigned j = 0; fits && j < n; j++) {
             fits = are_compatible(p, b->picked[j], option);
         }
-        if (fits) {
-            b->picked[n] = option;
+        b->picked[n] = option;
+        if (fits
+            && (!p->allow_shared || count_shared(b, n + 1) <= b->max_shared)) {
             pick(b, n + 1, i, total, cost + option->cost);
         }
     }
@@ -337,4 +389,29 @@ brute_list_routes(const struct occupancy *occupancy,
     }
     free(b.options);
     return b.n_options;
+}
+
+int64_t
+brute_solve_sharing(const struct occupancy *occupancy,
+                    const struct problem *problem, unsigned *n_shared)
+{
+    struct brute start = {
+        .occupancy = occupancy,
+        .problem = problem,
+        .cost = plain_cost,
+        .max_shared = UINT32_MAX,
+    };
+    struct brute b = start;
+    int64_t cost = run(&b);
+
+    *n_shared = 0;
+    for (start.max_shared = 0; cost >= 0; start.max_shared++) {
+        b = start;
+        int64_t within = run(&b);
+        if (within != BRUTE_NONE) {
+            *n_shared = start.max_shared;
+            return within;
+        }
+    }
+    return cost;
 }

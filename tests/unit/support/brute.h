@@ -41,4 +41,15 @@ size_t brute_list_routes(const struct occupancy *, const struct problem *,
 bool brute_are_disjoint(const struct problem *, const struct brute_route *,
                         const struct brute_route *);
 
+/* Returns how many resources the routes share, as 'allow_shared' counts them.
+ */
+unsigned brute_count_shared(const struct problem *,
+                            const struct brute_route *const *routes,
+                            unsigned n);
+
+/* Like brute_solve(), for a problem with 'allow_shared'.  Stores how many
+ * resources the best answer shares. */
+int64_t brute_solve_sharing(const struct occupancy *, const struct problem *,
+                            unsigned *n_shared);
+
 #endif

@@ -237,12 +237,26 @@ is_clear(const struct brute *b, unsigned i, uint32_t hop, unsigned run)
             bool meets = other->arcs[k] == arc
                          || (b->problem->bidirectional
                              && other->arcs[k] == b->graph->reverse[arc]);
-            if (meets && b->runs[j][k] & run) {
+            if (meets && (b->runs[j][k] & run || b->problem->same_colours)) {
                 return false;
             }
         }
     }
     return true;
+}
+
+/* Returns false if 'same_colours' forbids 'run' on segment 'j' of path 'i'. */
+static bool
+is_tied_to_first(const struct brute *b, unsigned i, unsigned j, unsigned run)
+{
+    bool is_last = j + 1 == b->picked[i]->n_segments;
+
+    if (!b->problem->same_colours || !i) {
+        return true;
+    }
+    return (j || run == b->runs[0][0])
+           && (!is_last || !b->problem->bidirectional
+               || run == b->runs[0][b->picked[0]->route->n_arcs - 1]);
 }
 
 /* Tries every run for segment 'j' of path 'i', and for all that follow. */
@@ -259,7 +273,7 @@ can_colour(struct brute *b, unsigned i, unsigned j)
 
     for (unsigned rest = option->starts[j]; rest; rest &= rest - 1) {
         unsigned run = ((1U << b->choice->colours) - 1) << __builtin_ctz(rest);
-        bool clear = true;
+        bool clear = is_tied_to_first(b, i, j, run);
         for (uint32_t hop = option->ends[j]; hop < option->ends[j + 1]; hop++) {
             b->runs[i][hop] = run;
             clear = clear && is_clear(b, i, hop, run);
@@ -274,8 +288,10 @@ can_colour(struct brute *b, unsigned i, unsigned j)
 static bool
 is_better(struct brute_best a, struct brute_best b)
 {
-    const int64_t x[] = {b.found, a.equipment, a.colours, a.cost, a.mode};
-    const int64_t y[] = {true, b.equipment, b.colours, b.cost, b.mode};
+    const int64_t x[] = {b.found,   a.n_shared, a.equipment,
+                         a.colours, a.cost,     a.mode};
+    const int64_t y[] = {true,      b.n_shared, b.equipment,
+                         b.colours, b.cost,     b.mode};
 
     for (size_t i = 0; i < ARRAY_SIZE(x); i++) {
         if (x[i] != y[i]) {
@@ -309,6 +325,13 @@ pick(struct brute *b, unsigned n, size_t first, struct brute_best sum)
         more.equipment +=
             b->mode->cost * b->choice->carriers * option->n_segments;
         more.cost += option->cost;
+        if (b->problem->allow_shared) {
+            const struct brute_route *routes[PATHS_MAX];
+            for (unsigned j = 0; j <= n; j++) {
+                routes[j] = b->picked[j]->route;
+            }
+            more.n_shared = brute_count_shared(b->problem, routes, n + 1);
+        }
         if (apart) {
             pick(b, n + 1, i, more);
         }
@@ -338,9 +361,9 @@ brute_modes_solve(const struct occupancy *occupancy,
         for (size_t j = 0; j < n_routes; j++) {
             add_options(&b, (struct option){.route = &routes[j]});
         }
-        pick(
-            &b, 0, 0,
-            (struct brute_best){true, 0, b.choice->colours, 0, b.choice->mode});
+        pick(&b, 0, 0,
+             (struct brute_best){true, 0, 0, b.choice->colours, 0,
+                                 b.choice->mode});
     }
     free(b.options);
     free(routes);

@@ -11,6 +11,7 @@
 /* The best answer, by the members in this order. */
 struct brute_best {
     bool found;
+    unsigned n_shared;
     int64_t equipment;
     unsigned colours;
     int64_t cost;
