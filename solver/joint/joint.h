@@ -51,7 +51,7 @@ struct joint_demand {
 /* Why a demand of JOINT_PLACE got no paths. */
 enum joint_refusal {
     JOINT_NOT_REFUSED,
-    JOINT_IMPOSSIBLE, /* It does not fit even without the other demands. */
+    JOINT_IMPOSSIBLE, /* It does not fit even if no other is placed. */
     JOINT_CROWDED,    /* It fits alone, but not beside those placed. */
     JOINT_DEPENDENT,  /* One of its 'diverse_from' has no paths. */
     JOINT_UNDECIDED,  /* A limit came first. */

@@ -3,6 +3,12 @@
 #include "solver/joint/booking.h"
 #include "solver/joint/candidates.h"
 
+/* Once it has one way to make room, the search looks for this many with as few
+ * moves, for about 5 ms more, and takes the cheapest by the capacity objective.
+ */
+#define MAX_SOLUTIONS 48
+#define WORK_FOR_MORE 500000
+
 enum mover_state {
     MOVER_IN_THE_WAY, /* It must move, and has no place yet. */
     MOVER_WAITING,    /* It has a place, which others must leave first. */
@@ -37,8 +43,15 @@ struct room {
     unsigned max_moves; /* In this round. */
     uint8_t *mobility;  /* By demand. */
     uint64_t end_of_work;
+
+    /* The best complete chain, which holds references to its places. */
+    unsigned n_solutions;
+    struct chain best;
+    int64_t cost;
 };
 
+/* This, and every function that tries something, returns true to end the
+ * search, and leaves the grid and the positions as it found them. */
 static bool advance(struct room *, const struct chain *);
 
 static bool
@@ -132,12 +145,10 @@ try_place(struct room *r, struct chain c, unsigned index, struct position *to)
     mover->to = to;
     position_assign(&m->at, to);
     grid_add(&e->grid, mover->demand, to->cells, to->n_cells);
-    if (advance(r, &c)) {
-        return true;
-    }
+    bool done = advance(r, &c);
     grid_remove(&e->grid, mover->demand, to->cells, to->n_cells);
     position_assign(&m->at, m->home);
-    return false;
+    return done;
 }
 
 /* Tries 'to' if just 'n_new' more demands are in its way.  Drops 'to'. */
@@ -296,13 +307,28 @@ try_free_place(struct room *r, const struct chain *c, unsigned index)
     return done;
 }
 
+/* Returns what 'p', which is free in 'trial', costs under the capacity
+ * objective. */
+static int64_t
+capacity_cost_of(struct engine *e, uint32_t demand, const struct position *p)
+{
+    struct problem problem = *e->members[demand].demand->problem;
+
+    problem.objective = OBJECTIVE_CAPACITY;
+    e->search.work += 8 * (uint64_t) p->n_arcs;
+    return solver_cost(e->trial, &problem, p->holding.paths,
+                       p->holding.n_paths);
+}
+
 /* Carries out the chain on 'trial', under the checker.  Returns the place that
- * is then best for the first demand, or NULL if anything fails. */
+ * is then best for the first demand, or NULL if anything fails.  Stores what
+ * the whole change costs under the capacity objective. */
 static struct position *
-rehearse(struct engine *e, const struct chain *c)
+rehearse(struct engine *e, const struct chain *c, int64_t *cost)
 {
     const struct mover *first = &c->movers[0];
 
+    *cost = 0;
     if (!engine_copy_to_trial(e, e->booked)) {
         return NULL;
     }
@@ -311,6 +337,10 @@ rehearse(struct engine *e, const struct chain *c)
         if (!engine_check(e, e->trial, mover->demand, mover->to)) {
             return NULL;
         }
+        engine_move(e, mover->demand, NULL);
+        *cost += capacity_cost_of(e, mover->demand, mover->to)
+                 - capacity_cost_of(e, mover->demand,
+                                    e->members[mover->demand].home);
         engine_move(e, mover->demand, mover->to);
     }
 
@@ -319,6 +349,9 @@ rehearse(struct engine *e, const struct chain *c)
         engine_solve(e, e->trial, first->demand, (struct engine_query){0});
     if (!best && engine_check(e, e->trial, first->demand, first->to)) {
         best = position_ref(first->to);
+    }
+    if (best) {
+        *cost += capacity_cost_of(e, first->demand, best);
     }
     return best;
 }
@@ -332,32 +365,65 @@ send_home(struct engine *e, const struct chain *c)
     }
 }
 
-/* Books a complete chain, if it passes. */
+static void
+forget_best(struct room *r)
+{
+    for (unsigned i = 0; i < r->best.n_movers; i++) {
+        position_unref(r->best.movers[i].to);
+    }
+}
+
+/* Takes a complete chain that has passed as the best, unless that costs less.
+ */
+static void
+compare_with_best(struct room *r, const struct chain *c, int64_t cost)
+{
+    struct engine *e = r->engine;
+
+    if (!r->n_solutions && e->search.work + WORK_FOR_MORE < r->end_of_work) {
+        r->end_of_work = e->search.work + WORK_FOR_MORE;
+    }
+    if (!r->n_solutions++ || cost < r->cost) {
+        for (unsigned i = 0; i < c->n_movers; i++) {
+            position_ref(c->movers[i].to);
+        }
+        forget_best(r);
+        r->best = *c;
+        r->cost = cost;
+    }
+}
+
+static bool
+try_complete_chain(struct room *r, const struct chain *c)
+{
+    struct engine *e = r->engine;
+    struct chain solution = *c;
+    int64_t cost;
+
+    send_home(e, c);
+    solution.movers[0].to = rehearse(e, c, &cost);
+    for (unsigned i = 0; i < c->n_movers; i++) {
+        position_assign(&e->members[c->movers[i].demand].at, c->movers[i].to);
+    }
+    if (solution.movers[0].to) {
+        compare_with_best(r, &solution, cost);
+        position_unref(solution.movers[0].to);
+    }
+    return r->n_solutions == MAX_SOLUTIONS;
+}
+
+/* The chain has passed, so only a want of memory can stop this. */
 static bool
 book(struct engine *e, const struct chain *c)
 {
-    uint32_t first = c->movers[0].demand;
-
-    send_home(e, c);
-    struct position *place = rehearse(e, c);
-    send_home(e, c);
-    if (!place) {
-        for (unsigned i = 0; i < c->n_movers; i++) {
-            const struct mover *mover = &c->movers[i];
-            position_assign(&e->members[mover->demand].at, mover->to);
-        }
-        return false;
-    }
-
-    /* Only a want of memory can stop these now. */
+    const struct mover *first = &c->movers[0];
     bool booked = true;
+
     for (unsigned i = 0; booked && i < c->n_done; i++) {
         const struct mover *mover = &c->movers[c->order[i]];
-        booked = booking_add(e, mover->demand, mover->to, first);
+        booked = booking_add(e, mover->demand, mover->to, first->demand);
     }
-    booked = booked && booking_add(e, first, place, NO_ID);
-    position_unref(place);
-    return booked;
+    return booked && booking_add(e, first->demand, first->to, NO_ID);
 }
 
 static bool
@@ -373,15 +439,13 @@ carry_out(struct room *r, struct chain c, unsigned index)
         c.movers[i].waits_for &= ~(1U << index);
     }
 
-    position_ref(home);
     grid_remove(grid, demand, home->cells, home->n_cells);
     bool done = advance(r, &c);
     grid_add(grid, demand, home->cells, home->n_cells);
-    position_unref(home);
     return done;
 }
 
-/* Completes the chain and books it, or returns false. */
+/* Tries the ways to complete the chain. */
 static bool
 advance(struct room *r, const struct chain *c)
 {
@@ -396,13 +460,13 @@ advance(struct room *r, const struct chain *c)
                    && (try_free_place(r, c, i) || try_occupied_places(r, c, i));
         }
     }
-    return c->n_done == c->n_movers - 1 && book(r->engine, c);
+    return c->n_done == c->n_movers - 1 && try_complete_chain(r, c);
 }
 
 /* Asks the solver whether the demand would fit without each other one in turn.
  * That finds the places that are not among its candidates, and those where what
  * is in the way is not a colour but, say, a regenerator. */
-static bool
+static void
 try_each_single_move(struct room *r, const struct chain *start)
 {
     struct engine *e = r->engine;
@@ -425,10 +489,9 @@ try_each_single_move(struct room *r, const struct chain *start)
         bool done = to && wait_for(r, &c, 0, other) && try_place(r, c, 0, to);
         position_unref(to);
         if (done) {
-            return true;
+            return;
         }
     }
-    return false;
 }
 
 bool
@@ -441,18 +504,22 @@ moves_make_room(struct engine *e, uint32_t demand, uint64_t work)
         .mobility = search_alloc_filled(&e->search, e->n_members, 1, 0),
         .end_of_work = work ? e->search.work + work : UINT64_MAX,
     };
-    bool done = false;
 
     if (max_moves && engine_has_references(e, demand)
         && engine_activate(e, JOINT_MOVABLE, JOINT_PRIORITIES, demand)
         && e->n_active > 1 && engine_fill_grid(e)
         && candidates_of(e, demand)->n) {
-        for (r.max_moves = 1; !done && r.max_moves <= max_moves;
+        for (r.max_moves = 1; !r.n_solutions && r.max_moves <= max_moves;
              r.max_moves++) {
-            done = try_occupied_places(&r, &start, 0)
-                   || (r.max_moves == 1 && try_each_single_move(&r, &start));
+            try_occupied_places(&r, &start, 0);
+            if (!r.n_solutions && r.max_moves == 1) {
+                try_each_single_move(&r, &start);
+            }
         }
     }
+
+    bool done = r.n_solutions && book(e, &r.best);
+    forget_best(&r);
     candidates_clear(e);
     return done;
 }

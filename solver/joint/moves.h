@@ -5,6 +5,8 @@
  * then move first: to a place that the solver finds free or, while moves are
  * left, to one from which others move in turn.  A move is make-before-break, so
  * it may use colours that earlier moves have left, but not its own old ones.
+ * Among the chains with the fewest moves it prefers the cheapest by the
+ * capacity objective.
  *
  * The cost is exponential in the number of moves; the limits bound it. */
 #ifndef SOLVER_JOINT_MOVES_H
