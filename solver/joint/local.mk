@@ -19,3 +19,9 @@ check_PROGRAMS += tests/unit/test_joint
 TESTS += tests/unit/test_joint
 tests_unit_test_joint_SOURCES = tests/unit/test_joint.c $(CASES) \
 	tests/unit/support/matrix.c tests/unit/support/matrix.h
+
+EXTRA_PROGRAMS += tests/bench/restoration
+tests_bench_restoration_LDADD = $(IMPORT_LINK)
+EXTRA_DIST += tests/bench/bench_joint.py
+
+dist_doc_DATA += docs/planning.md
