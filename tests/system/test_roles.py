@@ -78,3 +78,14 @@ def test_a_controller_leaves_the_lightpaths_of_others_alone(site, port):
             params = {**METHODS[method][1], "name": "theirs"}
             assert wire.outcome(harness.request(method, params)) == "forbidden"
     assert admin.call("lightpath.get", name="theirs") == theirs
+
+
+def test_a_release_can_insist_on_the_owner(make_site):
+    site = make_site()
+    site.start()
+    site.client("controller").call("lightpath.reserve", name="x",
+                                   source="Lyon", target="Paris")
+    admin = site.client()
+    admin.fails("forbidden", "lightpath.release", name="x", owner="admin")
+    assert admin.call("lightpath.release", name="x",
+                      owner="controller")["released"]

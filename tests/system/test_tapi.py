@@ -140,7 +140,7 @@ def test_only_ones_own_services_are_shown_and_deleted(gateway, controller):
         assert "mine" not in context and "cep-list" not in context
         assert other.status(f"{SERVICES}=mine") == 404
         assert other.status(f"{CONNECTIVITY}/connection={uuid}") == 404
-        refused(other.delete("mine"), 403, "access-denied", "not yours")
+        refused(other.delete("mine"), 403, "access-denied")
         refused(other.fetch("POST", DELETE_RPC, {"input": {"uuid": "mine"}}),
                 403, "access-denied")
         assert "occupied-spectrum" in sip_pool(other, "A/1")

@@ -187,28 +187,14 @@ released(void *aux, json_t *result UNUSED, const struct error *error)
     }
 }
 
-static json_t *
-name_params(const struct exchange *x)
-{
-    return xcheck(json_pack("{ss}", "name", x->name));
-}
-
-/* The daemon would let an admin release anybody's lightpath.  Deleting what is
- * not there succeeds, so that it can be retried; OSM needs that. */
+/* Without the owner, the daemon would let an admin release anybody's.  Deleting
+ * what is not there succeeds, so that it can be retried; OSM needs that. */
 static void
-got_lightpath(void *aux, json_t *lightpath, const struct error *error)
+release(struct exchange *x)
 {
-    struct exchange *x = aux;
-    if (error && error->reason == REASON_NOT_FOUND) {
-        released(x, NULL, NULL);
-    } else if (error) {
-        try_again_or_fail(x, error);
-    } else if (strcmp(rpc_string(lightpath, "owner"), x->user) != 0) {
-        fail(x, error_new(REASON_FORBIDDEN, "the service %s is not yours",
-                          x->name));
-    } else {
-        call(x, METHOD_LIGHTPATH_RELEASE, name_params(x), released);
-    }
+    call(x, METHOD_LIGHTPATH_RELEASE,
+         xcheck(json_pack("{ssss}", "name", x->name, "owner", x->user)),
+         released);
 }
 
 static void
@@ -230,7 +216,7 @@ leader_found(void *aux, const struct error *error)
         reserve(x);
         break;
     case ACTION_DELETE:
-        call(x, METHOD_LIGHTPATH_GET, name_params(x), got_lightpath);
+        release(x);
         break;
     }
 }

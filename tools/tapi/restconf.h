@@ -4,7 +4,7 @@
  *   2. It waits until there is a leader and a copy of its state (mirror.h).
  *   3. It calls the daemon as that user (delegates.h):
  *        POST    lightpath.reserve
- *        DELETE  lightpath.get, to see whose it is, and lightpath.release
+ *        DELETE  lightpath.release, of the user's own only
  *        GET     daemon.status, and waits for the copy to reach that revision
  *
  * A GET thus shows every change that was answered before it was sent, and the

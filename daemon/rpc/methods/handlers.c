@@ -7,7 +7,7 @@ const struct handler handlers[N_METHODS] = {
     [METHOD_PATH_COMPUTE] = {.run = handle_compute},
     [METHOD_LIGHTPATH_RESERVE] = {.run = handle_reserve, .takes_colours = true},
     [METHOD_LIGHTPATH_RELEASE] = {.run = handle_release,
-                                  .fields = FIELDS("name")},
+                                  .fields = FIELDS("name", "owner")},
     [METHOD_LIGHTPATH_GET] = {.run = handle_get, .fields = FIELDS("name")},
     [METHOD_LIGHTPATH_LIST] = {.run = handle_list,
                                .fields = FIELDS("owner", "link", "state",

@@ -7,7 +7,14 @@ struct error *
 handle_release(struct call *call)
 {
     struct lightpath *lp = NULL;
-    struct error *error = find_named(call, true, &lp);
+    const char *owner = NULL;
+    struct error *error =
+        param_string("owner", call_param(call, "owner"), &owner);
+    error = error ? error : find_named(call, true, &lp);
+    if (lp && owner && strcmp(lp->data.owner, owner) != 0) {
+        error = error_new(REASON_FORBIDDEN, "lightpath %s belongs to %s",
+                          lp->data.name, lp->data.owner);
+    }
     if (error && error->reason != REASON_NOT_FOUND) {
         return error;
     }
