@@ -287,13 +287,27 @@ def test_alternatives(browser, server, site, client):
 
 
 @pytest.mark.plain
-def test_moves(browser, server, client):
+def test_moves(browser, server, site, client):
     reserve(client, "gold", "West", "East", colours=5, movable=True)
     page = Page(browser, server)
     page.type(source="West", target="East", colours="8", max_km="800",
               max_moves="1\n")
     page.wait("#details", "to West → Zürich → East on 1–5")
     assert page.texts("#details dd .jump") == ["gold"]
+    shown = site.ctl(*shlex.split(page.find("#details code").text)[1:]).stdout
+    assert "move 1       gold to  West > Zürich > East [1-5]" in shown
+
+
+@pytest.mark.plain
+def test_least_sharing(browser, server, site):
+    page = Page(browser, server)
+    page.find("#protect").click()
+    page.find("#allow_shared").click()
+    page.type(source="West", target=TAG + "\n")
+    page.wait("#details", "Shared")
+    assert page.texts("#details dd .jump") == ["<b>spur</b>"]
+    shown = site.ctl(*shlex.split(page.find("#details code").text)[1:]).stdout
+    assert "shared       links <b>spur</b>" in shown
 
 
 @pytest.mark.plain

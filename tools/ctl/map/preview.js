@@ -108,6 +108,7 @@ function enableControls() {
 
   const several = field("protect").checked || Number(field("paths").value) > 1;
   field("alternatives").disabled = several;
+  field("allow_shared").disabled = !several;
 }
 
 /**
