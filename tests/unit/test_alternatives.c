@@ -50,8 +50,10 @@ judge_route(struct census *census, uint32_t n_arcs)
     }
     if (best.found) {
         assert_true(census->n < MAX_ROUTES);
-        census->ranks[census->n++] =
-            (struct rank){best.equipment, best.colours, best.cost, best.mode};
+        census->ranks[census->n++] = (struct rank){.equipment = best.equipment,
+                                                   .colours = best.colours,
+                                                   .cost = best.cost,
+                                                   .mode = best.mode};
     }
 }
 
