@@ -43,6 +43,15 @@ def test_only_routes_that_fit_are_listed_and_each_can_be_booked(client):
     assert ranking(compute(diverse_from=["x"])) == [("AB", 1), ("ANB", 4)]
 
 
+def test_less_sharing_comes_before_less_cost(client):
+    client.call("lightpath.reserve", AB, name="x", via=["M"])
+    answer = client.call("path.compute", AB, alternatives=9,
+                         diverse_from=["x"], allow_shared=True)
+    assert [(len(each["shared"]["links"]), each["cost"])
+            for each in (answer, *answer["alternatives"])] == [
+        (0, 1), (0, 4), (1, 8), (1, 8), (2, 2)]
+
+
 def test_what_they_do_not_go_with(client):
     for method, more in [("path.compute", {"protect": True}),
                          ("path.compute", {"algorithm": "ksp-ff"}),
