@@ -133,6 +133,34 @@ def test_reserve_all_fits_them_jointly_at_a_port(client):
     assert [colours(lp) for lp in booked["lightpaths"]] == [[[2]], [[1]]]
 
 
+def test_moves_make_room_at_a_port_and_keep_to_it(client):
+    reserve(client, "fixed", "HC", source_port="p", allowed_colours=[2])
+    reserve(client, "mover", "HA", source_port="p", movable=True)
+    low = {"source": "H", "target": "B", "source_port": "p",
+           "allowed_colours": [1]}
+    client.fails("blocked", "lightpath.reserve", **low)
+    move, = client.call("lightpath.reserve", **low, max_moves=1)["moves"]
+    assert (move["name"], colours(move)) == ("mover", [[3]])
+
+    # Its old colour is still lit at the port when it lands.
+    assert client.call("link.set", link="H-A",
+                       state="draining")["moved"] == ["mover"]
+    assert colours(client.call("lightpath.get", name="mover")) == [[4]]
+    assert len(assert_no_clash(client)) == 3
+    assert offered(client, "HC", source_port="p") == [3]
+
+
+def test_alternatives_and_pairs_keep_to_the_ports(client):
+    reserve(client, "x", "HC", source_port="p")
+    request = {"source": "H", "target": "A", "source_port": "p"}
+    others = client.call("path.compute", **request,
+                         alternatives=5)["alternatives"]
+    assert [colours(answer) for answer in others] == [[[2]], [[2]]]
+    assert colours(client.call("path.compute", **request, protect=True,
+                               same_colours=True,
+                               allow_shared=True)) == [[2], [2]]
+
+
 def test_plan_and_lp_see_the_daemons_ports(site, client, tmp_path):
     model = "lp", "H", "B", "--source-port", "p"
     idle = site.ctl(*model).stdout
@@ -200,6 +228,7 @@ def test_racing_clients_never_share_a_colour_at_a_port(make_site):
                                      name=name)["released"]:
                     reserve(client, name, rng.sample("HABC", 2), restore=True,
                             source_port="p", target_port=rng.choice("pq"),
+                            movable=chance < 0.6, max_moves=rng.randrange(3),
                             protect=chance > 0.8, colours=rng.randint(1, 2),
                             bidirectional=rng.random() < 0.5,
                             algorithm="ilp" if chance < 0.27 else "exact")
