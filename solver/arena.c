@@ -15,14 +15,7 @@
 #define GAP_BYTES 0
 #endif
 
-#define ALIGN_BYTES 16
 #define BLOCK_BYTES ((size_t) 128 * 1024)
-
-struct arena_block {
-    struct arena_block *next;
-    size_t size;
-    _Alignas(ALIGN_BYTES) char data[];
-};
 
 /* Moves to the head of the list at 'spares' its smallest block of at least
  * 'size' bytes, if it has one. */
@@ -80,7 +73,8 @@ arena_alloc(struct arena *arena, size_t size)
     if (size > SIZE_MAX / 2) {
         return NULL;
     }
-    size_t room = (size + GAP_BYTES + ALIGN_BYTES - 1) & -(size_t) ALIGN_BYTES;
+    size_t room = (size + GAP_BYTES + ARENA_ALIGN_BYTES - 1)
+                  & -(size_t) ARENA_ALIGN_BYTES;
     struct arena_block *block = arena->top.block;
     if (!block || block->size - arena->top.offset < room) {
         block = next_block(arena, room);

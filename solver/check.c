@@ -282,6 +282,9 @@ check_ends(const struct checker *c, const struct path *path)
 static const char *
 check_modes(struct checker *c, unsigned n_paths)
 {
+    if (!c->problem->n_choices && n_paths == 1 && !c->paths[0].carriers) {
+        return NULL;
+    }
     c->choice = problem_choice_of(c->problem, &c->paths[0]);
     for (unsigned i = 0; i < n_paths; i++) {
         const struct path *path = &c->paths[i];

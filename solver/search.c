@@ -115,7 +115,8 @@ search_alloc(struct search *search, size_t n, size_t size)
 
     if (!__builtin_mul_overflow(n, size, &bytes)
         && (!most || (used <= most && bytes <= most - used))) {
-        piece = arena_alloc(search->arena, bytes);
+        piece = arena_alloc_quickly(search->arena, bytes);
+        piece = piece ? piece : arena_alloc(search->arena, bytes);
     }
     if (!piece) {
         search_stop(search, LIMIT_MEMORY);

@@ -115,6 +115,9 @@ is_spare(const struct flow *f, uint32_t arc)
         return true;
     }
     mask_colours(&f->bounds->mask, arc, colours);
+    if (f->search->problem->same_colours && f->search->problem->contiguous) {
+        colours_keep_run_starts(colours, f->graph->n_words, f->bounds->least);
+    }
     return colours_has(colours, (size_t) f->colour);
 }
 

@@ -11,6 +11,8 @@
 
 #include "solver/exact/bounds.h"
 
+/* With 'same_colours' and 'contiguous', a colour stands for the run that starts
+ * there. */
 #define FLOW_ANY_COLOUR (-1)
 
 /* Sets the arcs of 'paths' to the cheapest 'n_paths' such paths.  Returns false

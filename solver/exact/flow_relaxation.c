@@ -140,3 +140,66 @@ flow_relaxation_run(struct flow_relaxation *s, struct incumbent *incumbent,
         }
     }
 }
+
+/* Returns the least cost of paths that all have 'colour', or UNREACHED. */
+static int64_t
+try_one_colour(struct incumbent *incumbent, unsigned colour)
+{
+    const struct problem *problem = incumbent->search->problem;
+    const struct bounds *bounds = &incumbent->path_search->bounds;
+    unsigned n = problem->min_paths;
+    int64_t margins[PATHS_MAX], cost = 0;
+
+    if (flow_margins(bounds, (int) colour, n, margins) < n) {
+        return UNREACHED;
+    }
+    for (unsigned i = 0; i < n; i++) {
+        cost =
+            incumbent_add_path(incumbent, cost, margins[i], problem->colours);
+    }
+
+    const struct route *routes[PATHS_MAX];
+    struct path paths[PATHS_MAX];
+    bool routed =
+        cost < incumbent->cost && flow_paths(bounds, (int) colour, n, paths);
+    for (unsigned i = 0; routed && i < n; i++) {
+        routes[i] = path_search_along(incumbent->path_search, &paths[i]);
+        routed = routes[i];
+    }
+    if (routed) {
+        incumbent_try(incumbent, routes, n, NULL);
+    }
+    return cost;
+}
+
+void
+flow_relaxation_run_tied(struct flow_relaxation *s, struct incumbent *incumbent,
+                         uint64_t work)
+{
+    struct search *search = incumbent->search;
+    unsigned n_colours = search->graph->n_colours;
+    uint64_t stop_at = search->work + work;
+
+    if (s->n_colours_done == n_colours) {
+        return;
+    }
+    for (; s->n_colours_done < n_colours; s->n_colours_done++) {
+        if (search->work >= stop_at) {
+            return;
+        }
+        int64_t cost = try_one_colour(incumbent, s->n_colours_done);
+        if (cost != UNREACHED) {
+            heap_push(search, &s->margins, (struct heap_item){.key = cost});
+        }
+        if (search->limit) {
+            return;
+        }
+    }
+
+    /* Paths of k scattered colours cost as much as the dearest of them. */
+    unsigned needed =
+        search->problem->contiguous ? 1 : search->problem->colours;
+    for (unsigned i = 0; i < needed; i++) {
+        s->lower_bound = s->margins.n ? heap_pop(&s->margins).key : UNREACHED;
+    }
+}

@@ -27,4 +27,10 @@ struct flow_relaxation {
 void flow_relaxation_run(struct flow_relaxation *, struct incumbent *,
                          uint64_t work);
 
+/* The same for a problem with 'same_colours', which may have no regenerators.
+ * All its paths must fit in the flow of one colour, so each such flow is
+ * offered as an answer, and the cheapest gives the bound. */
+void flow_relaxation_run_tied(struct flow_relaxation *, struct incumbent *,
+                              uint64_t work);
+
 #endif

@@ -117,7 +117,7 @@ rate(const struct labels *l, struct shape shape, struct label *label,
         return false;
     }
     if (!shape.plain && bounds->regeneration_cost) {
-        cost += label_rules_regeneration_cost(&l->rules, label);
+        cost += label_rules_regeneration_cost(l->rules, label);
         if (left > l->query.max_cost - cost) {
             return false;
         }
@@ -165,7 +165,7 @@ is_surplus(const struct labels *l, const struct label *label)
     bool may_loop =
         !l->uses_dominance
         || (l->query.beam && (bounds->stage_at || bounds->regeneration_cost));
-    return may_loop && label_rules_has_loop(&l->rules, label);
+    return may_loop && label_rules_has_loop(l->rules, label);
 }
 
 static ALWAYS_INLINE bool
@@ -247,7 +247,7 @@ extend(struct labels *l, struct shape shape, struct heap_item item,
             child->row[last] = parent->row[last] | l->query.tracked[arc];
         }
 
-        if ((shape.plain || label_rules_extend(&l->rules, child))
+        if ((shape.plain || label_rules_extend(l->rules, child))
             && rate(l, shape, child, &next) && is_new(l, shape, child)
             && meets_requirements(l, shape, child->row)) {
             if (!heap_push(search, &l->open, next)) {
@@ -295,7 +295,7 @@ regenerate(struct labels *l, struct shape shape, uint32_t id)
     struct label *child = label_at(l, shape, l->store.n);
     struct heap_item item = {.id = l->store.n};
 
-    if (!label_rules_regenerate(&l->rules, id, child)) {
+    if (!label_rules_regenerate(l->rules, id, child)) {
         return true;
     }
     fresh_colours(l, shape, child->row);
@@ -417,7 +417,7 @@ shape_of(const struct labels *l)
 {
     return (struct shape){
         .n_words = l->bounds->graph->n_words,
-        .n_figures = l->plain ? 1 : l->rules.n_figures,
+        .n_figures = l->plain ? 1 : l->rules->n_figures,
         .plain = l->plain,
     };
 }
@@ -479,8 +479,12 @@ prepare(struct labels *l, const struct query *query)
     l->lower_bound = 0;
     l->store.n = l->open.n = l->fronts.used = 0;
 
+    if (!l->plain && !l->rules) {
+        l->rules = search_alloc_filled(bounds->search, 1, sizeof *l->rules, 0);
+    }
     if (!l->plain
-        && !label_rules_prepare(&l->rules, bounds, &l->query, &l->store)) {
+        && (!l->rules
+            || !label_rules_prepare(l->rules, bounds, &l->query, &l->store))) {
         return false;
     }
     size_t stride = label_size(shape_of(l));

@@ -36,7 +36,7 @@ struct labels {
     unsigned count, run; /* A label needs 'count' starts of such runs. */
     bool one_will_do, plain, uses_dominance;
     struct label_store store;
-    struct label_rules rules; /* Set only if the search is not a plain one. */
+    struct label_rules *rules; /* NULL until a search is not a plain one. */
     struct heap open;
     struct pareto_fronts fronts;
 };

@@ -140,10 +140,13 @@ node_raise_bound(const struct tree *tree, struct node *node)
 
     /* The paths' bound tells how many regenerations there are at least, and the
      * flow's what the arcs cost. */
-    int64_t each = incumbent_add_path(
-        &tree->incumbent, 0, tree->path_search.bounds.regeneration_cost,
-        tree->search->problem->colours);
-    int64_t by_flow = node->flow_bound + (each ? bound / each * each : 0);
+    int64_t each = tree->path_search.bounds.regeneration_cost;
+    int64_t by_flow = node->flow_bound;
+    if (each) {
+        each = incumbent_add_path(&tree->incumbent, 0, each,
+                                  tree->search->problem->colours);
+        by_flow += bound / each * each;
+    }
 
     bound = by_flow > bound ? by_flow : bound;
     node->bound = bound > node->bound ? bound : node->bound;

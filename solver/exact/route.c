@@ -9,16 +9,23 @@ find_colours(const struct bounds *bounds, struct segment segment,
     bool masked = mask->allowed || mask->ports_of || mask->bidirectional;
     uint64_t on_arc[COLOURS_MAX_WORDS];
 
+    if (!masked && !bans) {
+        colours_copy(colours, occupancy_free(mask->occupancy, segment.arcs[0]),
+                     graph->n_words);
+        for (uint32_t i = 1; i < segment.n_arcs; i++) {
+            colours_and(colours, colours,
+                        occupancy_free(mask->occupancy, segment.arcs[i]),
+                        graph->n_words);
+        }
+        return;
+    }
+
     colours_fill(colours, graph->n_colours);
     for (uint32_t i = 0; i < segment.n_arcs; i++) {
         uint32_t arc = segment.arcs[i];
 
-        if (masked) {
-            mask_colours(mask, arc, on_arc);
-        }
-        colours_and(colours, colours,
-                    masked ? on_arc : occupancy_free(mask->occupancy, arc),
-                    graph->n_words);
+        mask_colours(mask, arc, on_arc);
+        colours_and(colours, colours, on_arc, graph->n_words);
         for (const struct colour_ban *ban = bans; ban; ban = ban->next) {
             if (colour_ban_covers(ban, graph, mask->bidirectional, arc)) {
                 colours_remove(colours, ban->colour);

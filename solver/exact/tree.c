@@ -131,6 +131,11 @@ on_slow(void *tree_, uint64_t work)
         flow_relaxation_run(&tree->relaxation, &tree->incumbent, 2 * work);
         raise_lower_bound(tree, tree->relaxation.lower_bound);
     }
+    if (problem->same_colours && !bounds->stage_at && !bounds->regeneration_cost
+        && !problem->n_more_shares) {
+        flow_relaxation_run_tied(&tree->relaxation, &tree->incumbent, 2 * work);
+        raise_lower_bound(tree, tree->relaxation.lower_bound);
+    }
     if (max_paths > 2 && simple && !is_settled(tree)) {
         run_enumeration(tree, exact_tuning.turn_ratio * work);
     }
