@@ -1,5 +1,7 @@
 #include "solver/joint/in_order.h"
 
+#include <stdlib.h>
+
 static void
 note_refusal(struct engine *e, uint32_t demand, enum joint_refusal refusal)
 {
@@ -100,6 +102,94 @@ in_order_place(struct engine *e, bool all_or_none)
     }
     mark_hopeless_dependents(e);
     return n_left;
+}
+
+struct sized_demand {
+    unsigned priority;
+    uint32_t n_cells; /* The fewest that it could take. */
+    uint32_t demand;
+};
+
+static int
+smallest_first(const void *a_, const void *b_)
+{
+    const struct sized_demand *a = a_, *b = b_;
+
+    if (a->priority != b->priority) {
+        return a->priority < b->priority ? -1 : 1;
+    }
+    if (a->n_cells != b->n_cells) {
+        return a->n_cells < b->n_cells ? -1 : 1;
+    }
+    return a->demand < b->demand ? -1 : 1;
+}
+
+static void
+place_if_short(struct engine *e, struct sized_demand sized, uint32_t most_cells)
+{
+    if (e->members[sized.demand].at
+        || !engine_has_references(e, sized.demand)) {
+        return;
+    }
+
+    struct position *p = engine_solve(e, e->trial, sized.demand,
+                                      (struct engine_query){.by_hops = true});
+    if (p && p->n_cells <= most_cells) {
+        engine_move(e, sized.demand, p);
+    }
+    position_unref(p);
+}
+
+/* A detour takes the room of another demand, so those wait for a second pass.
+ */
+static void
+place_class(struct engine *e, const struct sized_demand *sized, uint32_t n)
+{
+    for (uint32_t i = 0; i < n; i++) {
+        place_if_short(e, sized[i], sized[i].n_cells);
+    }
+    for (uint32_t i = 0; i < n; i++) {
+        place_if_short(e, sized[i], UINT32_MAX);
+    }
+}
+
+bool
+in_order_place_smallest(struct engine *e, const uint32_t *demands, uint32_t n)
+{
+    struct sized_demand *sized = search_alloc(&e->search, n, sizeof *sized);
+    if (!sized || !engine_copy_to_trial(e, e->base)) {
+        return false;
+    }
+
+    for (uint32_t i = 0; i < n; i++) {
+        struct member *m = &e->members[demands[i]];
+        struct engine_query query = {.alone = true, .by_hops = true};
+        struct position *p = engine_solve(e, e->base, demands[i], query);
+
+        sized[i] = (struct sized_demand){
+            m->demand->priority, p ? p->n_cells : UINT32_MAX, demands[i]};
+        position_unref(p);
+        position_assign(&m->at, NULL);
+    }
+    qsort(sized, n, sizeof *sized, smallest_first);
+    for (uint32_t first = 0, end = 0; first < n; first = end) {
+        while (end < n && sized[end].priority == sized[first].priority) {
+            end++;
+        }
+        place_class(e, sized + first, end - first);
+    }
+
+    int64_t gains[JOINT_PRIORITIES] = {0};
+    for (uint32_t i = 0; i < n; i++) {
+        const struct member *m = &e->members[demands[i]];
+        gains[m->demand->priority] += (m->at ? 1 : 0) - (m->best ? 1 : 0);
+    }
+    for (unsigned priority = 0; priority < JOINT_PRIORITIES; priority++) {
+        if (gains[priority]) {
+            return gains[priority] > 0;
+        }
+    }
+    return false;
 }
 
 void

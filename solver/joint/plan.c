@@ -3,7 +3,8 @@
  *   1. Place the demands in order.  Often that is all that was asked.
  *   2. Bound the colours that they need.
  *   3. If some are left out, and the bound allows it, pack them all.  If that
- *      fails, place as many as possible by ejection.
+ *      fails, place as many as possible: the smallest first, and then by
+ * ejection.
  *   4. For the fewest colours, pack them under ever lower ceilings.
  *
  * While it packs, the bound gets a share of the work, since meeting the bound
@@ -277,6 +278,11 @@ place_most(struct planner *p)
     uint64_t patience = (uint64_t) EJECTION_PATIENCE * p->n_demands;
     uint64_t in_vain = 0;
 
+    if (!p->options->all_or_none
+        && in_order_place_smallest(e, p->demands, p->n_demands)) {
+        p->rearranged = true;
+        keep_plan(p);
+    }
     if (!return_to_best(p)) {
         return;
     }
