@@ -185,6 +185,23 @@ mask_init(struct mask *mask, struct search *search)
     return !search->limit;
 }
 
+/* Removes the colours that the problem, or a port, rules out on 'arc'. */
+static inline void
+keep_allowed(const struct mask *mask, uint32_t arc, uint64_t *colours)
+{
+    const struct graph *graph = mask->occupancy->graph;
+
+    if (mask->allowed) {
+        colours_and(colours, colours, mask->allowed, graph->n_words);
+    }
+    if (mask->ports_of && graph->tail[arc] == mask->ports_of->source) {
+        keep_free_at_port(mask->occupancy, mask->ports_of, END_SOURCE, colours);
+    }
+    if (mask->ports_of && graph->head[arc] == mask->ports_of->target) {
+        keep_free_at_port(mask->occupancy, mask->ports_of, END_TARGET, colours);
+    }
+}
+
 void
 mask_colours(const struct mask *mask, uint32_t arc, uint64_t *colours)
 {
@@ -197,15 +214,19 @@ mask_colours(const struct mask *mask, uint32_t arc, uint64_t *colours)
     }
     colours_and(colours, occupancy_free(mask->occupancy, arc),
                 occupancy_free(mask->occupancy, other), graph->n_words);
-    if (mask->allowed) {
-        colours_and(colours, colours, mask->allowed, graph->n_words);
-    }
-    if (mask->ports_of && graph->tail[arc] == mask->ports_of->source) {
-        keep_free_at_port(mask->occupancy, mask->ports_of, END_SOURCE, colours);
-    }
-    if (mask->ports_of && graph->head[arc] == mask->ports_of->target) {
-        keep_free_at_port(mask->occupancy, mask->ports_of, END_TARGET, colours);
-    }
+    keep_allowed(mask, arc, colours);
+}
+
+bool
+mask_arc_is_clear(const struct mask *mask, uint32_t arc)
+{
+    const struct graph *graph = mask->occupancy->graph;
+    uint64_t wanted[COLOURS_MAX_WORDS] = {0}, open[COLOURS_MAX_WORDS];
+
+    colours_fill(wanted, graph->n_colours);
+    keep_allowed(mask, arc, wanted);
+    mask_colours(mask, arc, open);
+    return colours_subset(wanted, open, graph->n_words);
 }
 
 const uint64_t *

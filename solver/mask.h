@@ -40,6 +40,10 @@ mask_excludes(const struct mask *mask, uint32_t arc)
 /* Stores the colours that the problem may take on 'arc'. */
 void mask_colours(const struct mask *, uint32_t arc, uint64_t *colours);
 
+/* Returns true if 'arc' has every colour free that the problem allows there and
+ * that its ports leave. */
+bool mask_arc_is_clear(const struct mask *, uint32_t arc);
+
 /* Returns the arcs' colours that this problem may take, n_words for each arc:
  * free, allowed, free on the reverse arc too if bidirectional, and none on an
  * arc that is avoided or off the fixed route.  It is the occupancy's own array

@@ -45,6 +45,11 @@ name_link(struct survey *s, uint32_t arc)
 {
     uint32_t link = s->search->graph->link[arc];
 
+    /* A port's shortage makes every link look narrow, even an empty one. */
+    if (s->obstacle == OBSTACLE_NARROW && ports_any(s->search->problem->ports)
+        && mask_arc_is_clear(&s->mask, arc)) {
+        return;
+    }
     for (size_t i = 0; i < s->n_links; i++) {
         if (s->links[i] == link) {
             return;

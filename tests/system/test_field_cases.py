@@ -151,3 +151,11 @@ def test_onos_bbc7ead126_a_refusal_takes_no_colour(serve):
     client = serve("A-B", colours=1)
     client.fails("blocked", "lightpath.reserve", AB, colours=2, paths=2)
     assert free(client, "A-B") == [1]
+
+
+def test_a_full_port_is_no_fault_of_an_empty_link(serve):
+    client = serve("A-B A-C", colours=2)
+    client.call("lightpath.reserve", source="A", target="C", source_port="p")
+    error = client.fails("blocked", "path.compute", AB, source_port="p",
+                         colours=2, explain=True)
+    assert (error.data["max_colours"], error.data["bottlenecks"]) == (1, [])

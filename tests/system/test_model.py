@@ -91,6 +91,10 @@ class Run:
             request["max_km"] = r.randint(4, 9)
         if r.random() < 0.2:
             request["explain"] = True
+        if r.random() < 0.4:
+            request["movable"] = True
+        if r.random() < 0.15:
+            request["max_moves"] = r.randint(1, 2)
         if r.random() < 0.3:
             request["priority"] = r.randrange(8)
         if r.random() < 0.2:
@@ -312,7 +316,7 @@ def test_model(make_site, request, store, seed):
         run.round()
 
     # The clients race, so the seed does not settle when a rare case comes.
-    kinds = "reserved modified renewed restored changed released expired"
+    kinds = "reserved modified renewed restored changed released expired moved"
     cases = [*(f"lightpath.{kind}" for kind in kinds.split()), "link.changed",
              "network.changed", "blocked", "conflict", "kill", "missing_paths",
              "off_grid", "regenerated", "proved list", "bottlenecks",
