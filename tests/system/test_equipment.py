@@ -396,6 +396,16 @@ def test_what_is_not_modelled_is_named(convert, equipment, content, words):
      'element "f": "loss_coef" must be a number'),
     (gnpy(fibre(con_in=-1)), 'element "f": "con_in" must be from 0 to 60'),
     (gnpy(fibre(), type_variety="x"), 'element "A": unknown ROADM type "x"'),
+    (gnpy({**edfa("line"), "operational": [{"out_voa": 3}]}, fibre()),
+     'element "e": "operational" must be an object'),
+    (gnpy({**edfa("line"), "variety_list": "line"}, fibre()),
+     'element "e": "variety_list" must be a list'),
+    (gnpy(fibre(), params=[{"target_pch_out_db": -25}]),
+     'element "A": "params" must be an object'),
+    (gnpy(fibre(), params={"per_degree_pch_out_db": [-25]}),
+     'element "A": "per_degree_pch_out_db" must be an object'),
+    (gnpy(fibre(), params={"restrictions": ["line"]}),
+     'element "A": "restrictions" must be an object'),
 ])
 def test_a_bad_gnpy_element_is_named(convert, equipment, content, words):
     convert.refuses(content, None, words, flags=equipment())
@@ -427,8 +437,19 @@ def test_a_type_without_its_side_file_cannot_be_used(convert, equipment):
         lambda e: e["Edfa"][3].update(advanced_config_from_json="gone.json"))
     convert(gnpy(fibre()), *flags)
     assert '"fitted" is left out' in convert.report
-    convert.refuses(gnpy(edfa("fitted"), fibre()), None, '"fitted"',
-                    flags=flags)
+    convert.refuses(gnpy(edfa("fitted"), fibre()), None, 'element "e"',
+                    '"fitted" needs its side file', "gone.json", flags=flags)
+
+
+@pytest.mark.parametrize("more, words", [
+    ({"penalties": [{"cd": 9000, "penalty_value": 1}]}, "a penalty that is"),
+    ({"other_name": ["c"]}, '"other_name" is ignored')])
+def test_what_a_mode_loses_is_named(convert, equipment, more, words):
+    convert(gnpy(fibre()), *equipment())
+    assert words not in convert.report
+    convert(gnpy(fibre()), *equipment(
+        lambda e: e["Transceiver"][0]["mode"][0].update(more)))
+    assert f'"T/a, b": {words}' in convert.report
 
 
 def test_no_light_passes_through_a_transceiver(convert, make_site):

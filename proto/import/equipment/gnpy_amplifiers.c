@@ -200,7 +200,7 @@ add_under_all_names(struct equipment *equipment, struct amplifier_type *type,
 
 struct error *
 gnpy_amplifier_read(struct draft *draft, const char *name, json_t *object,
-                    size_t line, const char **omitted)
+                    size_t line, const char **omitted, struct error **lost)
 {
     const json_t *definition = gnpy_member(object, "type_def");
     const char *text =
@@ -236,7 +236,7 @@ gnpy_amplifier_read(struct draft *draft, const char *name, json_t *object,
         /* A network that does use it is then refused. */
         draft_warn(draft, "%s:%zu: amplifier type \"%s\" is left out: %s",
                    draft->path, line, TEXT_BRIEF(name), error->message);
-        error_destroy(error);
+        *lost = error;
         return NULL;
     }
     if (side) {

@@ -6,9 +6,11 @@
 
 /* Adds the type 'object', which is on 'line', to the draft's equipment under
  * 'name' and its other names.  Sets '*omitted' to what the model leaves out of
- * it, or NULL.  The error does not say where. */
+ * it, or NULL.  If it is left out for want of its side file, sets '*lost' to
+ * the reason, which the caller frees.  The error does not say where. */
 struct error *gnpy_amplifier_read(struct draft *, const char *name,
                                   json_t *object, size_t line,
-                                  const char **omitted) MUST_CHECK;
+                                  const char **omitted, struct error **lost)
+    MUST_CHECK;
 
 #endif

@@ -38,6 +38,14 @@ set_name(struct reader *r, const struct schema_field *schema, const char *name,
     return error;
 }
 
+/* Returns a copy that lasts as long as the equipment. */
+static const char *
+keep_text(struct reader *r, const char *text)
+{
+    size_t size = strlen(text) + 1;
+    return memcpy(schema_alloc(&r->equipment->arena, size), text, size);
+}
+
 /* "SI" is the reference channel.  Further ones are for further bands. */
 static struct error *
 read_reference(struct reader *r, json_t *object)
@@ -201,10 +209,16 @@ read_amplifier(struct reader *r, json_t *object)
 {
     const struct optics *optics = &r->equipment->optics;
     const char *omitted = NULL;
+    struct error *lost = NULL;
     unsigned i = optics->n_amplifiers;
 
-    struct error *error =
-        gnpy_amplifier_read(r->draft, r->name, object, r->line, &omitted);
+    struct error *error = gnpy_amplifier_read(r->draft, r->name, object,
+                                              r->line, &omitted, &lost);
+    if (lost) {
+        r->library->lost[r->library->n_lost++] = (struct gnpy_lost_type){
+            keep_text(r, r->name), keep_text(r, lost->message)};
+        error_destroy(lost);
+    }
     for (; i < optics->n_amplifiers; i++) {
         r->library->omitted[i] = omitted;
         if (optics->amplifiers[i].for_design) {
@@ -212,6 +226,21 @@ read_amplifier(struct reader *r, json_t *object)
         }
     }
     return error;
+}
+
+struct error *
+gnpy_library_check_lost(const struct draft *draft, const char *name)
+{
+    const struct gnpy_library *library = draft->gnpy_library;
+
+    for (unsigned i = 0; library && i < library->n_lost; i++) {
+        if (!strcmp(library->lost[i].name, name)) {
+            return error_new(REASON_INVALID_PARAMS,
+                             "amplifier type \"%s\" needs its side file: %s",
+                             TEXT_BRIEF(name), library->lost[i].reason);
+        }
+    }
+    return NULL;
 }
 
 void
@@ -250,7 +279,10 @@ gnpy_roadm_read(json_t *object, struct roadm_spec *roadm, struct arena *arena)
     struct power_target inherited = roadm->power;
 
     roadm->power = (struct power_target){NAN, NAN, NAN};
-    struct error *error = gnpy_read(object, fields, roadm_fields, roadm);
+    struct error *error = gnpy_expect_object(object, "restrictions");
+    if (!error) {
+        error = gnpy_read(object, fields, roadm_fields, roadm);
+    }
     if (!power_target_given(&roadm->power)) {
         roadm->power = inherited;
     }
@@ -349,10 +381,9 @@ read_roadm(struct reader *r, json_t *object)
     struct arena *arena = &r->equipment->arena;
     struct gnpy_roadm_type *type = &r->library->roadms[r->library->n_roadms++];
     struct roadm_spec *roadm = &type->spec;
-    size_t size = strlen(r->name) + 1;
 
     /* Nothing is left out, so that a node of this type inherits nothing. */
-    type->name = memcpy(schema_alloc(arena, size), r->name, size);
+    type->name = keep_text(r, r->name);
     schema_init(roadm_fields, roadm);
     roadm->add_drop_osnr_db = 100;
     roadm->pmd_ps = roadm->pdl_db = roadm->express_loss_db = 0;
@@ -362,7 +393,8 @@ read_roadm(struct reader *r, json_t *object)
     if (!error && !power_target_given(&roadm->power)) {
         error = field_wrong("target_pch_out_db", NULL, NULL);
     }
-    if (error || (error = read_profiles(r, object, roadm))
+    if (error || (error = gnpy_expect_list(object, "roadm-path-impairments"))
+        || (error = read_profiles(r, object, roadm))
         || (error = equipment_check_roadm(r->equipment, roadm))) {
         return error;
     }

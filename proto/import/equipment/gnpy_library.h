@@ -24,6 +24,12 @@ struct gnpy_library {
     /* By amplifier type: what the model leaves out of it, until that is said.
      */
     const char *omitted[EQUIPMENT_MAX_TYPES];
+
+    /* The amplifier types whose side files could not be read. */
+    struct gnpy_lost_type {
+        const char *name, *reason;
+    } lost[EQUIPMENT_MAX_TYPES];
+    unsigned n_lost;
 };
 
 /* Reads 'root' into the draft's 'equipment' and 'gnpy_library'.  The side files
@@ -35,6 +41,11 @@ struct error *gnpy_library_read(struct draft *, const struct json_span *root)
  * Its lists go in 'arena', and are not checked against the library. */
 struct error *gnpy_roadm_read(json_t *object, struct roadm_spec *roadm,
                               struct arena *) MUST_CHECK;
+
+/* Returns why an amplifier type that the library lists cannot be used, or NULL.
+ */
+struct error *gnpy_library_check_lost(const struct draft *,
+                                      const char *amplifier_type) MUST_CHECK;
 
 /* Warns, once, of what the model leaves out of a type that may be used. */
 void gnpy_library_note_use(struct draft *, const char *amplifier_type);

@@ -3,13 +3,31 @@
 #include "proto/network/fields.h"
 #include "proto/util/text.h"
 
+/* What a point of a penalty is for, by impairment. */
+static const char *const penalty_keys[N_IMPAIRMENTS] = {"chromatic_dispersion",
+                                                        "pmd", "pdl"};
+
+static bool
+has_unknown_penalty(const json_t *list)
+{
+    for (size_t j = 0; j < json_array_size(list); j++) {
+        bool known = false;
+        for (size_t i = 0; i < N_IMPAIRMENTS; i++) {
+            known =
+                known || gnpy_member(json_array_get(list, j), penalty_keys[i]);
+        }
+        if (!known) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* GNPy has the points of all three curves in one list. */
 static struct error *
 read_penalties(struct equipment *equipment, json_t *list,
                struct mode_spec *mode)
 {
-    static const char *const keys[N_IMPAIRMENTS] = {"chromatic_dispersion",
-                                                    "pmd", "pdl"};
     struct error *error = list && !json_is_array(list)
                               ? field_wrong("penalties", list, "a list")
                               : NULL;
@@ -18,12 +36,13 @@ read_penalties(struct equipment *equipment, json_t *list,
         json_t *points = json_array();
         for (size_t j = 0; !error && j < json_array_size(list); j++) {
             json_t *item = json_array_get(list, j);
-            const json_t *value = gnpy_member(item, keys[i]);
+            const json_t *value = gnpy_member(item, penalty_keys[i]);
             const json_t *penalty = gnpy_member(item, "penalty_value");
             double at = 0, db = 0;
             if (!penalty) {
                 error = field_wrong("penalty_value", NULL, NULL);
-            } else if (value && !(error = gnpy_number(value, keys[i], &at))
+            } else if (value
+                       && !(error = gnpy_number(value, penalty_keys[i], &at))
                        && !(error =
                                 gnpy_number(penalty, "penalty_value", &db))) {
                 json_array_append_new(points, json_pack("[ff]", at, db));
@@ -33,7 +52,7 @@ read_penalties(struct equipment *equipment, json_t *list,
             error = error_wrap(schema_set(penalty_fields,
                                           penalty_fields[i].name, points,
                                           mode->penalties, &equipment->arena),
-                               "the penalties for \"%s\"", keys[i]);
+                               "the penalties for \"%s\"", penalty_keys[i]);
         }
         json_decref(points);
     }
@@ -86,6 +105,17 @@ read_mode(const struct gnpy_transceiver *type, struct equipment *equipment,
         }
     }
     json_decref(name);
+    if (!error && has_unknown_penalty(gnpy_member(object, "penalties"))) {
+        gnpy_warn(warnings, mode.name, type->line,
+                  "a penalty that is not for \"chromatic_dispersion\", \"pmd\" "
+                  "or \"pdl\" is ignored, so margins may be too good");
+    }
+    if (!error
+        && (gnpy_member(object, "other_name")
+            || gnpy_member(type->object, "other_name"))) {
+        gnpy_warn(warnings, mode.name, type->line,
+                  "\"other_name\" is ignored, so the mode has only this name");
+    }
     if (!error && !(error = gnpy_read(object, fields, mode_fields, &mode))
         && !(error = read_cost(object, &mode))
         && !(error = read_penalties(equipment, gnpy_member(object, "penalties"),

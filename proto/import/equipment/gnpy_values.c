@@ -29,6 +29,23 @@ gnpy_string(json_t *object, const char *key)
 }
 
 struct error *
+gnpy_expect_object(json_t *object, const char *key)
+{
+    const json_t *value = gnpy_member(object, key);
+    return value && !json_is_object(value)
+               ? field_wrong(key, value, "an object")
+               : NULL;
+}
+
+struct error *
+gnpy_expect_list(json_t *object, const char *key)
+{
+    const json_t *value = gnpy_member(object, key);
+    return value && !json_is_array(value) ? field_wrong(key, value, "a list")
+                                          : NULL;
+}
+
+struct error *
 gnpy_number(const json_t *value, const char *key, double *number)
 {
     if (!value) {

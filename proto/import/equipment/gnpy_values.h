@@ -22,6 +22,11 @@ json_t *gnpy_member(json_t *object, const char *key);
 /* Returns that member if it is a string, and otherwise NULL. */
 const char *gnpy_string(json_t *object, const char *key);
 
+/* Return an error if the member 'key' is there, and is of another kind. Reading
+ * on would find nothing in it, and so drop its settings without a word. */
+struct error *gnpy_expect_object(json_t *object, const char *key) MUST_CHECK;
+struct error *gnpy_expect_list(json_t *object, const char *key) MUST_CHECK;
+
 /* Sets '*number' from 'value', the field 'key', unless that is NULL. */
 struct error *gnpy_number(const json_t *value, const char *key, double *number)
     MUST_CHECK;

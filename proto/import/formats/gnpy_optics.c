@@ -145,11 +145,15 @@ read_fibre(const struct gnpy_element *e, double km,
 
 /* Warns of what the model leaves out of the types in 'list'.  Unless the
  * library is GNPy's, drops from it those that the library lacks. */
-static void
+static struct error *
 use_types(const struct gnpy_element *e, struct name_list *list)
 {
     unsigned n = 0;
     for (unsigned i = 0; i < list->n; i++) {
+        struct error *error = gnpy_library_check_lost(e->draft, list->names[i]);
+        if (error) {
+            return error;
+        }
         gnpy_library_note_use(e->draft, list->names[i]);
         if (e->draft->gnpy_library
             || optics_find_amplifier(optics_of(e), list->names[i])) {
@@ -160,6 +164,7 @@ use_types(const struct gnpy_element *e, struct name_list *list)
         warn(e, "the equipment has no amplifier of its type, so one is chosen");
     }
     list->n = n;
+    return NULL;
 }
 
 /* Returns the part of an amplifier for several bands that serves the design's
@@ -198,15 +203,17 @@ read_amplifier_type(const struct gnpy_element *e, json_t *object,
         error = error_wrap(
             schema_set(schema, "type", name, element, &e->draft->arena),
             "\"type_variety\"");
-        struct name_list one = {&amplifier->type, error ? 0 : 1};
-        use_types(e, &one);
+        struct name_list one = {&amplifier->type, 1};
+        if (!error) {
+            error = use_types(e, &one);
+        }
         amplifier->type = one.n ? amplifier->type : NULL;
     } else if (json_array_size(choices)) {
         error = error_wrap(
             schema_set(schema, "choices", choices, element, &e->draft->arena),
             "\"variety_list\"");
         if (!error) {
-            use_types(e, &amplifier->choices);
+            error = use_types(e, &amplifier->choices);
         }
     }
     return error;
@@ -239,7 +246,8 @@ read_amplifier(const struct gnpy_element *e, struct line_element *element)
     line_element_init(element, ELEMENT_AMPLIFIER);
     struct error *error =
         gnpy_read(settings, fields, element_fields[ELEMENT_AMPLIFIER], element);
-    if (error
+    if (error || (error = gnpy_expect_object(object, "operational"))
+        || (error = gnpy_expect_list(object, "variety_list"))
         || (error = gnpy_number(gnpy_member(settings, "tilt_target"),
                                 "tilt_target", &tilt))) {
         return error;
@@ -262,7 +270,10 @@ gnpy_read_line_element(const struct gnpy_element *e, double km,
 {
     static const struct gnpy_field splice[] = {{"loss", "loss_db", 1, false},
                                                {0}};
-    struct error *error;
+    struct error *error = gnpy_expect_object(e->object, "params");
+    if (error) {
+        return error;
+    }
 
     if (field_names_is(e->type, "fused")) {
         line_element_init(element, ELEMENT_SPLICE);
@@ -323,12 +334,13 @@ static struct error *
 read_degrees(json_t *params, json_t *degrees)
 {
     const json_t *list = gnpy_member(params, "per_degree_power_targets");
-    struct error *error = NULL;
+    struct error *error = gnpy_expect_list(params, "per_degree_power_targets");
 
     for (size_t kind = ARRAY_SIZE(degree_fields); kind-- > 0;) {
         const char *key = degree_fields[kind].theirs;
         const char *uid;
         json_t *value;
+        error = error ? error : gnpy_expect_object(params, key);
         json_object_foreach (gnpy_member(params, key), uid, value) {
             error = error ? error : add_degree(degrees, uid, kind, value);
         }
@@ -412,13 +424,14 @@ gnpy_read_roadm(const struct gnpy_element *e, const struct roadm_spec **result,
     struct roadm_spec roadm;
 
     *degrees = json_object();
-    struct error *error = find_roadm_type(e, &roadm);
-    if (error || (error = gnpy_roadm_read(params, &roadm, arena))
-        || (error = read_degrees(params, *degrees))) {
+    struct error *error = gnpy_expect_object(e->object, "params");
+    if (error || (error = find_roadm_type(e, &roadm))
+        || (error = gnpy_roadm_read(params, &roadm, arena))
+        || (error = read_degrees(params, *degrees))
+        || (error = use_types(e, &roadm.boosters))
+        || (error = use_types(e, &roadm.preamplifiers))) {
         return error;
     }
-    use_types(e, &roadm.boosters);
-    use_types(e, &roadm.preamplifiers);
     if (json_array_size(gnpy_member(params, "per_degree_impairments"))) {
         warn(e, "impairments by degree are not modelled, so its type's first "
                 "profiles are used throughout");
