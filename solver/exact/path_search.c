@@ -2,6 +2,10 @@
 
 #include "solver/exact/tuning.h"
 
+/* Beyond these, try_shortest() leaves the route to the search. */
+#define SHORTEST_MAX_ARCS 64
+#define SHORTEST_MAX_DEGREE 16
+
 bool
 path_search_init(struct path_search *path_search, struct search *search,
                  const int64_t *cost)
@@ -105,6 +109,70 @@ share_out_work(struct path_search *path_search)
     }
 }
 
+/* Returns the arc from 'node' that is on a shortest way to the target and gets
+ * nearest to it, as A* would choose; or NO_ID if none gets nearer. */
+static uint32_t
+shortest_way_from(const struct bounds *bounds, uint32_t node)
+{
+    const struct graph *graph = bounds->graph;
+    const int64_t *left = bounds->cost_left;
+    int64_t best_cost = 0;
+    uint32_t best = NO_ID;
+
+    for (uint32_t arc = graph->first_out[node];
+         arc < graph->first_out[node + 1]; arc++) {
+        int64_t cost = bounds_arc_cost(bounds, arc);
+        if (left[graph->head[arc]] == left[node] - cost && cost > best_cost) {
+            best_cost = cost;
+            best = arc;
+        }
+    }
+    return best;
+}
+
+/* Most requests fit on their shortest route, which the table of distances gives
+ * without a search.  Returns that route if it meets 'query', else NULL. */
+static const struct route *
+try_shortest(struct path_search *path_search, const struct query *query)
+{
+    const struct bounds *bounds = &path_search->bounds;
+    const struct graph *graph = bounds->graph;
+    struct search *search = bounds->search;
+    uint32_t node = search->problem->source;
+    uint32_t arcs[SHORTEST_MAX_ARCS], n = 0;
+
+    if (bounds->distance || bounds->stage_at || bounds->regeneration_cost
+        || query->allowed || query->requirements || query->banned_arcs
+        || graph->n_arcs > SHORTEST_MAX_DEGREE * graph->n_nodes
+        || bounds->cost_left[node] > query->max_cost) {
+        return NULL;
+    }
+    for (; node != search->problem->target; node = graph->head[arcs[n++]]) {
+        uint32_t arc = shortest_way_from(bounds, node);
+        if (arc == NO_ID || n == SHORTEST_MAX_ARCS
+            || (bounds->mask.bidirectional && graph->reverse[arc] == NO_ID)) {
+            return NULL;
+        }
+        /* A request that is far too wide already shows it on the first arc. */
+        if (!n && query->k > 1
+            && colours_count(occupancy_free(search->occupancy, arc),
+                             graph->n_words)
+                   < query->k) {
+            return NULL;
+        }
+        arcs[n] = arc;
+    }
+
+    uint32_t *kept = search_alloc(search, n, sizeof *kept);
+    if (!kept || !search_spend(search, n)) {
+        return NULL;
+    }
+    struct path path = {.arcs = memcpy(kept, arcs, n * sizeof *arcs),
+                        .n_arcs = n};
+    const struct route *route = path_search_along(path_search, &path);
+    return route && route->width >= query->k ? route : NULL;
+}
+
 static const struct route *
 find_cheapest(struct path_search *path_search, const struct query *query)
 {
@@ -157,8 +225,12 @@ const struct route *
 path_search_find(struct path_search *path_search, const struct query *query)
 {
     struct bounds *bounds = &path_search->bounds;
-    const struct route *route = find_cheapest(path_search, query);
+    const struct route *route = try_shortest(path_search, query);
 
+    if (route) {
+        return route;
+    }
+    route = find_cheapest(path_search, query);
     if (!bounds->regeneration_cost) {
         return route;
     }

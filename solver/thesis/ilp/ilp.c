@@ -75,8 +75,8 @@ strip_loops(const struct instance *in, const uint64_t *chosen,
 /* Returns true if 'path' needs colours other than those of the path on the
  * 'chosen' arcs. */
 static bool
-are_rivals(const struct instance *in, const struct path *path,
-           const uint64_t *chosen)
+overlaps(const struct instance *in, const struct path *path,
+         const uint64_t *chosen)
 {
     for (uint32_t i = 0; i < path->n_arcs; i++) {
         uint32_t arc = path->arcs[i], reverse = in->graph->reverse[arc];
@@ -89,8 +89,8 @@ are_rivals(const struct instance *in, const struct path *path,
     return false;
 }
 
-/* cbc takes any colours that fit.  Moves path 'i' to the lowest that its rivals
- * leave it, and returns true if those are others. */
+/* cbc takes any colours that fit.  Moves path 'i' to the lowest that the paths
+ * which overlap it leave, and returns true if those are others. */
 static bool
 lower_colours(struct ilp *ilp, const struct path *path, unsigned i)
 {
@@ -100,7 +100,7 @@ lower_colours(struct ilp *ilp, const struct path *path, unsigned i)
 
     instance_common(in, path, lowest);
     for (unsigned j = 0; j < in->problem->max_paths; j++) {
-        if (j != i && are_rivals(in, path, ilp->arcs[j])) {
+        if (j != i && overlaps(in, path, ilp->arcs[j])) {
             colours_minus(lowest, lowest, ilp->colours[j], in->n_words);
         }
     }
