@@ -40,7 +40,8 @@ def use_what_is_old(client):
 
 @pytest.mark.parametrize("new", [
     {"labels": {"a": "b"}}, {"priority": 0}, {"source_port": "p"},
-    {"movable": True}, {"allowed_thz": [[190, 200]]}])
+    {"movable": True}, {"allowed_thz": [[190, 200]]}, {"via": ["a"]},
+    {"via": ["B"]}])
 def test_a_new_field_raises_the_format_and_nothing_else_does(make_site, new):
     site = make_site(OLD_NETWORK)
     site.start()
@@ -109,6 +110,20 @@ def test_format_2_still_opens_whole(make_site, request, load):
     # The port is still held, though the links are free.
     client.fails("blocked", "lightpath.reserve", expected["blocked_by_port"])
     assert backup_version(client) == 2
+
+
+def test_paths_that_a_forced_reload_broke_still_open(make_site):
+    """One is off the grid, and one lacks regenerators.  Never make the file
+    again."""
+    backup = FIXTURES / "forced.jsonl"
+    rows = [json.loads(line) for line in backup.read_text().splitlines()]
+    site = make_site(rows[1]["value"])
+    site.ctl("restore", backup)
+    site.start()
+    found = site.client().call("lightpath.list")["lightpaths"]
+    for row, new in zip(rows[-1 - rows[0]["lightpaths"]:-1], found,
+                        strict=True):
+        assert row["value"].items() <= new.items()
 
 
 @pytest.fixture
