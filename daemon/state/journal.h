@@ -49,7 +49,7 @@ size_t journal_backlog(const struct journal *);
 
 /* Enters a lightpath in place of any namesake, and returns it; or
  * NULL, changing nothing, if a colour or a regenerator is not to be had.  A
- * revision of 0 in the data stands for that of the record. */
+ * lightpath_data whose revision is 0 gets that of the record. */
 struct lightpath *journal_put(struct journal *, const struct lightpath_data *,
                               const char *type, const char *by);
 

@@ -61,8 +61,8 @@ claim_is_off_grid(const struct claim *claim)
     return claim->lightpath->data.off_grid & (1U << claim->path);
 }
 
-/* Returns a lightpath with a copy of the data, and a record with the revision,
- * type and author of 'stamp'. */
+/* Returns a lightpath with its own copy of the lightpath_data, and a record
+ * with the revision, type and author of 'stamp'. */
 struct lightpath *lightpath_create(const struct lightpath_data *,
                                    const struct topology_state *,
                                    const struct record *stamp);

@@ -84,7 +84,7 @@ enum lightpath_state lightpath_data_state(const struct lightpath_data *,
 bool lightpath_data_is_short_of_margin(const struct lightpath_data *,
                                        const struct graph *);
 
-/* Returns what all its paths hold.  It points into the data. */
+/* Returns what all its paths hold.  The result points into the argument. */
 struct holding lightpath_data_holding(const struct lightpath_data *);
 
 /* Takes what the paths in the mask 'which' hold, or gives it back. */

@@ -44,8 +44,8 @@ RECORD = [("NSFNET", 80, 280, 0.39), ("COST239", 80, 570, 0.37),
 OTHERS = [("Pan-European", 80, 210), ("Germany50", 80, 380),
           ("JPN48", 80, 190), ("CORONET", 80, 195), ("europe.json", 80, 280)]
 
-# Flags, rivals, and by network the loads that span 0.1% to 10%.  An ILP takes
-# too long for so many requests; "exact" finds answers of the same cost.
+# Flags, baselines, and by network the loads that span 0.1% to 10%.  An ILP
+# takes too long for so many requests; "exact" finds answers of the same cost.
 THESIS = {
     "SMP": ("", "bnb,dijkstra-q,dijkstra-t,dijkstra-x,intersection,"
             "intersection-fast",
@@ -123,15 +123,15 @@ def others():
 
 
 def thesis():
-    print("capacity over the best rival, in bandwidth blocked, on the "
+    print("capacity over the best baseline, in bandwidth blocked, on the "
           "thesis's traffic (target: under 1)")
-    for problem, (flags, rivals, loads) in THESIS.items():
+    for problem, (flags, baselines, loads) in THESIS.items():
         for network, sweep in present(loads.items()):
             ratios = []
             for load, runs in zip(sweep.split(","), (80, 20, 8)):
                 ours, *rest = (row[BANDWIDTH] for row in simulate(
                     network, f"{flags} --loads {load} --runs {runs} "
-                    f"--policies capacity,{rivals}"))
+                    f"--policies capacity,{baselines}"))
                 ratios.append((ours / min(rest), min(rest), load))
             print(f"  {problem:4} {network:12}", *(
                 f" {load:>2} E: {ratio:.2f}x {best:5.2f}%"

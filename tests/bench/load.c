@@ -266,13 +266,13 @@ client_connect(struct client *c, SSL_CTX *context)
         .sin_port = htons((uint16_t) c->load->port),
         .sin_addr = {htonl(INADDR_LOOPBACK)},
     };
-    struct timeval patience = clock_delay(SILENCE_MS);
+    struct timeval timeout = clock_delay(SILENCE_MS);
     int fd = socket(AF_INET, SOCK_STREAM, 0);
     if (fd < 0 || connect(fd, (struct sockaddr *) &address, sizeof address)) {
         fail("cannot connect");
     }
     socket_tune(fd);
-    setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
+    setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &timeout, sizeof timeout);
 
     tls_stream_open(&c->stream, c->load->base, fd, xcheck(SSL_new(context)),
                     client_ready, c);

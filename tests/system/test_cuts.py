@@ -129,9 +129,9 @@ def test_a_cut_under_a_thousand_lightpaths_among_other_changes(make_site):
         {**AB, "name": f"x{i:04}", "restore": True} for i in range(1000)])
 
     admin.send("link.set", link="A-B", state="down")
-    rivals = other.pipeline([("lightpath.reserve", {
+    others = other.pipeline([("lightpath.reserve", {
         "source": "A", "target": "M"})] * 200)
-    assert all("result" in reply for reply in rivals)
+    assert all("result" in reply for reply in others)
     assert admin.receive()["result"]["degraded"] == []
 
     wait_until(lambda: admin.call("daemon.status")["states"]["up"] == 1200)

@@ -98,10 +98,10 @@ def test_an_answer_for_a_network_that_has_gone_is_not_used(site, client):
     assert slow.receive()["result"]["paths"][0]["links"] == ["bypass"]
 
 
-def test_a_solve_that_keeps_being_overtaken_does_not_starve(site, client):
+def test_a_solve_that_keeps_going_stale_does_not_starve(site, client):
     client.call("lightpath.reserve", EASY, name="x")
 
-    # Within the 250 ms for which the gate holds, under a sanitizer too, where
+    # Within the 250 ms of the starvation guard, under a sanitizer too, where
     # that may be too short to find the bypass.
     slow = start_solving(site, "lightpath.modify",
                          {**hard.request(name="x"), "time_limit_ms": 100})

@@ -26,7 +26,7 @@
 /* Arc 0 is a-c, 1 is a-b and 2 is c-b. */
 #define TRIANGLE "ac1:12 cb1:12 ab5:123"
 #define DIRECT "0 y1_1 1 5\\n1 c1_2 1 0\\n2 c1_3 1 0\\n"
-#define PATIENCE_US 600000000 /* Only a failing test waits this long. */
+#define TIMEOUT_US 600000000 /* Only a failing test waits this long. */
 
 struct bench {
     struct sketch sketch;
@@ -54,7 +54,7 @@ set_up(void **state)
     struct bench *b = *state = xcalloc(1, sizeof *b);
 
     b->sketch = sketch_create(3, TRIANGLE);
-    b->sketch.limits.time_us = PATIENCE_US;
+    b->sketch.limits.time_us = TIMEOUT_US;
     snprintf(b->directory, sizeof b->directory, "/tmp/test_cbc.XXXXXX");
     xcheck(mkdtemp(b->directory));
     b->script = xasprintf("%s/cbc", b->directory);
@@ -225,7 +225,7 @@ test_dies_with_its_parent(void **state)
     pid_t script = await_script(b);
     kill(parent, SIGKILL);
     assert_int_equal(waitpid(parent, NULL, 0), parent);
-    alarm(PATIENCE_US / 1000000);
+    alarm(TIMEOUT_US / 1000000);
     assert_int_equal(waitpid(script, &status, 0), script);
     alarm(0);
     assert_true(WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL);
@@ -270,7 +270,7 @@ test_real_limits(void **state UNUSED)
 
     /* First too little for the model's text, then too little for cbc. */
     for (size_t mib = 1; mib <= 16; mib *= 16) {
-        s.limits = (struct solve_limits){.time_us = PATIENCE_US,
+        s.limits = (struct solve_limits){.time_us = TIMEOUT_US,
                                          .memory_bytes = mib << 20};
         assert_string_equal(sketch_solve(&s, "ilp", problem), "limit");
         assert_int_equal(s.answer.limit, LIMIT_MEMORY);

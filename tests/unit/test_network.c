@@ -131,9 +131,10 @@ suggestions_are_by_ends_or_near(void **state UNUSED)
         error_destroy(error);
     }
 
-    static const char *const strangers[] = {"Foo", "Z", "", "Madrid"};
-    for (size_t i = 0; i < ARRAY_SIZE(strangers); i++) {
-        struct error *error = network_match_node(network, strangers[i], &id);
+    static const char *const unknown_names[] = {"Foo", "Z", "", "Madrid"};
+    for (size_t i = 0; i < ARRAY_SIZE(unknown_names); i++) {
+        struct error *error =
+            network_match_node(network, unknown_names[i], &id);
         assert_true(error && !strstr(error->message, "mean"));
         error_destroy(error);
     }
@@ -141,7 +142,7 @@ suggestions_are_by_ends_or_near(void **state UNUSED)
 }
 
 static void
-a_slip_is_found_among_many_nodes(void **state UNUSED)
+a_misspelling_is_found_among_many_nodes(void **state UNUSED)
 {
     struct buffer text = {0};
     buffer_puts(&text, "{'links':[],'nodes':[");
@@ -317,7 +318,7 @@ main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(nodes_match_exactly_then_loosely),
         cmocka_unit_test(suggestions_are_by_ends_or_near),
-        cmocka_unit_test(a_slip_is_found_among_many_nodes),
+        cmocka_unit_test(a_misspelling_is_found_among_many_nodes),
         cmocka_unit_test(derived_names_do_not_depend_on_other_links),
         cmocka_unit_test(parallel_links_keep_their_names_on_reload),
         cmocka_unit_test(an_unchanged_file_keeps_every_name),

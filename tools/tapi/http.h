@@ -2,7 +2,7 @@
  *
  * A connection is "pending" until a password on it has been accepted.  Pending
  * connections have places of their own, where the oldest makes way for the
- * newest, and a deadline, so that strangers cannot keep users out.  The numbers
+ * newest, and a deadline, so that they cannot keep users out.  The numbers
  * are those under [limits] in the configuration. */
 #ifndef TOOLS_TAPI_HTTP_H
 #define TOOLS_TAPI_HTTP_H

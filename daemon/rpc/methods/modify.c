@@ -75,14 +75,14 @@ finish_modify(struct call *call, struct plan *plan)
 static bool
 reassign_part(const struct occupancy *o, const struct problem *whole,
               const struct path *routes, unsigned n, unsigned colours,
-              struct reassignment *refit)
+              struct reassignment *reassigned)
 {
     struct problem part = *whole;
     part.min_paths = part.max_paths = n;
     part.colours = whole->protect ? whole->colours : colours;
     part.protect = whole->protect && n > 1;
     part.disjoint = n > 1 ? whole->disjoint : 0;
-    return reassign_colours(o, &part, routes, n, refit);
+    return reassign_colours(o, &part, routes, n, reassigned);
 }
 
 /* Lists the routes of 'b' that can serve in 'problem' together. */
@@ -90,13 +90,13 @@ static unsigned
 find_serving(const struct occupancy *o, const struct problem *problem,
              const struct lightpath_data *b, struct path *routes)
 {
-    struct reassignment refit;
+    struct reassignment reassigned;
     unsigned n = 0;
 
     for (unsigned i = 0; i < b->n_paths && n < problem->max_paths; i++) {
         routes[n] = b->paths[i];
         if (!b->orphaned_paths[i]
-            && reassign_part(o, problem, routes, n + 1, n + 1, &refit)) {
+            && reassign_part(o, problem, routes, n + 1, n + 1, &reassigned)) {
             n++;
         }
     }
@@ -119,11 +119,11 @@ keep_some(struct step *step, const struct occupancy *o,
     unsigned n_more = problem->min_paths > n ? problem->min_paths - n : 1;
     unsigned most = problem->colours - n_more; /* Unused with protect. */
 
-    struct reassignment refit;
+    struct reassignment reassigned;
     if (n
         && reassign_part(o, problem, routes, n, held < most ? held : most,
-                         &refit)) {
-        step_keep(step, o->graph, refit.paths, n);
+                         &reassigned)) {
+        step_keep(step, o->graph, reassigned.paths, n);
         step->may_move_kept = true;
     }
 }
@@ -137,7 +137,7 @@ reuse_routes(const struct call *call, struct step *step)
     struct occupancy *o = ledger->occupancy;
     struct path routes[PATHS_MAX];
     struct diversity whole;
-    struct reassignment refit;
+    struct reassignment reassigned;
 
     /* On its own routes it may use the free colours, and those that it holds,
      * which a draining link lets it keep.  Those routes stay as they are, so
@@ -156,13 +156,13 @@ reuse_routes(const struct call *call, struct step *step)
 
     const struct problem *problem = &whole.problem;
     unsigned n = find_serving(o, problem, &step->old->data, routes);
-    bool served = n && reassign_colours(o, problem, routes, n, &refit);
+    bool served = n && reassign_colours(o, problem, routes, n, &reassigned);
     if (served) {
-        step_keep(step, o->graph, refit.paths, n);
+        step_keep(step, o->graph, reassigned.paths, n);
         step->answer = (struct answer){
             .outcome = OUTCOME_FOUND,
             .n_paths = n,
-            .cost = solver_cost(o, problem, refit.paths, n),
+            .cost = solver_cost(o, problem, reassigned.paths, n),
             .lower_bound = -1,
         };
         memcpy(step->answer.paths, step->kept, sizeof step->kept);

@@ -3,7 +3,7 @@
  * The page acts with the user's certificate, so everything lies under a random
  * path, which keeps out other users of the machine, and the Host must be a
  * loopback name, which keeps out web sites that point their own name here.  It
- * is read-only because the only two routes to the daemon are map_feed.h's. */
+ * is read-only because the only two routes to the daemon are map/feed.h's. */
 #include <errno.h>
 #include <event2/buffer.h>
 #include <event2/event.h>
