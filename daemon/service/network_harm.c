@@ -24,7 +24,7 @@ enum harm {
 static const char *const harm_names[N_HARMS] = {
     [HARM_LINKS] = "links or colours",
     [HARM_FREQUENCIES] = "frequencies",
-    [HARM_MODES] = "modes",
+    [HARM_MODES] = "modes (or their rates, widths or bands)",
     [HARM_TRANSIT] = "transit at nodes",
     [HARM_REGENERATORS] = "regenerators",
 };

@@ -321,10 +321,23 @@ describe_no_signal(const struct network *network, const struct problem *p,
     }
     if (needed) {
         buffer_printf(&text, "; it needs max_regenerators %u", needed);
+    } else if (answer->explained) {
+        buffer_printf(&text, "; no max_regenerators up to %d would do",
+                      REGENERATIONS_MAX);
     } else if (!p->explain) {
         buffer_puts(&text, "; explain says what would");
     }
     return buffer_steal(&text);
+}
+
+static char *
+describe_no_regenerator(const struct graph *graph)
+{
+    return xstrdup(graph->regenerators
+                       ? "the pools of regenerators ran out; it would fit if "
+                         "the nodes had more of them free"
+                       : "no node has a pool of regenerators; it would fit if "
+                         "the network file gave the nodes some");
 }
 
 static char *
@@ -341,8 +354,7 @@ describe_cause(const struct network *network, const struct problem *problem,
     case CAUSE_NO_SIGNAL:
         return describe_no_signal(network, problem, answer);
     case CAUSE_NO_REGENERATOR:
-        return xstrdup("the pools of regenerators ran out; it would fit if the "
-                       "nodes had more of them free");
+        return describe_no_regenerator(network->graph);
     case CAUSE_CONSTRAINTS:
         break;
     }

@@ -4,8 +4,30 @@
 
 #include "proto/rpc/params.h"
 #include "proto/rpc/request_decoder.h"
+#include "proto/util/buffer.h"
 #include "proto/util/xalloc.h"
 #include "solver/modes.h"
+
+#define MODES_IN_MESSAGE 8
+
+/* Adds the names of the network's modes to 'error', since a client has no
+ * other short way to learn them. */
+static void
+name_modes(struct error *error, const struct mode_table *table)
+{
+    struct buffer text = {0};
+
+    buffer_puts(&text, " (the network has ");
+    for (unsigned i = 0; i < table->n_modes && i < MODES_IN_MESSAGE; i++) {
+        buffer_printf(&text, "%s\"%s\"", i ? ", " : "", table->modes[i].name);
+    }
+    if (table->n_modes > MODES_IN_MESSAGE) {
+        buffer_printf(&text, " and %u more", table->n_modes - MODES_IN_MESSAGE);
+    }
+    buffer_puts(&text, ")");
+    error_append(error, text.data);
+    buffer_free(&text);
+}
 
 /* Sets wanted[i] for each mode that 'name' stands for. */
 static struct error *
@@ -18,7 +40,9 @@ mark_mode(const struct network *network, const char *name, bool *wanted)
 
     uint32_t mode;
     struct error *error = network_match_mode(network, name, &mode);
-    if (!error) {
+    if (error) {
+        name_modes(error, network->graph->modes);
+    } else {
         wanted[mode] = true;
     }
     return error;

@@ -49,6 +49,7 @@ def test_carriers_and_colours(idle, fields, mode, carriers, colours):
 @pytest.mark.parametrize("fields, field, words", [
     ({"mode": "fats"}, "mode", 'did you mean "fast"'),
     ({"mode": ["fast", "none such"]}, "mode", "unknown mode"),
+    ({"mode": "none such"}, "mode", f'"{SLOW}"'),
     ({"mode": []}, "mode", "a list of 1 to 256"),
     ({"mode": [1]}, "mode", "strings"),
     ({"mode": True}, "mode", "a name"),
@@ -101,6 +102,13 @@ def test_a_refusal_says_what_would_do(idle):
     for words in ("no_signal", "reach lacking: 150 km", SLOW,
                   "needs max_regenerators 2"):
         assert words in shown
+
+
+def test_a_refusal_says_when_regenerators_would_not_do(idle):
+    error = idle.client().fails("blocked", "path.compute", AD, mode="fast",
+                                margin_db=30, explain=True)
+    assert "no max_regenerators up to 16 would do" in error.message
+    assert "regenerators_needed" not in error.data
 
 
 def test_a_rate_keeps_its_meaning_when_modes_arrive(make_site):

@@ -95,6 +95,13 @@ def test_each_segment_holds_its_own_colours(serve):
     assert spare(client) == {"B": 3, "C": 3}
 
 
+def test_a_network_without_pools_is_not_said_to_have_run_out(serve):
+    error = serve(optical(LINE)).fails("blocked", "path.compute", AZ, gbps=400,
+                                       max_regenerators=2)
+    assert error.data["cause"] == "no_regenerator"
+    assert "no node has a pool" in error.message
+
+
 def test_nodes_come_in_pages(serve):
     client = serve(optical(LINE, pools={"C": 5}))
     first = client.call("node.list", limit=3)
@@ -233,8 +240,8 @@ def no_transit_at_b():
 
 @pytest.mark.parametrize("harmful, says", [
     (optical(LINE, [SLOW], {"B": 2, "C": 2}), "modes"),
-    (optical(LINE, [{**FAST, "width_ghz": 75}], {"B": 2, "C": 2}), "modes"),
-    (optical(LINE, [{**FAST, "gbps": 300}], {"B": 2, "C": 2}), "modes"),
+    (optical(LINE, [{**FAST, "width_ghz": 75}], {"B": 2, "C": 2}), "width"),
+    (optical(LINE, [{**FAST, "gbps": 300}], {"B": 2, "C": 2}), "rate"),
     (network(LINE), "modes"),
     (optical(LINE, pools={"B": 2}), "regenerators"),
     (optical("A-B:400 C-Z:400", pools={"B": 2, "C": 2}), "links"),
