@@ -149,6 +149,7 @@ struct link_fields {
     struct link_spec spec;
     struct arc_optics optics[2];
     bool has_km;
+    bool has_tiny_weight; /* Above 0, but rounded to it. */
     uint64_t colours[2][COLOURS_MAX_WORDS];
     uint32_t srlgs[NETWORK_MAX_LINK_SRLGS];
 };
@@ -198,6 +199,8 @@ read_arc(const struct reader *r, json_t *const *values,
         error = field_number("weight", values[WEIGHT], 0,
                              (double) WEIGHT_MAX / WEIGHT_SCALE, WEIGHT_SCALE,
                              &arc->weight);
+        link->has_tiny_weight |=
+            json_number_value(values[WEIGHT]) > 0 && !arc->weight;
     }
     if (!error && values[COLOURS]) {
         arc->colours = colours;
@@ -320,8 +323,7 @@ add_link(struct reader *r, struct link_fields *link, size_t line)
         return NULL;
     }
 
-    if (json_number_value(values[WEIGHT]) > 0 && !link->spec.forward.weight
-        && !r->tiny_weight_line) {
+    if (link->has_tiny_weight && !r->tiny_weight_line) {
         r->tiny_weight_line = line;
     }
     if (link->has_km && !values[WEIGHT]) {

@@ -197,6 +197,8 @@ def test_a_fault_in_a_mode_has_its_line(convert):
      'no room for mode "m"'),
     ({"grid": {"spacing_ghz": 12.5}, "links": []}, '"gbps_per_colour"'),
     ({"links": [{"from": "a", "to": "b", "weight": 0.0004}]}, "counts as 0"),
+    ({"links": [{"from": "a", "to": "b", "reverse": {"weight": 0.0004}}]},
+     "counts as 0"),
 ])
 def test_a_doubt_draws_a_warning(convert, content, words):
     convert(content)
