@@ -5,7 +5,9 @@
 
 #define BLANKS " \t\n"
 
-#define GNPY_API "gnpy-api:api"
+/* What a call of GNPy's API is wrapped in.  TransportPCE sends a request. */
+static const char *const api_keys[] = {"gnpy-api:api", "gnpy-api:request",
+                                       "request", NULL};
 
 static const struct {
     const char *title;
@@ -42,37 +44,47 @@ static const struct {
          "\"to\"; formats.md lists the other formats that can be read"},
 };
 
+enum marker_kind {
+    PLAIN,
+    WRAPPER,    /* Its value is what a file without YANG would be. */
+    API_WRAPPER /* The same, but so common a word counts only in a call. */
+};
+
 /* Members of the outermost object that tell its format.  The first one wins. */
 static const struct {
     const char *key;
     enum format format;
-    bool wrapper; /* Its value is what a file without YANG would be. */
+    enum marker_kind kind;
 } markers[] = {
-    {"elements", FORMAT_GNPY, false},
-    {"gnpy-network-topology:topology", FORMAT_GNPY, true},
-    {"gnpy-api:topology", FORMAT_GNPY, true},
-    {"edges", FORMAT_NODE_LINK, false},
-    {"multigraph", FORMAT_NODE_LINK, false},
-    {"spans", FORMAT_OFDS, false},
-    {"links", FORMAT_NATIVE, false},
-    {"networks", FORMAT_OFDS, false},
-    {"ietf-network:networks", FORMAT_OPENROADM, false},
-    {"ietf-network:network", FORMAT_OPENROADM, false},
-    {"network", FORMAT_OPENROADM, false},
-    {"network-id", FORMAT_OPENROADM, false},
-    {"path-request", FORMAT_GNPY_SERVICES, false},
-    {"gnpy-path-computation:services", FORMAT_GNPY_SERVICES, true},
-    {"gnpy-api:service", FORMAT_GNPY_SERVICES, true},
-    {"Edfa", FORMAT_EQUIPMENT, false},
-    {"Transceiver", FORMAT_EQUIPMENT, false},
-    {"gnpy-eqpt-config:equipment", FORMAT_EQUIPMENT, true},
-    {"gnpy-api:equipment", FORMAT_EQUIPMENT, true},
-    {"modes", FORMAT_EQUIPMENT, false},
-    {"optics", FORMAT_EQUIPMENT, false},
-    {"requests", FORMAT_REQUESTS, false},
-    {"response", FORMAT_RESULTS, false},
-    {"gnpy-path-computation:responses", FORMAT_RESULTS, true},
-    {"routes", FORMAT_ROUTES, false},
+    {"elements", FORMAT_GNPY, PLAIN},
+    {"gnpy-network-topology:topology", FORMAT_GNPY, WRAPPER},
+    {"gnpy-api:topology", FORMAT_GNPY, WRAPPER},
+    {"topology", FORMAT_GNPY, API_WRAPPER},
+    {"edges", FORMAT_NODE_LINK, PLAIN},
+    {"multigraph", FORMAT_NODE_LINK, PLAIN},
+    {"spans", FORMAT_OFDS, PLAIN},
+    {"links", FORMAT_NATIVE, PLAIN},
+    {"networks", FORMAT_OFDS, PLAIN},
+    {"ietf-network:networks", FORMAT_OPENROADM, PLAIN},
+    {"ietf-network:network", FORMAT_OPENROADM, PLAIN},
+    {"network", FORMAT_OPENROADM, PLAIN},
+    {"network-id", FORMAT_OPENROADM, PLAIN},
+    {"path-request", FORMAT_GNPY_SERVICES, PLAIN},
+    {"gnpy-path-computation:services", FORMAT_GNPY_SERVICES, WRAPPER},
+    {"gnpy-api:service", FORMAT_GNPY_SERVICES, WRAPPER},
+    {"service", FORMAT_GNPY_SERVICES, API_WRAPPER},
+    {"Edfa", FORMAT_EQUIPMENT, PLAIN},
+    {"Transceiver", FORMAT_EQUIPMENT, PLAIN},
+    {"gnpy-eqpt-config:equipment", FORMAT_EQUIPMENT, WRAPPER},
+    {"gnpy-api:equipment", FORMAT_EQUIPMENT, WRAPPER},
+    {"modes", FORMAT_EQUIPMENT, PLAIN},
+    {"optics", FORMAT_EQUIPMENT, PLAIN},
+    {"requests", FORMAT_REQUESTS, PLAIN},
+    {"response", FORMAT_RESULTS, PLAIN},
+    {"gnpy-path-computation:responses", FORMAT_RESULTS, WRAPPER},
+    {"routes", FORMAT_ROUTES, PLAIN},
+    {"data", FORMAT_OPENROADM, PLAIN},
+    {"ietf-restconf:data", FORMAT_OPENROADM, PLAIN},
 };
 
 const char *
@@ -110,16 +122,24 @@ member(const struct json_span *object, const char *key)
 static struct json_span
 unwrap_api(const struct json_span *root)
 {
-    struct json_span api = member(root, GNPY_API);
-    return api.start ? api : *root;
+    for (const char *const *key = api_keys; *key; key++) {
+        struct json_span api = member(root, *key);
+        if (api.start && *api.start == '{') {
+            return api;
+        }
+    }
+    return *root;
 }
 
 struct json_span
 format_unwrap_gnpy(const struct json_span *root, enum format format)
 {
     struct json_span outer = unwrap_api(root);
+    bool in_api = outer.start != root->start;
     for (size_t i = 0; i < ARRAY_SIZE(markers); i++) {
-        if (markers[i].wrapper && markers[i].format == format) {
+        enum marker_kind kind = markers[i].kind;
+        if (markers[i].format == format
+            && (kind == WRAPPER || (kind == API_WRAPPER && in_api))) {
             struct json_span inner = member(&outer, markers[i].key);
             if (inner.start) {
                 return inner;
@@ -178,6 +198,7 @@ struct survey {
     size_t marker; /* The first that is there, or the number of markers. */
     struct json_span value; /* Its value. */
     struct json_span api;
+    bool in_api; /* It is the members of 'api' that are being visited. */
     size_t n_members, n_native, n_numeric;
     bool misspelt_links;
 };
@@ -191,12 +212,13 @@ survey_member(void *context, const char *key, const struct json_span *value)
     struct survey *survey = context;
 
     for (size_t i = 0; i < survey->marker && *value->start != 'n'; i++) {
-        if (!json_key_index((const char *[]){markers[i].key, NULL}, key)) {
+        if ((markers[i].kind != API_WRAPPER || survey->in_api)
+            && !json_key_index((const char *[]){markers[i].key, NULL}, key)) {
             survey->marker = i;
             survey->value = *value;
         }
     }
-    if (!strcasecmp(key, GNPY_API) && *value->start == '{') {
+    if (api_keys[json_key_index(api_keys, key)] && *value->start == '{') {
         survey->api = *value;
     }
     survey->n_members++;
@@ -210,7 +232,7 @@ survey_member(void *context, const char *key, const struct json_span *value)
     return NULL;
 }
 
-/* Many formats could have "networks" at the top. */
+/* Many formats could have "networks" or "data" at the top. */
 static enum format
 confirm(const struct json_span *root)
 {
@@ -229,6 +251,7 @@ detect_json(const struct json_span *root)
     struct error *error = json_walk(root, survey_member, &survey);
     if (survey.api.start) {
         struct json_span api = survey.api;
+        survey.in_api = true;
         error_destroy(json_walk(&api, survey_member, &survey));
     }
     bool broken = error;

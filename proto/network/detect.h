@@ -46,8 +46,8 @@ bool format_is_network(enum format);
 struct error *format_refusal(enum format, const char *path) MUST_CHECK;
 
 /* GNPy's YANG forms wrap its network, equipment and services each in a member,
- * and may wrap those in "gnpy-api:api".  Returns the object within 'root' that
- * is in 'format', or 'root' if it is not wrapped. */
+ * and may wrap those in a call of its API.  Returns the object within 'root'
+ * that is in 'format', or 'root' if it is not wrapped. */
 struct json_span format_unwrap_gnpy(const struct json_span *root, enum format);
 
 /* True if 'text', a GNPy network, has services beside it in its wrapper. */

@@ -60,8 +60,10 @@ def as_xml(name, value):
     {"ietf-network:network": [topology()]},
     {"networks": {"network": [{"network-id": "clli-network", "node": [
         {"node-id": "elsewhere"}]}, topology()]}},
+    {"data": {"network": [topology()]}},
+    {"ietf-restconf:data": {"ietf-network:networks": {"network": topology()}}},
     topology(), as_xml("network", topology())],
-    ids=["json", "all networks", "bare", "xml"])
+    ids=["json", "all networks", "data", "datastore", "bare", "xml"])
 def test_openroadm(convert, content):
     network = convert(content)
     assert network["nodes"] == [{"name": name} for name in "ABC"]
@@ -81,6 +83,32 @@ def test_spectrum_in_use_stays_in_use_on_another_grid(convert):
 
     network = convert(topology(), "--first-thz", 191.303125, "--colours", 10)
     assert network["links"][0]["colours"] == ["8-10"]
+
+
+def test_a_map_that_is_longer_than_it_says(convert):
+    convert(topology())
+    assert "effective-bits" not in convert.report
+    content = json.dumps(topology()).replace('bits": 768', 'bits": 8')
+    assert convert(content)["colours"] == 8
+    assert convert.report.count("only its 8 effective-bits") == 1
+
+
+@pytest.mark.parametrize("wrapper", ["request", "gnpy-api:request"])
+def test_what_transportpce_sends_to_gnpy(convert, wrapper):
+    prefix = "gnpy-network-topology:"
+    network = {
+        "elements": [
+            {"uid": "a", "type": prefix + "Roadm"},
+            {"uid": "b", "type": prefix + "Roadm"},
+            {"uid": "f", "type": prefix + "Fiber",
+             "params": {"length": 7000, "length_units": prefix + "m"}}],
+        "connections": [{"from_node": "a", "to_node": "f"},
+                        {"from_node": "f", "to_node": "b"}]}
+    service = {"service": {"path-request": []}}
+    assert convert.links({wrapper: {**service, "topology": network}}) == [
+        ("a", "b", 7)]
+    convert.refuses({wrapper: service}, 1, "lightpathctl plan")
+    convert.refuses({"topology": {}, "data": {}}, 1, "unknown format")
 
 
 def test_openroadm_with_numbered_wavelengths(convert):
@@ -133,8 +161,32 @@ def test_net2plan(convert):
 
     coupling = '<layerCouplingDemand upperLayerLinkId="6"/>'
     assert convert.links(n2p("", fibres, coupling)) == [("Lyon", "Paris", 465)]
+    assert convert.links(n2p("Layer 0", fibres)) == [("Lyon", "Paris", 465)]
     convert.refuses(n2p("WDM", ""), 6, '"WDM", has no links')
     convert.refuses(n2p("WDM", n2p_link(7, 4, 99, 1)), 8, '"99"')
+
+
+def test_net2plan_with_ranges_of_slots(convert):
+    def design(*ranges):
+        return n2p("Layer 0", "".join(
+            n2p_link(7 + i, 4 + i, 5 - i, 9).replace(
+                "/>", '><attribute key="Fiber_OpticalSlotRanges" '
+                f'value="{text}"/></link>') for i, text in enumerate(ranges)))
+
+    network = convert(design("10 309", "50 99 200 209"))
+    assert (network["colours"], network["grid"]["spacing_ghz"]) == (300, 12.5)
+    assert "colours" not in network["links"][0]
+    assert network["links"][0]["reverse"] == {"colours": ["41-90", "191-200"]}
+    for bad in "5", "9 1", "1 x", "0 99999":
+        convert(design("10 309", bad))
+        assert "96 colours are assumed" in convert.report
+
+
+def test_net2plan_with_an_untagged_virtual_node(convert):
+    content = n2p("WDM", n2p_link(7, 4, 5, 9)).replace("INDICATION", "")
+    assert len(convert(content)["nodes"]) == 3
+    content = content.replace("ANYCAST", "ANYCASTORIGIN,")
+    assert len(convert(content)["nodes"]) == 2
 
 
 def test_net2plan_without_ids(convert):

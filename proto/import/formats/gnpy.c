@@ -64,6 +64,15 @@ get_text(struct gnpy_topology *r, json_t *object, const char *key)
     return json_text(json_member(object, key), &r->scratch);
 }
 
+/* The same for a word that may have a YANG prefix, which is dropped. */
+static const char *
+get_word(struct gnpy_topology *r, json_t *object, const char *key)
+{
+    const char *word = get_text(r, object, key);
+    const char *prefix_end = strrchr(word, ':');
+    return prefix_end ? prefix_end + 1 : word;
+}
+
 static char *
 copy_trimmed(struct gnpy_topology *r, json_t *object, const char *key)
 {
@@ -75,7 +84,7 @@ copy_trimmed(struct gnpy_topology *r, json_t *object, const char *key)
 static struct error *
 read_fibre(struct gnpy_topology *r, json_t *params, struct element *fibre)
 {
-    const char *text = get_text(r, params, "length_units");
+    const char *text = get_word(r, params, "length_units");
     double unit =
         *text ? field_names_unit(text) : r->draft->options->km_per_unit;
     if (*text && unit == 0) {
@@ -95,15 +104,6 @@ read_fibre(struct gnpy_topology *r, json_t *params, struct element *fibre)
     return NULL;
 }
 
-/* Returns the element's type, without a YANG prefix. */
-static const char *
-get_type(struct gnpy_topology *r, json_t *object)
-{
-    const char *type = get_text(r, object, "type");
-    const char *prefix_end = strrchr(type, ':');
-    return prefix_end ? prefix_end + 1 : type;
-}
-
 static struct error *
 read_optics(struct gnpy_topology *r, json_t *object, struct element *element)
 {
@@ -112,7 +112,7 @@ read_optics(struct gnpy_topology *r, json_t *object, struct element *element)
         .warnings = &r->warnings,
         .object = object,
         .uid = element->uid,
-        .type = get_type(r, object),
+        .type = get_word(r, object, "type"),
         .line = element->line,
     };
     struct error *error = NULL;
@@ -129,7 +129,7 @@ read_optics(struct gnpy_topology *r, json_t *object, struct element *element)
 static struct error *
 read_type(struct gnpy_topology *r, json_t *object, struct element *element)
 {
-    const char *type = get_type(r, object);
+    const char *type = get_word(r, object, "type");
     if (field_names_is(type, "fiber fibre ramanfiber")) {
         return read_fibre(r, json_member(object, "params"), element);
     }

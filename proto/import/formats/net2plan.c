@@ -17,11 +17,15 @@
 
 /* The slots of designs made with Net2Plan's library for IP over WDM. */
 #define NIW_SLOT_MHZ 12500
+#define MAX_SLOT 1000000
+
+/* Its early versions mark their virtual nodes by name alone. */
+#define VIRTUAL_NAMES "anycastorigin anycastdestination"
 
 struct layer {
     char *id, *name;
     bool is_default;
-    bool upper;    /* Another layer carries some of its links. */
+    bool upper;    /* It is named IP, or another carries some of its links. */
     bool in_slots; /* The capacity of its links may be a number of slots. */
     size_t n_links;
     struct name_table ids; /* Of its links. */
@@ -30,6 +34,7 @@ struct layer {
 struct link {
     char *id, *name, *from, *to, *km, *opposite;
     double capacity;
+    char *ranges; /* The first and last slot of each of its bands, or NULL. */
     struct buffer srlgs;
     size_t layer, line;
     size_t in_draft; /* 1 + its index there, or 0. */
@@ -76,6 +81,15 @@ start_node(struct reader *r, const struct xml_element *e)
     draft_put(r->draft, COLUMN_Y, xml_attribute(e, "yCoord"), e->line);
 }
 
+static void
+make_virtual(struct reader *r)
+{
+    if (r->node_id && r->n_virtual < ARRAY_SIZE(r->virtual_ids)) {
+        r->virtual_ids[r->n_virtual++] = r->node_id;
+        r->node_id = NULL;
+    }
+}
+
 static struct error *
 start_layer(struct reader *r, const struct xml_element *e)
 {
@@ -90,6 +104,7 @@ start_layer(struct reader *r, const struct xml_element *e)
         .name = xstrdup(TEXT_BRIEF(name)),
         .is_default =
             field_names_is(xml_attribute(e, "isDefaultLayer"), "true"),
+        .upper = field_names_mention(name, "ip"),
         .in_slots =
             *unit ? field_names_mention(unit, "slots wavelengths channels")
                   : field_names_mention(name, "wdm dwdm"),
@@ -192,11 +207,17 @@ on_start(void *context, const struct xml_element *e)
 
     if (is_node(e)) {
         start_node(r, e);
-    } else if (xml_is(e, "node", "tag") && r->node_id
-               && r->n_virtual < ARRAY_SIZE(r->virtual_ids)
+        if (field_names_is(xml_attribute(e, "name"), VIRTUAL_NAMES)) {
+            make_virtual(r);
+        }
+    } else if (xml_is(e, "node", "tag")
                && strstr(xml_attribute(e, "value"), "INDICATIONVIRTUAL")) {
-        r->virtual_ids[r->n_virtual++] = r->node_id;
-        r->node_id = NULL;
+        make_virtual(r);
+    } else if (xml_is(e, "link", "attribute") && r->n_links
+               && !strcmp(xml_attribute(e, "key"), "Fiber_OpticalSlotRanges")) {
+        struct link *link = &r->links[r->n_links - 1];
+        free(link->ranges);
+        link->ranges = xstrdup(xml_attribute(e, "value"));
     } else if (xml_is(e, NULL, "srg")) {
         start_srg(r, e);
     } else if (xml_is(e, "srg", "link")) {
@@ -270,7 +291,80 @@ put_link(struct draft *draft, struct link *link)
 }
 
 static void
-pair_and_count_slots(struct reader *r, const struct layer *layer)
+pair_links(struct reader *r, const struct layer *layer)
+{
+    for (size_t i = 0; i < r->n_links; i++) {
+        const struct link *link = &r->links[i];
+        uint32_t opposite = name_table_find(&layer->ids, link->opposite);
+        if (link->in_draft && opposite != NO_ID) {
+            r->draft->links[link->in_draft - 1].opposite =
+                r->links[opposite].in_draft;
+        }
+    }
+}
+
+/* Reads a first and a last slot, and steps over them.  Returns false if
+ * '*text' does not begin with such a range. */
+static bool
+next_range(const char **text, long *first, long *last)
+{
+    char *middle, *end;
+    *first = strtol(*text, &middle, 10);
+    *last = strtol(middle, &end, 10);
+    if (end == middle || *first < -MAX_SLOT || *first > *last
+        || *last > MAX_SLOT) {
+        return false;
+    }
+    *text = end + strspn(end, " ");
+    return true;
+}
+
+/* Gives each fibre the slots that it lists; the lowest of all is colour 1.
+ * Does nothing, and returns false, unless each has a list and all fit a grid.
+ */
+static bool
+put_slot_ranges(struct reader *r)
+{
+    struct draft *draft = r->draft;
+    long lowest = MAX_SLOT, highest = -MAX_SLOT, first, last;
+    for (size_t i = 0; i < r->n_links; i++) {
+        const char *text = r->links[i].ranges;
+        while (r->links[i].in_draft && (!text || *text)) {
+            if (!text || !next_range(&text, &first, &last)) {
+                return false;
+            }
+            lowest = first < lowest ? first : lowest;
+            highest = last > highest ? last : highest;
+        }
+    }
+    if (highest < lowest || highest - lowest >= COLOURS_MAX) {
+        return false;
+    }
+
+    draft->grid.n_colours = (uint32_t) (highest - lowest + 1);
+    draft->grid.spacing_mhz = NIW_SLOT_MHZ;
+    for (size_t i = 0; i < r->n_links; i++) {
+        const char *text = r->links[i].ranges;
+        if (r->links[i].in_draft) {
+            struct draft_link *link = &draft->links[r->links[i].in_draft - 1];
+            uint64_t *slots = draft_new_slots(draft);
+            while (next_range(&text, &first, &last)) {
+                for (long slot = first; slot <= last; slot++) {
+                    colours_add(slots, (size_t) (slot - lowest));
+                }
+            }
+            link->forward.slots = link->reverse.slots = slots;
+        }
+    }
+    draft_note(draft,
+               "the fibres' ranges of slots are their colours, with slot %ld "
+               "as colour 1",
+               lowest);
+    return true;
+}
+
+static void
+put_capacities(struct reader *r, const struct layer *layer)
 {
     struct draft *draft = r->draft;
     uint32_t *slots = xcalloc(draft->n_links, sizeof *slots);
@@ -280,11 +374,6 @@ pair_and_count_slots(struct reader *r, const struct layer *layer)
         const struct link *link = &r->links[i];
         if (!link->in_draft) {
             continue;
-        }
-        uint32_t opposite = name_table_find(&layer->ids, link->opposite);
-        if (opposite != NO_ID) {
-            draft->links[link->in_draft - 1].opposite =
-                r->links[opposite].in_draft;
         }
         in_slots &= link->capacity >= 1 && link->capacity <= COLOURS_MAX
                     && link->capacity == floor(link->capacity);
@@ -317,15 +406,18 @@ put_fibre_layer(struct reader *r)
     }
     if (!draft->n_links) {
         return draft_error(draft, r->links[0].line,
-                           "the fibre layer, \"%s\", has no links; these are "
-                           "those of the layer \"%s\"",
+                           "the fibre layer, \"%s\", has no links; those of "
+                           "the layer \"%s\" are not fibres",
                            layer->name, r->layers[r->links[0].layer].name);
     }
     if (r->n_layers > 1) {
         draft_note(draft, "of %zu layers, \"%s\" is read as the fibre",
                    r->n_layers, layer->name);
     }
-    pair_and_count_slots(r, layer);
+    pair_links(r, layer);
+    if (!put_slot_ranges(r)) {
+        put_capacities(r, layer);
+    }
     return NULL;
 }
 
@@ -340,6 +432,7 @@ clear_reader(struct reader *r)
         free(link->to);
         free(link->km);
         free(link->opposite);
+        free(link->ranges);
         buffer_free(&link->srlgs);
     }
     for (size_t i = 0; i < r->n_layers; i++) {

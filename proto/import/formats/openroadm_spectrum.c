@@ -78,6 +78,12 @@ end_map(struct draft *draft, struct spectrum *s, size_t line)
                            "effective-bits, %g",
                            n_bits, n_slots);
     }
+    if (n_slots + 8 <= (double) n_bits && !draft->grid.n_colours) {
+        draft_warn(draft,
+                   "the freq-map on line %zu has %zu bits, of which only its "
+                   "%g effective-bits are read",
+                   line, n_bits, n_slots);
+    }
     if (n_slots < 1 || n_slots > COLOURS_MAX || edge_thz < 1 || edge_thz > 900
         || slot_ghz < 0.001 || slot_ghz > 10000) {
         return draft_error(draft, line,
