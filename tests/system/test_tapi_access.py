@@ -12,7 +12,7 @@ import pytest
 
 from harness import BUILD, SOURCE, TIMEOUT, program, run
 from harness.networks import network
-from harness.tapi import PASSWORD, Gateway, basic, refused
+from harness.tapi import CONNECTIVITY, PASSWORD, Gateway, basic, refused
 
 LINE = network("A-B")
 
@@ -201,6 +201,14 @@ def test_a_large_body_is_refused_before_it_is_whole(gateway, rest):
     assert reply.startswith(b"HTTP/1.1 413") and b'"too-big"' in reply
 
 
+def test_teraflowsdns_empty_expect_header_is_passed_over(gateway):
+    user = gateway.controller()
+    for name in "xy":
+        body = user.body(name, "A/1", "B/1")
+        assert user.fetch("POST", CONNECTIVITY, body,
+                          {"Expect": ""}).status == 201
+
+
 def test_a_renewed_certificate_is_used(gateway):
     def serial():
         user = gateway.controller()
@@ -235,8 +243,9 @@ def test_the_examples_of_the_manual(make_site):
                                 (SOURCE / "docs/tapi.md").read_text(), re.S))
     done = run("bash", "-ec", script.replace("7439", str(gateway.port)),
                cwd=site.dir, env={"PATH": f"{BUILD}:{os.environ['PATH']}",
-                                  "LIGHTPATH_DIR": str(site.dir)})
-    assert '"B/4"' in done.stdout
+                                  "LIGHTPATH_DIR": "/nonexistent"})
+    assert '"first"' in done.stdout and '"lower-frequency"' in done.stdout
+    assert re.findall(r"(?m)^(\d{3})$", done.stdout) == ["201", "200", "204"]
 
 
 @pytest.mark.plain

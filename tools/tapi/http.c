@@ -128,6 +128,26 @@ enlist(struct connection *c, const char *user)
     }
 }
 
+/* TeraFlowSDN sends an empty Expect header with a media channel.  evhttp would
+ * refuse it, and has no hook for headers, so it is renamed before evhttp reads
+ * it.  Valid JSON cannot hold these bytes.  The first 'n_old' have been seen.
+ */
+static void
+hide_empty_expect(struct evbuffer *input, size_t n_old)
+{
+    static const char line[] = "Expect: \r\n";
+    const size_t length = sizeof line - 1;
+    struct evbuffer_ptr at;
+    struct evbuffer_iovec piece;
+
+    evbuffer_ptr_set(input, &at, n_old > length ? n_old - length : 0,
+                     EVBUFFER_PTR_SET);
+    while ((at = evbuffer_search(input, line, length, &at)).pos >= 0
+           && evbuffer_peek(input, 1, &at, &piece, 1) > 0) {
+        *(char *) piece.iov_base = 'X';
+    }
+}
+
 static void
 input_changed(struct evbuffer *input, const struct evbuffer_cb_info *change,
               void *aux)
@@ -135,6 +155,9 @@ input_changed(struct evbuffer *input, const struct evbuffer_cb_info *change,
     struct connection *c = aux;
     if (change->n_added && c->stage == STAGE_IDLE) {
         enter(c, STAGE_READING);
+    }
+    if (change->n_added) {
+        hide_empty_expect(input, evbuffer_get_length(input) - change->n_added);
     }
     if (evbuffer_get_length(input) > MAX_INPUT_BYTES) {
         event_active(c->deadline, EV_TIMEOUT, 0);
