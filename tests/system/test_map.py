@@ -270,6 +270,12 @@ def test_signal_and_regenerators(browser, make_site):
                              ) == [6, 10, 6]
         page.find("#details .jump[data-name=c]").click()
         page.wait("#details", "1 of 3 in use")
+
+        # The ends stay readable beside a mode with a name as long as GNPy's.
+        assert browser.execute_script("""
+            const ends = document.querySelector(".row > .muted > .clip");
+            ends.after("4 x OpenROADM MSA ver. 5.0/200 Gbit/s, DP-QPSK");
+            return ends.clientWidth >= ends.scrollWidth""")
         browser.get("about:blank")
 
 
