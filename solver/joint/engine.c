@@ -288,9 +288,12 @@ static bool
 must_avoid_dependent(const struct engine *e, uint32_t demand,
                      uint32_t dependent)
 {
-    return is_working(e, dependent)
-           && !(e->members[dependent].demand->problem->allow_shared
-                && e->members[demand].demand->role == JOINT_PLACE);
+    /* A fixed demand need not have a problem. */
+    const struct problem *problem = e->members[dependent].demand->problem;
+    bool may_share = problem && problem->allow_shared
+                     && e->members[demand].demand->role == JOINT_PLACE;
+
+    return is_working(e, dependent) && !may_share;
 }
 
 uint32_t

@@ -116,6 +116,20 @@ def test_a_move_keeps_lightpaths_diverse(make_site):
     assert routes(move) == ["AMB"]
 
 
+def test_a_move_keeps_clear_of_a_dependent_that_cannot_move(make_site):
+    site = make_site(network("A-B A-M M-B A-N:5 N-B:5", colours=2))
+    site.start()
+    client = site.client()
+    place(client, "wall", "A-B", 2, movable=False)
+    place(client, "main", "A-B", 1)
+    spare = client.call("lightpath.reserve", name="spare", source="A",
+                        target="B", diverse_from=["main"])
+    assert routes(spare) == ["AMB"]
+    [move] = client.call("lightpath.reserve", source="A", target="B",
+                         max_hops=1, max_moves=1)["moves"]
+    assert routes(move) == ["ANB"]
+
+
 def test_restoration_makes_room_for_the_most_urgent(make_site):
     site = make_site(network("A-C A-B B-C", colours=2))
     site.start()
