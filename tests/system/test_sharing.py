@@ -92,6 +92,21 @@ def test_diverse_from_shares_least_and_draws_no_warning(serve):
                                   allow_shared=None)
 
 
+def test_sharing_that_comes_later_draws_a_warning(serve):
+    client = serve(network(SPUR))
+    reserve(client, "one", restore=True)
+    two = reserve(client, "two", diverse_from=["one"], allow_shared=True)
+    assert two["shared"]["links"] == ["A-B"]
+    assert client.call("link.set", link="B-C",
+                       state="down")["restored"] == ["one"]
+    [warning] = client.call("daemon.status")["warnings"]
+    assert "no longer diverse: two from one" in warning
+
+    two = modify(client, "two", reroute=True)
+    assert two["shared"]["links"] == ["A-B", "B-D", "D-Z"]
+    assert client.call("daemon.status")["warnings"] == []
+
+
 def test_restoration_shares_only_what_it_must(serve):
     client = serve(network("A-B B-Z A-C:2 C-Z:2 B-D:3 D-Z:3"))
     assert reserve(client, "x", **SHARING, restore=True)["shared"] == NOTHING
