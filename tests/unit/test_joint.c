@@ -265,8 +265,8 @@ ring_create(uint32_t n_nodes, uint32_t n_colours, unsigned width)
     for (uint32_t from = 0; from < n_nodes; from++) {
         graph_builder_add(b, &(struct link_spec){.from = from,
                                                  .to = (from + 1) % n_nodes,
-                                                 .forward = {1000},
-                                                 .reverse = {1000}});
+                                                 .forward = {.weight = 1000},
+                                                 .reverse = {.weight = 1000}});
         for (uint32_t step = 1; step < n_nodes; step++, ring.n++) {
             ring.demands[ring.n].problem = &ring.problems[ring.n];
             ring.problems[ring.n] = (struct problem){
