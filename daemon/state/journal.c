@@ -294,6 +294,9 @@ may_help_restoration(const struct journal *j, const struct journal_entry *entry)
         return false;
     }
 
+    if (after->data.asks.movable && !before->data.asks.movable) {
+        return true;
+    }
     if (!lightpath_data_same_paths(&before->data, &after->data,
                                    j->ledger->occupancy->graph->n_words)) {
         return true;

@@ -547,7 +547,7 @@ const struct request_field request_fields[] = {
     {"diverse_from", FIELD_STRINGS, "lightpaths to stay disjoint from",
      read_diverse_from, .flags = FIELD_NOT_SIMULATED},
     {"max_moves", FIELD_INTEGER, "move up to N lightpaths to make room (0)",
-     read_max_moves, .flags = 0},
+     read_max_moves, .flags = FIELD_PATHLESS},
     {"alternatives", FIELD_INTEGER, "also give the N next best routes that fit",
      read_alternatives, .flags = FIELD_COMPUTE_ONLY | FIELD_NOT_SIMULATED},
     {"algorithm", FIELD_STRING, "how to search (exact)", read_algorithm,

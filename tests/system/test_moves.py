@@ -4,6 +4,7 @@ import random
 
 import pytest
 
+from harness import wait_until
 from harness.client import RpcError
 from harness.networks import network, routes
 
@@ -128,6 +129,24 @@ def test_a_move_keeps_clear_of_a_dependent_that_cannot_move(make_site):
     [move] = client.call("lightpath.reserve", source="A", target="B",
                          max_hops=1, max_moves=1)["moves"]
     assert routes(move) == ["ANB"]
+
+
+def test_a_failed_lightpath_can_be_allowed_moves(make_site):
+    site = make_site(network("A-C A-B B-C", colours=2))
+    site.start()
+    client = site.client()
+    place(client, "left", "A-B", 1, movable=False)
+    place(client, "right", "B-C", 2, movable=False)
+    place(client, "x", "A-C", 1, restore=True)
+    assert client.call("link.set", link="A-C", state="down")["failed"] == ["x"]
+
+    # No move helps yet, and that is no reason to refuse.
+    x = client.call("lightpath.modify", name="x", max_moves=1)
+    assert (x["state"], x["request"]["max_moves"]) == ("failed", 1)
+
+    client.call("lightpath.modify", name="left", movable=True)
+    wait_until(lambda: client.call("lightpath.get", name="x")["state"] == "up")
+    assert colours(client, "left") == [2]
 
 
 def test_restoration_makes_room_for_the_most_urgent(make_site):
