@@ -11,7 +11,7 @@
 
 /* What the daemon needs of a lightpath's request without decoding it all. */
 struct request_summary {
-    bool allow_shared, restore, movable, bidirectional, contiguous;
+    bool restore, movable, bidirectional, contiguous;
     unsigned priority;
     unsigned diversity; /* enum disjoint bits; 0 without diverse_from. */
     double margin_db;

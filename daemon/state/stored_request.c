@@ -341,8 +341,6 @@ stored_request_summarise(json_t *params, const struct network *network)
     json_object_foreach (params, key, value) {
         if (!strcmp(key, "restore")) {
             asks.restore = json_is_true(value);
-        } else if (!strcmp(key, "allow_shared")) {
-            asks.allow_shared = json_is_true(value);
         } else if (!strcmp(key, "movable")) {
             asks.movable = json_is_true(value);
         } else if (!strcmp(key, "bidirectional")) {
