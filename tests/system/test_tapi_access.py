@@ -207,6 +207,8 @@ def test_teraflowsdns_empty_expect_header_is_passed_over(gateway):
         body = user.body(name, "A/1", "B/1")
         assert user.fetch("POST", CONNECTIVITY, body,
                           {"Expect": ""}).status == 201
+    refused(user.fetch("POST", CONNECTIVITY, body, {"Expect": "more"}), 400,
+            "malformed-message", "Expect")
 
 
 def test_a_renewed_certificate_is_used(gateway):

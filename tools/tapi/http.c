@@ -222,6 +222,9 @@ reword_refusal(evutil_socket_t fd UNUSED, short what UNUSED, void *aux)
         status == HTTP_ENTITYTOOLARGE
             ? error_new(REASON_TOO_LARGE, "a body has at most %d bytes",
                         HTTP_MAX_BODY_BYTES)
+        : status == HTTP_EXPECTATIONFAILED
+            ? error_new(REASON_PARSE_ERROR,
+                        "the header Expect may only be 100-continue")
             : error_new(REASON_PARSE_ERROR,
                         "that is not HTTP as we know it, or its headers are "
                         "over %d bytes",
