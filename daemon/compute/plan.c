@@ -261,14 +261,15 @@ plan_continue(struct plan *plan, struct solver *solver, int64_t slice_us)
         clock_monotonic_ns() / 1000 + (sliced ? slice_us : whole_us);
 
     for (;;) {
-        struct step *step =
-            has_next(plan) ? &plan->steps[plan->n_solved] : NULL;
-        if (!step && !wants_rearranging(plan)) {
+        bool in_order = has_next(plan);
+        if (!in_order && !wants_rearranging(plan)) {
             return true;
         }
 
+        struct step *step = plan->steps + plan->n_solved;
         int64_t own_us =
-            1000 * (step ? step->request.time_limit_ms : plan->joint_limit_ms);
+            1000
+            * (in_order ? step->request.time_limit_ms : plan->joint_limit_ms);
         int64_t left_us = end_us - clock_monotonic_ns() / 1000;
         if (left_us <= 0 || atomic_load(&plan->cancelled)) {
             return !sliced; /* The rest stay at OUTCOME_LIMIT. */
@@ -280,7 +281,7 @@ plan_continue(struct plan *plan, struct solver *solver, int64_t slice_us)
             .memory_bytes = plan->memory_bytes,
             .cancel = &plan->cancelled,
         };
-        if (!step) {
+        if (!in_order) {
             return rearrange(plan, solver, plan->movables, &limits)
                        != LIMIT_TIME
                    || !shortened;

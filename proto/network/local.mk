@@ -9,6 +9,7 @@ libproto_a_SOURCES += \
 	proto/network/fields.c proto/network/fields.h \
 	proto/network/frequency.c proto/network/frequency.h \
 	proto/network/index.h \
+	proto/network/limits.h \
 	proto/network/line.c proto/network/line.h \
 	proto/network/link_names.c proto/network/link_names.h \
 	proto/network/load.c \

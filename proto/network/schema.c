@@ -5,7 +5,7 @@
 
 #include "proto/json/scanner.h"
 #include "proto/network/fields.h"
-#include "proto/network/network.h"
+#include "proto/network/limits.h"
 #include "proto/util/text.h"
 #include "proto/util/xalloc.h"
 #include "solver/signal/optics.h"

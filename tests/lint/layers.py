@@ -1,8 +1,8 @@
 """Checks that includes point one way: `layers.py FILE...`, from the top.
 
 A file may include its own layer and those before it in the same list, and any
-layer of a part that its own part may use.  No modules may include each other in
-a cycle either; a module is a .c file together with its header.
+layer of a part that its own part may use.  No modules may include each other
+in a cycle either; a module is a .c file together with its header.
 """
 import graphlib
 import re
