@@ -93,6 +93,28 @@ def test_sites_between_roadms_make_one_link(from_csv, german):
     assert "warning" not in done.stderr
 
 
+def test_parallel_lines_through_the_same_sites(from_csv):
+    def double(sheets):
+        sheets["Links"] += [["B", "Joint", 50, "G652"],
+                            ["Hut", "Joint", 20, "G652"],
+                            ["Hut", "A", 10, "G652"]]
+        sheets["Eqpt"] += [["A", "Hut", "fixed"], ["Hut", "A", "line"]]
+        sheets["Roadms"] += [["A", "Hut", -16.5]]
+    done = from_csv(double)
+    first, second = json.loads(done.stdout)["links"]
+    assert (first["line"], first["reverse"]["line"]) == (EAST, WEST)
+    assert second["line"] == [
+        {"kind": "launch", "power_dbm": -16.5},
+        {"kind": "amplifier", "type": "fixed"}, fibre(10),
+        {"kind": "amplifier"}, fibre(20), SPLICE, fibre(50)]
+    assert second["reverse"]["line"][3]["type"] == "line"
+    assert "taken to be a ROADM" not in done.stderr
+
+    done = from_csv(lambda sheets: (double(sheets), sheets["Links"].pop(-2)))
+    assert len(json.loads(done.stdout)["nodes"]) == 4
+    assert "taken to be a ROADM" in done.stderr
+
+
 def test_links_alone_keep_their_west_lengths(from_csv):
     done = from_csv(lambda sheets: [
         sheets.pop(name) for name in ("Nodes", "Eqpt", "Roadms")])

@@ -156,13 +156,6 @@ add_amplifier(struct reader *r, size_t row, enum gnpy_side side,
         json_pack("{ss so}", "type_variety", type, "operational", operational));
 }
 
-/* Returns the other end at a site that has two. */
-static uint32_t
-other_end(const struct site *site, uint32_t id)
-{
-    return id == site->first_end ? site->last_end : site->first_end;
-}
-
 /* Adds what the site of this end has before its fibre, and at a ROADM also what
  * it has after the fibre that arrives. */
 static struct error *
@@ -189,9 +182,8 @@ add_equipment(struct reader *r, uint32_t id)
     }
 
     /* A hut's row gives the amplifier towards Node Z, and the one from it. */
-    size_t opposite_row = r->map.ends[other_end(site, id)].eqpt_row;
-    if (end->eqpt_row != NO_ROW
-        && (opposite_row == NO_ROW || id == site->first_end)) {
+    size_t opposite_row = r->map.ends[end->onward].eqpt_row;
+    if (end->eqpt_row != NO_ROW) {
         return add_amplifier(r, end->eqpt_row, EAST, uid);
     }
     return opposite_row != NO_ROW ? add_amplifier(r, opposite_row, WEST, uid)
@@ -333,13 +325,12 @@ static struct error *
 connect_end(struct reader *r, uint32_t id)
 {
     const struct span_end *end = &r->map.ends[id];
-    const struct site *site = &r->map.sites[end->site];
     const char *roadm = r->roadms[end->site];
     size_t line = r->sheets[SHEET_LINKS].table.rows[end->row].line;
 
     r->draft->path = r->sheets[SHEET_LINKS].path;
     if (!roadm) {
-        return join(r, r->fibres[other_end(site, id) ^ 1], r->boosters[id],
+        return join(r, r->fibres[end->onward ^ 1], r->boosters[id],
                     r->fibres[id], line);
     }
     struct error *error = join(r, roadm, r->boosters[id], r->fibres[id], line);

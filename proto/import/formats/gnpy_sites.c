@@ -115,6 +115,12 @@ find_list(json_t *lists, uint32_t from, uint32_t to)
     return json_object_get(lists, key);
 }
 
+static uint32_t
+end_in(const json_t *list, size_t i)
+{
+    return (uint32_t) json_integer_value(json_array_get(list, i));
+}
+
 static void
 add_end(struct site_map *map, uint32_t here, uint32_t there, size_t row)
 {
@@ -159,8 +165,46 @@ read_links(struct reader *r)
     return NULL;
 }
 
-/* As in GNPy, a site of no known type is a hut, and one that has other than two
- * spans can only be a ROADM. */
+/* Joins the ends of a site two by two.  Parallel spans towards one neighbour
+ * continue, in the order of their rows, as those towards the other.  Returns
+ * false if the site's spans are not of that shape. */
+static bool
+join_ends(struct site_map *map, uint32_t id)
+{
+    const struct site *site = &map->sites[id];
+    if (site->degree < 2) {
+        return false;
+    }
+    if (site->degree == 2) {
+        map->ends[site->first_end].onward = site->last_end;
+        map->ends[site->last_end].onward = site->first_end;
+        return true;
+    }
+
+    uint32_t neighbour = map->ends[site->first_end ^ 1].site;
+    uint32_t end = site->first_end;
+    while (end != NO_ID && map->ends[end ^ 1].site == neighbour) {
+        end = map->ends[end].next;
+    }
+    if (end == NO_ID || neighbour == id || map->ends[end ^ 1].site == id) {
+        return false;
+    }
+
+    const json_t *these = find_list(map->pairs, id, neighbour);
+    const json_t *those = find_list(map->pairs, id, map->ends[end ^ 1].site);
+    size_t n = json_array_size(these);
+    if (json_array_size(those) != n || site->degree != 2 * n) {
+        return false;
+    }
+    for (size_t i = 0; i < n; i++) {
+        map->ends[end_in(these, i)].onward = end_in(those, i);
+        map->ends[end_in(those, i)].onward = end_in(these, i);
+    }
+    return true;
+}
+
+/* As in GNPy, a site of no known type that has two spans is a hut, and one
+ * whose spans do not pass through it can only be a ROADM. */
 static void
 choose_kinds(struct reader *r)
 {
@@ -177,10 +221,10 @@ choose_kinds(struct reader *r)
         if (field_names_is(type, "roadm")) {
             continue;
         }
-        if (site->degree == 2) {
+        if ((known || site->degree == 2) && join_ends(r->map, (uint32_t) i)) {
             site->kind = field_names_is(type, "fused") ? SITE_SPLICE : SITE_HUT;
         }
-        if (known && site->degree != 2) {
+        if (known && site->kind == SITE_ROADM) {
             gnpy_warn(
                 &warnings, site->name, line,
                 "it does not have two links, so it is taken to be a ROADM");
@@ -194,7 +238,8 @@ choose_kinds(struct reader *r)
     gnpy_warnings_flush(&warnings);
 }
 
-/* Gives a row of "Eqpt" or "Roadms" to the ends that it is about. */
+/* Gives a row of "Eqpt" or "Roadms" to the end that it is about.  Parallel
+ * spans take the rows in order. */
 static struct error *
 attach_row(struct site_map *map, bool is_eqpt, size_t row,
            const uint32_t sites[2])
@@ -207,16 +252,16 @@ attach_row(struct site_map *map, bool is_eqpt, size_t row,
             TEXT_BRIEF(site->name), TEXT_BRIEF(map->sites[sites[1]].name));
     }
 
-    /* One row has both of a hut's amplifiers. */
-    bool repeated = is_eqpt && site->kind == SITE_HUT
-                    && (map->ends[site->first_end].eqpt_row != NO_ROW
-                        || map->ends[site->last_end].eqpt_row != NO_ROW);
-    for (size_t i = 0; !repeated && i < json_array_size(ends); i++) {
-        struct span_end *end =
-            &map->ends[json_integer_value(json_array_get(ends, i))];
-        size_t *own = is_eqpt ? &end->eqpt_row : &end->roadms_row;
-        repeated = *own != NO_ROW;
-        *own = row;
+    struct span_end *first = &map->ends[end_in(ends, 0)];
+    uint32_t n_before = is_eqpt ? first->n_eqpt_rows++ : first->n_roadms_rows++;
+    bool repeated = n_before >= json_array_size(ends);
+    if (!repeated) {
+        struct span_end *end = &map->ends[end_in(ends, n_before)];
+        *(is_eqpt ? &end->eqpt_row : &end->roadms_row) = row;
+
+        /* One row has both of a hut's amplifiers. */
+        repeated = is_eqpt && site->kind == SITE_HUT
+                   && map->ends[end->onward].eqpt_row != NO_ROW;
     }
     return repeated
                ? error_new(REASON_INVALID_PARAMS,
@@ -287,10 +332,10 @@ follow(const struct site_map *map, uint32_t id, json_t *links, json_t *link)
         if (site->kind == SITE_ROADM) {
             return map->ends[id ^ 1].site;
         }
-        if (link) {
+        if (link && !json_object_get(links, site->name)) {
             json_object_set(links, site->name, link);
         }
-        id = (id ^ 1) == site->first_end ? site->last_end : site->first_end;
+        id = map->ends[id ^ 1].onward;
     }
 }
 
@@ -336,8 +381,7 @@ site_map_links(const struct site_map *map, const struct network *network)
         const json_t *parallel = json_object_get(links, pair);
         size_t n = json_array_size(list);
         for (size_t i = 0; n == json_array_size(parallel) && i < n; i++) {
-            follow(map, (uint32_t) json_integer_value(json_array_get(list, i)),
-                   result, json_array_get(parallel, i));
+            follow(map, end_in(list, i), result, json_array_get(parallel, i));
         }
     }
     json_decref(links);

@@ -29,6 +29,10 @@ struct span_end {
     size_t row;      /* In "Links". */
     size_t eqpt_row; /* Its site's amplifiers that face it, or NO_ROW. */
     size_t roadms_row; /* Its site's power into it, or NO_ROW. */
+    uint32_t onward;   /* At a hut or a splice: the end that continues it. */
+
+    /* Of copy 1: how many of the copies have a row so far. */
+    uint32_t n_eqpt_rows, n_roadms_rows;
 };
 
 /* Start from {0}. */
@@ -49,8 +53,8 @@ struct error *site_map_read(struct site_map *, struct draft *,
 void site_map_clear(struct site_map *);
 
 /* Returns a JSON object that gives, for each hut and splice, the number of the
- * link of 'network' that it lies on.  A site is left out if the network does
- * not have as many links between its two ROADMs as the map does. */
+ * first link of 'network' that it lies on.  A site is left out if the network
+ * does not have as many links between its two ROADMs as the map does. */
 json_t *site_map_links(const struct site_map *,
                        const struct network *) RETURNS_NONNULL;
 
