@@ -154,7 +154,8 @@ mode_index_create(const struct graph *graph)
     for (unsigned i = 0; ok && i < table->n_modes; i++) {
         const struct mode *mode = &table->modes[i];
         ok = (!mode->reach_m || add_table(graph, &index->length))
-             && (!mode->noise || index_mode(graph, mode, &index->modes[i]));
+             && (!table->roadms || !mode->noise
+                 || index_mode(graph, mode, &index->modes[i]));
     }
     if (!ok) {
         mode_index_destroy(index);

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "proto/rpc/params.h"
+#include "proto/rpc/request.h"
 #include "proto/rpc/request_decoder.h"
 #include "proto/rpc/request_placement.h"
 #include "proto/util/xalloc.h"

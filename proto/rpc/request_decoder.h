@@ -4,7 +4,10 @@
 #define PROTO_RPC_REQUEST_DECODER_H
 
 #include "proto/rpc/port.h"
-#include "proto/rpc/request.h"
+#include "solver/problem.h"
+
+struct request;
+struct request_rules;
 
 struct request_decoder {
     const struct network *network;
@@ -21,11 +24,8 @@ struct request_decoder {
     struct ids route_links; /* Owned. */
 };
 
-static inline bool
-request_inherits(const struct request_decoder *d, const char *field)
-{
-    return d->rules->inherited && json_object_get(d->rules->inherited, field);
-}
+/* Whether 'field' was accepted on an earlier network. */
+bool request_inherits(const struct request_decoder *, const char *field);
 
 /* If the request has a mode, fills in the problem's choices and colours. */
 struct error *request_choose_modes(struct request_decoder *) MUST_CHECK;

@@ -5,11 +5,18 @@
 #include "proto/network/colour_list.h"
 #include "proto/rpc/labels.h"
 #include "proto/rpc/params.h"
+#include "proto/rpc/request.h"
 #include "proto/rpc/request_decoder.h"
 #include "proto/util/xalloc.h"
 #include "solver/alternatives.h"
 #include "solver/joint/joint.h"
 #include "solver/modes.h"
+
+bool
+request_inherits(const struct request_decoder *d, const char *field)
+{
+    return d->rules->inherited && json_object_get(d->rules->inherited, field);
+}
 
 #define MAX_CANDIDATES 1000
 #define MAX_GBPS 1000000000

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "proto/rpc/params.h"
+#include "proto/rpc/request.h"
 #include "proto/rpc/request_decoder.h"
 #include "proto/util/buffer.h"
 #include "proto/util/xalloc.h"

@@ -1,5 +1,6 @@
 #include "solver/exact/route_selection.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 /* How many prices the Lagrangian bound tries. */
@@ -300,6 +301,7 @@ price_picks(const struct choice *choice, unsigned n, struct priced *priced)
     int gains[PATHS_MAX];
     unsigned have = 0;
 
+    assert(n > 0);
     for (const struct candidate *c = choice->first; c < choice->end; c++) {
         for (unsigned copy = 0; copy < c->copies; copy++) {
             int gain = copy ? 0 : useful_gain(choice, c);

@@ -26,7 +26,7 @@ same_colours_assign(const struct search *search,
     const struct problem *problem = search->problem;
     size_t n_words = search->graph->n_words;
     bool ties_last = problem_ties_colours_at(problem, END_TARGET);
-    uint64_t first[COLOURS_MAX_WORDS], last[COLOURS_MAX_WORDS];
+    uint64_t first[COLOURS_MAX_WORDS] = {0}, last[COLOURS_MAX_WORDS] = {0};
 
     same_colours_common(search, routes, n_routes, END_SOURCE, first);
     same_colours_common(search, routes, n_routes, END_TARGET, last);

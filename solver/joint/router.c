@@ -329,7 +329,8 @@ start_at_source(const struct query *q)
         distances[start] = GRID_BLOCKED;
     }
     if (p->allowed_colours) {
-        uint64_t starts[COLOURS_MAX_WORDS] = {0};
+        uint64_t starts[COLOURS_MAX_WORDS];
+        memset(starts, 0, sizeof starts);
         colours_copy(starts, p->allowed_colours, r->graph->n_words);
         colours_keep_run_starts(starts, r->graph->n_words, p->colours);
         for (size_t start = 0; start < q->n_starts; start++) {

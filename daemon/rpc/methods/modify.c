@@ -108,7 +108,7 @@ static void
 keep_some(struct step *step, const struct occupancy *o,
           const struct problem *problem, const struct path *routes, unsigned n)
 {
-    if (n == problem->max_paths) {
+    if (n && n == problem->max_paths) {
         n--;
     }
 

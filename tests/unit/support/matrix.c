@@ -193,7 +193,7 @@ walk_from(struct walk *w, uint32_t node, unsigned visited, struct way route)
 size_t
 matrix_ways(const struct matrix *m, size_t i, struct way *ways)
 {
-    static struct way single[MATRIX_MAX_WAYS];
+    static struct way single[MATRIX_MAX_WAYS] = {0};
     const struct problem *p = &m->problems[i];
     struct walk w = {m, p, p->protect ? single : ways, 0};
     struct way start = {0};
