@@ -224,9 +224,12 @@ keep_arriving(struct legs *l, const struct leg_rules *rules,
     heap_push(l->search, &l->open, (struct heap_item){turn++, 0, leg->from});
     while (l->open.n && search_spend(l->search, 4 + n_words)) {
         uint32_t node = heap_pop(&l->open).id;
+        uint32_t first = graph->first_out[node];
+        uint32_t end = node == leg->to ? first : graph->first_out[node + 1];
+
         l->visits[node].reached_stamp = 0;
-        for (uint32_t arc = graph->first_out[node];
-             node != leg->to && arc < graph->first_out[node + 1]; arc++) {
+        l->search->work += (end - first) / 4 * n_words;
+        for (uint32_t arc = first; arc < end; arc++) {
             struct visit *head = &l->visits[graph->head[arc]];
             uint64_t *had = l->reaching + graph->head[arc] * n_words;
             uint64_t crossing[COLOURS_MAX_WORDS];

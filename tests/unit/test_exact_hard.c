@@ -9,6 +9,7 @@
 #include <cmocka.h>
 
 #include "solver/compiler.h"
+#include "solver/exact/legs.h"
 #include "solver/graph_builder.h"
 #include "solver/random.h"
 #include "solver/thesis/random_graph.h"
@@ -333,6 +334,37 @@ test_cause_gives_up_in_time(void **state UNUSED)
     sketch_clear(&s);
 }
 
+/* A search looks at its limits by the work that it counts, so that must grow
+ * with the arcs of a dense graph, and not just with its nodes. */
+static void
+test_legs_count_the_arcs_that_they_scan(void **state UNUSED)
+{
+    struct sketch s =
+        sketch_of_graph(random_graph(200, (struct density){100, 100}, 1));
+    struct problem problem = sketch_problem(1, 1, 0);
+    struct search search = {.graph = s.graph,
+                            .occupancy = s.occupancy,
+                            .problem = &problem,
+                            .answer = &s.answer};
+    struct arena arena = {0};
+    struct bounds bounds;
+    uint64_t allowed = 1, required = 0, reaching = 1;
+    struct leg leg = {.from = problem.source, .to = problem.target};
+
+    search_start(&search, &arena, &s.limits);
+    assert_true(bounds_init(&bounds, &search, s.graph->weight));
+    struct legs *legs = legs_create(&bounds);
+    assert_non_null(legs);
+
+    uint64_t before = search.work;
+    legs_keep_reaching(legs, &(struct leg_rules){&allowed, &required, 1, &leg},
+                       &reaching);
+    assert_int_equal(reaching, allowed);
+    assert_true(search.work - before > s.graph->n_arcs / 8);
+    arena_trim(&arena, 0);
+    sketch_clear(&s);
+}
+
 static struct sketch
 line(uint32_t n_nodes, unsigned n_colours, int64_t weight)
 {
@@ -394,6 +426,7 @@ main(void)
         cmocka_unit_test(test_each_limit_ends_a_search),
         cmocka_unit_test(test_limit_leaves_best_answer_and_bound),
         cmocka_unit_test(test_cause_gives_up_in_time),
+        cmocka_unit_test(test_legs_count_the_arcs_that_they_scan),
         cmocka_unit_test(test_longest_and_dearest_path),
         cmocka_unit_test(test_most_paths_and_colours),
     };
