@@ -11,6 +11,7 @@
 #include "solver/capacity/capacity.h"
 #include "solver/capacity/window.h"
 #include "solver/compiler.h"
+#include "solver/exact/tuning.h"
 #include "solver/graph_builder.h"
 #include "solver/random.h"
 #include "tests/unit/support/brute.h"
@@ -123,6 +124,17 @@ static void
 test_any_request_agrees_with_brute_force(void **state UNUSED)
 {
     against_brute_force(2, 4000, CASE_ANY);
+}
+
+static void
+test_the_means_for_hard_cases_agree_with_brute_force(void **state UNUSED)
+{
+    struct exact_tuning saved = exact_tuning;
+
+    exact_tuning.slow_after = 0;
+    exact_tuning.turn_ratio = 1 << 20;
+    against_brute_force(3, 4000, CASE_ANY);
+    exact_tuning = saved;
 }
 
 #define MESH_NODES 20
@@ -443,6 +455,7 @@ main(void)
     static const struct CMUnitTest tests[] = {
         cmocka_unit_test(test_one_block_agrees_with_brute_force),
         cmocka_unit_test(test_any_request_agrees_with_brute_force),
+        cmocka_unit_test(test_the_means_for_hard_cases_agree_with_brute_force),
         cmocka_unit_test(test_many_colours_agree_with_a_search_for_each_block),
         cmocka_unit_test(test_the_lower_bound_cuts_off_no_best_block),
         cmocka_unit_test(test_congestion_follows_its_formula),

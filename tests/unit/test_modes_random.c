@@ -160,6 +160,28 @@ test_limits(void **state UNUSED)
     assert_true(for_cases(8, 1000, 2, 3, is_honest_at_limits) > 10);
 }
 
+/* Gives the other exact searches so much work that they, and not the tree,
+ * give the proof. */
+static void
+is_optimal_without_the_tree(struct test_case *c, struct brute_best best)
+{
+    struct exact_tuning saved = exact_tuning;
+
+    exact_tuning.turn_ratio = 1 << 20;
+    is_honest_at_limits(c, best);
+    exact_tuning.slow_after = 0;
+    is_optimal(c, best);
+    exact_tuning = saved;
+}
+
+/* The search for 'via' serves one path, and the list of routes three. */
+static void
+test_means_for_hard_cases(void **state UNUSED)
+{
+    for_cases(30, 4000, 1, 0, is_optimal_without_the_tree);
+    for_cases(31, 2000, 3, 0, is_optimal_without_the_tree);
+}
+
 /* With every route among its candidates, the baseline misses nothing. */
 static void
 ksp_agrees(struct test_case *c, struct brute_best best)
@@ -328,6 +350,7 @@ main(void)
         cmocka_unit_test(test_regenerated),
         cmocka_unit_test(test_protected_and_regenerated),
         cmocka_unit_test(test_limits),
+        cmocka_unit_test(test_means_for_hard_cases),
         cmocka_unit_test(test_ksp_ff),
         cmocka_unit_test(test_causes_and_remedies),
         cmocka_unit_test(test_checker),
