@@ -4,12 +4,14 @@
  *
  * There are far too many routes to list.  But a route is needless if a cheaper
  * one has all its colours and gets in the way of no more paths.  So the search
- * pretends that routes get in each other's way only on a few tracked resources,
- * and lists only those that no other dominates in cost, colours and tracked
- * resources: typically some hundreds.  The best selection from that list is a
- * lower bound.  If its routes really fit together, it is the answer.  If not,
- * the search tracks the resources that they contend for, and starts again.
- * This is known as decremental state-space relaxation.
+ * pretends that routes get in each other's way only on a few "tracked"
+ * resources (arcs, links, nodes or SRLGs), and lists only the routes that no
+ * other dominates in cost, colours and tracked resources: typically some
+ * hundreds.  The cost of the best selection from that list is a lower bound.
+ * If its routes really fit together, it is the answer.  If not, the search
+ * tracks the resources that they contend for, and starts again.  This is known
+ * as decremental state-space relaxation.  If that would take more than
+ * TRACKED_MAX resources, it gives no more than the lower bound.
  *
  * The list can be exponential in the tracked resources and in the colours. */
 #ifndef SOLVER_EXACT_ROUTE_ENUMERATION_H
@@ -19,7 +21,8 @@
 
 struct route_enumeration;
 
-/* The problem has no 'via' and no regenerators.  Returns NULL at a limit. */
+/* The problem has no 'via', regenerators or 'same_colours', and nothing that it
+ * may share.  Returns NULL at a limit. */
 struct route_enumeration *route_enumeration_create(struct incumbent *);
 
 /* Searches on for about 'work', and offers what it finds to the incumbent.

@@ -112,7 +112,8 @@ run_via_search(struct tree *tree, uint64_t work)
     }
 }
 
-/* Gives the other means their turn. */
+/* Gives the other means for a slow solve their turn.  They may improve the
+ * incumbent and the lower bound, which then cap the paused search. */
 static void
 on_slow(void *tree_, uint64_t work)
 {
@@ -121,7 +122,8 @@ on_slow(void *tree_, uint64_t work)
     const struct bounds *bounds = &tree->path_search.bounds;
     const struct problem *problem = tree->search->problem;
 
-    /* The other exact methods know none of these. */
+    /* The flows, the list of routes and the search for 'via' know nothing of
+     * regenerators, sharing or tied colours; and only the last knows 'via'. */
     bool ordinary = !bounds->regeneration_cost && !problem_may_share(problem)
                     && !problem->same_colours;
     bool simple = ordinary && !bounds->stage_at;

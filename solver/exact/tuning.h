@@ -19,13 +19,14 @@ struct exact_tuning {
     uint64_t colour_bound_words; /* The most that its steps may fill. */
     uint64_t dense_degree;       /* From which it is built at once. */
 
-    /* Before the first beam search, with one more for each arc.  It exceeds the
-     * budget under which the daemon first tries a solve, so that such a try
-     * never pays for one. */
+    /* Before a solve counts as slow, with one more for each arc.  The beam
+     * searches and the other means then start to take turns with the tree.  It
+     * exceeds the budget under which the daemon first tries a solve, so that
+     * such a try never pays for them. */
     uint64_t slow_after;
 
-    /* The searches that take turns with the tree get this many times the work
-     * of the beam searches. */
+    /* In each turn, route_enumeration.h and via_search.h get this many times
+     * the work of the beam searches. */
     uint64_t turn_ratio;
 
     bool portable; /* Keeps to the instructions that every processor has. */

@@ -18,7 +18,8 @@
 
 struct via_search;
 
-/* The problem is for one path, and has nodes to pass.  NULL at a limit. */
+/* The problem is for one path, and has nodes to pass.  It has no regenerators,
+ * and nothing that it may share.  Returns NULL at a limit. */
 struct via_search *via_search_create(struct incumbent *);
 
 /* Searches on for about 'work', and offers what it finds to the incumbent.
