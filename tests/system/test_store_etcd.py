@@ -148,15 +148,16 @@ def test_broken_and_compacted_watch(open_store, etcd, settings, proxy):
 
 
 def test_storage_is_bounded(open_store, tmp_path):
-    """80 MiB pass through an etcd that has room for 64.  A standby that sleeps
-    through that finds the log gone, and loads a snapshot."""
-    quota = ["--quota-backend-bytes", str(64 << 20)]
+    """160 MiB pass through an etcd that has room for 75, the quota that
+    docs/etcd.md asks for this state.  A standby that sleeps through that finds
+    the log gone, and loads a snapshot."""
+    quota = ["--quota-backend-bytes", str(75 << 20)]
     with Etcd(tmp_path, flags=quota) as etcd:
         settings = etcd.section()
         leader, standby = pair(open_store, settings)
         standby.signal(signal.SIGSTOP)
         leader.commit(*[(LIGHTPATH, f"p{n}", "v" * 700) for n in range(1000)])
-        for n in range(40 if SANITIZED else scaled(80, 1000)):
+        for n in range(40 if SANITIZED else scaled(160, 1000)):
             leader.commit((NETWORK, "", MEGABYTE), (LIGHTPATH, f"p{n}", None))
         standby.signal(signal.SIGCONT)
         standby.until_revision(leader.model.revision)
