@@ -9,6 +9,7 @@ import csv
 import json
 import os
 import sys
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from math import log
 from pathlib import Path
@@ -47,8 +48,12 @@ def plan(demands, topology, *flags):
 def check_plan(result, instance, bidirectional):
     """Checks a plan against the files, with none of the product's code."""
     network = json.loads(Path(f"{instance}.network.json").read_text())
-    ends = {f"{link['from']}-{link['to']}": (link["from"], link["to"])
-            for link in network["links"]}
+    ends, n_parallel = {}, Counter()
+    for link in network["links"]:
+        pair = link["from"], link["to"]
+        n_parallel[pair] += 1
+        suffix = f"#{n_parallel[pair]}" if n_parallel[pair] > 1 else ""
+        ends["-".join(pair) + suffix] = pair
     with open(f"{instance}.demands.csv") as file:
         demands = list(csv.DictReader(file))
     assert len(result["requests"]) == len(demands)
