@@ -309,8 +309,21 @@ index_srlgs(struct graph *g)
 }
 
 static bool
+is_symmetric(const struct graph *g)
+{
+    for (uint32_t arc = 0; arc < g->n_arcs; arc++) {
+        if (g->reverse[arc] == NO_ID
+            || g->weight[g->reverse[arc]] != g->weight[arc]) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool
 add_tables(struct graph *g)
 {
+    g->symmetric = is_symmetric(g);
     if (!distances_affordable(g, 1)) {
         return true;
     }

@@ -142,6 +142,12 @@ is_usable(const void *bounds, uint32_t arc)
     return bounds_usable(bounds, arc);
 }
 
+struct arc_filter
+bounds_filter(const struct bounds *bounds)
+{
+    return (struct arc_filter){is_usable, bounds};
+}
+
 static const int64_t *
 table_for(const struct graph *graph, const int64_t *cost)
 {
@@ -220,6 +226,7 @@ bounds_init(struct bounds *bounds, struct search *search, const int64_t *cost)
     bounds->search = search;
     bounds->graph = graph;
     bounds->cost = cost;
+    bounds->table = table;
     bounds->sorted = cost == graph->weight;
     bounds->least =
         problem->protect || problem->max_paths == 1 ? problem->colours : 1;
@@ -234,7 +241,7 @@ bounds_init(struct bounds *bounds, struct search *search, const int64_t *cost)
     if (problem->max_regenerators && !price_regenerations(bounds)) {
         return false;
     }
-    struct arc_filter filter = {is_usable, bounds};
+    struct arc_filter filter = bounds_filter(bounds);
     additive_list(&bounds->additive, graph, problem);
     if (!additive_measure(&bounds->additive, search, stops, filter)) {
         return false;

@@ -18,9 +18,10 @@ struct bounds {
     struct search *search;
     const struct graph *graph;
     struct mask mask;
-    const int64_t *cost; /* By arc, or NULL for WEIGHT_SCALE on each. */
-    bool sorted;         /* Each node's arcs are in order of cost. */
-    unsigned least;      /* No path has fewer colours than this. */
+    const int64_t *cost;  /* By arc, or NULL for WEIGHT_SCALE on each. */
+    const int64_t *table; /* Of its distances, as in distances.h; or NULL. */
+    bool sorted;          /* Each node's arcs are in order of cost. */
+    unsigned least;       /* No path has fewer colours than this. */
 
     /* 'stage_at' gives, by node, the only stage in which it may be entered, or
      * NO_ID for any.  It is NULL if there is just one stage. */
@@ -57,6 +58,9 @@ bool bounds_improve(struct bounds *, uint64_t work);
 /* Returns true if 'arc' has the colours for some path of the problem, and does
  * not break an additive bound all alone. */
 bool bounds_usable(const struct bounds *, uint32_t arc);
+
+/* Returns bounds_usable() as a filter. */
+struct arc_filter bounds_filter(const struct bounds *);
 
 /* Makes 'map' hold the arcs that the mask excludes.  Returns false at a limit.
  */

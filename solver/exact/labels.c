@@ -8,7 +8,7 @@
 #include "solver/exact/labels.h"
 
 #include "solver/exact/colour_bound.h"
-#include "solver/exact/tuning.h"
+#include "solver/exact/instructions.h"
 
 struct shape {
     size_t n_words;
@@ -43,22 +43,7 @@ static ALWAYS_INLINE bool
 cross(const struct labels *l, struct shape shape, const uint64_t *have,
       uint32_t arc, uint64_t *colours)
 {
-    const struct mask *mask = &l->bounds->mask;
-    const uint64_t *free = mask->occupancy->free;
-    size_t n_words = shape.n_words;
-
-    colours_copy(colours, free + arc * n_words, n_words);
-    if (mask->bidirectional) {
-        uint32_t back = l->bounds->graph->reverse[arc];
-        if (back == NO_ID) {
-            return false;
-        }
-        colours_and(colours, colours, free + back * n_words, n_words);
-    }
-    colours_keep_run_starts(colours, n_words, l->run);
-    colours_and(colours, colours, have, n_words);
-    return colours_count(colours, n_words) >= l->count
-           && !(l->query.banned_arcs && colours_has(l->query.banned_arcs, arc));
+    return labels_cross(l, shape.n_words, have, arc, colours) >= l->count;
 }
 
 static ALWAYS_INLINE bool
@@ -127,6 +112,11 @@ rate(const struct labels *l, struct shape shape, struct label *label,
     item->tie = left < UINT32_MAX ? (uint32_t) left : UINT32_MAX;
     if (!shape.plain && l->query.beam && left) {
         item->key += bias(l, left, colours_count(label->row, shape.n_words));
+    }
+    if (item->key <= l->colours_first_within
+        && label->state != bounds->search->problem->target) {
+        /* Below every cost.  The labels at the target stay in order. */
+        item->key = -(int64_t) colours_count(label->row, shape.n_words);
     }
     return true;
 }
@@ -255,7 +245,7 @@ extend(struct labels *l, struct shape shape, struct heap_item item,
             }
             l->store.n++;
             if (graph->head[arc] == search->problem->target
-                && !l->query.every) {
+                && !l->query.tracked) {
                 l->query.max_cost = total;
             }
         }
@@ -380,7 +370,9 @@ run(struct labels *l, struct shape shape, uint64_t pause_at)
         if (item.key > l->query.max_cost && !l->query.beam) {
             break;
         }
-        l->lower_bound = item.key;
+        if (item.key > l->lower_bound) {
+            l->lower_bound = item.key;
+        }
         if (node == search->problem->target) {
             if (!shape.plain && l->query.tracked) {
                 if (!is_new(l, shape, label)) {
@@ -422,46 +414,26 @@ shape_of(const struct labels *l)
     };
 }
 
-#ifdef __x86_64__
-#define VECTOR_TARGET __attribute__((target("avx2,bmi,bmi2,popcnt"), flatten))
-
-static bool
-has_vectors(void)
-{
-    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi")
-           && __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt")
-           && !exact_tuning.portable;
-}
-#else
-#define VECTOR_TARGET __attribute__((flatten))
-
-static bool
-has_vectors(void)
-{
-    return !exact_tuning.portable;
-}
-#endif
-
-static VECTOR_TARGET enum progress
+static WITH_AVX2 enum progress
 run_one_word(struct labels *l, uint64_t pause_at)
 {
     return run(l, (struct shape){1, 1, true}, pause_at);
 }
 
-static VECTOR_TARGET enum progress
+static WITH_AVX2 enum progress
 run_two_words(struct labels *l, uint64_t pause_at)
 {
     return run(l, (struct shape){2, 1, true}, pause_at);
 }
 
-static VECTOR_TARGET enum progress
+static WITH_AVX2 enum progress
 run_any_shape(struct labels *l, uint64_t pause_at)
 {
     return run(l, shape_of(l), pause_at);
 }
 
-static bool
-prepare(struct labels *l, const struct query *query)
+bool
+labels_start(struct labels *l, const struct query *query)
 {
     const struct bounds *bounds = l->bounds;
     bool contiguous = bounds->search->problem->contiguous;
@@ -470,14 +442,13 @@ prepare(struct labels *l, const struct query *query)
     l->count = contiguous ? 1 : query->k;
     l->run = contiguous ? query->k : 1;
     l->one_will_do = l->count == 1 && !query->requirements && !query->beam
-                     && !query->every && !bounds->additive.n;
+                     && !query->tracked && !bounds->additive.n;
     l->plain = !bounds->stage_at && !bounds->additive.n && !query->beam
-               && !query->every;
-    l->uses_dominance = query->beam
-                        || ((!query->every || query->tracked)
-                            && !bounds->additive.sums_mislead);
+               && !query->tracked;
+    l->uses_dominance = query->beam || !bounds->additive.sums_mislead;
     l->lower_bound = 0;
-    l->store.n = l->open.n = l->fronts.used = 0;
+    l->colours_first_within = LABELS_BY_COST;
+    l->store.n = l->open.n = 0;
 
     if (!l->plain && !l->rules) {
         l->rules = search_alloc_filled(bounds->search, 1, sizeof *l->rules, 0);
@@ -492,27 +463,15 @@ prepare(struct labels *l, const struct query *query)
         l->store = (struct label_store){.stride = stride};
     }
 
-    if (!l->fronts.by_state) {
-        l->fronts.by_state = search_alloc(bounds->search, bounds->n_states,
-                                          sizeof(struct pareto_front));
-        l->fronts.capacity = 1024;
-        l->fronts.storage =
-            search_alloc(bounds->search, l->fronts.capacity, sizeof(uint64_t));
-    }
     return search_spend(bounds->search, 8)
-           && search_fill(bounds->search, l->fronts.by_state,
-                          bounds->n_states * sizeof(struct pareto_front), 0);
+           && pareto_fronts_clear(&l->fronts, bounds->search, bounds->n_states);
 }
 
 enum progress
-labels_run(struct labels *l, const struct query *query, uint64_t pause_at)
+labels_run(struct labels *l, uint64_t pause_at)
 {
-    if (query && !prepare(l, query)) {
-        return PROGRESS_STOPPED;
-    }
-
     struct shape shape = shape_of(l);
-    if (!has_vectors()) {
+    if (!has_avx2()) {
         return run(l, shape, pause_at);
     }
     if (!shape.plain || shape.n_words > 2) {
@@ -535,9 +494,20 @@ labels_rebound(struct labels *l)
             return;
         }
         if (rate(l, shape, label_at(l, shape, item.id), &item)) {
-            open->items[n++] = item.key >= old.key ? item : old;
+            /* A bound on the cost never falls. */
+            bool falls = item.key >= 0 && item.key < old.key;
+            open->items[n++] = falls ? old : item;
         }
     }
     open->n = n;
     heap_reorder(open);
+}
+
+void
+labels_prefer_colours(struct labels *l, int64_t cap)
+{
+    if (l->colours_first_within != cap) {
+        l->colours_first_within = cap;
+        labels_rebound(l);
+    }
 }

@@ -83,21 +83,16 @@ legs_usable(const struct legs *l, const struct leg_rules *rules, uint32_t arc)
                   >= l->needed;
 }
 
-static bool
-is_usable_by_any(const void *bounds, uint32_t arc)
-{
-    return bounds_usable(bounds, arc);
-}
-
 /* Returns the distances to 'node', or NULL at a limit. */
 static const int64_t *
 distances_to(struct legs *l, uint32_t node)
 {
+    struct arc_filter filter = bounds_filter(l->bounds);
     struct dijkstra dijkstra = {
         .cost = l->bounds->cost,
         .backward = true,
-        .usable = is_usable_by_any,
-        .context = l->bounds,
+        .usable = filter.usable,
+        .context = filter.context,
     };
 
     if (!l->distances[node]

@@ -25,11 +25,31 @@ struct pareto_front {
     uint32_t n;
 };
 
+/* Start with all zero. */
 struct pareto_fronts {
     struct pareto_front *by_state;
     uint64_t *storage;
     uint32_t used, capacity;
 };
+
+/* Empties the fronts of 'n_states', the same each time.  Returns false at a
+ * limit. */
+static inline bool
+pareto_fronts_clear(struct pareto_fronts *fronts, struct search *search,
+                    size_t n_states)
+{
+    if (!fronts->by_state) {
+        fronts->by_state =
+            search_alloc(search, n_states, sizeof *fronts->by_state);
+        fronts->capacity = 1024;
+        fronts->storage =
+            search_alloc(search, fronts->capacity, sizeof *fronts->storage);
+    }
+    fronts->used = 0;
+    return !search->limit
+           && search_fill(search, fronts->by_state,
+                          n_states * sizeof *fronts->by_state, 0);
+}
 
 /* Returns the room in each column of a front of 'n' labels, at least 1. */
 static ALWAYS_INLINE size_t

@@ -1,9 +1,9 @@
 #include "solver/exact/path_search.h"
 
+#include "solver/exact/shortest_route.h"
 #include "solver/exact/tuning.h"
 
-/* Beyond these, try_shortest() leaves the route to the search. */
-#define SHORTEST_MAX_ARCS 64
+/* Beyond this, try_shortest() leaves the route to the search. */
 #define SHORTEST_MAX_DEGREE 16
 
 bool
@@ -14,6 +14,9 @@ path_search_init(struct path_search *path_search, struct search *search,
     path_search->beam.bounds = NULL;
     path_search->on_slow = NULL;
     path_search->off_route = NULL;
+    path_search->on_route = NULL;
+    path_search->two_ended.forward = &path_search->exact;
+    path_search->two_ended.backward = NULL;
     path_search->colour_bound.final = false;
     if (!bounds_init(&path_search->bounds, search, cost)) {
         return false;
@@ -88,8 +91,9 @@ improve_bounds(struct path_search *path_search, uint64_t work)
     return bounds_improve(bounds, work);
 }
 
-/* Gives the bounds, and the beam searches, a share of the work done so far. */
-static void
+/* Gives the bounds, and the beam searches, a share of the work done so far.
+ * Returns false at a limit. */
+static bool
 share_out_work(struct path_search *path_search)
 {
     struct search *search = path_search->bounds.search;
@@ -102,97 +106,93 @@ share_out_work(struct path_search *path_search)
         path_search->next_improvement = search->work + spent;
     }
     if (search->work >= path_search->next_slow_call) {
+        /* For one path, the search from both ends finds early answers too. */
+        bool has_own =
+            path_search->two_ended.backward && search->problem->max_paths == 1;
         if (path_search->on_slow) {
-            path_search->on_slow(path_search->context, spent / 4);
+            path_search->on_slow(path_search->context,
+                                 has_own ? spent / 16 : spent / 4);
         }
         path_search->next_slow_call = search->work + spent;
     }
+    return !search->limit;
 }
 
-/* Returns the arc from 'node' that is on a shortest way to the target and gets
- * nearest to it, as A* would choose; or NO_ID if none gets nearer. */
-static uint32_t
-shortest_way_from(const struct bounds *bounds, uint32_t node)
-{
-    const struct graph *graph = bounds->graph;
-    const int64_t *left = bounds->cost_left;
-    int64_t best_cost = 0;
-    uint32_t best = NO_ID;
-
-    for (uint32_t arc = graph->first_out[node];
-         arc < graph->first_out[node + 1]; arc++) {
-        int64_t cost = bounds_arc_cost(bounds, arc);
-        if (left[graph->head[arc]] == left[node] - cost && cost > best_cost) {
-            best_cost = cost;
-            best = arc;
-        }
-    }
-    return best;
-}
-
-/* Most requests fit on their shortest route, which the table of distances gives
- * without a search.  Returns that route if it meets 'query', else NULL. */
+/* Returns the shortest route if it meets 'query', else NULL.  Sets
+ * '*scarce_after' as two_ended_start() takes it. */
 static const struct route *
-try_shortest(struct path_search *path_search, const struct query *query)
+try_shortest(struct path_search *path_search, const struct query *query,
+             uint32_t *scarce_after)
 {
     const struct bounds *bounds = &path_search->bounds;
     const struct graph *graph = bounds->graph;
     struct search *search = bounds->search;
-    uint32_t node = search->problem->source;
-    uint32_t arcs[SHORTEST_MAX_ARCS], n = 0;
+    struct shortest_route shortest;
 
+    *scarce_after = 0;
     if (bounds->distance || bounds->stage_at || bounds->regeneration_cost
         || query->allowed || query->requirements || query->banned_arcs
         || graph->n_arcs > SHORTEST_MAX_DEGREE * graph->n_nodes
-        || bounds->cost_left[node] > query->max_cost) {
+        || bounds->cost_left[search->problem->source] > query->max_cost) {
         return NULL;
     }
-    for (; node != search->problem->target; node = graph->head[arcs[n++]]) {
-        uint32_t arc = shortest_way_from(bounds, node);
-        if (arc == NO_ID || n == SHORTEST_MAX_ARCS
-            || (bounds->mask.bidirectional && graph->reverse[arc] == NO_ID)) {
-            return NULL;
+    shortest_route_follow(&shortest, bounds, query->k);
+    if (!search_spend(search, shortest.n_arcs)
+        || shortest.verdict != SHORTEST_ROUTE_FITS) {
+        if (shortest.verdict == SHORTEST_ROUTE_SCARCE) {
+            *scarce_after = shortest.n_arcs;
         }
-        /* A request that is far too wide already shows it on the first arc. */
-        if (!n && query->k > 1
-            && colours_count(occupancy_free(search->occupancy, arc),
-                             graph->n_words)
-                   < query->k) {
-            return NULL;
-        }
-        arcs[n] = arc;
+        return NULL;
     }
 
-    uint32_t *kept = search_alloc(search, n, sizeof *kept);
-    if (!kept || !search_spend(search, n)) {
+    uint32_t *arcs = search_alloc(search, shortest.n_arcs, sizeof *arcs);
+    if (!arcs) {
         return NULL;
     }
-    struct path path = {.arcs = memcpy(kept, arcs, n * sizeof *arcs),
-                        .n_arcs = n};
+    for (uint32_t i = 0; i < shortest.n_arcs; i++) {
+        arcs[i] = shortest.arcs[i];
+        if (bounds->mask.bidirectional && graph->reverse[arcs[i]] == NO_ID) {
+            return NULL;
+        }
+    }
+    struct path path = {.arcs = arcs, .n_arcs = shortest.n_arcs};
     const struct route *route = path_search_along(path_search, &path);
     return route && route->width >= query->k ? route : NULL;
 }
 
 static const struct route *
-find_cheapest(struct path_search *path_search, const struct query *query)
+find_cheapest(struct path_search *path_search, const struct query *query,
+              uint32_t scarce_after)
 {
-    for (;; query = NULL) {
+    struct two_ended *two_ended = &path_search->two_ended;
+    const struct route *best = NULL;
+    enum progress progress;
+
+    if (!two_ended_start(two_ended, query, scarce_after)) {
+        return NULL;
+    }
+    do {
         uint64_t pause_at =
             path_search->next_improvement < path_search->next_slow_call
                 ? path_search->next_improvement
                 : path_search->next_slow_call;
-        enum progress progress =
-            labels_run(&path_search->exact, query, pause_at);
-        if (progress != PROGRESS_PAUSED) {
-            return progress == PROGRESS_FOUND
-                       ? path_search_trace(path_search, &path_search->exact)
-                       : NULL;
+        progress = two_ended_run(two_ended, pause_at);
+        if (progress == PROGRESS_PAUSED && two_ended->best != best
+            && path_search->on_route) {
+            path_search->on_route(path_search->context, two_ended->best);
         }
-        share_out_work(path_search);
-        if (path_search->bounds.search->limit) {
-            return NULL;
-        }
+        best = two_ended->best;
+    } while (progress == PROGRESS_PAUSED && share_out_work(path_search));
+
+    if (progress == PROGRESS_FOUND) {
+        return path_search_trace(path_search, &path_search->exact);
     }
+
+    /* A cap from elsewhere may have hidden routes that are cheaper than ours.
+     */
+    bool is_cheapest = progress == PROGRESS_NONE && best
+                       && best->cost - 1 == path_search->exact.query.max_cost;
+    return is_cheapest ? best : NULL;
 }
 
 /* Watches the nodes that 'route' enters twice.  Returns false if there are
@@ -225,17 +225,18 @@ const struct route *
 path_search_find(struct path_search *path_search, const struct query *query)
 {
     struct bounds *bounds = &path_search->bounds;
-    const struct route *route = try_shortest(path_search, query);
+    uint32_t scarce_after;
+    const struct route *route = try_shortest(path_search, query, &scarce_after);
 
     if (route) {
         return route;
     }
-    route = find_cheapest(path_search, query);
+    route = find_cheapest(path_search, query, scarce_after);
     if (!bounds->regeneration_cost) {
         return route;
     }
     while (route && watch_loops(bounds, route)) {
-        route = find_cheapest(path_search, query);
+        route = find_cheapest(path_search, query, scarce_after);
     }
     return bounds->search->limit ? NULL : route;
 }
@@ -269,7 +270,8 @@ path_search_along(struct path_search *path_search, const struct path *path)
         .max_cost = COST_BEYOND - 1,
         .banned_arcs = path_search->off_route,
     };
-    if (labels_run(&path_search->exact, &query, UINT64_MAX) != PROGRESS_FOUND) {
+    if (!labels_start(&path_search->exact, &query)
+        || labels_run(&path_search->exact, UINT64_MAX) != PROGRESS_FOUND) {
         return NULL;
     }
     return path_search_trace(path_search, &path_search->exact);
@@ -282,7 +284,9 @@ path_search_beam(struct path_search *path_search, const struct query *query,
     if (!path_search->beam.bounds) {
         path_search->beam = (struct labels){.bounds = &path_search->bounds};
     }
-    return labels_run(&path_search->beam, query, stop_at) == PROGRESS_FOUND
-               ? path_search_trace(path_search, &path_search->beam)
-               : NULL;
+    if (!labels_start(&path_search->beam, query)
+        || labels_run(&path_search->beam, stop_at) != PROGRESS_FOUND) {
+        return NULL;
+    }
+    return path_search_trace(path_search, &path_search->beam);
 }

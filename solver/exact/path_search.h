@@ -8,19 +8,22 @@
 #define SOLVER_EXACT_PATH_SEARCH_H
 
 #include "solver/exact/colour_bound.h"
-#include "solver/exact/labels.h"
-#include "solver/exact/route.h"
+#include "solver/exact/two_ended.h"
 
 struct path_search {
     struct bounds bounds;
     struct colour_bound colour_bound;
     struct labels exact, beam;
+    struct two_ended two_ended;
 
     uint64_t *off_route; /* A map of arcs for path_search_along(). */
 
     /* If not NULL, called as the solve drags on, at ever longer intervals, with
      * the work that it may spend.  It may call path_search_beam(). */
     void (*on_slow)(void *context, uint64_t work);
+
+    /* If not NULL, called with a route that may not be the cheapest. */
+    void (*on_route)(void *context, const struct route *);
     void *context;
 
     /* Counts of work: when the search began, and when it next pauses. */

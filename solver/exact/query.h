@@ -37,12 +37,10 @@ struct query {
      * 'colour_weight', the more it prefers many colours to a low cost. */
     unsigned beam, colour_weight;
 
-    /* Lists all loop-free paths, cheapest first: the search can be resumed
-     * after it finds one. */
-    bool every;
-
-    /* With 'every', or NULL.  By arc, a bit for each of some resources.  A path
-     * is then left out if another dominates it and uses no more of those. */
+    /* If not NULL, the search lists loop-free paths, cheapest first: it can be
+     * resumed after it finds one.  This has, by arc, a bit for each of some
+     * resources.  A path is left out if another dominates it and uses no more
+     * of those. */
     const uint64_t *tracked;
 };
 

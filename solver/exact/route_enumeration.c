@@ -150,16 +150,18 @@ list_routes(struct route_enumeration *e, uint64_t stop_at)
         .k = bounds->least,
         .max_cost = COST_BEYOND - 1,
         .banned_arcs = bounds->mask.excluded,
-        .every = true,
         .tracked = e->tracked,
     };
 
     for (;;) {
         /* Pausing now and then shows when the rest are too dear. */
         uint64_t pause_at = e->search->work + 4096;
-        enum progress progress =
-            labels_run(&e->labels, e->listing_begun ? NULL : &query, pause_at);
+        if (!e->listing_begun && !labels_start(&e->labels, &query)) {
+            return false;
+        }
         e->listing_begun = true;
+
+        enum progress progress = labels_run(&e->labels, pause_at);
         if (progress == PROGRESS_STOPPED
             || (progress == PROGRESS_FOUND && !add_to_list(e))) {
             return false;

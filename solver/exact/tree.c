@@ -147,6 +147,19 @@ on_slow(void *tree_, uint64_t work)
     labels_cap(&tree->path_search.exact, path_budget(tree));
 }
 
+/* Keeps a route that is an answer by itself, in case a limit comes before the
+ * path's search ends. */
+static void
+on_route(void *tree_, const struct route *route)
+{
+    struct tree *tree = tree_;
+
+    if (tree->search->problem->max_paths == 1) {
+        incumbent_try(&tree->incumbent, &route, 1, NULL);
+        labels_cap(&tree->path_search.exact, path_budget(tree));
+    }
+}
+
 /* Points 'query' at maps of the mask's arcs and of 'bans'. */
 static bool
 map_bans(struct tree *tree, const struct ban *bans, struct query *query)
@@ -329,6 +342,35 @@ visit(struct tree *tree, struct node *node)
     }
 }
 
+/* Returns true if the problem's cheapest route is its answer. */
+static bool
+needs_no_branching(const struct tree *tree)
+{
+    const struct problem *problem = tree->search->problem;
+    const struct bounds *bounds = &tree->path_search.bounds;
+
+    return problem->max_paths == 1 && !bounds->stage_at
+           && !bounds->regeneration_cost && !problem->n_more_shares;
+}
+
+/* Does what explore() would, with a tree of just 'root'. */
+static int64_t
+solve_root(struct tree *tree, struct node *root)
+{
+    static const path_set none_overlapping[1];
+    struct path_state *path = &root->paths[0];
+
+    tree->current = root;
+    tree->current_path = 0;
+    path->least = tree->search->problem->colours;
+    if (path->least <= path->most && solve_path(tree)) {
+        struct assignment task = {&path->route, none_overlapping, 1,
+                                  &path->least};
+        incumbent_offer(&tree->incumbent, &task);
+    }
+    return tree->search->limit ? root->bound : UNREACHED;
+}
+
 /* Returns a lower bound on the answers that the search has not ruled out, or
  * UNREACHED if it is complete. */
 static int64_t
@@ -338,6 +380,11 @@ explore(struct tree *tree)
     const struct problem *problem = search->problem;
     const struct bounds *bounds = &tree->path_search.bounds;
     int64_t least_cost = bounds_cost_left(bounds, problem->source);
+
+    if (needs_no_branching(tree)) {
+        struct node *root = node_create(tree, 1, least_cost);
+        return root ? solve_root(tree, root) : 0;
+    }
 
     /* Dropping a protecting path never makes an answer dearer. */
     unsigned most = problem->protect ? problem->min_paths : problem->max_paths;
@@ -402,6 +449,7 @@ tree_solve(struct search *search, const struct prices *prices, bool any_will_do)
 
     if (path_search_init(&tree.path_search, search, prices->arc_cost)) {
         tree.path_search.on_slow = on_slow;
+        tree.path_search.on_route = on_route;
         tree.path_search.context = &tree;
         limit_regenerations(&tree);
         lower_bound = explore(&tree);

@@ -7,6 +7,11 @@ struct exact_tuning exact_tuning = {
     .colour_bound_per_slot = 2,
     .colour_bound_words = 1 << 20,
     .dense_degree = 16,
+    .refuting_work = 200000,
+    .from_source_work = 1500,
+    .first_turn = 120,
+    .dominance_work = 3000,
     .slow_after = 40000,
     .turn_ratio = 16,
+    .vector_bits = 512,
 };

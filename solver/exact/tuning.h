@@ -17,7 +17,15 @@ struct exact_tuning {
     uint64_t dijkstra_per_arc, colour_bound_per_slot;
 
     uint64_t colour_bound_words; /* The most that its steps may fill. */
-    uint64_t dense_degree;       /* From which it is built at once. */
+
+    /* The mean degree from which the colour bound is built at once, and no
+     * search comes from the target. */
+    uint64_t dense_degree;
+
+    /* For two_ended.h: the most work of its stage without a cap; that of A*
+     * alone; the first turn from the source; and the least turn from the target
+     * that tests its paths for dominance. */
+    uint64_t refuting_work, from_source_work, first_turn, dominance_work;
 
     /* Before a solve counts as slow, with one more for each arc.  The beam
      * searches and the other means then start to take turns with the tree.  It
@@ -29,7 +37,7 @@ struct exact_tuning {
      * the work of the beam searches. */
     uint64_t turn_ratio;
 
-    bool portable; /* Keeps to the instructions that every processor has. */
+    unsigned vector_bits; /* The widest vectors to use: 512, 256 or 0. */
 };
 
 extern struct exact_tuning exact_tuning;

@@ -120,8 +120,11 @@ solve_eagerly(struct test_case *c, struct solve_limits limits)
         .colour_bound_words = c->seed % 7 ? saved.colour_bound_words
                                           : graph.n_nodes * (1 + graph.n_words),
         .dense_degree = c->seed % 13 % 5,
+        .refuting_work = c->seed % 17 * 10,
+        .from_source_work = c->seed % 19 % 4 * 5,
+        .first_turn = 1 + c->seed % 23 % 6,
         .slow_after = c->seed % 11 * 20,
-        .portable = c->seed % 4 == 1,
+        .vector_bits = c->seed / 2 % 3 * 256,
     };
     if (c->seed % 2) {
         c->graph->least_weight = c->graph->least_hops = NULL;
@@ -280,9 +283,9 @@ is_repeatable(struct test_case *c, int64_t best UNUSED)
 
     solver_destroy(solver);
     solver = solver_create();
-    exact_tuning.portable = true;
+    exact_tuning.vector_bits = 0;
     uint64_t second = fingerprint(c, solve(c, ample));
-    exact_tuning.portable = false;
+    exact_tuning.vector_bits = 512;
     EXPECT(c, first == second);
 }
 

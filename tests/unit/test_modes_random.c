@@ -135,7 +135,7 @@ is_honest_at_limits(struct test_case *c, struct brute_best best)
 
     exact_tuning.improve_after = c->seed % 5 * 6;
     exact_tuning.slow_after = c->seed % 11 * 20;
-    exact_tuning.portable = c->seed % 4 == 1;
+    exact_tuning.vector_bits = c->seed % 4 == 1 ? 0 : 512;
     c->problem.explain = c->seed % 8 < 2;
     do {
         if (c->seed % 2) {

@@ -1,0 +1,423 @@
+/* The search from both ends, on grids of up to 400 nodes.  Where few colours
+ * are in use, a brute force tries every choice of k of them.  With all 96, the
+ * search is compared with A* alone. */
+#include <inttypes.h>
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+
+#include <cmocka.h>
+
+#include "solver/compiler.h"
+#include "solver/distances.h"
+#include "solver/exact/tuning.h"
+#include "solver/graph_builder.h"
+#include "solver/random.h"
+#include "solver/solver.h"
+#include "tests/unit/support/cases.h"
+
+#define FEW_COLOURS 10
+#define MAX_SIDE 20
+#define NO_PATH (-1)
+
+#define EXPECT(grid, condition)                                                \
+    do {                                                                       \
+        if (!(condition)) {                                                    \
+            fail_msg("seed %" PRIu64 ": %s", (grid)->seed, #condition);        \
+        }                                                                      \
+    } while (0)
+
+struct grid_spec {
+    uint32_t side, n_colours;
+    double free;             /* The chance for each colour of each arc. */
+    int64_t least, greatest; /* Weights. */
+    bool uneven;             /* Has one-way links and unequal directions. */
+};
+
+struct grid {
+    uint64_t seed;
+    struct random random;
+    struct graph *graph;
+    struct occupancy *occupancy;
+    struct problem problem;
+
+    unsigned used[FEW_COLOURS]; /* If there are few, the colours in use. */
+    uint32_t avoided;
+};
+
+static struct solver *solver;
+static struct exact_tuning usual_tuning;
+
+static int64_t
+random_weight(struct grid *grid, const struct grid_spec *spec)
+{
+    double range = (double) (spec->greatest - spec->least + 1);
+    return spec->least + (int64_t) (range * random_unit(&grid->random));
+}
+
+static void
+add_link(struct grid *grid, const struct grid_spec *spec,
+         struct graph_builder *builder, uint32_t a, uint32_t b)
+{
+    bool flipped = random_below(&grid->random, 2);
+    struct link_spec link = {
+        .from = flipped ? b : a,
+        .to = flipped ? a : b,
+        .directed = spec->uneven && !random_below(&grid->random, 8),
+        .forward.weight = random_weight(grid, spec),
+    };
+
+    link.reverse.weight =
+        spec->uneven ? random_weight(grid, spec) : link.forward.weight;
+    graph_builder_add(builder, &link);
+}
+
+/* Makes a square grid that lacks some links, and has some diagonal ones.  Only
+ * the 'usable' colours are ever free. */
+static void
+grid_build(struct grid *grid, const struct grid_spec *spec,
+           const uint64_t *usable)
+{
+    uint32_t side = spec->side;
+    struct graph_builder *builder =
+        graph_builder_create(side * side, spec->n_colours);
+
+    for (uint32_t node = 0; node < side * side; node++) {
+        bool right = node % side + 1 < side, below = node / side + 1 < side;
+        if (right && random_below(&grid->random, 10)) {
+            add_link(grid, spec, builder, node, node + 1);
+        }
+        if (below && random_below(&grid->random, 10)) {
+            add_link(grid, spec, builder, node, node + side);
+        }
+        if (right && below && !random_below(&grid->random, 4)) {
+            add_link(grid, spec, builder, node, node + side + 1);
+        }
+    }
+    grid->graph = graph_builder_finish(builder);
+    assert_non_null(grid->graph);
+    grid->occupancy = occupancy_create(grid->graph);
+    assert_non_null(grid->occupancy);
+
+    for (uint32_t arc = 0; arc < grid->graph->n_arcs; arc++) {
+        uint64_t held[COLOURS_MAX_WORDS] = {0};
+        colours_fill(held, spec->n_colours);
+        COLOURS_FOR_EACH (colour, usable, grid->graph->n_words) {
+            if (random_unit(&grid->random) < spec->free) {
+                colours_remove(held, (size_t) colour);
+            }
+        }
+        occupancy_take(grid->occupancy, arc, held);
+    }
+}
+
+static void
+grid_ask(struct grid *grid, unsigned k)
+{
+    uint32_t n = grid->graph->n_nodes, source = random_below(&grid->random, n);
+
+    grid->problem = (struct problem){
+        .source = source,
+        .target = (source + 1 + random_below(&grid->random, n - 1)) % n,
+        .colours = k,
+        .min_paths = 1,
+        .max_paths = 1,
+    };
+}
+
+static void
+grid_clear(struct grid *grid)
+{
+    occupancy_destroy(grid->occupancy);
+    graph_destroy(grid->graph);
+}
+
+static void
+grid_with_few_colours(struct grid *grid, uint64_t seed)
+{
+    static const uint32_t widths[] = {16, 40, 80, 96, 96, 128, 330};
+    static const int64_t weights[][2] = {
+        {0, 2}, {1000, 1000}, {500, 900000}, {0, WEIGHT_MAX}};
+    uint64_t usable[COLOURS_MAX_WORDS] = {0};
+
+    *grid = (struct grid){.seed = seed, .random = {seed}};
+    struct random *random = &grid->random;
+    const int64_t *range = weights[random_below(random, ARRAY_SIZE(weights))];
+    struct grid_spec spec = {.least = range[0], .greatest = range[1]};
+    spec.side = 4 + random_below(random, 6);
+    spec.n_colours = widths[random_below(random, ARRAY_SIZE(widths))];
+    spec.free = 0.7 + 0.2 * random_unit(random);
+    spec.uneven = !random_below(random, 3);
+
+    for (unsigned i = 0; i < FEW_COLOURS; i++) {
+        do {
+            grid->used[i] = random_below(random, spec.n_colours);
+        } while (colours_has(usable, grid->used[i]));
+        colours_add(usable, grid->used[i]);
+    }
+    grid_build(grid, &spec, usable);
+    grid_ask(grid, 2 + random_below(random, 4));
+    grid->problem.bidirectional = !random_below(random, 5);
+    if (!random_below(random, 5)) {
+        grid->problem.objective = OBJECTIVE_HOPS;
+    }
+    if (!random_below(random, 5)) {
+        grid->avoided = random_below(random, grid->graph->n_links);
+        grid->problem.avoid_links = (struct ids){&grid->avoided, 1};
+    }
+}
+
+/* Returns a bit for each of the used colours that a path may take on 'arc'. */
+static unsigned
+brute_colours(const struct grid *grid, uint32_t arc)
+{
+    const struct graph *graph = grid->graph;
+    uint32_t back = grid->problem.bidirectional ? graph->reverse[arc] : arc;
+    unsigned bits = 0;
+
+    if (back == NO_ID
+        || (grid->problem.avoid_links.n && graph->link[arc] == grid->avoided)) {
+        return 0;
+    }
+    for (unsigned i = 0; i < FEW_COLOURS; i++) {
+        if (colours_has(occupancy_free(grid->occupancy, arc), grid->used[i])
+            && colours_has(occupancy_free(grid->occupancy, back),
+                           grid->used[i])) {
+            bits |= 1U << i;
+        }
+    }
+    return bits;
+}
+
+/* Bellman and Ford's algorithm, over the arcs that have all of 'chosen'. */
+static int64_t
+brute_distance(const struct grid *grid, const unsigned *on_arc, unsigned chosen)
+{
+    const struct graph *graph = grid->graph;
+    bool by_hops = grid->problem.objective == OBJECTIVE_HOPS;
+    int64_t distance[MAX_SIDE * MAX_SIDE];
+
+    for (uint32_t node = 0; node < graph->n_nodes; node++) {
+        distance[node] = node == grid->problem.source ? 0 : COST_BEYOND;
+    }
+    for (bool changed = true; changed;) {
+        changed = false;
+        for (uint32_t arc = 0; arc < graph->n_arcs; arc++) {
+            int64_t through = distance[graph->tail[arc]]
+                              + (by_hops ? WEIGHT_SCALE : graph->weight[arc]);
+            if (through < distance[graph->head[arc]]
+                && !(chosen & ~on_arc[arc])) {
+                distance[graph->head[arc]] = through;
+                changed = true;
+            }
+        }
+    }
+    return distance[grid->problem.target];
+}
+
+static int64_t
+brute_cost(const struct grid *grid)
+{
+    unsigned on_arc[6 * MAX_SIDE * MAX_SIDE];
+    int64_t best = COST_BEYOND;
+
+    for (uint32_t arc = 0; arc < grid->graph->n_arcs; arc++) {
+        on_arc[arc] = brute_colours(grid, arc);
+    }
+    for (unsigned chosen = 0; chosen < 1U << FEW_COLOURS; chosen++) {
+        if ((unsigned) __builtin_popcount(chosen) == grid->problem.colours) {
+            int64_t cost = brute_distance(grid, on_arc, chosen);
+            best = cost < best ? cost : best;
+        }
+    }
+    return best < COST_BEYOND ? best : NO_PATH;
+}
+
+static struct answer
+solve(const struct grid *grid, struct solve_limits limits)
+{
+    struct answer answer;
+    solver_solve(solver, &algorithms[0], grid->occupancy, &grid->problem,
+                 &limits, &answer);
+    return answer;
+}
+
+/* Returns the cost of a proved answer, or NO_PATH. */
+static int64_t
+proved_cost(const struct grid *grid, struct answer answer)
+{
+    EXPECT(grid, answer.proved && !answer.limit);
+    return answer.outcome == OUTCOME_FOUND ? answer.cost : NO_PATH;
+}
+
+/* Solves with turns so short that a small case goes through every stage, and is
+ * paused at many places. */
+static struct answer
+solve_in_short_turns(const struct grid *grid, struct solve_limits limits)
+{
+    struct graph with_tables = *grid->graph;
+    uint64_t seed = grid->seed;
+
+    exact_tuning.first_turn = 1 + seed % 7 * 3;
+    exact_tuning.from_source_work = seed % 3 * 40;
+    exact_tuning.refuting_work = seed % 5 * 300;
+    exact_tuning.dominance_work = seed % 2 * 100;
+    exact_tuning.dijkstra_per_arc = seed % 11 % 2;
+    exact_tuning.first_bounds = seed % 11 * 10;
+    exact_tuning.slow_after = seed % 13 * 200;
+    if (seed % 17 < 4) {
+        grid->graph->least_weight = grid->graph->least_hops = NULL;
+    }
+    struct answer answer = solve(grid, limits);
+    *grid->graph = with_tables;
+    exact_tuning = usual_tuning;
+    return answer;
+}
+
+static void
+test_agrees_with_the_brute_force(void **state UNUSED)
+{
+    unsigned n = case_count(4000), n_blocked = 0;
+
+    for (unsigned i = 0; i < n; i++) {
+        struct grid grid;
+        grid_with_few_colours(&grid, i);
+
+        int64_t best = brute_cost(&grid);
+        struct solve_limits none = {0};
+        EXPECT(&grid, proved_cost(&grid, solve(&grid, none)) == best);
+        EXPECT(&grid,
+               proved_cost(&grid, solve_in_short_turns(&grid, none)) == best);
+        n_blocked += best == NO_PATH;
+        grid_clear(&grid);
+    }
+    assert_in_range(n_blocked, n / 8, n / 2);
+}
+
+static void
+test_is_honest_at_limits(void **state UNUSED)
+{
+    unsigned n_unproved = 0;
+
+    for (unsigned i = 0; i < case_count(400); i++) {
+        struct solve_limits limits = {0};
+        struct answer answer;
+        struct grid grid;
+
+        grid_with_few_colours(&grid, (UINT64_C(1) << 32) + i);
+        int64_t best = brute_cost(&grid);
+        do {
+            if (i / 2 % 2) {
+                limits.work += 1 + limits.work / 8;
+            } else {
+                limits.memory_bytes += 256 + limits.memory_bytes / 8;
+            }
+            answer = solve_in_short_turns(&grid, limits);
+            EXPECT(&grid, answer.outcome != OUTCOME_FAILED);
+            EXPECT(&grid, best == NO_PATH || answer.lower_bound <= best);
+            EXPECT(&grid, answer.proved || answer.limit);
+            if (answer.proved) {
+                EXPECT(&grid, answer.outcome == OUTCOME_FOUND
+                                  ? answer.cost == best
+                                  : best == NO_PATH);
+            }
+            n_unproved += answer.outcome == OUTCOME_FOUND && !answer.proved;
+        } while (answer.limit);
+        grid_clear(&grid);
+    }
+    assert_true(n_unproved > 20);
+}
+
+static void
+grid_with_all_colours(struct grid *grid, uint64_t seed, uint32_t side,
+                      double free)
+{
+    struct grid_spec spec = {side, 96, free, 1000, 3000, false};
+    uint64_t all[COLOURS_MAX_WORDS] = {0};
+
+    *grid = (struct grid){.seed = seed, .random = {seed}};
+    colours_fill(all, spec.n_colours);
+    grid_build(grid, &spec, all);
+}
+
+static struct answer
+solve_from_the_source(const struct grid *grid, struct solve_limits limits)
+{
+    exact_tuning.dense_degree = 0;
+    struct answer answer = solve(grid, limits);
+    exact_tuning = usual_tuning;
+    return answer;
+}
+
+/* Returns a hash of all that a solve may not owe to the processor. */
+static uint64_t
+fingerprint(struct answer answer)
+{
+    uint64_t hash = answer.work;
+
+    for (uint32_t i = 0; answer.n_paths && i < answer.paths[0].n_arcs; i++) {
+        hash = hash * 1000003 + answer.paths[0].arcs[i];
+    }
+    return hash;
+}
+
+static void
+test_long_lists_on_any_processor(void **state UNUSED)
+{
+    for (unsigned i = 0; i < case_count(8); i++) {
+        struct solve_limits none = {0};
+        struct grid grid;
+
+        grid_with_all_colours(&grid, i, 13, i % 2 ? 0.7 : 0.8);
+        for (unsigned j = 0; j < 12; j++) {
+            grid_ask(&grid, i % 2 ? 3 + j : 10 + j);
+            int64_t best =
+                proved_cost(&grid, solve_from_the_source(&grid, none));
+            uint64_t expected = fingerprint(solve(&grid, none));
+
+            for (unsigned bits = 0; bits <= 512; bits += 256) {
+                exact_tuning.vector_bits = bits;
+                struct answer answer = solve(&grid, none);
+                exact_tuning = usual_tuning;
+                EXPECT(&grid, proved_cost(&grid, answer) == best);
+                EXPECT(&grid, fingerprint(answer) == expected);
+            }
+        }
+        grid_clear(&grid);
+    }
+}
+
+static void
+test_proves_more_for_the_same_work(void **state UNUSED)
+{
+    struct solve_limits limits = {.work = 150000, .memory_bytes = 4 << 20};
+    unsigned n_left_by_both_ends = 0, n_left_by_one = 0;
+    struct grid grid;
+
+    grid_with_all_colours(&grid, 1, MAX_SIDE, 0.7);
+    for (unsigned i = 0; i < 40; i++) {
+        grid_ask(&grid, 6);
+        n_left_by_both_ends += !solve(&grid, limits).proved;
+        n_left_by_one += !solve_from_the_source(&grid, limits).proved;
+    }
+    grid_clear(&grid);
+    assert_int_equal(n_left_by_both_ends, 0);
+    assert_true(n_left_by_one >= 5);
+}
+
+int
+main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(test_agrees_with_the_brute_force),
+        cmocka_unit_test(test_is_honest_at_limits),
+        cmocka_unit_test(test_long_lists_on_any_processor),
+        cmocka_unit_test(test_proves_more_for_the_same_work),
+    };
+
+    usual_tuning = exact_tuning;
+    solver = solver_create();
+    int n_failed = cmocka_run_group_tests(tests, NULL, NULL);
+    solver_destroy(solver);
+    return n_failed;
+}
