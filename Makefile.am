@@ -7,8 +7,9 @@ AM_CPPFLAGS = -I$(top_srcdir) -I$(top_builddir) -D_GNU_SOURCE \
 	$(EVENT_CFLAGS) $(JANSSON_CFLAGS) $(OPENSSL_CFLAGS) $(SQLITE_CFLAGS) \
 	$(SYSTEMD_CFLAGS) $(INIH_CFLAGS) $(EXPAT_CFLAGS) $(UTF8PROC_CFLAGS) \
 	$(WORKBOOK_CFLAGS) $(CMOCKA_CFLAGS)
-AM_CFLAGS = -std=c11 -pthread -Wall -Wextra -Wshadow -Wformat=2 \
+CHECKED_CFLAGS = -std=c11 -pthread -Wall -Wextra -Wshadow -Wformat=2 \
 	-Wstrict-prototypes -Wmissing-prototypes $(WERROR)
+AM_CFLAGS = $(CHECKED_CFLAGS) $(TUNING_CFLAGS)
 ARFLAGS = cr
 
 # What a user of each layer links, lower layers included.

@@ -27,6 +27,17 @@ AC_CHECK_LIB([csv], [csv_init], [AC_SUBST([CSV_LIBS], [-lcsv])],
 AC_CHECK_HEADER([bsd/sys/tree.h], [],
     [AC_MSG_ERROR([bsd/sys/tree.h is missing: install libbsd-dev])])
 
+# GCC on x86 clears a struct of a few hundred bytes with an instruction that is
+# slow to start, which costs an easy solve a tenth of its time.
+AC_MSG_CHECKING([whether $CC can leave clearing to memset])
+saved_cflags=$CFLAGS
+CFLAGS="$CFLAGS -Werror -mstringop-strategy=libcall"
+AC_COMPILE_IFELSE([AC_LANG_PROGRAM()],
+    [AC_SUBST([TUNING_CFLAGS], [-mstringop-strategy=libcall])
+     AC_MSG_RESULT([yes])],
+    [AC_MSG_RESULT([no])])
+CFLAGS=$saved_cflags
+
 AC_ARG_ENABLE([werror],
     [AS_HELP_STRING([--enable-werror], [treat compiler warnings as errors])])
 AS_IF([test "x$enable_werror" = xyes], [AC_SUBST([WERROR], [-Werror])])

@@ -69,9 +69,12 @@ static void
 explain(struct search *search)
 {
     const struct problem *asked = search->problem;
-    struct problem loose = least_sharing_loosen(asked);
+    struct problem loose;
 
-    search->problem = asked->allow_shared ? &loose : asked;
+    if (asked->allow_shared) {
+        loose = least_sharing_loosen(asked);
+        search->problem = &loose;
+    }
     explain_refusal(search);
     search->problem = asked;
 }

@@ -31,4 +31,4 @@ benchmarks: all
 
 print-lint-flags:
 	@printf "'%s' " -I$(abs_top_srcdir) -I$(abs_top_builddir) $(DEFS) \
-	    $(AM_CPPFLAGS) $(AM_CFLAGS)
+	    $(AM_CPPFLAGS) $(CHECKED_CFLAGS)

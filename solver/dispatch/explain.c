@@ -67,11 +67,11 @@ is_unreachable(struct search *search)
     const struct problem *problem = search->problem;
     bool two_way = graph->n_arcs == 2 * graph->n_links;
 
-    if (graph->least_hops && !graph->no_transit
+    if (graph->least_weight && !graph->no_transit
         && (two_way || !problem->bidirectional)
         && !memchr(search->occupancy->closed, true, graph->n_links)) {
         size_t row = (size_t) problem->target * graph->n_nodes;
-        return graph->least_hops[row + problem->source] == UNREACHED;
+        return graph->least_weight[row + problem->source] == UNREACHED;
     }
     return finds_no_route(search);
 }

@@ -10,7 +10,7 @@
 #define MOST_OBSTACLES 3
 
 /* Colours are scarce once there is an obstacle for every so many arcs. */
-#define ARCS_PER_OBSTACLE 4
+#define ARCS_PER_OBSTACLE 3
 
 /* Returns the arc from 'node' that is on a shortest way to the target and gets
  * nearest to it, as A* would choose; or NO_ID if none gets nearer. */
@@ -63,10 +63,6 @@ follow(struct shortest_route *route, const struct bounds *bounds, unsigned k,
     uint64_t within[MOST_OBSTACLES][COLOURS_MAX_WORDS];
     unsigned n_obstacles = 0;
 
-    /* The row is seldom in the cache, and each step would wait for its part. */
-    for (uint32_t node = 0; node < graph->n_nodes; node += 8) {
-        __builtin_prefetch(&bounds->cost_left[node]);
-    }
     for (unsigned i = 0; i < MOST_OBSTACLES; i++) {
         memset(within[i], 0xff, n_words * sizeof(uint64_t));
     }

@@ -221,7 +221,8 @@ push_steps(struct suffix_search *s, struct shape shape, struct step parent)
 
     /* Whether an arc is of use is hard to predict.  To filter a short list in
      * vain, with a test that nothing passes, costs less than a wrong guess. */
-    bool skips = !shape.avx512 || parent.list.n > 2 * PREFIX_BLOCK;
+    bool is_long = parent.list.n > 2 * PREFIX_BLOCK;
+    bool skips = is_long || !shape.avx512;
     struct prefix_table table = s->table;
     struct step *step = s->steps + s->n_steps;
     unsigned count = s->forward->count;
@@ -246,7 +247,11 @@ push_steps(struct suffix_search *s, struct shape shape, struct step parent)
         *step = (struct step){
             arc->head, parent.depth + 1, room, {top, counts.n_passed}};
         step += counts.n_passed > 0;
-        top += useful ? n_rows : 0;
+        if (is_long) {
+            top = prefixes_after((struct prefix_list){top, counts.n_passed});
+        } else {
+            top += useful ? n_rows : 0; /* Known before the filter ends. */
+        }
         n_coloured += counts.n_coloured;
         n_kept += counts.n_passed;
     }
