@@ -33,7 +33,8 @@ struct graph {
     uint32_t n_nodes, n_links, n_arcs, n_srlgs;
     uint32_t n_colours, n_words;
     int64_t max_weight; /* Of any arc. */
-    bool symmetric;     /* Every arc has a reverse arc of the same weight. */
+    uint32_t max_in_degree;
+    bool symmetric; /* Every arc has a reverse arc of the same weight. */
 
     /* Arcs first_out[v] to first_out[v + 1] - 1 leave node v.  The same range
      * of first_in indexes in_arcs, the arcs that enter it.  Both are in order

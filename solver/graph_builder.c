@@ -320,10 +320,21 @@ is_symmetric(const struct graph *g)
     return true;
 }
 
+static uint32_t
+max_in_degree(const struct graph *g)
+{
+    uint32_t most = 0;
+
+    for (uint32_t node = 0; node < g->n_nodes; node++) {
+        uint32_t degree = g->first_in[node + 1] - g->first_in[node];
+        most = degree > most ? degree : most;
+    }
+    return most;
+}
+
 static bool
 add_tables(struct graph *g)
 {
-    g->symmetric = is_symmetric(g);
     if (!distances_affordable(g, 1)) {
         return true;
     }
@@ -346,6 +357,8 @@ graph_builder_finish(struct graph_builder *builder)
         graph_destroy(graph);
         return NULL;
     }
+    graph->max_in_degree = max_in_degree(graph);
+    graph->symmetric = is_symmetric(graph);
     return graph;
 }
 

@@ -7,6 +7,7 @@
 
 #include <string.h>
 
+#include "solver/dijkstra.h"
 #include "solver/exact/tuning.h"
 
 bool
@@ -142,10 +143,18 @@ is_usable(const void *bounds, uint32_t arc)
     return bounds_usable(bounds, arc);
 }
 
-struct arc_filter
-bounds_filter(const struct bounds *bounds)
+const int64_t *
+bounds_measure(const struct bounds *bounds, uint32_t root, bool backward)
 {
-    return (struct arc_filter){is_usable, bounds};
+    struct dijkstra dijkstra = {
+        .cost = bounds->cost,
+        .backward = backward,
+        .usable = is_usable,
+        .context = bounds,
+    };
+    return dijkstra_run(&dijkstra, bounds->search, root, NO_ID)
+               ? dijkstra.distance
+               : NULL;
 }
 
 static const int64_t *
@@ -241,7 +250,7 @@ bounds_init(struct bounds *bounds, struct search *search, const int64_t *cost)
     if (problem->max_regenerators && !price_regenerations(bounds)) {
         return false;
     }
-    struct arc_filter filter = bounds_filter(bounds);
+    struct arc_filter filter = {is_usable, bounds};
     additive_list(&bounds->additive, graph, problem);
     if (!additive_measure(&bounds->additive, search, stops, filter)) {
         return false;

@@ -59,8 +59,10 @@ bool bounds_improve(struct bounds *, uint64_t work);
  * not break an additive bound all alone. */
 bool bounds_usable(const struct bounds *, uint32_t arc);
 
-/* Returns bounds_usable() as a filter. */
-struct arc_filter bounds_filter(const struct bounds *);
+/* Returns, by node, the distances over usable arcs from 'root' or, if
+ * 'backward', to it.  Returns NULL at a limit. */
+const int64_t *bounds_measure(const struct bounds *, uint32_t root,
+                              bool backward);
 
 /* Makes 'map' hold the arcs that the mask excludes.  Returns false at a limit.
  */

@@ -1,7 +1,5 @@
 #include "solver/exact/detours.h"
 
-#include "solver/dijkstra.h"
-
 bool
 detours_are_tabulated(const struct bounds *bounds)
 {
@@ -15,13 +13,6 @@ measure(const struct bounds *bounds, bool backward)
 {
     const struct problem *problem = bounds->search->problem;
     uint32_t root = backward ? problem->target : problem->source;
-    struct arc_filter filter = bounds_filter(bounds);
-    struct dijkstra dijkstra = {
-        .cost = bounds->cost,
-        .backward = backward,
-        .usable = filter.usable,
-        .context = filter.context,
-    };
 
     if (backward && bounds->complete) {
         return bounds->cost_left;
@@ -29,9 +20,7 @@ measure(const struct bounds *bounds, bool backward)
     if (bounds->table && (backward || bounds->graph->symmetric)) {
         return bounds->table + (size_t) root * bounds->graph->n_nodes;
     }
-    return dijkstra_run(&dijkstra, bounds->search, root, NO_ID)
-               ? dijkstra.distance
-               : NULL;
+    return bounds_measure(bounds, root, backward);
 }
 
 bool

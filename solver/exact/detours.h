@@ -1,11 +1,14 @@
 /* Detours: the form in which the search from the target tests costs.
  *
- * The detour of a way between two nodes is what its cost exceeds the progress
- * that it makes.  Progress has two measures: the fall in the distance to the
- * target, and the rise in the distance from the source.  By either, no detour
- * is negative, and those along a path add up to what it costs beyond the
- * shortest route.  So a prefix and a suffix bound the cost of any path that
- * joins them, without a look at the way between.
+ * A way of cost c from node u to node v has two detours, which are what it
+ * costs beyond the progress that it makes:
+ *
+ *     c - (to_target[u] - to_target[v])
+ *     c - (from_source[v] - from_source[u])
+ *
+ * Neither is negative, and along a path each adds up to what the path costs
+ * beyond the shortest route.  So a prefix and a suffix bound the cost of any
+ * path that joins them, without a look at the way between.
  *
  * The two detours are scaled to 15 bits, rounding down, and share 32 bits.  So
  * does the "room" that is left for them, with the top bit of each half set.

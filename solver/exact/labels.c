@@ -79,6 +79,15 @@ bias(const struct labels *l, int64_t left, unsigned n_colours)
     return scarcity / (n_colours + 1) + (l->query.beam == 1 ? left / 4 : 0);
 }
 
+/* Returns a negative key, so that it comes before every cost.  More colours
+ * come first, and among equally many the lower 'cost'. */
+static ALWAYS_INLINE int64_t
+key_by_colours(unsigned n_colours, int64_t cost)
+{
+    const int64_t per_colour = INT64_MAX / 2 / COLOURS_MAX;
+    return (cost < per_colour ? cost : per_colour - 1) - n_colours * per_colour;
+}
+
 /* Sets the key of 'item' for 'label', which may lose useless colours.  Returns
  * false if the label cannot lead to a path that is cheap enough. */
 static ALWAYS_INLINE bool
@@ -115,8 +124,8 @@ rate(const struct labels *l, struct shape shape, struct label *label,
     }
     if (item->key <= l->colours_first_within
         && label->state != bounds->search->problem->target) {
-        /* Below every cost.  The labels at the target stay in order. */
-        item->key = -(int64_t) colours_count(label->row, shape.n_words);
+        item->key =
+            key_by_colours(colours_count(label->row, shape.n_words), item->key);
     }
     return true;
 }
@@ -370,9 +379,7 @@ run(struct labels *l, struct shape shape, uint64_t pause_at)
         if (item.key > l->query.max_cost && !l->query.beam) {
             break;
         }
-        if (item.key > l->lower_bound) {
-            l->lower_bound = item.key;
-        }
+        labels_raise_lower_bound(l, item.key);
         if (node == search->problem->target) {
             if (!shape.plain && l->query.tracked) {
                 if (!is_new(l, shape, label)) {

@@ -30,8 +30,8 @@ struct labels {
     int64_t lower_bound; /* No path that meets the query costs less. */
     uint32_t goal;       /* The label found. */
 
-    /* Only labels.c uses the rest.  It is here so that a search can live on the
-     * stack. */
+    /* Only labels.c changes the rest.  The search from both ends reads the
+     * query, 'count', 'plain', and the labels in 'open' and 'store'. */
     struct query query;
     unsigned count, run; /* A label needs 'count' starts of such runs. */
     int64_t colours_first_within; /* The cap of labels_prefer_colours(). */
@@ -58,9 +58,17 @@ void labels_rebound(struct labels *);
 void labels_prefer_colours(struct labels *, int64_t cap);
 #define LABELS_BY_COST (-1)
 
+static inline void
+labels_raise_lower_bound(struct labels *labels, int64_t lower_bound)
+{
+    if (lower_bound > labels->lower_bound) {
+        labels->lower_bound = lower_bound;
+    }
+}
+
 /* Lowers the query's 'max_cost' in a paused search. */
 static inline void
-labels_cap(struct labels *labels, int64_t max_cost)
+labels_lower_max_cost(struct labels *labels, int64_t max_cost)
 {
     if (max_cost < labels->query.max_cost) {
         labels->query.max_cost = max_cost;

@@ -1,7 +1,5 @@
 #include "solver/exact/legs.h"
 
-#include "solver/dijkstra.h"
-
 /* What the current search knows of a node.  A field is valid only if its stamp
  * is that of the search, so nothing has to be cleared in between. */
 struct visit {
@@ -87,17 +85,8 @@ legs_usable(const struct legs *l, const struct leg_rules *rules, uint32_t arc)
 static const int64_t *
 distances_to(struct legs *l, uint32_t node)
 {
-    struct arc_filter filter = bounds_filter(l->bounds);
-    struct dijkstra dijkstra = {
-        .cost = l->bounds->cost,
-        .backward = true,
-        .usable = filter.usable,
-        .context = filter.context,
-    };
-
-    if (!l->distances[node]
-        && dijkstra_run(&dijkstra, l->search, node, NO_ID)) {
-        l->distances[node] = dijkstra.distance;
+    if (!l->distances[node]) {
+        l->distances[node] = bounds_measure(l->bounds, node, true);
     }
     return l->distances[node];
 }

@@ -14,7 +14,7 @@ path_search_init(struct path_search *path_search, struct search *search,
     path_search->beam.bounds = NULL;
     path_search->on_slow = NULL;
     path_search->off_route = NULL;
-    path_search->on_route = NULL;
+    path_search->two_ended.on_route = NULL;
     path_search->two_ended.forward = &path_search->exact;
     path_search->two_ended.backward = NULL;
     path_search->colour_bound.final = false;
@@ -107,11 +107,11 @@ share_out_work(struct path_search *path_search)
     }
     if (search->work >= path_search->next_slow_call) {
         /* For one path, the search from both ends finds early answers too. */
-        bool has_own =
+        bool finds_early_answers =
             path_search->two_ended.backward && search->problem->max_paths == 1;
         if (path_search->on_slow) {
             path_search->on_slow(path_search->context,
-                                 has_own ? spent / 16 : spent / 4);
+                                 finds_early_answers ? spent / 16 : spent / 4);
         }
         path_search->next_slow_call = search->work + spent;
     }
@@ -165,7 +165,6 @@ find_cheapest(struct path_search *path_search, const struct query *query,
               uint32_t scarce_after)
 {
     struct two_ended *two_ended = &path_search->two_ended;
-    const struct route *best = NULL;
     enum progress progress;
 
     if (!two_ended_start(two_ended, query, scarce_after)) {
@@ -177,19 +176,15 @@ find_cheapest(struct path_search *path_search, const struct query *query,
                 ? path_search->next_improvement
                 : path_search->next_slow_call;
         progress = two_ended_run(two_ended, pause_at);
-        if (progress == PROGRESS_PAUSED && two_ended->best != best
-            && path_search->on_route) {
-            path_search->on_route(path_search->context, two_ended->best);
-        }
-        best = two_ended->best;
     } while (progress == PROGRESS_PAUSED && share_out_work(path_search));
 
     if (progress == PROGRESS_FOUND) {
         return path_search_trace(path_search, &path_search->exact);
     }
 
-    /* A cap from elsewhere may have hidden routes that are cheaper than ours.
-     */
+    /* If a callback has lowered 'max_cost' further, the routes between that and
+     * the best one were not searched. */
+    const struct route *best = two_ended->best;
     bool is_cheapest = progress == PROGRESS_NONE && best
                        && best->cost - 1 == path_search->exact.query.max_cost;
     return is_cheapest ? best : NULL;

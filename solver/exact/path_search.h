@@ -1,4 +1,5 @@
-/* Finds the cheapest route for one path, by the A* search of labels.h.
+/* Finds the cheapest route for one path: the shortest route if it fits, and
+ * otherwise by the search of two_ended.h, which starts as A*.
  *
  * A* needs a lower bound on the remaining cost.  The search starts with the
  * cheapest of three, and spends part of its work on tighter ones the longer
@@ -21,9 +22,6 @@ struct path_search {
     /* If not NULL, called as the solve drags on, at ever longer intervals, with
      * the work that it may spend.  It may call path_search_beam(). */
     void (*on_slow)(void *context, uint64_t work);
-
-    /* If not NULL, called with a route that may not be the cheapest. */
-    void (*on_route)(void *context, const struct route *);
     void *context;
 
     /* Counts of work: when the search began, and when it next pauses. */

@@ -5,8 +5,8 @@
 #include "solver/compiler.h"
 #include "solver/exact/instructions.h"
 
-/* An obstacle is an arc that lacks a colour, counted over the k colours that
- * meet the fewest.  A colour counts for at most this many. */
+/* For each colour, count the arcs of a route that lack it, up to this many.
+ * The route's obstacles are the sum of the k smallest counts. */
 #define MOST_OBSTACLES 3
 
 /* Colours are scarce once there is an obstacle for every so many arcs. */

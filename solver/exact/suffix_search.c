@@ -43,13 +43,17 @@ struct node_state {
 struct suffix_search {
     const struct labels *forward;
     const struct bounds *bounds;
+    suffix_route_func *on_route;
+    void *context;
     struct suffix_pass *pass;
 
     struct detours detours;
     uint32_t room; /* For all the detours of a path. */
 
     struct node_state *nodes;
-    uint32_t *in_arcs; /* In the ranges of the graph's; see in_arc_at(). */
+
+    /* A 'struct in_arc' for each place in the graph's in_arcs. */
+    char *arc_records;
 
     /* The suffix in hand has 'depth' arcs.  By depth, these describe its last
      * arcs.  A row is colours and then a cost, as in pareto_front.h. */
@@ -83,7 +87,8 @@ in_arc_size(size_t n_parts)
 }
 
 struct suffix_search *
-suffix_search_create(const struct labels *forward)
+suffix_search_create(const struct labels *forward, suffix_route_func *on_route,
+                     void *context)
 {
     const struct graph *graph = forward->bounds->graph;
     struct search *search = forward->bounds->search;
@@ -96,9 +101,11 @@ suffix_search_create(const struct labels *forward)
     *s = (struct suffix_search){
         .forward = forward,
         .bounds = forward->bounds,
+        .on_route = on_route,
+        .context = context,
         .nodes = search_alloc(search, n, sizeof *s->nodes),
-        .in_arcs = search_alloc(search, graph->n_arcs,
-                                in_arc_size(prefixes_n_parts(graph))),
+        .arc_records = search_alloc(search, graph->n_arcs,
+                                    in_arc_size(prefixes_n_parts(graph))),
         .heads = search_alloc(search, n, sizeof *s->heads),
         .rows =
             search_alloc(search, n + 1, (graph->n_words + 1) * sizeof *s->rows),
@@ -111,7 +118,7 @@ suffix_search_create(const struct labels *forward)
 static ALWAYS_INLINE struct in_arc *
 in_arc_at(const struct suffix_search *s, struct shape shape, uint32_t place)
 {
-    return (void *) ((char *) s->in_arcs + place * in_arc_size(shape.n_parts));
+    return (void *) (s->arc_records + place * in_arc_size(shape.n_parts));
 }
 
 static ALWAYS_INLINE uint64_t *
@@ -214,16 +221,11 @@ push_steps(struct suffix_search *s, struct shape shape, struct step parent)
     if (!s->nodes[parent.head.node].has_in_arcs) {
         make_in_arcs(s, shape, parent.head.node);
     }
-    if (!prefix_table_reserve(&s->table, search, top,
-                              (size_t) (end - place) * n_rows)) {
-        return false;
-    }
 
     /* Whether an arc is of use is hard to predict.  To filter a short list in
      * vain, with a test that nothing passes, costs less than a wrong guess. */
     bool is_long = parent.list.n > 2 * PREFIX_BLOCK;
     bool skips = is_long || !shape.avx512;
-    struct prefix_table table = s->table;
     struct step *step = s->steps + s->n_steps;
     unsigned count = s->forward->count;
     uint64_t n_useful = 0, n_dear_arcs = 0, n_coloured = 0, n_kept = 0;
@@ -236,13 +238,16 @@ push_steps(struct suffix_search *s, struct shape shape, struct step parent)
 
         n_useful += useful;
         n_dear_arcs += !loops & !useful;
+        if (!prefix_table_reserve(&s->table, search, top, n_rows)) {
+            return false;
+        }
         if (skips && !useful) {
             continue;
         }
-        struct prefix_test test = {arc->colours, count + !useful * COLOURS_MAX,
-                                   room};
+        struct prefix_test test = {arc->colours,
+                                   useful ? count : COLOURS_MAX + 1, room};
         struct prefix_counts counts =
-            filter(table, shape, parent.list, test, top);
+            filter(s->table, shape, parent.list, test, top);
 
         *step = (struct step){
             arc->head, parent.depth + 1, room, {top, counts.n_passed}};
@@ -258,7 +263,8 @@ push_steps(struct suffix_search *s, struct shape shape, struct step parent)
     s->n_steps = (uint32_t) (step - s->steps);
     s->pass->n_kept += n_kept;
 
-    /* About half of a list has the colours for any one arc. */
+    /* About half of a list has the colours for any one arc.  Rounding up keeps
+     * the count above 0. */
     s->pass->n_too_dear +=
         n_coloured - n_kept + (n_dear_arcs * parent.list.n + 1) / 2;
     return search_spend(search,
@@ -349,7 +355,7 @@ meet(struct suffix_search *s, struct shape shape, uint32_t depth)
 
     const struct route *route = best ? join(s, best, depth) : NULL;
     if (route) {
-        pass->route = route;
+        s->on_route(s->context, route);
         pass->max_cost = route->cost - 1;
         pass->abandoned |= pass->any_will_do;
         tighten(s);

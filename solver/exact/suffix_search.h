@@ -10,8 +10,8 @@
  * One step thus does the work of a step for every prefix on the list, with
  * vector instructions and without a queue.  This is perimeter search
  * (Dillenburg and Nelson, 1994) with the shrinking lists of BIDA* (Manzini,
- * 1995).  Its time can be exponential.  Its memory is mostly that of the lists
- * along one suffix. */
+ * 1995).  Its time can be exponential.  Its memory is mostly a list for each
+ * arc into the nodes of one suffix. */
 #ifndef SOLVER_EXACT_SUFFIX_SEARCH_H
 #define SOLVER_EXACT_SUFFIX_SEARCH_H
 
@@ -33,21 +33,26 @@ struct suffix_pass {
     bool any_will_do;
 
     bool started, abandoned;
-    const struct route *route; /* The last that was found, or NULL. */
 
     /* The pairs of a prefix and a suffix that were kept, and about how many
-     * more 'max_cost' ruled out.  If none, it made no difference. */
+     * more 'max_cost' ruled out.  'n_too_dear' is 0 only if it ruled out none,
+     * so a pass that then finds no path proves that there is none at all. */
     uint64_t n_kept, n_too_dear;
 };
 
-/* 'forward' must outlive the search.  Returns NULL at a limit. */
-struct suffix_search *suffix_search_create(const struct labels *forward);
+typedef void suffix_route_func(void *context, const struct route *);
+
+/* 'forward' must outlive the search.  'on_route' gets each route that is found,
+ * and may lower the forward query's 'max_cost'.  Returns NULL at a limit. */
+struct suffix_search *suffix_search_create(const struct labels *forward,
+                                           suffix_route_func *on_route,
+                                           void *context);
 
 /* Starts 'pass', or goes on with it, for about 'work'.  The forward search must
  * be paused in a plain query, and may have gone on since the last run.
  *
- * Returns PROGRESS_NONE once no path within 'max_cost' is left, and
- * PROGRESS_PAUSED if the pass is abandoned; never PROGRESS_FOUND. */
+ * Returns PROGRESS_NONE once no path within 'max_cost' is left, PROGRESS_PAUSED
+ * if the work is spent or the pass is abandoned, or PROGRESS_STOPPED. */
 enum progress suffix_search_run(struct suffix_search *,
                                 struct suffix_pass *pass, uint64_t work);
 

@@ -144,7 +144,7 @@ on_slow(void *tree_, uint64_t work)
     if (max_paths == 1 && bounds->stage_at && ordinary) {
         run_via_search(tree, exact_tuning.turn_ratio * work);
     }
-    labels_cap(&tree->path_search.exact, path_budget(tree));
+    labels_lower_max_cost(&tree->path_search.exact, path_budget(tree));
 }
 
 /* Keeps a route that is an answer by itself, in case a limit comes before the
@@ -156,7 +156,7 @@ on_route(void *tree_, const struct route *route)
 
     if (tree->search->problem->max_paths == 1) {
         incumbent_try(&tree->incumbent, &route, 1, NULL);
-        labels_cap(&tree->path_search.exact, path_budget(tree));
+        labels_lower_max_cost(&tree->path_search.exact, path_budget(tree));
     }
 }
 
@@ -449,8 +449,9 @@ tree_solve(struct search *search, const struct prices *prices, bool any_will_do)
 
     if (path_search_init(&tree.path_search, search, prices->arc_cost)) {
         tree.path_search.on_slow = on_slow;
-        tree.path_search.on_route = on_route;
         tree.path_search.context = &tree;
+        tree.path_search.two_ended.on_route = on_route;
+        tree.path_search.two_ended.context = &tree;
         limit_regenerations(&tree);
         lower_bound = explore(&tree);
         lower_bound =

@@ -22,10 +22,11 @@ struct exact_tuning {
      * search comes from the target. */
     uint64_t dense_degree;
 
-    /* For two_ended.h: the most work of its stage without a cap; that of A*
-     * alone; the first turn from the source; and the least turn from the target
-     * that tests its paths for dominance. */
-    uint64_t refuting_work, from_source_work, first_turn, dominance_work;
+    /* For two_ended.h. */
+    uint64_t refuting_work;    /* After which no turn is without a cap. */
+    uint64_t from_source_work; /* That A* gets alone. */
+    uint64_t first_turn;       /* From the source; at least 1. */
+    uint64_t dominance_work;   /* A shorter turn tests no suffix for it. */
 
     /* Before a solve counts as slow, with one more for each arc.  The beam
      * searches and the other means then start to take turns with the tree.  It

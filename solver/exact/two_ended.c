@@ -6,6 +6,14 @@
 /* The first cap is above the lower bound by the shortest distance over this. */
 #define FIRST_CAP_DIVISOR 14
 
+/* The work of a turn from the target, as a multiple of that from the source: at
+ * least, and the number of prefixes that add 1 to it. */
+#define LEAST_RATIO 3
+#define PREFIXES_PER_RATIO 256
+
+/* A suffix keeps a list of prefixes for each arc into its start. */
+#define MAX_IN_DEGREE 64
+
 static uint64_t
 work_done(const struct two_ended *t)
 {
@@ -27,7 +35,8 @@ suits_both_ends(const struct labels *forward)
     const struct graph *graph = forward->bounds->graph;
 
     return forward->plain && forward->count > 1 && !forward->query.requirements
-           && graph->n_arcs < exact_tuning.dense_degree * graph->n_nodes;
+           && graph->n_arcs < exact_tuning.dense_degree * graph->n_nodes
+           && graph->max_in_degree <= MAX_IN_DEGREE;
 }
 
 static void
@@ -101,9 +110,7 @@ raise_cap(struct two_ended *t)
     } else if (tenths > 30) {
         tenths = 30;
     }
-    if (t->forward->lower_bound <= pass->max_cost) {
-        t->forward->lower_bound = pass->max_cost + 1;
-    }
+    labels_raise_lower_bound(t->forward, pass->max_cost + 1);
     if (excess > COST_BEYOND / 4) {
         set_cap(t, COST_BEYOND);
     } else {
@@ -127,29 +134,38 @@ turn_from_source(struct two_ended *t)
     return labels_run(t->forward, work_done(t) + t->turn);
 }
 
+static void
+keep_route(void *t_, const struct route *route)
+{
+    struct two_ended *t = t_;
+
+    t->best = route;
+    labels_lower_max_cost(t->forward, route->cost - 1);
+    if (t->on_route) {
+        t->on_route(t->context, route);
+    }
+}
+
 static enum progress
 turn_from_target(struct two_ended *t)
 {
     struct labels *forward = t->forward;
 
     if (!t->backward) {
-        t->backward = suffix_search_create(forward);
+        t->backward = suffix_search_create(forward, keep_route, t);
     }
     if (!t->backward) {
         return PROGRESS_STOPPED;
     }
 
-    /* More prefixes make fewer steps, but the gain ends when the lists outgrow
-     * the cache.  So the more there are, the smaller the other end's share. */
-    uint64_t work = t->turn * (3 + forward->open.n / 256);
+    /* More prefixes make fewer steps, but the gain ends when their lists
+     * outgrow the cache.  So the more there are, the more work this end gets
+     * for each unit that went into making them. */
+    uint64_t work =
+        t->turn * (LEAST_RATIO + forward->open.n / PREFIXES_PER_RATIO);
 
     keep_cap_within_query(t);
     enum progress progress = suffix_search_run(t->backward, &t->pass, work);
-    if (t->pass.route) {
-        t->best = t->pass.route;
-        labels_cap(forward, t->best->cost - 1);
-    }
-
     if (progress == PROGRESS_PAUSED) {
         t->turn *= 2;
     } else if (progress == PROGRESS_NONE && t->pass.n_too_dear

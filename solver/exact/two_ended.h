@@ -25,10 +25,15 @@ enum two_ended_stage {
     TWO_ENDED_CAPPED,
 };
 
-/* Start with 'forward' set, and 'backward' NULL.  Each search reuses the last
- * one's memory. */
+/* Start with the first three members set, and 'backward' NULL.  Each search
+ * reuses the last one's memory. */
 struct two_ended {
     struct labels *forward;
+
+    /* If not NULL, called with each new 'best', in case a limit comes first. */
+    suffix_route_func *on_route;
+    void *context;
+
     struct suffix_search *backward; /* NULL until a search has needed it. */
 
     /* The cheapest route that the search from the target has found, or NULL.
@@ -48,9 +53,12 @@ struct two_ended {
 bool two_ended_start(struct two_ended *, const struct query *,
                      uint32_t scarce_after);
 
-/* Searches until the search's work reaches 'pause_at', or for one turn at each
- * end.  PROGRESS_FOUND means that the forward search has the cheapest path, and
- * PROGRESS_NONE that there is none within its query's 'max_cost'. */
+/* Searches on: in TWO_ENDED_FROM_SOURCE until the work reaches 'pause_at', and
+ * otherwise for one turn at each end, however long.
+ *
+ * PROGRESS_FOUND means that the forward search has the cheapest path.
+ * PROGRESS_NONE means that no path is within its query's 'max_cost', which is
+ * below the cost of 'best' if there is one. */
 enum progress two_ended_run(struct two_ended *, uint64_t pause_at);
 
 #endif

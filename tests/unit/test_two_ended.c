@@ -32,6 +32,7 @@ struct grid_spec {
     double free;             /* The chance for each colour of each arc. */
     int64_t least, greatest; /* Weights. */
     bool uneven;             /* Has one-way links and unequal directions. */
+    uint32_t n_parallel;     /* More links between the last two nodes. */
 };
 
 struct grid {
@@ -93,6 +94,9 @@ grid_build(struct grid *grid, const struct grid_spec *spec,
         if (right && below && !random_below(&grid->random, 4)) {
             add_link(grid, spec, builder, node, node + side + 1);
         }
+    }
+    for (uint32_t i = 0; i < spec->n_parallel; i++) {
+        add_link(grid, spec, builder, side * side - 2, side * side - 1);
     }
     grid->graph = graph_builder_finish(builder);
     assert_non_null(grid->graph);
@@ -329,13 +333,14 @@ test_is_honest_at_limits(void **state UNUSED)
 }
 
 static void
-grid_with_all_colours(struct grid *grid, uint64_t seed, uint32_t side,
-                      double free)
+grid_with_all_colours(struct grid *grid, uint64_t seed, struct grid_spec spec)
 {
-    struct grid_spec spec = {side, 96, free, 1000, 3000, false};
     uint64_t all[COLOURS_MAX_WORDS] = {0};
 
     *grid = (struct grid){.seed = seed, .random = {seed}};
+    spec.n_colours = 96;
+    spec.least = 1000;
+    spec.greatest = 3000;
     colours_fill(all, spec.n_colours);
     grid_build(grid, &spec, all);
 }
@@ -368,7 +373,9 @@ test_long_lists_on_any_processor(void **state UNUSED)
         struct solve_limits none = {0};
         struct grid grid;
 
-        grid_with_all_colours(&grid, i, 13, i % 2 ? 0.7 : 0.8);
+        grid_with_all_colours(
+            &grid, i,
+            (struct grid_spec){.side = 13, .free = i % 2 ? 0.7 : 0.8});
         for (unsigned j = 0; j < 12; j++) {
             grid_ask(&grid, i % 2 ? 3 + j : 10 + j);
             int64_t best =
@@ -394,7 +401,8 @@ test_proves_more_for_the_same_work(void **state UNUSED)
     unsigned n_left_by_both_ends = 0, n_left_by_one = 0;
     struct grid grid;
 
-    grid_with_all_colours(&grid, 1, MAX_SIDE, 0.7);
+    grid_with_all_colours(&grid, 1,
+                          (struct grid_spec){.side = MAX_SIDE, .free = 0.7});
     for (unsigned i = 0; i < 40; i++) {
         grid_ask(&grid, 6);
         n_left_by_both_ends += !solve(&grid, limits).proved;
@@ -405,6 +413,62 @@ test_proves_more_for_the_same_work(void **state UNUSED)
     assert_true(n_left_by_one >= 5);
 }
 
+/* Takes the colours from 'first' to before 'end' on the arcs between grid rows
+ * 'row' and 'row' + 1. */
+static void
+take_across(struct grid *grid, uint32_t row, unsigned first, unsigned end)
+{
+    const struct graph *graph = grid->graph;
+    uint64_t colours[COLOURS_MAX_WORDS];
+
+    colours_set_run(colours, graph->n_words, first, end - first);
+    for (uint32_t arc = 0; arc < graph->n_arcs; arc++) {
+        if (graph->tail[arc] / MAX_SIDE + graph->head[arc] / MAX_SIDE
+            == 2 * row + 1) {
+            occupancy_take(grid->occupancy, arc, colours);
+        }
+    }
+}
+
+/* Here nearly all labels have the same colours, and A* is at its best. */
+static void
+test_costs_little_more_where_dominance_works(void **state UNUSED)
+{
+    for (unsigned i = 0; i < 40; i++) {
+        struct solve_limits none = {0};
+        struct grid grid;
+
+        grid_with_all_colours(&grid, i,
+                              (struct grid_spec){.side = MAX_SIDE, .free = 1});
+        take_across(&grid, 2 + i % 8, 0, 48);
+        take_across(&grid, 10 + i % 7, 48, 96);
+        grid_ask(&grid, 4);
+        grid.problem.source %= 2 * MAX_SIDE;
+        grid.problem.target = MAX_SIDE * MAX_SIDE - 1 - i;
+
+        struct answer alone = solve_from_the_source(&grid, none);
+        struct answer answer = solve(&grid, none);
+        EXPECT(&grid, proved_cost(&grid, answer) == NO_PATH);
+        EXPECT(&grid, answer.work < 6 * alone.work + 5000);
+        grid_clear(&grid);
+    }
+}
+
+static void
+test_a_hub_takes_no_more_memory(void **state UNUSED)
+{
+    struct grid_spec spec = {.side = MAX_SIDE, .free = 0.7, .n_parallel = 2000};
+    struct solve_limits limits = {.memory_bytes = 4 << 20};
+    struct grid grid;
+
+    grid_with_all_colours(&grid, 1, spec);
+    grid_ask(&grid, 10);
+    grid.problem.source = 5 * MAX_SIDE + 5;
+    grid.problem.target = MAX_SIDE * MAX_SIDE - 1;
+    assert_true(solve(&grid, limits).proved);
+    grid_clear(&grid);
+}
+
 int
 main(void)
 {
@@ -413,6 +477,8 @@ main(void)
         cmocka_unit_test(test_is_honest_at_limits),
         cmocka_unit_test(test_long_lists_on_any_processor),
         cmocka_unit_test(test_proves_more_for_the_same_work),
+        cmocka_unit_test(test_costs_little_more_where_dominance_works),
+        cmocka_unit_test(test_a_hub_takes_no_more_memory),
     };
 
     usual_tuning = exact_tuning;
