@@ -22,7 +22,7 @@ reset(struct dijkstra *d, struct search *search)
 static bool
 relax_arcs(struct dijkstra *d, struct search *search, uint32_t node)
 {
-    const struct graph *graph = search->graph;
+    const struct graph *graph = d->graph ? d->graph : search->graph;
     const uint32_t *first = d->backward ? graph->first_in : graph->first_out;
     const uint32_t *far_end = d->backward ? graph->tail : graph->head;
 
@@ -73,7 +73,7 @@ bool
 dijkstra_path(const struct dijkstra *d, struct search *search, uint32_t node,
               struct path *path)
 {
-    const struct graph *graph = search->graph;
+    const struct graph *graph = d->graph ? d->graph : search->graph;
     const uint32_t *near_end = d->backward ? graph->head : graph->tail;
     uint32_t n = 0;
 

@@ -6,8 +6,9 @@
 
 struct dijkstra {
     /* Set by the caller, who may change them between runs. */
-    const int64_t *cost; /* By arc; NULL for WEIGHT_SCALE on each. */
-    bool backward;       /* Finds the paths to the root, not from it. */
+    const struct graph *graph; /* NULL for the search's; the same nodes. */
+    const int64_t *cost;       /* By arc; NULL for WEIGHT_SCALE on each. */
+    bool backward;             /* Finds the paths to the root, not from it. */
     bool (*usable)(const void *context, uint32_t arc); /* NULL for all. */
     const void *context;
 

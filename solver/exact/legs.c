@@ -1,198 +1,395 @@
 #include "solver/exact/legs.h"
 
-/* What the current search knows of a node.  A field is valid only if its stamp
- * is that of the search, so nothing has to be cleared in between. */
+#include "solver/dijkstra.h"
+
+/* What the current search knows of a node, if 'stamp' is that of the search.
+ * So nothing has to be cleared in between. */
 struct visit {
-    uint32_t blocked_stamp, reached_stamp;
+    uint32_t stamp;
     uint32_t arc; /* By which it was reached. */
-    int64_t cost;
+    int64_t cost; /* -1 if it may not be entered. */
+};
+
+/* What is kept for a node at which some leg ends.  Both are arrays by node. */
+struct leg_end {
+    const int64_t *distances; /* To it; each at most COST_BEYOND. */
+    struct leg_route **roots; /* By the other end. */
 };
 
 struct legs {
-    const struct bounds *bounds;
     struct search *search;
+    const uint32_t *stage_at;
+    const struct graph *graph; /* The skeleton's. */
     unsigned needed;
-    uint64_t *colours;         /* By arc. */
-    const int64_t **distances; /* To each node from all; NULL until needed. */
+    struct leg_end *ends; /* By node; all zero until needed. */
+    uint32_t measured;    /* The end whose distances are being found. */
 
-    uint32_t stamp;
+    /* By node: 'rules_stamp' if the leg in hand may not enter it. */
+    uint32_t *blocked;
+    uint32_t rules_stamp;
+
     struct visit *visits; /* By node. */
+    uint32_t search_stamp;
     struct heap open;
+
     uint64_t *reaching; /* By node, for legs_keep_reaching(). */
 };
 
 struct legs *
-legs_create(const struct bounds *bounds)
+legs_create(const struct bounds *bounds, const struct skeleton *skeleton)
 {
     struct search *search = bounds->search;
-    const struct graph *graph = bounds->graph;
-    size_t set_bytes = graph->n_words * sizeof(uint64_t);
-    unsigned run = search->problem->contiguous ? bounds->least : 1;
+    size_t n = skeleton->graph.n_nodes;
     struct legs *l = search_alloc(search, 1, sizeof *l);
     if (!l) {
         return NULL;
     }
 
     *l = (struct legs){
-        .bounds = bounds,
         .search = search,
-        .needed = bounds->least / run,
+        .stage_at = bounds->stage_at,
+        .graph = &skeleton->graph,
+        .needed = skeleton->needed,
     };
-    l->colours = search_alloc(search, graph->n_arcs, set_bytes);
-    l->reaching = search_alloc(search, graph->n_nodes, set_bytes);
-    l->distances =
-        search_alloc_filled(search, graph->n_nodes, sizeof *l->distances, 0);
-    l->visits =
-        search_alloc_filled(search, graph->n_nodes, sizeof *l->visits, 0);
-    for (uint32_t arc = 0; arc < graph->n_arcs; arc++) {
-        if (search->limit || !search_spend(search, graph->n_words)) {
-            return NULL;
-        }
-        uint64_t *colours = l->colours + arc * (size_t) graph->n_words;
-        mask_colours(&bounds->mask, arc, colours);
-        colours_keep_run_starts(colours, graph->n_words, run);
-    }
+    l->ends = search_alloc_filled(search, n, sizeof *l->ends, 0);
+    l->blocked = search_alloc_filled(search, n, sizeof *l->blocked, 0);
+    l->visits = search_alloc_filled(search, n, sizeof *l->visits, 0);
+    l->reaching = search_alloc(search, n, l->graph->n_words * sizeof(uint64_t));
     return search->limit ? NULL : l;
 }
 
-const uint64_t *
-legs_colours(const struct legs *l, uint32_t arc)
+/* Returns true if 'colours', those of an arc or a route, keep the 'rule'. */
+static bool
+suffice(const struct legs *l, const struct leg_colours *rule,
+        const uint64_t *colours)
 {
-    return l->colours + arc * (size_t) l->bounds->graph->n_words;
-}
-
-unsigned
-legs_colours_needed(const struct legs *l)
-{
-    return l->needed;
-}
-
-bool
-legs_usable(const struct legs *l, const struct leg_rules *rules, uint32_t arc)
-{
-    size_t n_words = l->bounds->graph->n_words;
-    const uint64_t *colours = legs_colours(l, arc);
+    size_t n_words = l->graph->n_words;
 
     if (l->needed == 1) {
-        return colours_overlap(colours, rules->allowed, n_words);
+        return colours_overlap(colours, rule->allowed, n_words);
     }
-    return colours_subset(rules->required, colours, n_words)
-           && colours_count_common(colours, rules->allowed, n_words)
+    return colours_subset(rule->required, colours, n_words)
+           && colours_count_common(colours, rule->allowed, n_words)
                   >= l->needed;
 }
 
-/* Returns the distances to 'node', or NULL at a limit. */
-static const int64_t *
-distances_to(struct legs *l, uint32_t node)
+static bool
+enters_no_other_stop(const void *l_, uint32_t arc)
 {
-    if (!l->distances[node]) {
-        l->distances[node] = bounds_measure(l->bounds, node, true);
-    }
-    return l->distances[node];
+    const struct legs *l = l_;
+    uint32_t head = l->graph->head[arc];
+    return head == l->measured || l->stage_at[head] == NO_ID;
 }
 
-/* Starts a search for 'leg' by blocking the nodes that it may not enter. */
+/* Returns NULL at a limit. */
+static const struct leg_end *
+end_at(struct legs *l, uint32_t node)
+{
+    struct leg_end *end = &l->ends[node];
+    if (end->roots) {
+        return end;
+    }
+
+    struct dijkstra dijkstra = {
+        .graph = l->graph,
+        .cost = l->graph->weight,
+        .backward = true,
+        .usable = enters_no_other_stop,
+        .context = l,
+    };
+    l->measured = node;
+    if (!dijkstra_run(&dijkstra, l->search, node, NO_ID)) {
+        return NULL;
+    }
+
+    /* A leg may start at a stop, but no estimate leads through one. */
+    for (uint32_t i = 0; i < l->graph->n_nodes; i++) {
+        if (dijkstra.distance[i] == UNREACHED
+            || (l->stage_at[i] != NO_ID && i != node)) {
+            dijkstra.distance[i] = COST_BEYOND;
+        }
+    }
+    end->distances = dijkstra.distance;
+    end->roots = search_alloc_filled(l->search, l->graph->n_nodes,
+                                     sizeof(struct leg_route *), 0);
+    return end->roots ? end : NULL;
+}
+
+/* The search for one route. */
+
+/* Queues the nodes that 'node' reaches more cheaply than before, but for one
+ * that has its own 'key': that is returned, or else NO_ID.  Keys above
+ * 'max_cost' are not queued, and the route's cost falls to the least of them.
+ */
+static uint32_t
+expand(struct legs *l, struct leg_route *route, uint32_t node, int64_t key,
+       int64_t max_cost)
+{
+    const struct graph *graph = l->graph;
+    const int64_t *left = l->ends[route->to].distances;
+    uint32_t stamp = l->search_stamp, next = NO_ID;
+    uint32_t first = graph->first_out[node], end = graph->first_out[node + 1];
+    int64_t cost = l->visits[node].cost;
+
+    for (uint32_t arc = first; arc < end; arc++) {
+        uint32_t head = graph->head[arc];
+        struct visit *visit = &l->visits[head];
+        int64_t total = cost + graph->weight[arc], least = total + left[head];
+        bool nearer = (visit->stamp != stamp) | (total < visit->cost);
+
+        if (!nearer
+            || (route->under
+                && !suffice(l, route->under, graph_usable(graph, arc)))) {
+            continue;
+        }
+        if (least > max_cost) {
+            route->cost = least < route->cost ? least : route->cost;
+            continue;
+        }
+        *visit = (struct visit){stamp, arc, total};
+        if (next == NO_ID && least == key) {
+            next = head;
+        } else {
+            heap_push(l->search, &l->open, (struct heap_item){least, 0, head});
+        }
+    }
+    l->search->work += 3 + (end - first) / 4;
+    return next;
+}
+
+/* Gives 'route' the arcs by which the search has reached its end. */
+static void
+trace(struct legs *l, struct leg_route *route)
+{
+    const struct graph *graph = l->graph;
+    uint32_t n = 0;
+
+    for (uint32_t at = route->to; at != route->from; n++) {
+        at = graph->tail[l->visits[at].arc];
+    }
+    uint32_t *arcs = search_alloc(l->search, n, sizeof *arcs);
+    if (!arcs) {
+        return;
+    }
+    route->cost = l->visits[route->to].cost;
+    route->arcs = arcs;
+    route->n_arcs = n;
+    colours_fill(route->colours, graph->n_colours);
+    for (uint32_t at = route->to; n--; at = graph->tail[arcs[n]]) {
+        arcs[n] = l->visits[at].arc;
+        colours_and(route->colours, route->colours,
+                    graph_usable(graph, arcs[n]), graph->n_words);
+    }
+}
+
+/* Finds the cheapest arcs under the rules of 'route', or leaves it unfinished
+ * if they cost more than 'max_cost', which is below COST_BEYOND. */
+static void
+find(struct legs *l, struct leg_route *route, int64_t max_cost)
+{
+    const int64_t *left = l->ends[route->to].distances;
+    uint32_t stamp = ++l->search_stamp;
+
+    for (const struct leg_route *at = route; at; at = at->parent) {
+        if (at->avoids != NO_ID) {
+            l->visits[at->avoids] = (struct visit){stamp, NO_ID, -1};
+        }
+        l->search->work++;
+    }
+    l->visits[route->from] = (struct visit){stamp, NO_ID, 0};
+    l->open.n = 0;
+    route->cost = COST_BEYOND;
+    expand(l, route, route->from, -1, max_cost);
+
+    while (l->open.n && search_spend(l->search, 2)) {
+        struct heap_item item = heap_pop(&l->open);
+        uint32_t node = item.id;
+
+        if (item.key != l->visits[node].cost + left[node]) {
+            continue;
+        }
+        while (node != NO_ID && node != route->to) {
+            node = expand(l, route, node, item.key, max_cost);
+        }
+        if (node == route->to) {
+            route->unfinished = false;
+            trace(l, route);
+            return;
+        }
+    }
+    route->unfinished = route->cost < COST_BEYOND;
+}
+
+/* The trees of routes. */
+
+/* Returns an unfinished copy of 'model', or NULL at a limit. */
+static struct leg_route *
+add_route(struct legs *l, struct leg_route model)
+{
+    struct leg_route *route = search_alloc(
+        l->search, 1, sizeof *route + l->graph->n_words * sizeof(uint64_t));
+
+    if (route) {
+        *route = model;
+        route->unfinished = true;
+    }
+    return route;
+}
+
+struct leg_route *
+legs_first_route(struct legs *l, uint32_t from, uint32_t to)
+{
+    const struct leg_end *end = end_at(l, to);
+
+    if (end && !end->roots[from]) {
+        end->roots[from] = add_route(
+            l, (struct leg_route){.from = from, .to = to, .avoids = NO_ID});
+    }
+    return end ? end->roots[from] : NULL;
+}
+
+/* Returns the child of 'parent' with these rules, or NULL at a limit. */
+static struct leg_route *
+child_of(struct legs *l, struct leg_route *parent, uint32_t avoids,
+         const struct leg_colours *under)
+{
+    struct leg_route *child = parent->first_child;
+
+    for (; child; child = child->next_sibling) {
+        if (child->avoids == avoids && child->under == under) {
+            return child;
+        }
+        l->search->work++;
+    }
+    child = add_route(l, (struct leg_route){
+                             .from = parent->from,
+                             .to = parent->to,
+                             .cost = parent->cost,
+                             .avoids = avoids,
+                             .under = under,
+                             .parent = parent,
+                             .next_sibling = parent->first_child,
+                         });
+    if (child) {
+        parent->first_child = child;
+    }
+    return child;
+}
+
+/* Makes 'leg' the leg in hand, by marking the nodes that it may not enter. */
 static void
 block_nodes(struct legs *l, const struct leg_rules *rules,
             const struct leg *leg)
 {
-    l->stamp++;
+    uint32_t stamp = ++l->rules_stamp;
+
     for (unsigned i = 0; i < rules->n_legs; i++) {
-        l->visits[rules->legs[i].from].blocked_stamp = l->stamp;
-        l->visits[rules->legs[i].to].blocked_stamp = l->stamp;
+        l->blocked[rules->legs[i].route->from] = stamp;
     }
+    l->blocked[l->search->problem->target] = stamp;
     for (const struct leg_ban *ban = leg->bans; ban; ban = ban->next) {
-        l->visits[ban->node].blocked_stamp = l->stamp;
+        l->blocked[ban->node] = stamp;
         l->search->work++;
     }
-    l->visits[leg->to].blocked_stamp = 0;
-    l->search->work += 4 + rules->n_legs / 4;
+    l->blocked[leg->route->to] = 0;
+    l->search->work += 1 + rules->n_legs / 8;
 }
 
-/* Returns the least cost of 'leg' past the blocked nodes, or COST_BEYOND. */
-static int64_t
-find(struct legs *l, const struct leg_rules *rules, const struct leg *leg)
+/* Returns a blocked node that 'route' enters, or NO_ID. */
+static uint32_t
+blocked_node_on(struct legs *l, const struct leg_route *route)
 {
-    const struct graph *graph = l->bounds->graph;
-    const int64_t *left = distances_to(l, leg->to);
-
-    if (!left || left[leg->from] == UNREACHED) {
-        return COST_BEYOND;
-    }
-    l->open.n = 0;
-    l->visits[leg->from].cost = 0;
-    heap_push(l->search, &l->open,
-              (struct heap_item){left[leg->from], 0, leg->from});
-
-    while (l->open.n && search_spend(l->search, 5)) {
-        struct heap_item item = heap_pop(&l->open);
-        int64_t cost = l->visits[item.id].cost;
-        if (item.id == leg->to) {
-            return cost;
+    l->search->work += 1 + route->n_arcs / 8;
+    for (uint32_t i = 0; i < route->n_arcs; i++) {
+        uint32_t node = l->graph->head[route->arcs[i]];
+        if (l->blocked[node] == l->rules_stamp) {
+            return node;
         }
-        if (item.key != cost + left[item.id]) {
+    }
+    return NO_ID;
+}
+
+static bool
+keeps_colour_rule(struct legs *l, const struct leg_route *route,
+                  const struct leg_colours *rule)
+{
+    if (route->under == rule || suffice(l, rule, route->colours)) {
+        return true;
+    }
+    l->search->work += route->n_arcs * l->graph->n_words / 4;
+    for (uint32_t i = 0; i < route->n_arcs; i++) {
+        if (!suffice(l, rule, graph_usable(l->graph, route->arcs[i]))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Goes down the tree from 'route' to the cheapest route for the leg in hand, or
+ * to one that costs more than 'max_cost'.  Returns NULL at a limit. */
+static struct leg_route *
+descend(struct legs *l, struct leg_route *route, const struct leg_colours *rule,
+        int64_t max_cost)
+{
+    while (route && !l->search->limit) {
+        if (route->unfinished && route->cost <= max_cost) {
+            find(l, route, max_cost);
             continue;
         }
-        uint32_t end = graph->first_out[item.id + 1];
-        l->search->work += (end - graph->first_out[item.id]) / 4;
-        for (uint32_t arc = graph->first_out[item.id]; arc < end; arc++) {
-            uint32_t head = graph->head[arc];
-            struct visit *visit = &l->visits[head];
-            int64_t total = cost + bounds_arc_cost(l->bounds, arc);
-            if (visit->blocked_stamp != l->stamp
-                && (visit->reached_stamp != l->stamp || total < visit->cost)
-                && left[head] != UNREACHED && legs_usable(l, rules, arc)) {
-                *visit = (struct visit){0, l->stamp, arc, total};
-                heap_push(l->search, &l->open,
-                          (struct heap_item){total + left[head], 0, head});
-            }
+        if (route->cost > max_cost) {
+            return route;
+        }
+        uint32_t node = blocked_node_on(l, route);
+        if (!keeps_colour_rule(l, route, rule)) {
+            route = child_of(l, route, node, rule);
+        } else if (node != NO_ID) {
+            route = child_of(l, route, node, route->under);
+        } else {
+            return route;
         }
     }
-    return COST_BEYOND;
+    return NULL;
 }
 
 bool
-legs_route(struct legs *l, const struct leg_rules *rules, struct leg *leg)
+legs_route(struct legs *l, struct leg_rules *rules)
 {
-    const uint32_t *tail = l->bounds->graph->tail;
+    for (unsigned i = 0; i < rules->n_legs; i++) {
+        struct leg *leg = &rules->legs[i];
 
-    block_nodes(l, rules, leg);
-    leg->cost = find(l, rules, leg);
-    if (leg->cost == COST_BEYOND || l->search->limit) {
-        return false;
+        block_nodes(l, rules, leg);
+        struct leg_route *route =
+            descend(l, leg->route, rules->colours, COST_BEYOND - 1);
+        if (!route || route->cost == COST_BEYOND) {
+            return false;
+        }
+        leg->route = route;
     }
-
-    uint32_t n = 0;
-    for (uint32_t at = leg->to; at != leg->from; at = tail[l->visits[at].arc]) {
-        n++;
-    }
-    uint32_t *arcs = search_alloc(l->search, n, sizeof *arcs);
-    leg->arcs = arcs;
-    leg->n_arcs = n;
-    leg->detours = NULL;
-    for (uint32_t at = leg->to; arcs && n--; at = tail[arcs[n]]) {
-        arcs[n] = l->visits[at].arc;
-    }
-    return arcs;
+    return true;
 }
 
 int64_t
 legs_detour(struct legs *l, const struct leg_rules *rules,
-            const struct leg *leg, uint32_t node)
+            const struct leg *leg, uint32_t node, int64_t enough)
 {
     block_nodes(l, rules, leg);
-    l->visits[node].blocked_stamp = l->stamp;
+    l->blocked[node] = l->rules_stamp;
 
-    int64_t cost = find(l, rules, leg);
-    return cost == COST_BEYOND ? cost : cost - leg->cost;
+    int64_t cost = leg->route->cost;
+    const struct leg_route *route =
+        descend(l, leg->route, rules->colours, cost + enough);
+    return !route || route->cost == COST_BEYOND ? COST_BEYOND
+                                                : route->cost - cost;
 }
+
+/* The colours that can reach. */
 
 /* Spreads 'colours' from the start of 'leg', and keeps those that arrive. */
 static void
 keep_arriving(struct legs *l, const struct leg_rules *rules,
               const struct leg *leg, uint64_t *colours)
 {
-    const struct graph *graph = l->bounds->graph;
+    const struct graph *graph = l->graph;
     size_t n_words = graph->n_words;
 
     block_nodes(l, rules, leg);
@@ -200,18 +397,22 @@ keep_arriving(struct legs *l, const struct leg_rules *rules,
                      graph->n_nodes * n_words * sizeof *colours, 0)) {
         return;
     }
-    colours_copy(l->reaching + leg->from * n_words, colours, n_words);
+    colours_copy(l->reaching + leg->route->from * n_words, colours, n_words);
 
-    /* The heap serves as a first-in, first-out queue. */
+    /* The heap serves as a first-in, first-out queue.  A node's visit has the
+     * stamp while it is queued. */
+    uint32_t stamp = ++l->search_stamp;
     int64_t turn = 0;
     l->open.n = 0;
-    heap_push(l->search, &l->open, (struct heap_item){turn++, 0, leg->from});
+    heap_push(l->search, &l->open,
+              (struct heap_item){turn++, 0, leg->route->from});
     while (l->open.n && search_spend(l->search, 4 + n_words)) {
         uint32_t node = heap_pop(&l->open).id;
         uint32_t first = graph->first_out[node];
-        uint32_t end = node == leg->to ? first : graph->first_out[node + 1];
+        uint32_t end =
+            node == leg->route->to ? first : graph->first_out[node + 1];
 
-        l->visits[node].reached_stamp = 0;
+        l->visits[node].stamp = 0;
         l->search->work += (end - first) / 4 * n_words;
         for (uint32_t arc = first; arc < end; arc++) {
             struct visit *head = &l->visits[graph->head[arc]];
@@ -219,21 +420,21 @@ keep_arriving(struct legs *l, const struct leg_rules *rules,
             uint64_t crossing[COLOURS_MAX_WORDS];
 
             colours_and(crossing, l->reaching + node * n_words,
-                        legs_colours(l, arc), n_words);
-            if (head->blocked_stamp == l->stamp
+                        graph_usable(l->graph, arc), n_words);
+            if (l->blocked[graph->head[arc]] == l->rules_stamp
                 || colours_subset(crossing, had, n_words)
-                || !legs_usable(l, rules, arc)) {
+                || !suffice(l, rules->colours, graph_usable(graph, arc))) {
                 continue;
             }
             colours_or(had, had, crossing, n_words);
-            if (head->reached_stamp != l->stamp) {
-                head->reached_stamp = l->stamp;
+            if (head->stamp != stamp) {
+                head->stamp = stamp;
                 heap_push(l->search, &l->open,
                           (struct heap_item){turn++, 0, graph->head[arc]});
             }
         }
     }
-    colours_copy(colours, l->reaching + leg->to * n_words, n_words);
+    colours_copy(colours, l->reaching + leg->route->to * n_words, n_words);
 }
 
 void

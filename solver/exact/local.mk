@@ -28,6 +28,7 @@ libsolver_a_SOURCES += \
 	solver/exact/same_colours.c solver/exact/same_colours.h \
 	solver/exact/segments.c solver/exact/segments.h \
 	solver/exact/shortest_route.c solver/exact/shortest_route.h \
+	solver/exact/skeleton.c solver/exact/skeleton.h \
 	solver/exact/suffix_search.c solver/exact/suffix_search.h \
 	solver/exact/tree.c solver/exact/tree.h \
 	solver/exact/tuning.c solver/exact/tuning.h \

@@ -142,7 +142,8 @@ on_slow(void *tree_, uint64_t work)
         run_enumeration(tree, exact_tuning.turn_ratio * work);
     }
     if (max_paths == 1 && bounds->stage_at && ordinary) {
-        run_via_search(tree, exact_tuning.turn_ratio * work);
+        /* It nearly always finishes first, where it applies. */
+        run_via_search(tree, 4 * exact_tuning.turn_ratio * work);
     }
     labels_lower_max_cost(&tree->path_search.exact, path_budget(tree));
 }

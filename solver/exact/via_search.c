@@ -1,12 +1,22 @@
 #include "solver/exact/via_search.h"
 
+#include <math.h>
+#include <string.h>
+
 #include "solver/exact/legs.h"
 
-/* A node at which two legs meet: the head of arc 'position[i]' of 'leg[i]'. */
+/* A detour is measured up to the cost of all the legs over this.  A greater one
+ * seldom matters, and takes the longest search. */
+#define DETOUR_DIVISOR 50
+
+/* The score of a meeting adds that cost over this to its lesser detour. */
+#define SCORE_DIVISOR 300
+
+/* A node at which two legs meet. */
 struct meeting {
-    unsigned leg[2];
-    uint32_t position[2];
-    int64_t least, most; /* Of the two legs' detours; leg[0] has the greater. */
+    uint32_t node;
+    unsigned leg[2];     /* That pass it.  leg[0] has the greater detour. */
+    int64_t least, most; /* Of the two legs' detours. */
 };
 
 /* A node of the tree: the answers that keep its rules. */
@@ -14,14 +24,22 @@ struct subproblem {
     struct leg_rules rules;
     int64_t bound;
 
-    bool examined; /* Whether the next two are set. */
+    /* A subproblem is queued once in each state, under a closer bound. */
+    enum {
+        UNROUTED,
+        ROUTED,
+        EXAMINED
+    } state;
+
+    /* Once it is examined. */
     bool legs_meet;
     struct meeting meeting; /* The one to branch on. */
 };
 
 struct via_search {
     struct search *search;
-    const struct graph *graph;
+    const struct skeleton *skeleton;
+    const struct graph *graph; /* The skeleton's. */
     struct incumbent *incumbent;
     struct legs *legs;
 
@@ -31,10 +49,10 @@ struct via_search {
     int64_t lower_bound;
     bool given_up; /* The best route breaks an additive bound. */
 
-    /* By node of the graph: the leg that passes it and where, or NO_ID. */
-    struct passing {
-        uint32_t leg, position;
-    } * passing;
+    /* By node: the leg that passes it, or NO_ID; and how often it was chosen.
+     */
+    uint32_t *passing, *n_branchings;
+
     struct meeting *meetings;
     uint32_t n_meetings, meetings_capacity;
 };
@@ -59,7 +77,7 @@ child_of(struct via_search *v, const struct subproblem *parent)
         return NULL;
     }
     child->rules.legs = legs;
-    child->examined = false;
+    child->state = UNROUTED;
     return child;
 }
 
@@ -68,7 +86,7 @@ legs_cost(const struct leg_rules *rules)
 {
     int64_t cost = 0;
     for (unsigned i = 0; i < rules->n_legs && cost < COST_BEYOND; i++) {
-        cost += rules->legs[i].cost;
+        cost += rules->legs[i].route->cost;
     }
     return cost;
 }
@@ -104,31 +122,19 @@ enqueue(struct via_search *v, struct subproblem *s, int64_t bound)
     heap_push(v->search, &v->open, (struct heap_item){s->bound, ~id, id});
 }
 
-/* Routes again the legs of 's' that have no route, pass 'node' or use an arc
- * that its colours rule out, and queues it if they all have one. */
 static void
-repair(struct via_search *v, struct subproblem *s, uint32_t node)
+route_legs(struct via_search *v, struct subproblem *s)
 {
-    for (unsigned i = 0; i < s->rules.n_legs; i++) {
-        struct leg *leg = &s->rules.legs[i];
-        bool intact = leg->n_arcs;
-
-        for (uint32_t j = 0; intact && j < leg->n_arcs; j++) {
-            intact = (!j || v->graph->tail[leg->arcs[j]] != node)
-                     && legs_usable(v->legs, &s->rules, leg->arcs[j]);
-        }
-        v->search->work += leg->n_arcs / 2;
-        if (!intact && !legs_route(v->legs, &s->rules, leg)) {
-            return;
-        }
+    if (legs_route(v->legs, &s->rules)) {
+        s->state = ROUTED;
+        enqueue(v, s, legs_cost(&s->rules));
     }
-    enqueue(v, s, legs_cost(&s->rules));
 }
 
 /* Legs that meet. */
 
 static void
-add_meeting(struct via_search *v, struct passing a, struct passing b)
+add_meeting(struct via_search *v, uint32_t node, unsigned a, unsigned b)
 {
     if (v->n_meetings == v->meetings_capacity) {
         void *grown = search_grow(v->search, v->meetings, &v->meetings_capacity,
@@ -138,10 +144,7 @@ add_meeting(struct via_search *v, struct passing a, struct passing b)
         }
         v->meetings = grown;
     }
-    v->meetings[v->n_meetings++] = (struct meeting){
-        .leg = {a.leg, b.leg},
-        .position = {a.position, b.position},
-    };
+    v->meetings[v->n_meetings++] = (struct meeting){node, {a, b}, 0, 0};
 }
 
 /* Lists where the legs meet.  Of a stretch that two share, only the first and
@@ -151,64 +154,42 @@ list_meetings(struct via_search *v, const struct leg_rules *rules)
 {
     v->n_meetings = 0;
     for (unsigned i = 0; i < rules->n_legs; i++) {
-        const struct leg *leg = &rules->legs[i];
+        const struct leg_route *leg = rules->legs[i].route;
         uint32_t other = NO_ID, n_shared = 0;
 
         for (uint32_t j = 0; j + 1 < leg->n_arcs && !v->search->limit; j++) {
-            struct passing *at = &v->passing[v->graph->head[leg->arcs[j]]];
-            n_shared = at->leg == other ? n_shared + 1 : 1;
-            other = at->leg;
+            uint32_t node = v->graph->head[leg->arcs[j]];
+            n_shared = v->passing[node] == other ? n_shared + 1 : 1;
+            other = v->passing[node];
             if (other != NO_ID) {
                 if (n_shared > 2) {
                     v->n_meetings--;
                 }
-                add_meeting(v, *at, (struct passing){i, j});
+                add_meeting(v, node, other, i);
             }
-            *at = (struct passing){i, j};
+            v->passing[node] = i;
         }
     }
     for (unsigned i = 0; i < rules->n_legs; i++) {
-        const struct leg *leg = &rules->legs[i];
+        const struct leg_route *leg = rules->legs[i].route;
         for (uint32_t j = 0; j < leg->n_arcs; j++) {
-            v->passing[v->graph->head[leg->arcs[j]]].leg = NO_ID;
+            v->passing[v->graph->head[leg->arcs[j]]] = NO_ID;
         }
         v->search->work += leg->n_arcs / 2;
     }
 }
 
-/* Returns the leg's detour round the head of the arc at 'position'.  One that
- * an ancestor worked out is still a lower bound, but what is worked out here
- * holds for no ancestor, so it goes in a copy. */
-static int64_t
-detour(struct via_search *v, const struct leg_rules *rules, struct leg *leg,
-       uint32_t position)
-{
-    size_t size = sizeof *leg->detours;
-
-    if (leg->detours && leg->detours[position] >= 0) {
-        return leg->detours[position];
-    }
-    leg->detours =
-        leg->detours ? duplicate(v, leg->detours, leg->n_arcs, size, 0)
-                     : search_alloc_filled(v->search, leg->n_arcs, size, 0xff);
-    if (!leg->detours) {
-        return 0;
-    }
-    leg->detours[position] =
-        legs_detour(v->legs, rules, leg, v->graph->head[leg->arcs[position]]);
-    return leg->detours[position];
-}
-
 static void
 price_meeting(struct via_search *v, const struct leg_rules *rules,
-              struct meeting *m)
+              struct meeting *m, int64_t enough)
 {
-    int64_t a = detour(v, rules, &rules->legs[m->leg[0]], m->position[0]);
-    int64_t b = detour(v, rules, &rules->legs[m->leg[1]], m->position[1]);
+    int64_t a =
+        legs_detour(v->legs, rules, &rules->legs[m->leg[0]], m->node, enough);
+    int64_t b =
+        legs_detour(v->legs, rules, &rules->legs[m->leg[1]], m->node, enough);
 
     if (a < b) {
-        *m = (struct meeting){
-            {m->leg[1], m->leg[0]}, {m->position[1], m->position[0]}, a, b};
+        *m = (struct meeting){m->node, {m->leg[1], m->leg[0]}, a, b};
     } else {
         m->least = b;
         m->most = a;
@@ -246,6 +227,18 @@ sum_detours(struct via_search *v)
     return sum;
 }
 
+/* Returns how good a meeting is to branch on, if the legs 'cost' so much.  Both
+ * children should be dearer.  A node that has been chosen elsewhere is better,
+ * as the routes round it are then known. */
+static double
+meeting_score(const struct via_search *v, const struct meeting *m, int64_t cost)
+{
+    double least = (double) m->least + (double) cost / SCORE_DIVISOR + 1;
+    double most = (double) (m->most < cost ? m->most : cost) + 1;
+
+    return least * most * sqrt(1.0 + v->n_branchings[m->node]);
+}
+
 /* Chooses the meeting to branch on, and queues 's' under its closer bound. */
 static void
 examine(struct via_search *v, struct subproblem *s)
@@ -256,17 +249,15 @@ examine(struct via_search *v, struct subproblem *s)
     list_meetings(v, &s->rules);
     for (uint32_t i = 0; i < v->n_meetings && !v->search->limit; i++) {
         struct meeting *m = &v->meetings[i];
-        price_meeting(v, &s->rules, m);
+        price_meeting(v, &s->rules, m, cost / DETOUR_DIVISOR);
 
-        /* Both children should be dearer, and the cheaper one counts most. */
-        double least = (double) m->least + 1;
-        double most = (double) (m->most < cost ? m->most : cost) + 1;
-        if (least * least * most > best_score) {
-            best_score = least * least * most;
+        double score = meeting_score(v, m, cost);
+        if (score > best_score) {
+            best_score = score;
             s->meeting = *m;
         }
     }
-    s->examined = true;
+    s->state = EXAMINED;
     s->legs_meet = v->n_meetings;
     enqueue(v, s, cost + sum_detours(v));
 }
@@ -275,40 +266,32 @@ examine(struct via_search *v, struct subproblem *s)
 static void
 branch_on_meeting(struct via_search *v, const struct subproblem *s)
 {
-    unsigned i = s->meeting.leg[0];
-    const struct leg *whole = &s->rules.legs[i];
-    uint32_t n_first = s->meeting.position[0] + 1;
-    uint32_t node = v->graph->head[whole->arcs[n_first - 1]];
+    const struct meeting *m = &s->meeting;
+    const struct leg *whole = &s->rules.legs[m->leg[0]];
+    int64_t cost = legs_cost(&s->rules);
 
-    struct leg_ban ban = {whole->bans, node};
-    struct subproblem *avoids =
-        s->meeting.most < COST_BEYOND ? child_of(v, s) : NULL;
+    v->n_branchings[m->node]++;
+
+    struct leg_ban ban = {whole->bans, m->node};
+    struct subproblem *avoids = m->most < COST_BEYOND ? child_of(v, s) : NULL;
     if (avoids) {
-        avoids->rules.legs[i].bans = duplicate(v, &ban, 1, sizeof ban, 0);
-        avoids->rules.legs[i].n_arcs = 0;
-        repair(v, avoids, NO_ID);
+        avoids->rules.legs[m->leg[0]].bans =
+            duplicate(v, &ban, 1, sizeof ban, 0);
+        enqueue(v, avoids, cost + m->most);
     }
 
     struct subproblem *passes = child_of(v, s);
-    if (passes) {
-        struct leg *legs = passes->rules.legs;
-        int64_t cost = 0;
-        for (uint32_t j = 0; j < n_first; j++) {
-            cost += bounds_arc_cost(&v->incumbent->path_search->bounds,
-                                    whole->arcs[j]);
-        }
-        memmove(legs + i + 1, legs + i,
-                (passes->rules.n_legs++ - i) * sizeof *legs);
-        legs[i] = (struct leg){whole->from, node,        whole->bans, cost,
-                               n_first,     whole->arcs, NULL};
-        legs[i + 1] = (struct leg){node,
-                                   whole->to,
-                                   whole->bans,
-                                   whole->cost - cost,
-                                   whole->n_arcs - n_first,
-                                   whole->arcs + n_first,
-                                   NULL};
-        repair(v, passes, node);
+    struct leg_route *first =
+        legs_first_route(v->legs, whole->route->from, m->node);
+    struct leg_route *second =
+        legs_first_route(v->legs, m->node, whole->route->to);
+    if (passes && first && second) {
+        struct leg *legs = passes->rules.legs + m->leg[0];
+        memmove(legs + 1, legs,
+                (passes->rules.n_legs++ - m->leg[0]) * sizeof *legs);
+        legs[0].route = first;
+        legs[1].route = second;
+        enqueue(v, passes, cost + m->least);
     }
 }
 
@@ -324,25 +307,24 @@ colour_to_branch_on(struct via_search *v, const struct leg_rules *rules)
     uint32_t n_legs_with[COLOURS_MAX];
     int best = -1;
 
-    memset(n_legs_with, 0, v->graph->n_colours * sizeof *n_legs_with);
-    colours_copy(common, rules->allowed, n_words);
+    colours_copy(common, rules->colours->allowed, n_words);
     for (unsigned i = 0; i < rules->n_legs; i++) {
-        const struct leg *leg = &rules->legs[i];
-        colours_copy(own, rules->allowed, n_words);
-        for (uint32_t j = 0; j < leg->n_arcs; j++) {
-            colours_and(own, own, legs_colours(v->legs, leg->arcs[j]), n_words);
-        }
-        colours_and(common, common, own, n_words);
-        COLOURS_FOR_EACH (colour, own, n_words) {
-            n_legs_with[colour]++;
-        }
-        v->search->work += (4 + leg->n_arcs / 4) * n_words;
+        colours_and(common, common, rules->legs[i].route->colours, n_words);
     }
-    if (colours_count(common, n_words) >= legs_colours_needed(v->legs)) {
+    v->search->work += rules->n_legs * n_words / 4;
+    if (colours_count(common, n_words) >= v->skeleton->needed) {
         return -1;
     }
 
-    colours_minus(own, rules->allowed, rules->required, n_words);
+    memset(n_legs_with, 0, v->graph->n_colours * sizeof *n_legs_with);
+    for (unsigned i = 0; i < rules->n_legs; i++) {
+        COLOURS_FOR_EACH (colour, rules->legs[i].route->colours, n_words) {
+            n_legs_with[colour]++;
+        }
+        v->search->work += 4 * n_words;
+    }
+    colours_minus(own, rules->colours->allowed, rules->colours->required,
+                  n_words);
     COLOURS_FOR_EACH (colour, own, n_words) {
         if (best < 0 || n_legs_with[colour] > n_legs_with[best]) {
             best = (int) colour;
@@ -351,16 +333,19 @@ colour_to_branch_on(struct via_search *v, const struct leg_rules *rules)
     return best;
 }
 
-/* Narrows the allowed colours of 's' to 'allowed', which it takes. */
+/* Queues 's' under stricter 'colours', if a path could keep to them.  It takes
+ * the two sets. */
 static void
-allow_only(struct via_search *v, struct subproblem *s, const uint64_t *allowed)
+narrow_colours(struct via_search *v, struct subproblem *s,
+               struct leg_colours colours)
 {
     size_t n_words = v->graph->n_words;
 
-    s->rules.allowed = allowed;
-    if (colours_subset(s->rules.required, allowed, n_words)
-        && colours_count(allowed, n_words) >= legs_colours_needed(v->legs)) {
-        repair(v, s, NO_ID);
+    s->rules.colours = duplicate(v, &colours, 1, sizeof colours, 0);
+    if (s->rules.colours
+        && colours_subset(colours.required, colours.allowed, n_words)
+        && colours_count(colours.allowed, n_words) >= v->skeleton->needed) {
+        enqueue(v, s, 0);
     }
 }
 
@@ -369,20 +354,24 @@ require_colour(struct via_search *v, const struct subproblem *s, int colour)
 {
     size_t n_words = v->graph->n_words, size = sizeof(uint64_t);
     struct subproblem *child = child_of(v, s);
-    uint64_t *required = duplicate(v, s->rules.required, n_words, size, 0);
-    uint64_t *allowed = duplicate(v, s->rules.allowed, n_words, size, 0);
+    uint64_t *required =
+        duplicate(v, s->rules.colours->required, n_words, size, 0);
+    uint64_t *allowed =
+        duplicate(v, s->rules.colours->allowed, n_words, size, 0);
 
     if (!child || !required || !allowed) {
         return;
     }
     colours_add(required, (size_t) colour);
-    child->rules.required = required;
-    if (colours_count(required, n_words) == legs_colours_needed(v->legs)) {
+    if (colours_count(required, n_words) == v->skeleton->needed) {
         colours_copy(allowed, required, n_words);
     } else {
-        legs_keep_reaching(v->legs, &child->rules, allowed);
+        struct leg_colours colours = {s->rules.colours->allowed, required};
+        struct leg_rules rules = s->rules;
+        rules.colours = &colours;
+        legs_keep_reaching(v->legs, &rules, allowed);
     }
-    allow_only(v, child, allowed);
+    narrow_colours(v, child, (struct leg_colours){allowed, required});
 }
 
 /* This also forbids each open colour that is free only where 'colour' is: a
@@ -393,20 +382,21 @@ forbid_colour(struct via_search *v, const struct subproblem *s, int colour)
     size_t n_words = v->graph->n_words;
     struct subproblem *child = child_of(v, s);
     uint64_t *allowed =
-        duplicate(v, s->rules.required, n_words, sizeof *allowed, 0);
+        duplicate(v, s->rules.colours->required, n_words, sizeof *allowed, 0);
 
     if (!child || !allowed
         || !search_spend(v->search, v->graph->n_arcs * n_words / 4)) {
         return;
     }
     for (uint32_t arc = 0; arc < v->graph->n_arcs; arc++) {
-        const uint64_t *colours = legs_colours(v->legs, arc);
+        const uint64_t *colours = graph_usable(v->graph, arc);
         if (!colours_has(colours, (size_t) colour)) {
             colours_or(allowed, allowed, colours, n_words);
         }
     }
-    colours_and(allowed, allowed, s->rules.allowed, n_words);
-    allow_only(v, child, allowed);
+    colours_and(allowed, allowed, s->rules.colours->allowed, n_words);
+    narrow_colours(v, child,
+                   (struct leg_colours){allowed, s->rules.colours->required});
 }
 
 /* The search. */
@@ -416,7 +406,7 @@ offer(struct via_search *v, const struct leg_rules *rules)
 {
     uint32_t n = 0;
     for (unsigned i = 0; i < rules->n_legs; i++) {
-        n += rules->legs[i].n_arcs;
+        n += rules->legs[i].route->n_arcs;
     }
     uint32_t *arcs = search_alloc(v->search, n, sizeof *arcs);
     if (!arcs) {
@@ -425,12 +415,16 @@ offer(struct via_search *v, const struct leg_rules *rules)
 
     n = 0;
     for (unsigned i = 0; i < rules->n_legs; i++) {
-        const struct leg *leg = &rules->legs[i];
+        const struct leg_route *leg = rules->legs[i].route;
         memcpy(arcs + n, leg->arcs, leg->n_arcs * sizeof *arcs);
         n += leg->n_arcs;
     }
-    const struct route *route = path_search_along(
-        v->incumbent->path_search, &(struct path){.arcs = arcs, .n_arcs = n});
+    struct path path = {.arcs = arcs, .n_arcs = n};
+    if (!skeleton_expand(v->skeleton, v->search, &path)) {
+        return;
+    }
+    const struct route *route =
+        path_search_along(v->incumbent->path_search, &path);
     if (route) {
         incumbent_try(v->incumbent, &route, 1, NULL);
     }
@@ -460,30 +454,30 @@ add_root(struct via_search *v, const struct bounds *bounds)
     struct search *search = v->search;
     size_t n_words = v->graph->n_words;
     struct subproblem *root = search_alloc_filled(search, 1, sizeof *root, 0);
-    struct leg *legs =
-        search_alloc_filled(search, bounds->n_stages, sizeof *legs, 0);
+    struct leg *legs = search_alloc(search, bounds->n_stages, sizeof *legs);
     uint64_t *sets = search_alloc_filled(search, 2 * n_words, sizeof *sets, 0);
+    struct ids stops = problem_stops(search->problem);
 
     if (!root || !legs || !sets) {
         return;
     }
-    for (uint32_t node = 0; node < v->graph->n_nodes; node++) {
-        if (bounds->stage_at[node] < bounds->n_stages) {
-            legs[bounds->stage_at[node]].to = node;
+    for (size_t i = 0; i <= stops.n; i++) {
+        uint32_t from = i ? stops.ids[i - 1] : search->problem->source;
+        uint32_t to = i < stops.n ? stops.ids[i] : search->problem->target;
+        legs[i] = (struct leg){legs_first_route(v->legs, from, to), NULL};
+        if (!legs[i].route) {
+            return;
         }
     }
-    for (uint32_t i = 0; i < bounds->n_stages; i++) {
-        legs[i].from = i ? legs[i - 1].to : search->problem->source;
-    }
-    colours_fill(sets, v->graph->n_colours);
-    root->rules =
-        (struct leg_rules){sets, sets + n_words, bounds->n_stages, legs};
 
+    struct leg_colours colours = {sets, sets + n_words};
     uint64_t reaching[COLOURS_MAX_WORDS];
+    colours_fill(sets, v->graph->n_colours);
     colours_copy(reaching, sets, n_words);
+    root->rules = (struct leg_rules){&colours, bounds->n_stages, legs};
     legs_keep_reaching(v->legs, &root->rules, reaching);
     colours_copy(sets, reaching, n_words);
-    allow_only(v, root, sets);
+    narrow_colours(v, root, colours);
 }
 
 struct via_search *
@@ -491,20 +485,24 @@ via_search_create(struct incumbent *incumbent)
 {
     struct search *search = incumbent->search;
     const struct bounds *bounds = &incumbent->path_search->bounds;
+    const struct skeleton *skeleton = skeleton_create(bounds);
     struct via_search *v = search_alloc(search, 1, sizeof *v);
-    if (!v) {
+    if (!skeleton || !v) {
         return NULL;
     }
 
     *v = (struct via_search){
         .search = search,
-        .graph = search->graph,
+        .skeleton = skeleton,
+        .graph = &skeleton->graph,
         .incumbent = incumbent,
-        .legs = legs_create(bounds),
+        .legs = legs_create(bounds, skeleton),
     };
     v->passing = search_alloc_filled(search, v->graph->n_nodes,
                                      sizeof *v->passing, 0xff);
-    if (v->legs && v->passing) {
+    v->n_branchings = search_alloc_filled(search, v->graph->n_nodes,
+                                          sizeof *v->n_branchings, 0);
+    if (!search->limit) {
         add_root(v, bounds);
     }
     return search->limit ? NULL : v;
@@ -526,10 +524,12 @@ via_search_run(struct via_search *v, uint64_t work)
             break;
         }
         struct subproblem *s = v->subproblems[heap_pop(&v->open).id];
-        if (s->examined) {
-            branch_or_offer(v, s);
-        } else {
+        if (s->state == UNROUTED) {
+            route_legs(v, s);
+        } else if (s->state == ROUTED) {
             examine(v, s);
+        } else {
+            branch_or_offer(v, s);
         }
     }
     return v->lower_bound;

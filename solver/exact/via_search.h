@@ -2,11 +2,12 @@
  * tree of tree.h once a solve is slow.
  *
  * The nodes to pass cut the path into legs, which may share no node.  This is a
- * best-first branch and bound that routes each leg alone.  Where two legs meet,
- * one of them either avoids that node or passes it, and in the second case is
- * cut in two there.  No answer is in both branches.  It branches where avoiding
- * the node costs both legs most, and adds those costs to its bound.  Where the
- * legs have too few colours in common, it requires a colour or forbids it.
+ * best-first branch and bound, on the graph of skeleton.h, that routes each leg
+ * alone.  Where two legs meet, one of them either avoids that node or passes
+ * it, and in the second case is cut in two there.  No answer is in both
+ * branches.  It branches where avoiding the node costs both legs most, and adds
+ * those costs to its bound.  Where the legs have too few colours in common, it
+ * requires a colour or forbids it.
  *
  * It is exponential in the number of nodes that the legs contend for, and in
  * the number of colours needed.  It ignores the additive bounds, so if its best

@@ -349,16 +349,20 @@ test_legs_count_the_arcs_that_they_scan(void **state UNUSED)
     struct arena arena = {0};
     struct bounds bounds;
     uint64_t allowed = 1, required = 0, reaching = 1;
-    struct leg leg = {.from = problem.source, .to = problem.target};
+    uint32_t stop = 2;
 
+    problem.via = (struct ids){&stop, 1};
     search_start(&search, &arena, &s.limits);
     assert_true(bounds_init(&bounds, &search, s.graph->weight));
-    struct legs *legs = legs_create(&bounds);
+    const struct skeleton *skeleton = skeleton_create(&bounds);
+    assert_non_null(skeleton);
+    struct legs *legs = legs_create(&bounds, skeleton);
     assert_non_null(legs);
+    struct leg leg = {legs_first_route(legs, stop, problem.target), NULL};
+    struct leg_colours colours = {&allowed, &required};
 
     uint64_t before = search.work;
-    legs_keep_reaching(legs, &(struct leg_rules){&allowed, &required, 1, &leg},
-                       &reaching);
+    legs_keep_reaching(legs, &(struct leg_rules){&colours, 1, &leg}, &reaching);
     assert_int_equal(reaching, allowed);
     assert_true(search.work - before > s.graph->n_arcs / 8);
     arena_trim(&arena, 0);

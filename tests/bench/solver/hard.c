@@ -282,7 +282,7 @@ bench_via(void)
     for (size_t k = 0; k < ARRAY_SIZE(via_kinds); k++) {
         struct random random = {k};
         struct tally tally = {0};
-        run_kind(loaded.occupancy, &via_kinds[k], 30, &random, &tally);
+        run_kind(loaded.occupancy, &via_kinds[k], 300, &random, &tally);
         print_tally(via_kinds[k].name, &tally);
         met = met && tally.n_proved >= 0.9 * tally.n;
     }
