@@ -43,6 +43,7 @@ MODE_CASES = \
 	tests/unit/support/brute_modes.c tests/unit/support/brute_modes.h \
 	tests/unit/support/mode_cases.c tests/unit/support/mode_cases.h $(CASES)
 
+GRID = tests/unit/support/grid.c tests/unit/support/grid.h $(CASES)
 TWO_WAY = tests/unit/support/two_way.c tests/unit/support/two_way.h $(SKETCH)
 
 EXACT_TESTS = \
@@ -53,7 +54,8 @@ EXACT_TESTS = \
 	tests/unit/test_graph \
 	tests/unit/test_modes_random \
 	tests/unit/test_sharing_random \
-	tests/unit/test_two_ended
+	tests/unit/test_two_ended \
+	tests/unit/test_via
 check_PROGRAMS += $(EXACT_TESTS)
 TESTS += $(EXACT_TESTS)
 tests_unit_test_check_SOURCES = tests/unit/test_check.c $(CASES) $(TWO_WAY)
@@ -66,7 +68,8 @@ tests_unit_test_modes_random_SOURCES = tests/unit/test_modes_random.c \
 	$(MODE_CASES)
 tests_unit_test_sharing_random_SOURCES = tests/unit/test_sharing_random.c \
 	$(MODE_CASES)
-tests_unit_test_two_ended_SOURCES = tests/unit/test_two_ended.c $(CASES)
+tests_unit_test_two_ended_SOURCES = tests/unit/test_two_ended.c $(GRID)
+tests_unit_test_via_SOURCES = tests/unit/test_via.c $(GRID)
 
 dist_doc_DATA += docs/exact.md
 
