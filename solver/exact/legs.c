@@ -23,6 +23,7 @@ struct legs {
     unsigned needed;
     struct leg_end *ends; /* By node; all zero until needed. */
     uint32_t measured;    /* The end whose distances are being found. */
+    struct dijkstra dijkstra;
 
     /* By node: 'rules_stamp' if the leg in hand may not enter it. */
     uint32_t *blocked;
@@ -34,6 +35,14 @@ struct legs {
 
     uint64_t *reaching; /* By node, for legs_keep_reaching(). */
 };
+
+static bool
+enters_no_other_stop(const void *l_, uint32_t arc)
+{
+    const struct legs *l = l_;
+    uint32_t head = l->graph->head[arc];
+    return head == l->measured || l->stage_at[head] == NO_ID;
+}
 
 struct legs *
 legs_create(const struct bounds *bounds, const struct skeleton *skeleton)
@@ -50,6 +59,11 @@ legs_create(const struct bounds *bounds, const struct skeleton *skeleton)
         .stage_at = bounds->stage_at,
         .graph = &skeleton->graph,
         .needed = skeleton->needed,
+        .dijkstra.graph = &skeleton->graph,
+        .dijkstra.cost = skeleton->graph.weight,
+        .dijkstra.backward = true,
+        .dijkstra.usable = enters_no_other_stop,
+        .dijkstra.context = l,
     };
     l->ends = search_alloc_filled(search, n, sizeof *l->ends, 0);
     l->blocked = search_alloc_filled(search, n, sizeof *l->blocked, 0);
@@ -65,20 +79,13 @@ suffice(const struct legs *l, const struct leg_colours *rule,
 {
     size_t n_words = l->graph->n_words;
 
+    /* With one colour needed, a required one is the only one allowed. */
     if (l->needed == 1) {
         return colours_overlap(colours, rule->allowed, n_words);
     }
     return colours_subset(rule->required, colours, n_words)
            && colours_count_common(colours, rule->allowed, n_words)
                   >= l->needed;
-}
-
-static bool
-enters_no_other_stop(const void *l_, uint32_t arc)
-{
-    const struct legs *l = l_;
-    uint32_t head = l->graph->head[arc];
-    return head == l->measured || l->stage_at[head] == NO_ID;
 }
 
 /* Returns NULL at a limit. */
@@ -90,26 +97,21 @@ end_at(struct legs *l, uint32_t node)
         return end;
     }
 
-    struct dijkstra dijkstra = {
-        .graph = l->graph,
-        .cost = l->graph->weight,
-        .backward = true,
-        .usable = enters_no_other_stop,
-        .context = l,
-    };
+    int64_t *distances =
+        search_alloc(l->search, l->graph->n_nodes, sizeof *distances);
     l->measured = node;
-    if (!dijkstra_run(&dijkstra, l->search, node, NO_ID)) {
+    if (!distances || !dijkstra_run(&l->dijkstra, l->search, node, NO_ID)) {
         return NULL;
     }
 
     /* A leg may start at a stop, but no estimate leads through one. */
     for (uint32_t i = 0; i < l->graph->n_nodes; i++) {
-        if (dijkstra.distance[i] == UNREACHED
-            || (l->stage_at[i] != NO_ID && i != node)) {
-            dijkstra.distance[i] = COST_BEYOND;
-        }
+        bool is_stop = l->stage_at[i] != NO_ID && i != node;
+        int64_t distance = l->dijkstra.distance[i];
+        distances[i] =
+            is_stop || distance == UNREACHED ? COST_BEYOND : distance;
     }
-    end->distances = dijkstra.distance;
+    end->distances = distances;
     end->roots = search_alloc_filled(l->search, l->graph->n_nodes,
                                      sizeof(struct leg_route *), 0);
     return end->roots ? end : NULL;
@@ -117,10 +119,10 @@ end_at(struct legs *l, uint32_t node)
 
 /* The search for one route. */
 
-/* Queues the nodes that 'node' reaches more cheaply than before, but for one
- * that has its own 'key': that is returned, or else NO_ID.  Keys above
- * 'max_cost' are not queued, and the route's cost falls to the least of them.
- */
+/* Relaxes the arcs out of 'node'.  Returns, instead of queuing it, one
+ * neighbour whose key equals 'key', as that would be next; or NO_ID.  Keys
+ * above 'max_cost' are not queued, and the route's cost falls to the least of
+ * them. */
 static uint32_t
 expand(struct legs *l, struct leg_route *route, uint32_t node, int64_t key,
        int64_t max_cost)
@@ -134,7 +136,8 @@ expand(struct legs *l, struct leg_route *route, uint32_t node, int64_t key,
     for (uint32_t arc = first; arc < end; arc++) {
         uint32_t head = graph->head[arc];
         struct visit *visit = &l->visits[head];
-        int64_t total = cost + graph->weight[arc], least = total + left[head];
+        int64_t total = cost + graph->weight[arc],
+                head_key = total + left[head];
         bool nearer = (visit->stamp != stamp) | (total < visit->cost);
 
         if (!nearer
@@ -142,15 +145,16 @@ expand(struct legs *l, struct leg_route *route, uint32_t node, int64_t key,
                 && !suffice(l, route->under, graph_usable(graph, arc)))) {
             continue;
         }
-        if (least > max_cost) {
-            route->cost = least < route->cost ? least : route->cost;
+        if (head_key > max_cost) {
+            route->cost = head_key < route->cost ? head_key : route->cost;
             continue;
         }
         *visit = (struct visit){stamp, arc, total};
-        if (next == NO_ID && least == key) {
+        if (next == NO_ID && head_key == key) {
             next = head;
         } else {
-            heap_push(l->search, &l->open, (struct heap_item){least, 0, head});
+            heap_push(l->search, &l->open,
+                      (struct heap_item){head_key, 0, head});
         }
     }
     l->search->work += 3 + (end - first) / 4;
@@ -248,32 +252,49 @@ legs_first_route(struct legs *l, uint32_t from, uint32_t to)
     return end ? end->roots[from] : NULL;
 }
 
-/* Returns the child of 'parent' with these rules, or NULL at a limit. */
 static struct leg_route *
-child_of(struct legs *l, struct leg_route *parent, uint32_t avoids,
-         const struct leg_colours *under)
+add_child(struct legs *l, struct leg_route *parent, uint32_t avoids,
+          const struct leg_colours *under)
 {
-    struct leg_route *child = parent->first_child;
+    return add_route(l, (struct leg_route){
+                            .from = parent->from,
+                            .to = parent->to,
+                            .cost = parent->cost,
+                            .avoids = avoids,
+                            .under = under,
+                            .parent = parent,
+                        });
+}
 
-    for (; child; child = child->next_sibling) {
-        if (child->avoids == avoids && child->under == under) {
-            return child;
-        }
+/* Returns the child of 'parent' that avoids 'node', or NULL at a limit. */
+static struct leg_route *
+child_avoiding(struct legs *l, struct leg_route *parent, uint32_t node)
+{
+    struct leg_route **child = &parent->first_child;
+
+    while (*child && (*child)->avoids != node) {
+        child = &(*child)->next_sibling;
         l->search->work++;
     }
-    child = add_route(l, (struct leg_route){
-                             .from = parent->from,
-                             .to = parent->to,
-                             .cost = parent->cost,
-                             .avoids = avoids,
-                             .under = under,
-                             .parent = parent,
-                             .next_sibling = parent->first_child,
-                         });
-    if (child) {
-        parent->first_child = child;
+    if (!*child) {
+        *child = add_child(l, parent, node, parent->under);
     }
-    return child;
+    return *child;
+}
+
+/* Returns a child of 'parent' that is under 'rule' and avoids 'node', which may
+ * be NO_ID.  Few subproblems share a rule, so only the latest is kept.  Returns
+ * NULL at a limit. */
+static struct leg_route *
+child_under(struct legs *l, struct leg_route *parent, uint32_t node,
+            const struct leg_colours *rule)
+{
+    const struct leg_route *kept = parent->recoloured;
+
+    if (!kept || kept->avoids != node || kept->under != rule) {
+        parent->recoloured = add_child(l, parent, node, rule);
+    }
+    return parent->recoloured;
 }
 
 /* Makes 'leg' the leg in hand, by marking the nodes that it may not enter. */
@@ -341,9 +362,9 @@ descend(struct legs *l, struct leg_route *route, const struct leg_colours *rule,
         }
         uint32_t node = blocked_node_on(l, route);
         if (!keeps_colour_rule(l, route, rule)) {
-            route = child_of(l, route, node, rule);
+            route = child_under(l, route, node, rule);
         } else if (node != NO_ID) {
-            route = child_of(l, route, node, route->under);
+            route = child_avoiding(l, route, node);
         } else {
             return route;
         }

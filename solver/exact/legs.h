@@ -4,8 +4,9 @@
  *
  * Many subproblems ask for the same routes, so every route is kept, in a tree
  * for each pair of ends.  The root is the cheapest route, and a child is the
- * cheapest under its parent's rules and one more, which the parent breaks.  A
- * leg goes down the tree until it comes to a route that keeps all its rules.
+ * cheapest under its parent's rules and those more that the parent breaks: a
+ * node to avoid, or stricter colours.  A leg goes down the tree until it comes
+ * to a route that keeps all its rules.
  *
  * A missing route is found by A*, in O(arcs log arcs).  Its estimate is the
  * distance to the leg's end, which is worked out once for each such node. */
@@ -14,23 +15,27 @@
 
 #include "solver/exact/skeleton.h"
 
-/* An arc must have all the 'required' colours, and enough 'allowed' ones. These
- * never change once a leg has been routed under them. */
+/* An arc must have all the 'required' colours, and enough 'allowed' ones. Such
+ * rules are compared by their address, and never change. */
 struct leg_colours {
     const uint64_t *allowed, *required;
 };
 
 struct leg_route {
     uint32_t from, to;
-    int64_t cost; /* COST_BEYOND if there is no route. */
+
+    /* COST_BEYOND if there is no route; only a bound while 'unfinished'. */
+    int64_t cost;
     uint32_t n_arcs;
     const uint32_t *arcs;
 
     /* Only legs.c uses these. */
-    bool unfinished; /* The search stopped early, and 'cost' is a bound. */
+    bool unfinished; /* Its search has not run, or stopped early. */
     uint32_t avoids; /* The node that it adds to its parent's, or NO_ID. */
     const struct leg_colours *under; /* NULL for any colours. */
-    struct leg_route *parent, *first_child, *next_sibling;
+    struct leg_route *parent;
+    struct leg_route *first_child, *next_sibling; /* Under the same colours. */
+    struct leg_route *recoloured; /* Its latest child under others. */
 
     uint64_t colours[]; /* That all its arcs have. */
 };

@@ -1,15 +1,19 @@
 #include "solver/exact/skeleton.h"
 
-#include <string.h>
-
 /* A node stays if it has more ways in, or out, so that parallel ways with
  * different colours cannot multiply. */
 #define MAX_WAYS 4
 
+/* With more, two legs could pass a node without sharing a neighbour. */
 #define MAX_NEIGHBOURS 3
 
-/* Over all the nodes.  Each finds a few that the last made removable. */
+/* The most passes over all the nodes.  To remove one can make another fit. */
 #define MAX_SWEEPS 8
+
+/* The most ways from a node, newest first, that a new one is compared with. */
+#define MAX_COMPARED 32
+
+#define MAX_BYTES ((size_t) 64 << 20)
 
 enum side {
     OUT,
@@ -18,7 +22,7 @@ enum side {
 
 /* A way between two nodes: an arc of the graph, or one way and then another. */
 struct skeleton_way {
-    uint32_t end[2];   /* Its tail at OUT, and its head at IN. */
+    uint32_t end[2];   /* It leaves end[OUT], and enters end[IN]. */
     uint32_t next[2];  /* In the list of ways of that end, on that side. */
     uint32_t parts[2]; /* The two ways, or an arc and NO_ID. */
     uint32_t n_arcs;
@@ -34,7 +38,7 @@ struct builder {
 
     struct skeleton_way *ways;
     uint64_t *colours; /* By way. */
-    uint32_t n_ways, capacity, colours_capacity;
+    uint32_t n_ways;
     uint32_t (*first)[2]; /* By node and side, the start of a list of ways. */
 };
 
@@ -52,26 +56,31 @@ colours_of(const struct builder *b, uint32_t way)
     return b->colours + way * b->n_words;
 }
 
-/* Returns false at a limit. */
-static bool
+/* Once there are so many ways, no more nodes are removed. */
+static size_t
+most_ways(const struct graph *graph)
+{
+    return graph->n_arcs + (size_t) 6 * graph->n_nodes;
+}
+
+bool
+skeleton_is_affordable(const struct graph *graph)
+{
+    size_t each =
+        sizeof(struct skeleton_way) + graph->n_words * sizeof(uint64_t);
+    return (most_ways(graph) + graph->n_arcs) * each <= MAX_BYTES;
+}
+
+static void
 add_way(struct builder *b, struct skeleton_way way, const uint64_t *colours)
 {
-    if (b->n_ways == b->capacity) {
-        b->ways = search_grow(b->search, b->ways, &b->capacity, sizeof way);
-        b->colours = search_grow(b->search, b->colours, &b->colours_capacity,
-                                 b->n_words * sizeof *colours);
-    }
-    if (!search_spend(b->search, 1 + b->n_words / 4) || !b->ways
-        || !b->colours) {
-        return false;
-    }
+    b->search->work += 1 + b->n_words / 4;
     for (enum side side = OUT; side <= IN; side++) {
         way.next[side] = b->first[way.end[side]][side];
         b->first[way.end[side]][side] = b->n_ways;
     }
     colours_copy(colours_of(b, b->n_ways), colours, b->n_words);
     b->ways[b->n_ways++] = way;
-    return true;
 }
 
 /* Makes a way of each arc that the problem can use.  False at a limit. */
@@ -91,9 +100,13 @@ add_arcs(struct builder *b)
         };
 
         mask_colours(&bounds->mask, arc, colours);
-        colours_keep_run_starts(colours, b->n_words, bounds->least / b->needed);
-        if (!search_spend(b->search, b->n_words)
-            || (bounds_usable(bounds, arc) && !add_way(b, way, colours))) {
+        if (b->search->problem->contiguous) {
+            colours_keep_run_starts(colours, b->n_words, bounds->least);
+        }
+        if (bounds_usable(bounds, arc)) {
+            add_way(b, way, colours);
+        }
+        if (!search_spend(b->search, b->n_words)) {
             return false;
         }
     }
@@ -101,8 +114,8 @@ add_arcs(struct builder *b)
 }
 
 /* Adds the way 'in' and then 'out', if it has a use, and removes the parallel
- * ways that it leaves none.  Returns false at a limit. */
-static bool
+ * ways that it leaves none. */
+static void
 join_ways(struct builder *b, uint32_t in, uint32_t out)
 {
     uint64_t colours[COLOURS_MAX_WORDS];
@@ -117,10 +130,10 @@ join_ways(struct builder *b, uint32_t in, uint32_t out)
     colours_and(colours, colours_of(b, in), colours_of(b, out), b->n_words);
     if (way.end[OUT] == way.end[IN] || way.n_arcs >= b->bounds->graph->n_nodes
         || colours_count(colours, b->n_words) < b->needed) {
-        return true;
+        return;
     }
-    for (uint32_t id = b->first[way.end[OUT]][OUT]; id != NO_ID;
-         id = b->ways[id].next[OUT]) {
+    for (uint32_t id = b->first[way.end[OUT]][OUT], n = 0;
+         id != NO_ID && n < MAX_COMPARED; id = b->ways[id].next[OUT], n++) {
         struct skeleton_way *other = &b->ways[id];
 
         b->search->work++;
@@ -129,13 +142,13 @@ join_ways(struct builder *b, uint32_t in, uint32_t out)
         }
         if (other->cost <= way.cost
             && colours_subset(colours, colours_of(b, id), b->n_words)) {
-            return true;
+            return;
         }
         other->removed =
             way.cost <= other->cost
             && colours_subset(colours_of(b, id), colours, b->n_words);
     }
-    return add_way(b, way, colours);
+    add_way(b, way, colours);
 }
 
 static void
@@ -158,6 +171,7 @@ find_star(struct builder *b, uint32_t node, struct star *star)
         star->n_ways[side] = 0;
         for (uint32_t id = b->first[node][side]; id != NO_ID;
              id = b->ways[id].next[side]) {
+            b->search->work++;
             if (b->ways[id].removed) {
                 continue;
             }
@@ -171,7 +185,9 @@ find_star(struct builder *b, uint32_t node, struct star *star)
     return true;
 }
 
-/* Returns true if going to a neighbour and back is always worse than not to. */
+/* Returns true if no cheapest path goes from the node to a neighbour and
+ * straight back: no neighbour must be passed, and every way out costs
+ * something. */
 static bool
 return_is_useless(const struct builder *b, const struct star *star)
 {
@@ -188,15 +204,17 @@ return_is_useless(const struct builder *b, const struct star *star)
     return true;
 }
 
-/* Replaces 'node' by the ways through it, if it has at most 'n_neighbours' and
- * that is safe.  Returns true if it did. */
+/* Replaces 'node' by the ways through it, if it has at most 'max_neighbours'
+ * and that is safe.  Returns true if it did. */
 static bool
-remove_node(struct builder *b, uint32_t node, unsigned n_neighbours)
+remove_node(struct builder *b, uint32_t node, unsigned max_neighbours)
 {
     struct star star;
 
     if (b->bounds->stage_at[node] != NO_ID || !find_star(b, node, &star)
-        || !star.n_neighbours || star.n_neighbours > n_neighbours
+        || !star.n_neighbours || star.n_neighbours > max_neighbours
+        || b->n_ways + star.n_ways[IN] * star.n_ways[OUT]
+               > most_ways(b->bounds->graph)
         || (star.n_neighbours > 2 && !return_is_useless(b, &star))) {
         return false;
     }
@@ -207,9 +225,7 @@ remove_node(struct builder *b, uint32_t node, unsigned n_neighbours)
     }
     for (unsigned i = 0; i < star.n_ways[IN]; i++) {
         for (unsigned j = 0; j < star.n_ways[OUT]; j++) {
-            if (!join_ways(b, star.ways[IN][i], star.ways[OUT][j])) {
-                return false;
-            }
+            join_ways(b, star.ways[IN][i], star.ways[OUT][j]);
         }
     }
     return true;
@@ -227,7 +243,7 @@ remove_nodes(struct builder *b)
             changed = false;
             for (uint32_t node = 0; node < b->bounds->graph->n_nodes; node++) {
                 changed |= remove_node(b, node, most);
-                if (b->search->limit || !search_spend(b->search, 2)) {
+                if (!search_spend(b->search, 2)) {
                     return false;
                 }
             }
@@ -301,11 +317,14 @@ skeleton_create(const struct bounds *bounds)
         .search = search,
         .n_words = graph->n_words,
         .needed = search->problem->contiguous ? 1 : bounds->least,
+        .ways = search_alloc(search, most_ways(graph), sizeof *b.ways),
+        .colours = search_alloc(search, most_ways(graph),
+                                graph->n_words * sizeof *b.colours),
         .first =
             search_alloc_filled(search, graph->n_nodes, sizeof *b.first, 0xff),
     };
 
-    if (!skeleton || !b.first || !add_arcs(&b) || !remove_nodes(&b)) {
+    if (search->limit || !add_arcs(&b) || !remove_nodes(&b)) {
         return NULL;
     }
     *skeleton = (struct skeleton){

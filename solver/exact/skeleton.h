@@ -4,9 +4,12 @@
  * It lacks the arcs that the problem cannot use, and many nodes of up to three
  * neighbours.  Each way through such a node becomes an arc of its own (the
  * series and star-triangle reductions), unless a parallel arc is as cheap and
- * has all its colours.  Any two arcs that replace one node share an end, so a
- * loop-free path can have both only in a row.  A third arc is then cheaper, and
- * so the cheapest path passes no node of the graph twice. */
+ * has all its colours.
+ *
+ * Two arcs that replace one node x share an end, so a loop-free path can use
+ * both only in a row: a-x-b, and then b-x-c.  The arc a-x-c is cheaper,
+ * provided that b need not be passed and that x-b costs something; otherwise x
+ * is kept. So a cheapest path, but no other, is sure to pass no node twice. */
 #ifndef SOLVER_EXACT_SKELETON_H
 #define SOLVER_EXACT_SKELETON_H
 
@@ -26,11 +29,15 @@ struct skeleton {
     uint32_t *way_of_arc;
 };
 
+/* Returns true if a skeleton of 'graph' takes at most 64 MiB. */
+bool skeleton_is_affordable(const struct graph *graph);
+
 /* The problem has nodes to pass.  Returns NULL at a limit. */
 const struct skeleton *skeleton_create(const struct bounds *);
 
 /* Sets the arcs of 'path', from those of the skeleton to the arcs of the
- * search's graph that they stand for.  Returns false at a limit. */
+ * search's graph that they stand for.  These may make a loop unless the path is
+ * a cheapest one.  Returns false at a limit. */
 bool skeleton_expand(const struct skeleton *, struct search *,
                      struct path *path);
 

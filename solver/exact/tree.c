@@ -1,6 +1,7 @@
 #include "solver/exact/tree.h"
 
 #include "solver/exact/flow.h"
+#include "solver/exact/skeleton.h"
 #include "solver/exact/tuning.h"
 
 /* Returns true if the tree need look no further. */
@@ -141,9 +142,9 @@ on_slow(void *tree_, uint64_t work)
     if (max_paths > 2 && simple && !is_settled(tree)) {
         run_enumeration(tree, exact_tuning.turn_ratio * work);
     }
-    if (max_paths == 1 && bounds->stage_at && ordinary) {
-        /* It nearly always finishes first, where it applies. */
-        run_via_search(tree, 4 * exact_tuning.turn_ratio * work);
+    if (max_paths == 1 && bounds->stage_at && ordinary
+        && skeleton_is_affordable(bounds->graph)) {
+        run_via_search(tree, exact_tuning.turn_ratio * work);
     }
     labels_lower_max_cost(&tree->path_search.exact, path_budget(tree));
 }

@@ -3,7 +3,8 @@
 #include "solver/exact/detours.h"
 #include "solver/exact/tuning.h"
 
-/* The first cap is above the lower bound by the shortest distance over this. */
+/* The first cap exceeds the lower bound by the shortest distance divided by
+ * this. */
 #define FIRST_CAP_DIVISOR 14
 
 /* The work of a turn from the target, as a multiple of that from the source: at

@@ -5,11 +5,12 @@
 
 #include "solver/exact/legs.h"
 
-/* A detour is measured up to the cost of all the legs over this.  A greater one
- * seldom matters, and takes the longest search. */
+/* A detour is measured up to the cost of all the legs divided by this.  A
+ * greater one seldom matters, and takes the longest search. */
 #define DETOUR_DIVISOR 50
 
-/* The score of a meeting adds that cost over this to its lesser detour. */
+/* The score of a meeting adds that cost, divided by this, to its lesser detour.
+ */
 #define SCORE_DIVISOR 300
 
 /* A node at which two legs meet. */
@@ -49,9 +50,8 @@ struct via_search {
     int64_t lower_bound;
     bool given_up; /* The best route breaks an additive bound. */
 
-    /* By node: the leg that passes it, or NO_ID; and how often it was chosen.
-     */
-    uint32_t *passing, *n_branchings;
+    uint32_t *passing;      /* By node: the leg that passes it, or NO_ID. */
+    uint32_t *n_branchings; /* By node: how often it has been branched on. */
 
     struct meeting *meetings;
     uint32_t n_meetings, meetings_capacity;
@@ -333,8 +333,8 @@ colour_to_branch_on(struct via_search *v, const struct leg_rules *rules)
     return best;
 }
 
-/* Queues 's' under stricter 'colours', if a path could keep to them.  It takes
- * the two sets. */
+/* Queues 's' under stricter 'colours', if a path could keep to them.  It keeps
+ * pointers to the two sets, which must not change afterwards. */
 static void
 narrow_colours(struct via_search *v, struct subproblem *s,
                struct leg_colours colours)
@@ -401,6 +401,7 @@ forbid_colour(struct via_search *v, const struct subproblem *s, int colour)
 
 /* The search. */
 
+/* Only a subproblem with the least bound may be offered: see skeleton.h. */
 static void
 offer(struct via_search *v, const struct leg_rules *rules)
 {

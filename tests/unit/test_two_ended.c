@@ -246,7 +246,7 @@ static void
 take_across(struct grid *grid, uint32_t row, unsigned first, unsigned end)
 {
     const struct graph *graph = grid->graph;
-    uint64_t colours[COLOURS_MAX_WORDS];
+    uint64_t colours[COLOURS_MAX_WORDS] = {0};
 
     colours_set_run(colours, graph->n_words, first, end - first);
     for (uint32_t arc = 0; arc < graph->n_arcs; arc++) {

@@ -9,6 +9,7 @@
 #include "solver/compiler.h"
 #include "solver/exact/skeleton.h"
 #include "solver/exact/tuning.h"
+#include "solver/graph_builder.h"
 #include "solver/solver.h"
 #include "tests/unit/support/cases.h"
 #include "tests/unit/support/grid.h"
@@ -207,12 +208,41 @@ test_the_skeleton_keeps_the_stops_and_few_others(void **state UNUSED)
     grid_clear(&grid);
 }
 
+/* A wheel: each node of the rim has three neighbours, and one is the hub. */
+static void
+test_a_hub_costs_no_more_than_its_arcs(void **state UNUSED)
+{
+    const uint32_t n_rim = 4000;
+    struct graph_builder *builder = graph_builder_create(n_rim + 1, 1);
+    struct grid grid = {0};
+    uint32_t via[] = {300, 100, 200};
+
+    for (uint32_t i = 0; i < 2 * n_rim; i++) {
+        struct arc_spec arc = {.weight = 1000 + i % 7};
+        uint32_t from = i / 2, to = i % 2 ? n_rim : (from + 1) % n_rim;
+        graph_builder_add(builder, &(struct link_spec){from, to, .forward = arc,
+                                                       .reverse = arc});
+    }
+    grid.graph = graph_builder_finish(builder);
+    assert_non_null(grid.graph);
+    grid.occupancy = occupancy_create(grid.graph);
+    grid_ask(&grid, 1);
+    grid.problem.source = 0;
+    grid.problem.target = 400;
+    grid.problem.via = (struct ids){via, ARRAY_SIZE(via)};
+
+    struct solve_limits limits = {.work = 100 * grid.graph->n_arcs};
+    assert_true(solve(&grid, limits).proved);
+    grid_clear(&grid);
+}
+
 int
 main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(test_agrees_with_the_brute_force),
         cmocka_unit_test(test_the_skeleton_keeps_the_stops_and_few_others),
+        cmocka_unit_test(test_a_hub_costs_no_more_than_its_arcs),
     };
 
     solver = solver_create();

@@ -75,12 +75,12 @@ mean_us(const struct trial *trials, size_t n)
     return total / (double) n;
 }
 
-/* Returns the mean time of the exact search on Boost's trials, and counts those
- * that it does not prove. */
-static double
-run_exact(const struct trial *boost, size_t n, size_t *n_unproved)
+/* Runs the exact search on Boost's trials.  Returns how many it does not prove.
+ */
+static size_t
+run_exact(const struct trial *boost, struct trial *trials, size_t n)
 {
-    static struct trial trials[MAX_TRIALS];
+    size_t n_unproved = 0;
 
     memcpy(trials, boost, n * sizeof *trials);
     measure("exact", trials, n, N_PASSES, 1000);
@@ -89,29 +89,51 @@ run_exact(const struct trial *boost, size_t n, size_t *n_unproved)
                     || boost[i].cost == trials[i].cost,
                 "Boost and exact disagree");
         if (!trials[i].proved) {
-            ++*n_unproved;
+            n_unproved++;
         }
     }
-    return mean_us(trials, n);
+    return n_unproved;
+}
+
+/* A cut-off hides how long Boost would have taken, so this leaves those out. */
+static double
+ratio_where_boost_finishes(const struct trial *boost, const struct trial *exact,
+                           size_t n)
+{
+    double boost_us = 0, exact_us = 0;
+
+    for (size_t i = 0; i < n; i++) {
+        if (boost[i].cost != BOOST_CUT_OFF) {
+            boost_us += boost[i].us;
+            exact_us += exact[i].us;
+        }
+    }
+    return boost_us / exact_us;
 }
 
 static void
 run_cell(const struct networks *networks, unsigned k, struct summary *summary)
 {
-    static struct trial trials[MAX_TRIALS];
+    static struct trial trials[MAX_TRIALS], exact[MAX_TRIALS];
     size_t n = run_boost(networks, k, trials);
-    size_t n_blocked = 0, n_cut_off = 0, n_unproved = 0;
+    size_t n_blocked = 0, n_cut_off = 0,
+           n_unproved = run_exact(trials, exact, n);
 
     for (size_t i = 0; i < n; i++) {
         n_blocked += trials[i].cost == BOOST_NO_PATH;
         n_cut_off += trials[i].cost == BOOST_CUT_OFF;
     }
     double boost_us = mean_us(trials, n);
-    double exact_us = run_exact(trials, n, &n_unproved);
+    double exact_us = mean_us(exact, n);
     double ratio = boost_us / exact_us;
-    printf("%5u %5.1f %3u %9zu %8zu %8zu %11.1f %9.2f %9.1f %9zu\n",
+    printf("%5u %5.1f %3u %9zu %8zu %8zu %11.1f %9.2f %9.1f %9zu",
            networks->n_nodes, networks->free, k, n, n_blocked, n_cut_off,
            boost_us, exact_us, ratio, n_unproved);
+    if (n_cut_off) {
+        printf("  (%.1fx where Boost finishes)",
+               ratio_where_boost_finishes(trials, exact, n));
+    }
+    putchar('\n');
 
     summary->n_cells++;
     summary->log_ratios += log(ratio);

@@ -41,7 +41,7 @@ grid_build(struct grid *grid, const struct grid_spec *spec,
     struct graph_builder *builder =
         graph_builder_create(side * side, spec->n_colours);
 
-    for (uint32_t node = 0; node < side * side; node++) {
+    for (uint32_t node = 0; side && node < side * side; node++) {
         bool right = node % side + 1 < side, below = node / side + 1 < side;
         if (right && random_below(&grid->random, 10)) {
             add_link(grid, spec, builder, node, node + 1);
