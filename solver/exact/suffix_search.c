@@ -11,6 +11,9 @@
 #define FIRST_KEPT 8
 #define KEPT_FOR_EACH_DOMINATED 2
 
+#define MAX_ARC_BYTES ((size_t) 16 << 20)
+#define MAX_IN_DEGREE 64
+
 /* The start of a suffix. */
 struct head {
     uint32_t node;
@@ -84,6 +87,15 @@ static size_t
 in_arc_size(size_t n_parts)
 {
     return sizeof(struct in_arc) + n_parts * sizeof(uint32_t);
+}
+
+bool
+suffix_search_is_affordable(const struct graph *graph)
+{
+    size_t each = in_arc_size(prefixes_n_parts(graph)) + sizeof(struct step);
+
+    return graph->n_arcs * each <= MAX_ARC_BYTES
+           && graph->max_in_degree <= MAX_IN_DEGREE;
 }
 
 struct suffix_search *

@@ -40,6 +40,11 @@ struct suffix_pass {
     uint64_t n_kept, n_too_dear;
 };
 
+/* Returns true if what the search keeps for each arc of 'graph' takes at most
+ * 16 MiB in all, and no node has so many arcs in that their lists would
+ * outweigh the labels. */
+bool suffix_search_is_affordable(const struct graph *graph);
+
 typedef void suffix_route_func(void *context, const struct route *);
 
 /* 'forward' must outlive the search.  'on_route' gets each route that is found,

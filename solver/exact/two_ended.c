@@ -12,9 +12,6 @@
 #define LEAST_RATIO 3
 #define PREFIXES_PER_RATIO 256
 
-/* A suffix keeps a list of prefixes for each arc into its start. */
-#define MAX_IN_DEGREE 64
-
 static uint64_t
 work_done(const struct two_ended *t)
 {
@@ -37,7 +34,7 @@ suits_both_ends(const struct labels *forward)
 
     return forward->plain && forward->count > 1 && !forward->query.requirements
            && graph->n_arcs < exact_tuning.dense_degree * graph->n_nodes
-           && graph->max_in_degree <= MAX_IN_DEGREE;
+           && suffix_search_is_affordable(graph);
 }
 
 static void

@@ -296,6 +296,27 @@ test_a_hub_takes_no_more_memory(void **state UNUSED)
     grid_clear(&grid);
 }
 
+static void
+test_a_huge_graph_takes_no_more_memory(void **state UNUSED)
+{
+    struct grid_spec spec = {.side = 140,
+                             .n_colours = COLOURS_MAX,
+                             .free = 0.7,
+                             .least = 1,
+                             .greatest = 3};
+    struct solve_limits limits = {.memory_bytes = 16 << 20};
+    uint64_t usable[COLOURS_MAX_WORDS] = {0xffffff};
+    struct grid grid = {.random = {1}};
+
+    grid_build(&grid, &spec, usable);
+    grid_ask(&grid, 4);
+    exact_tuning.from_source_work = exact_tuning.dijkstra_per_arc = 0;
+    struct answer answer = solve(&grid, limits);
+    exact_tuning = usual_tuning;
+    assert_true(answer.proved);
+    grid_clear(&grid);
+}
+
 int
 main(void)
 {
@@ -306,6 +327,7 @@ main(void)
         cmocka_unit_test(test_proves_more_for_the_same_work),
         cmocka_unit_test(test_costs_little_more_where_dominance_works),
         cmocka_unit_test(test_a_hub_takes_no_more_memory),
+        cmocka_unit_test(test_a_huge_graph_takes_no_more_memory),
     };
 
     usual_tuning = exact_tuning;
