@@ -25,7 +25,7 @@ struct legs {
     uint32_t measured;    /* The end whose distances are being found. */
     struct dijkstra dijkstra;
 
-    /* By node: 'rules_stamp' if the leg in hand may not enter it. */
+    /* By node: 'rules_stamp' if the current leg may not enter it. */
     uint32_t *blocked;
     uint32_t rules_stamp;
 
@@ -37,7 +37,7 @@ struct legs {
 };
 
 static bool
-enters_no_other_stop(const void *l_, uint32_t arc)
+enters_no_other_leg_end(const void *l_, uint32_t arc)
 {
     const struct legs *l = l_;
     uint32_t head = l->graph->head[arc];
@@ -62,7 +62,7 @@ legs_create(const struct bounds *bounds, const struct skeleton *skeleton)
         .dijkstra.graph = &skeleton->graph,
         .dijkstra.cost = skeleton->graph.weight,
         .dijkstra.backward = true,
-        .dijkstra.usable = enters_no_other_stop,
+        .dijkstra.usable = enters_no_other_leg_end,
         .dijkstra.context = l,
     };
     l->ends = search_alloc_filled(search, n, sizeof *l->ends, 0);
@@ -74,8 +74,8 @@ legs_create(const struct bounds *bounds, const struct skeleton *skeleton)
 
 /* Returns true if 'colours', those of an arc or a route, keep the 'rule'. */
 static bool
-suffice(const struct legs *l, const struct leg_colours *rule,
-        const uint64_t *colours)
+colours_keep_rule(const struct legs *l, const struct leg_colours *rule,
+                  const uint64_t *colours)
 {
     size_t n_words = l->graph->n_words;
 
@@ -104,12 +104,13 @@ end_at(struct legs *l, uint32_t node)
         return NULL;
     }
 
-    /* A leg may start at a stop, but no estimate leads through one. */
+    /* A leg may not enter the source, the target or a 'via' node, unless it
+     * ends there.  This distance keeps find() out of them. */
     for (uint32_t i = 0; i < l->graph->n_nodes; i++) {
-        bool is_stop = l->stage_at[i] != NO_ID && i != node;
+        bool is_other_end = l->stage_at[i] != NO_ID && i != node;
         int64_t distance = l->dijkstra.distance[i];
         distances[i] =
-            is_stop || distance == UNREACHED ? COST_BEYOND : distance;
+            is_other_end || distance == UNREACHED ? COST_BEYOND : distance;
     }
     end->distances = distances;
     end->roots = search_alloc_filled(l->search, l->graph->n_nodes,
@@ -142,7 +143,8 @@ expand(struct legs *l, struct leg_route *route, uint32_t node, int64_t key,
 
         if (!nearer
             || (route->under
-                && !suffice(l, route->under, graph_usable(graph, arc)))) {
+                && !colours_keep_rule(l, route->under,
+                                      graph_usable(graph, arc)))) {
             continue;
         }
         if (head_key > max_cost) {
@@ -297,7 +299,7 @@ child_under(struct legs *l, struct leg_route *parent, uint32_t node,
     return parent->recoloured;
 }
 
-/* Makes 'leg' the leg in hand, by marking the nodes that it may not enter. */
+/* Makes 'leg' the current leg, by marking the nodes that it may not enter. */
 static void
 block_nodes(struct legs *l, const struct leg_rules *rules,
             const struct leg *leg)
@@ -331,22 +333,23 @@ blocked_node_on(struct legs *l, const struct leg_route *route)
 }
 
 static bool
-keeps_colour_rule(struct legs *l, const struct leg_route *route,
-                  const struct leg_colours *rule)
+route_keeps_rule(struct legs *l, const struct leg_route *route,
+                 const struct leg_colours *rule)
 {
-    if (route->under == rule || suffice(l, rule, route->colours)) {
+    if (route->under == rule || colours_keep_rule(l, rule, route->colours)) {
         return true;
     }
     l->search->work += route->n_arcs * l->graph->n_words / 4;
     for (uint32_t i = 0; i < route->n_arcs; i++) {
-        if (!suffice(l, rule, graph_usable(l->graph, route->arcs[i]))) {
+        if (!colours_keep_rule(l, rule,
+                               graph_usable(l->graph, route->arcs[i]))) {
             return false;
         }
     }
     return true;
 }
 
-/* Goes down the tree from 'route' to the cheapest route for the leg in hand, or
+/* Goes down the tree from 'route' to the cheapest route for the current leg, or
  * to one that costs more than 'max_cost'.  Returns NULL at a limit. */
 static struct leg_route *
 descend(struct legs *l, struct leg_route *route, const struct leg_colours *rule,
@@ -361,7 +364,7 @@ descend(struct legs *l, struct leg_route *route, const struct leg_colours *rule,
             return route;
         }
         uint32_t node = blocked_node_on(l, route);
-        if (!keeps_colour_rule(l, route, rule)) {
+        if (!route_keeps_rule(l, route, rule)) {
             route = child_under(l, route, node, rule);
         } else if (node != NO_ID) {
             route = child_avoiding(l, route, node);
@@ -444,7 +447,8 @@ keep_arriving(struct legs *l, const struct leg_rules *rules,
                         graph_usable(l->graph, arc), n_words);
             if (l->blocked[graph->head[arc]] == l->rules_stamp
                 || colours_subset(crossing, had, n_words)
-                || !suffice(l, rules->colours, graph_usable(graph, arc))) {
+                || !colours_keep_rule(l, rules->colours,
+                                      graph_usable(graph, arc))) {
                 continue;
             }
             colours_or(had, had, crossing, n_words);

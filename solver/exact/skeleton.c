@@ -7,7 +7,8 @@
 /* With more, two legs could pass a node without sharing a neighbour. */
 #define MAX_NEIGHBOURS 3
 
-/* The most passes over all the nodes.  To remove one can make another fit. */
+/* The most passes over all the nodes.  Removing one node can make another
+ * removable. */
 #define MAX_SWEEPS 8
 
 /* The most ways from a node, newest first, that a new one is compared with. */
@@ -99,11 +100,11 @@ add_arcs(struct builder *b)
             .cost = bounds_arc_cost(bounds, arc),
         };
 
-        mask_colours(&bounds->mask, arc, colours);
-        if (b->search->problem->contiguous) {
-            colours_keep_run_starts(colours, b->n_words, bounds->least);
-        }
         if (bounds_usable(bounds, arc)) {
+            mask_colours(&bounds->mask, arc, colours);
+            if (b->search->problem->contiguous) {
+                colours_keep_run_starts(colours, b->n_words, bounds->least);
+            }
             add_way(b, way, colours);
         }
         if (!search_spend(b->search, b->n_words)) {
@@ -113,8 +114,9 @@ add_arcs(struct builder *b)
     return true;
 }
 
-/* Adds the way 'in' and then 'out', if it has a use, and removes the parallel
- * ways that it leaves none. */
+/* Adds the way that follows 'in' and then 'out', unless it has a loop, has too
+ * few colours, or is dominated by a parallel way: one that is as cheap and has
+ * all its colours.  Removes the parallel ways that the new one dominates. */
 static void
 join_ways(struct builder *b, uint32_t in, uint32_t out)
 {
@@ -231,8 +233,8 @@ remove_node(struct builder *b, uint32_t node, unsigned max_neighbours)
     return true;
 }
 
-/* Chains go first: to remove a node of three neighbours gives each of those one
- * more.  Returns false at a limit. */
+/* Removes nodes of two neighbours first, because removing a node of three adds
+ * a neighbour to each of the three.  Returns false at a limit. */
 static bool
 remove_nodes(struct builder *b)
 {
@@ -352,7 +354,8 @@ skeleton_expand(const struct skeleton *skeleton, struct search *search,
         return false;
     }
 
-    /* The place of a way's first arc holds the way, until that is expanded. */
+    /* Each way's id is first put where its first arc will be.  The second loop
+     * splits it, and puts the id of its second part in the same manner. */
     for (uint32_t i = 0, place = 0; i < path->n_arcs; i++) {
         arcs[place] = skeleton->way_of_arc[path->arcs[i]];
         place += ways[arcs[place]].n_arcs;

@@ -1,6 +1,6 @@
 /* Like labels.c, the search is written once and compiled for each 'shape' that
- * is worth it.  Detours only steer it: a path that is completed has its exact
- * cost tested. */
+ * is worth it.  Detours are rounded, so they only rule out pairs of a prefix
+ * and a suffix; a complete path has its exact cost tested. */
 #include "solver/exact/suffix_search.h"
 
 #include "solver/exact/prefixes.h"
@@ -11,6 +11,7 @@
 #define FIRST_KEPT 8
 #define KEPT_FOR_EACH_DOMINATED 2
 
+/* See suffix_search_is_affordable(). */
 #define MAX_ARC_BYTES ((size_t) 16 << 20)
 #define MAX_IN_DEGREE 64
 
@@ -20,8 +21,8 @@ struct head {
     uint32_t arc; /* NO_ID if the suffix is just the target. */
 };
 
-/* A suffix that waits: an arc, and then the last 'depth' - 1 arcs of the suffix
- * in hand. */
+/* A suffix that waits: an arc, and then the last 'depth' - 1 arcs of the
+ * current suffix. */
 struct step {
     struct head head;
     uint32_t depth;
@@ -38,7 +39,7 @@ struct in_arc {
 
 /* What a pass knows of a node.  It starts as all zero. */
 struct node_state {
-    uint32_t depth;       /* When it was last on the suffix in hand. */
+    uint32_t depth;       /* When it was last on the current suffix. */
     uint32_t n_dominated; /* Suffixes that start here. */
     bool has_in_arcs;
 };
@@ -58,7 +59,7 @@ struct suffix_search {
     /* A 'struct in_arc' for each place in the graph's in_arcs. */
     char *arc_records;
 
-    /* The suffix in hand has 'depth' arcs.  By depth, these describe its last
+    /* The current suffix has 'depth' arcs.  By depth, these describe its last
      * arcs.  A row is colours and then a cost, as in pareto_front.h. */
     uint32_t depth;
     struct head *heads;
@@ -165,7 +166,7 @@ make_row(const struct suffix_search *s, struct shape shape,
     row[shape.n_words + FIGURE_COST] = (uint64_t) cost;
 }
 
-/* Returns true if 'node' is on the last 'depth' arcs of the suffix in hand. */
+/* Returns true if 'node' is on the last 'depth' arcs of the current suffix. */
 static ALWAYS_INLINE bool
 is_on_suffix(const struct suffix_search *s, uint32_t node, uint32_t depth)
 {
@@ -219,7 +220,7 @@ filter_work(struct shape shape, uint64_t n_lists, uint64_t n_prefixes)
            / 128;
 }
 
-/* Makes a step of each arc that could come before 'parent', the suffix in hand,
+/* Makes a step of each arc that could come before 'parent', the current suffix,
  * whose list is the last in the table.  Returns false at a limit. */
 static ALWAYS_INLINE bool
 push_steps(struct suffix_search *s, struct shape shape, struct step parent)
@@ -283,7 +284,8 @@ push_steps(struct suffix_search *s, struct shape shape, struct step parent)
                         1 + filter_work(shape, n_useful, parent.list.n));
 }
 
-/* Takes from each step the room that a lower 'max_cost' does not leave. */
+/* After the pass's 'max_cost' has fallen, lowers the room of each waiting step
+ * by as much, and drops the steps that have none left. */
 static void
 tighten(struct suffix_search *s)
 {
@@ -303,7 +305,7 @@ tighten(struct suffix_search *s)
 }
 
 /* Returns the route that follows 'label' until it first meets the last 'depth'
- * arcs of the suffix in hand, so that it has no loop, and then follows those.
+ * arcs of the current suffix, so that it has no loop, and then follows those.
  * Returns NULL at a limit. */
 static const struct route *
 join(const struct suffix_search *s, const struct label *label, uint32_t depth)
@@ -339,7 +341,7 @@ join(const struct suffix_search *s, const struct label *label, uint32_t depth)
 }
 
 /* Keeps the cheapest path, if any, that a prefix makes with the last 'depth'
- * arcs of the suffix in hand. */
+ * arcs of the current suffix. */
 static ALWAYS_INLINE void
 meet(struct suffix_search *s, struct shape shape, uint32_t depth)
 {
@@ -397,7 +399,7 @@ is_dominated(struct suffix_search *s, struct shape shape, uint32_t node,
     return false;
 }
 
-/* Starts a pass with the target as the suffix in hand.  False at a limit. */
+/* Starts a pass with the target as the current suffix.  False at a limit. */
 static ALWAYS_INLINE bool
 start_pass(struct suffix_search *s, struct shape shape)
 {
@@ -482,7 +484,8 @@ renew_lists(struct suffix_search *s, struct shape shape, struct prefix_list all)
     return true;
 }
 
-/* Takes up the forward search's present labels.  Returns false at a limit. */
+/* Makes the lists of prefixes again, from the labels that are now open in the
+ * forward search, or starts the pass.  Returns false at a limit. */
 static ALWAYS_INLINE bool
 start_run(struct suffix_search *s, struct shape shape)
 {
@@ -502,8 +505,8 @@ start_run(struct suffix_search *s, struct shape shape)
         }
     }
 
-    /* A prefix may have grown past the start of a waiting step.  It then ends
-     * on the suffix in hand. */
+    /* The forward search may have extended a prefix past the start of a waiting
+     * step.  That prefix then ends on the current suffix. */
     for (uint32_t depth = 0; depth <= s->depth; depth++) {
         meet(s, shape, depth);
     }

@@ -7,8 +7,8 @@
  * this. */
 #define FIRST_CAP_DIVISOR 14
 
-/* The work of a turn from the target, as a multiple of that from the source: at
- * least, and the number of prefixes that add 1 to it. */
+/* A turn from the target gets LEAST_RATIO times the work of a turn from the
+ * source, and that work once more for every PREFIXES_PER_RATIO prefixes. */
 #define LEAST_RATIO 3
 #define PREFIXES_PER_RATIO 256
 
@@ -26,7 +26,8 @@ shortest_distance(const struct two_ended *t)
 }
 
 /* Returns true if the search from the target can serve the query, and might
- * gain by it.  In a dense graph the first arcs from each end are too many. */
+ * gain by it.  In a dense graph, paths of only a few arcs are already too many
+ * to list. */
 static bool
 suits_both_ends(const struct labels *forward)
 {
@@ -44,8 +45,9 @@ enter_refuting(struct two_ended *t, uint32_t scarce_after)
     t->stage_ends_at = work_done(t) + exact_tuning.refuting_work;
     t->turn = exact_tuning.first_turn;
 
-    /* If colours last far beyond where they did on the shortest route, there is
-     * probably a path, and without a cap there is no end of suffixes. */
+    /* If a suffix keeps enough colours for many more arcs than the shortest
+     * route did, there is probably a path.  The number of suffixes is then far
+     * too great for a search without a cap. */
     t->pass = (struct suffix_pass){
         .max_cost = COST_BEYOND,
         .max_arcs = 2 * scarce_after + 10,

@@ -5,8 +5,10 @@
 
 #include "solver/exact/legs.h"
 
-/* A detour is measured up to the cost of all the legs divided by this.  A
- * greater one seldom matters, and takes the longest search. */
+/* A leg's detour round a node is what it costs more to avoid that node (it is
+ * not that of detours.h).  It is measured up to the cost of all the legs
+ * divided by this.  A greater one seldom matters, and takes the longest search.
+ */
 #define DETOUR_DIVISOR 50
 
 /* The score of a meeting adds that cost, divided by this, to its lesser detour.
@@ -154,11 +156,11 @@ list_meetings(struct via_search *v, const struct leg_rules *rules)
 {
     v->n_meetings = 0;
     for (unsigned i = 0; i < rules->n_legs; i++) {
-        const struct leg_route *leg = rules->legs[i].route;
+        const struct leg_route *route = rules->legs[i].route;
         uint32_t other = NO_ID, n_shared = 0;
 
-        for (uint32_t j = 0; j + 1 < leg->n_arcs && !v->search->limit; j++) {
-            uint32_t node = v->graph->head[leg->arcs[j]];
+        for (uint32_t j = 0; j + 1 < route->n_arcs && !v->search->limit; j++) {
+            uint32_t node = v->graph->head[route->arcs[j]];
             n_shared = v->passing[node] == other ? n_shared + 1 : 1;
             other = v->passing[node];
             if (other != NO_ID) {
@@ -171,11 +173,11 @@ list_meetings(struct via_search *v, const struct leg_rules *rules)
         }
     }
     for (unsigned i = 0; i < rules->n_legs; i++) {
-        const struct leg_route *leg = rules->legs[i].route;
-        for (uint32_t j = 0; j < leg->n_arcs; j++) {
-            v->passing[v->graph->head[leg->arcs[j]]] = NO_ID;
+        const struct leg_route *route = rules->legs[i].route;
+        for (uint32_t j = 0; j < route->n_arcs; j++) {
+            v->passing[v->graph->head[route->arcs[j]]] = NO_ID;
         }
-        v->search->work += leg->n_arcs / 2;
+        v->search->work += route->n_arcs / 2;
     }
 }
 
@@ -416,9 +418,9 @@ offer(struct via_search *v, const struct leg_rules *rules)
 
     n = 0;
     for (unsigned i = 0; i < rules->n_legs; i++) {
-        const struct leg_route *leg = rules->legs[i].route;
-        memcpy(arcs + n, leg->arcs, leg->n_arcs * sizeof *arcs);
-        n += leg->n_arcs;
+        const struct leg_route *route = rules->legs[i].route;
+        memcpy(arcs + n, route->arcs, route->n_arcs * sizeof *arcs);
+        n += route->n_arcs;
     }
     struct path path = {.arcs = arcs, .n_arcs = n};
     if (!skeleton_expand(v->skeleton, v->search, &path)) {
